@@ -1,0 +1,18 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(nlohmann_json 3 REQUIRED)
+find_library(OPENBLAS_LIBRARY openblas REQUIRED)
+find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(sourcescope_core STATIC ${sources})
+target_include_directories(sourcescope_core PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(sourcescope_core PUBLIC EIGEN_USE_BLAS SOURCESCOPE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(sourcescope_core
+  PUBLIC Eigen3::Eigen ${OPENBLAS_LIBRARY}
+  PRIVATE ${LAPACKE_LIBRARY} TBB::tbb ZLIB::ZLIB nlohmann_json::nlohmann_json)
+target_precompile_headers(sourcescope_core PRIVATE
+  <Eigen/Dense> <algorithm> <filesystem> <functional> <map> <memory> <optional> <stop_token> <string> <vector>)
+set_source_files_properties(compute/kernels.cpp forward/sarvas_kernel.cpp PROPERTIES
+  COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+
+/// Compiles a function for each x86 vector width; the loader picks the one that the processor has.
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+#define SOURCESCOPE_VECTORISED [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")]]
+#else
+#define SOURCESCOPE_VECTORISED
+#endif
+
+namespace sourcescope {
+
+/// For each of `points` consecutive blocks L of `rows` × `components` (2 or 3) floats, writes the six
+/// entries (00, 01, 11, 02, 12, 22) of Lᵀ diag(weights) L to `forms`.
+void weightedForms(const float* columns, std::ptrdiff_t rows, int components, std::ptrdiff_t points,
+                   const float* weights, float* forms);
+
+}  // namespace sourcescope

@@ -1,0 +1,71 @@
+#include "core/compute/parallel.h"
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "core/text.h"
+
+// NOLINTBEGIN(readability-identifier-naming): these names are OpenBLAS's.
+extern "C" {
+char* openblas_get_corename();
+void openblas_set_num_threads(int count);
+// Present only in builds that choose their kernels at run time.
+[[gnu::weak]] void gotoblas_dynamic_quit();
+[[gnu::weak]] void gotoblas_dynamic_init();
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace sourcescope {
+namespace {
+
+// OpenBLAS takes a processor newer than itself for a Pentium 4, and then runs at a fifth of its speed.
+void correctBlasKernels() {
+#if defined(__x86_64__)
+  if (gotoblas_dynamic_init == nullptr || gotoblas_dynamic_quit == nullptr) return;
+  if (std::string_view(openblas_get_corename()) != "Prescott") return;
+  if (std::getenv("OPENBLAS_CORETYPE") != nullptr || __builtin_cpu_supports("avx2") == 0) return;
+  const bool avx512 = __builtin_cpu_supports("avx512vl") != 0 && __builtin_cpu_supports("avx512bw") != 0;
+  gotoblas_dynamic_quit();
+  setenv("OPENBLAS_CORETYPE", avx512 ? "SkylakeX" : "Haswell", 1);
+  gotoblas_dynamic_init();
+  unsetenv("OPENBLAS_CORETYPE");
+#endif
+}
+
+}  // namespace
+
+void forEachBlock(Index size, Index blockSize, const Job& job,
+                  const std::function<void(Index, Index)>& work) {
+  const Index blocks = (size + blockSize - 1) / blockSize;
+  const auto runBlock = [&](Index block) {
+    job.throwIfStopped();
+    work(block * blockSize, std::min(blockSize, size - block * blockSize));
+  };
+  if (blocks == 1) {
+    runBlock(0);
+    return;
+  }
+  // Isolation keeps a waiting thread from starting an outer loop's block inside this one.
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(Index{0}, blocks, runBlock); });
+  job.throwIfStopped();
+}
+
+void initialiseCompute() {
+  correctBlasKernels();
+  // forEachBlock owns the cores; a second pool of threads would compete with it.
+  openblas_set_num_threads(1);
+}
+
+void requireMemory(double bytes, std::string_view what, std::string_view remedy) {
+  const double installed =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  if (bytes <= 0.8 * installed) return;
+  throw InputError(concat(what, " would need ", formatNumber(bytes / 1e9, 3), " GB of memory; this machine has ",
+                          formatNumber(installed / 1e9, 3), " GB. ", remedy));
+}
+
+}  // namespace sourcescope

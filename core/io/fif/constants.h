@@ -1,0 +1,43 @@
+#pragma once
+
+// The numbers that the FIF format gives to its blocks, tags, data types and channel kinds.
+namespace sourcescope::fif {
+
+enum class BlockId {
+  Root = 0, Measurement = 100, MeasurementInfo = 101, Raw = 102, Processed = 103, Evoked = 104, Aspect = 105,
+  Digitisation = 107, HpiResult = 109, Continuous = 112, ChannelInfo = 113, Reference = 118, ShieldedRaw = 119,
+  ShieldedAspect = 120, Projectors = 313, Projector = 314, Covariance = 355, NamedMatrix = 357,
+  BadChannels = 359, Compensation = 371, Epochs = 373, SssInfo = 502, Annotations = 3810,
+};
+
+enum class TagId {
+  FileId = 100, DirectoryPointer = 101, BlockStart = 104, BlockEnd = 105, Nop = 108, ReferenceRole = 115,
+  ReferenceFile = 118, ChannelCount = 200, SamplingRate = 201, ChannelInfo = 203, Comment = 206, Trials = 207,
+  FirstSample = 208, LastSample = 209, AspectKind = 210, HeadPoint = 213, Transform = 222, FirstTime = 229,
+  Name = 233, HeadPointString = 234, ChannelName = 258, SssFree = 278, DataBuffer = 300, DataSkip = 301,
+  Epoch = 302, SampleSkip = 303, ProjectorKind = 3411, ProjectorCount = 3414, ProjectorVectors = 3415,
+  ProjectorChannels = 3417, RowNames = 3502, ColumnNames = 3503, CoordinateFrame = 3506, ChannelNames = 3507,
+  CovarianceKind = 3530, CovarianceSize = 3531, Covariance = 3532, CovarianceDiagonal = 3533,
+  CovarianceFreedom = 3536, ProjectorActive = 3560, Onsets = 3568, Ends = 3569, CompensationKind = 3580,
+  CompensationData = 3581, CompensationCalibrated = 3582, SampleCount = 228, Rows = 3504, Columns = 3505,
+};
+
+enum class Type {
+  Void = 0, Short = 2, Int = 3, Float = 4, Double = 5, String = 10, PackedShort = 16, ChannelInfo = 30, Id = 31,
+  HeadPoint = 33, Transform = 35, FloatMatrix = 0x40000004, DoubleMatrix = 0x40000005,
+};
+
+enum class ChannelKind {
+  Meg = 1, Eeg = 2, Stim = 3, Eog = 202, RefMeg = 301, Emg = 302, Ecg = 402, Misc = 502, Resp = 602,
+};
+
+inline constexpr int kUnitVolt = 107;
+inline constexpr int kUnitTesla = 112;
+inline constexpr int kUnitTeslaPerMetre = 201;
+inline constexpr int kAspectAverage = 100;
+inline constexpr int kAspectStandardError = 101;
+inline constexpr int kNoiseCovariance = 1;
+inline constexpr int kRoleNextFile = 2;
+inline constexpr int kNameLength = 16;
+
+}  // namespace sourcescope::fif

@@ -1,0 +1,80 @@
+#include "core/io/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <memory>
+#include <system_error>
+
+#include "core/compute/parallel.h"
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+constexpr size_t kChunk = size_t{4} << 20U;
+
+std::string systemError() { return std::generic_category().message(errno); }
+
+bool writeAll(int descriptor, std::string_view content, bool compress) {
+  // "T" passes the bytes through unchanged.
+  gzFile file = gzdopen(dup(descriptor), compress ? "wb1" : "wbT");
+  if (file == nullptr) return false;
+  const bool written = gzfwrite(content.data(), 1, content.size(), file) == content.size();
+  return gzclose(file) == Z_OK && written && fsync(descriptor) == 0;
+}
+
+}  // namespace
+
+std::string readFile(const Path& path, const Job& job) {
+  std::error_code error;
+  const auto status = std::filesystem::status(path, error);
+  if (status.type() == std::filesystem::file_type::not_found) {
+    throw InputError("The file does not exist. Check its name and folder.");
+  }
+  if (std::filesystem::is_directory(status)) throw InputError("This is a folder. Choose a file in it.");
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), &gzclose);
+  if (!file) throw InputError(concat("The file cannot be opened: ", systemError(), "."));
+  gzbuffer(file.get(), 1U << 18U);
+
+  const auto storedSize = static_cast<double>(std::filesystem::file_size(path, error));
+  std::string content;
+  for (int count = 1; count > 0;) {
+    job.report("Reading", static_cast<double>(gzoffset(file.get())) / std::max(storedSize, 1.0));
+    const size_t size = content.size();
+    requireMemory(3.0 * static_cast<double>(size), "Reading the file", "Use a shorter recording.");
+    content.resize(size + kChunk);
+    count = gzread(file.get(), content.data() + size, kChunk);
+    content.resize(size + std::max(count, 0));
+  }
+  int code = Z_OK;
+  gzerror(file.get(), &code);
+  if (code == Z_ERRNO) throw InputError(concat("The file cannot be read: ", systemError(), "."));
+  if (code == Z_BUF_ERROR) throw InputError("The file is truncated: its gzip data end early. Copy it again.");
+  if (code != Z_OK) throw InputError("The file's gzip data are damaged. Copy it again.");
+  if (content.empty()) throw InputError("The file is empty. Copy or export it again.");
+  return content;
+}
+
+void writeFile(const Path& path, std::string_view content) {
+  static std::atomic<int> serial = 0;
+  const Path temporary = path.parent_path() / concat(".sourcescope-", getpid(), "-", ++serial, ".part");
+  const auto failure = [&](const std::string& cause) {
+    return InputError(concat(path.string(), ": The file cannot be written: ", cause, ". Choose another place."));
+  };
+  const int descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor < 0) throw failure(systemError());
+  const bool done = writeAll(descriptor, content, lowerCase(path.extension().string()) == ".gz") &&
+                    rename(temporary.c_str(), path.c_str()) == 0;
+  const std::string cause = systemError();
+  close(descriptor);
+  if (done) return;
+  unlink(temporary.c_str());
+  throw failure(cause);
+}
+
+}  // namespace sourcescope

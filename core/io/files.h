@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "core/compute/job.h"
+
+namespace sourcescope {
+
+using Path = std::filesystem::path;
+
+/// The whole content of a file, unpacked if it is gzip. A missing, empty or cut file is an InputError.
+std::string readFile(const Path& path, const Job& job = {});
+
+/// Writes `content` whole or not at all, as gzip when the name ends in ".gz". Errors name the file.
+void writeFile(const Path& path, std::string_view content);
+
+/// Runs `action`, and puts the file's name in front of any InputError from it.
+template <typename Action>
+auto namingFile(const std::string& file, Action action) {
+  try {
+    return action();
+  } catch (const NonFiniteError& error) {
+    throw NonFiniteError(file + ": " + error.what(), error.channels());
+  } catch (const InputError& error) {
+    throw InputError(file + ": " + error.what());
+  }
+}
+
+}  // namespace sourcescope
