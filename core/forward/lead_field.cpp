@@ -1,0 +1,59 @@
+#include "core/forward/lead_field.h"
+
+#include <Eigen/Geometry>
+#include <atomic>
+
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+// The directions of latitude and longitude about the vertical.
+Eigen::Matrix<float, 3, 2> tangentialAxes(const Point& offset) {
+  const Point radial = offset.norm() > 1e-9 ? offset.normalized() : Point::UnitZ();
+  const Point east = radial.head<2>().norm() > 1e-6 ? Point::UnitZ().cross(radial).normalized() : Point::UnitY();
+  Eigen::Matrix<double, 3, 2> axes;
+  axes << east.cross(radial), east;
+  return axes.cast<float>();
+}
+
+LeadField computeComponents(const HeadModel& head, const Points& points, int components, const Job& job) {
+  for (Index i = 0; i < points.cols(); ++i) {
+    if (!head.contains(points.col(i))) head.requireInside(points.col(i), concat("Source point ", i + 1));
+  }
+  const Index columns = components * points.cols();
+  // Whitening and the methods each keep a copy.
+  constexpr double kCopies = 4;
+  requireMemory(kCopies * sizeof(float) * static_cast<double>(columns * std::ssize(head.channels)),
+                concat("Imaging ", points.cols(), " points"), "Use a coarser grid.");
+  LeadField field{Eigen::MatrixXf(std::ssize(head.channels), columns), components, Eigen::Matrix3Xf(3, columns)};
+  std::atomic<Index> done = 0;
+  forEachBlock(points.cols(), 64, job, [&](Index first, Index count) {
+    const Eigen::MatrixXf cartesian = head.gain(points.middleCols(first, count));
+    for (Index i = 0; i < count; ++i) {
+      const Index column = components * (first + i);
+      if (components == 3) {
+        field.axes.middleCols<3>(column).setIdentity();
+        field.gain.middleCols<3>(column) = cartesian.middleCols<3>(3 * i);
+        continue;
+      }
+      const auto axes = tangentialAxes(points.col(first + i) - head.scalp.centre);
+      field.axes.middleCols<2>(column) = axes;
+      field.gain.middleCols<2>(column) = cartesian.middleCols<3>(3 * i).lazyProduct(axes);
+    }
+    job.report("Lead field", static_cast<double>(done += count) / static_cast<double>(points.cols()));
+  });
+  return field;
+}
+
+}  // namespace
+
+Eigen::MatrixXf cartesianGain(const HeadModel& head, const Points& points, const Job& job) {
+  return computeComponents(head, points, 3, job).gain;
+}
+
+LeadField computeLeadField(const HeadModel& head, const Points& points, const Job& job) {
+  return computeComponents(head, points, head.eeg ? 3 : 2, job);
+}
+
+}  // namespace sourcescope

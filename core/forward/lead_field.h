@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/forward/head_model.h"
+
+namespace sourcescope {
+
+/// The readings of unit dipoles: `components` columns for each source point, one row a channel.
+struct LeadField {
+  Eigen::MatrixXf gain;
+  int components = 3;
+  Eigen::Matrix3Xf axes;  ///< The direction of each column's dipole.
+
+  [[nodiscard]] Index points() const { return gain.cols() / components; }
+  [[nodiscard]] auto at(Index point) const { return gain.middleCols(point * components, components); }
+  [[nodiscard]] auto axesAt(Index point) const { return axes.middleCols(point * components, components); }
+};
+
+/// Three columns (x, y, z) a point. A point outside the head is an InputError.
+Eigen::MatrixXf cartesianGain(const HeadModel& head, const Points& points, const Job& job = {});
+
+/// As cartesianGain, but MEG alone gets the two tangential directions: a radial dipole has no field.
+LeadField computeLeadField(const HeadModel& head, const Points& points, const Job& job = {});
+
+}  // namespace sourcescope

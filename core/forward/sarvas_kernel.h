@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace sourcescope {
+
+/// An integration point relative to the sphere's centre; the normal is scaled by its weight.
+struct SarvasPoint {
+  std::array<float, 3> position;
+  std::array<float, 3> normal;
+};
+
+/// One coordinate after another, so that a vector register holds neighbouring sources.
+struct SarvasBatch {
+  static constexpr int kSize = 16;
+  alignas(64) std::array<float, kSize> x{};
+  alignas(64) std::array<float, kSize> y{};
+  alignas(64) std::array<float, kSize> z{};
+};
+
+/// The reading of one coil for unit dipoles along x, y and z at `sources` (relative to the centre).
+SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources);
+
+}  // namespace sourcescope

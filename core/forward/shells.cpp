@@ -1,0 +1,62 @@
+#include "core/forward/shells.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/compute/linear_algebra.h"
+#include "core/compute/minimise.h"
+
+namespace sourcescope {
+
+void Shells::validate() const {
+  if (radii.empty() || radii.size() != conductivities.size()) {
+    throw InputError("The shells need one conductivity for each radius.");
+  }
+  if (radii.front() <= 0 || radii.back() != 1 || std::ranges::adjacent_find(radii, std::greater_equal()) != radii.end()) {
+    throw InputError("The shells' radii must rise from the brain's to 1, the scalp's.");
+  }
+  if (std::ranges::min(conductivities) <= 0) throw InputError("The shells' conductivities must be positive.");
+}
+
+Eigen::VectorXd seriesCoefficients(const Shells& shells, Index count) {
+  Eigen::VectorXd coefficients(count);
+  for (Index term = 0; term < count; ++term) {
+    const auto n = static_cast<double>(term + 1);
+    // In a layer V = (rising + falling) / rⁿ⁺¹. Start with no current leaving the scalp and work inwards.
+    double rising = n + 1;
+    double falling = n;
+    for (size_t outer = shells.radii.size() - 1; outer > 0; --outer) {
+      rising *= std::pow(shells.radii[outer - 1] / shells.radii[outer], 2 * n + 1);
+      const double potential = rising + falling;
+      const double current =
+          shells.conductivities[outer] / shells.conductivities[outer - 1] * (n * rising - (n + 1) * falling);
+      falling = (n * potential - current) / (2 * n + 1);
+      rising = potential - falling;
+    }
+    coefficients[term] = n * (2 * n + 1) / falling * shells.conductivities.back() / shells.conductivities.front();
+  }
+  return coefficients;
+}
+
+std::vector<BergDipole> fitBergDipoles(const Shells& shells) {
+  constexpr Index kTerms = 100;
+  const Eigen::ArrayXd n = Eigen::ArrayXd::LinSpaced(kTerms, 1, kTerms);
+  // Each term counts by its share of the scalp potential of a superficial dipole.
+  const Eigen::ArrayXd weights = Eigen::pow(0.95 * shells.radii.front(), n - 1) / (2 * n + 1).sqrt();
+  const Eigen::VectorXd target = weights * seriesCoefficients(shells, kTerms).array();
+  Eigen::VectorXd magnitudes;
+  const auto misfit = [&](const Eigen::VectorXd& eccentricities) {
+    Eigen::MatrixXd design(kTerms, eccentricities.size());
+    for (Index i = 0; i < design.cols(); ++i) {
+      design.col(i) = weights * (2 * n + 1) * Eigen::pow(eccentricities[i], n - 1);
+    }
+    magnitudes = solveLeastSquares(design, target);
+    return (design * magnitudes - target).squaredNorm();
+  };
+  const Eigen::VectorXd best = minimise(misfit, Eigen::Vector3d(0.3, 0.65, 0.93),
+                                        {.step = 0.05, .tolerance = 1e-7, .lowest = -1, .highest = 1});
+  misfit(best);
+  return {{best[0], magnitudes[0]}, {best[1], magnitudes[1]}, {best[2], magnitudes[2]}};
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+
+#include "core/data/recording.h"
+
+namespace sourcescope {
+
+/// The least-squares sphere; nothing for fewer than four points or points in a plane.
+std::optional<Sphere> fitSphere(std::span<const Point> points);
+
+struct HeadSphere {
+  Sphere sphere;
+  std::string origin;  ///< Where it came from, for people.
+  Warnings warnings;
+};
+
+/// The scalp as a sphere: the simulated one, or fitted to the digitised points, else to the electrodes, else
+/// (with a warning) placed inside the MEG helmet.
+HeadSphere fitHeadSphere(const Recording& recording);
+
+}  // namespace sourcescope

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+
+#include "core/data/recording.h"
+
+namespace sourcescope {
+
+/// The rows and columns of `channels`, by name. A channel that is missing or has no noise is an InputError.
+Eigen::MatrixXd pickCovariance(const NoiseCovariance& covariance, std::span<const std::string> channels);
+
+/// How many independent samples `samples` (channels × time, zero mean) are worth: N / Σ ρ(lag)².
+double effectiveSamples(const Eigen::Ref<const Eigen::MatrixXf>& samples);
+
+struct BaselineNoise {
+  Eigen::MatrixXd matrix;
+  double shrinkage = 0;  ///< The share of the diagonal: channels / (channels + effective samples).
+};
+
+/// The covariance of zero-mean `samples`, shrunk towards its diagonal because baselines are short.
+BaselineNoise baselineNoise(const Eigen::MatrixXf& samples, const Job& job);
+
+/// The standard deviation of a typical sensor's noise in one trial.
+double typicalNoise(ChannelType type);
+
+/// Ledoit and Wolf's (2004) weight α of the identity in (1 − α) R + α (tr R / n) I, where R is the second
+/// moment of `samples` and has the `eigenvalues`.
+double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Eigen::VectorXd& eigenvalues);
+
+}  // namespace sourcescope

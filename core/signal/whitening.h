@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "core/signal/projector.h"
+
+namespace sourcescope {
+
+/// One modality's channels: MEG and EEG are whitened apart, as their noise is taken to be independent.
+struct WhiteningInput {
+  std::vector<ChannelType> types;
+  Projection projection;
+  Eigen::MatrixXd noise;
+  /// Samples that show which dimensions the data have. Each recording's stretch has zero mean.
+  Eigen::MatrixXf samples;
+  Index stretches = 1;
+  std::optional<Index> knownRank;
+};
+
+enum class RankSource { Projectors, Known, Data, Noise };
+
+struct Whitening {
+  Eigen::MatrixXd matrix;  ///< W, rank × channels. It includes the projector, and W · noise · Wᵀ = I.
+  RankSource rankSource = RankSource::Projectors;
+};
+
+Whitening makeWhitening(const WhiteningInput& input, const Job& job);
+
+/// The number of `eigenvalues` (largest first) before their sharpest fall, if that is over 10⁴ and leaves at
+/// least `fewest`. Removed dimensions fall to rounding error; the spectrum of noise declines smoothly.
+std::optional<Index> rankAtGap(const Eigen::VectorXd& eigenvalues, Index fewest);
+
+}  // namespace sourcescope
