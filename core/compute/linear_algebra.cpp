@@ -5,6 +5,7 @@
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
 // NOLINTEND(readability-identifier-naming)
+#include <cblas.h>
 #include <lapacke.h>
 
 #include <algorithm>
@@ -68,6 +69,13 @@ MatrixXf multiplyWide(const MatrixXf& left, const MatrixXf& right, const Job& jo
     product.middleCols(first, count).noalias() = left * right.middleCols(first, count);
   });
   return product;
+}
+
+// Eigen's own triangular product copies both sides twice.
+void multiplyLowerInPlace(const MatrixXf& lower, MatrixXf& right) {
+  const auto rows = static_cast<int>(right.rows());
+  cblas_strmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows,
+              static_cast<int>(right.cols()), 1, lower.data(), rows, right.data(), rows);
 }
 
 MatrixXd secondMoment(const Eigen::Ref<const MatrixXf>& samples, const Job& job) {

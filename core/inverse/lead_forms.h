@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+#include "core/compute/parallel.h"
+#include "core/compute/small_matrix.h"
+#include "core/forward/lead_field.h"
+
+namespace sourcescope {
+
+// The passes over a lead field from which every method is built. L is one point's rows × components.
+
+/// One block for each source point.
+using Blocks = std::vector<Block>;
+
+/// `blockAt(point)` for each point, on all cores.
+template <typename BlockAt>
+Blocks makeBlocks(Index points, const Job& job, const BlockAt& blockAt) {
+  Blocks blocks(points);
+  forEachBlock(points, 1024, job, [&](Index first, Index count) {
+    for (Index point = first; point < first + count; ++point) blocks[point] = blockAt(point);
+  });
+  return blocks;
+}
+
+/// Lᵀ diag(weights) L.
+Blocks diagonalForms(const LeadField& field, const Eigen::VectorXd& weights, const Job& job);
+/// Lᵀ F Fᵀ L for the `factor` F.
+Blocks factorForms(const LeadField& field, const Eigen::MatrixXd& factor, const Job& job);
+/// Lᵀ Cᵀ C L for a `lower` triangular C.
+Blocks triangularForms(const LeadField& field, const Eigen::MatrixXd& lower, const Job& job);
+/// Σ (L R)(L R)ᵀ over the points, where R is the point's entry in `roots`.
+Eigen::MatrixXd weightedGram(const LeadField& field, const Blocks& roots, const Job& job);
+/// Writes L R to `target` for consecutive points from `first`.
+void mixColumns(const LeadField& field, const Blocks& right, Index first, Eigen::Ref<Eigen::MatrixXf> target);
+
+}  // namespace sourcescope

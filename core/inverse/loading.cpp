@@ -1,0 +1,70 @@
+#include "core/inverse/loading.h"
+
+#include <algorithm>
+#include <cmath>
+#include "core/signal/covariance.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+Parameter loadingParameter() {
+  return {.id = "reg",
+           .title = "Diagonal loading",
+           .help = "A share of the mean eigenvalue. Without it, a strong source between grid points is cancelled. "
+                   "Shrinkage takes the share from the data (Ledoit and Wolf).",
+           .kind = Parameter::Kind::Logarithmic,
+           .initial = "0.05",
+           .highest = 1e6,
+           .choices = {{"shrinkage", "Shrinkage"}}};
+}
+
+LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range, const Eigen::VectorXd& eigenvalues,
+                                Warnings& warnings) {
+  if (!(eigenvalues[0] > 0)) {
+    throw InputError("The data covariance is singular: the window's samples are all zero. Choose another window.");
+  }
+  // As in MNE-Python, the mean is over the channels, also when projectors have lowered the rank.
+  const double mean = eigenvalues.sum() / static_cast<double>(input.data.used.size());
+  double share = input.parameters.value("reg");
+  if (input.parameters.is("reg", "shrinkage")) {
+    const double weight = std::min(ledoitWolfShrinkage(input.data.samples(range), eigenvalues), 1 - 1e-6);
+    share = weight / (1 - weight) * eigenvalues.mean() / mean;
+  }
+  const Eigen::ArrayXd loaded = eigenvalues.array() + share * mean;
+  const Index rank = eigenvalues.size();
+  if (loaded.minCoeff() < 1e-11 * loaded[0]) {
+    throw InputError(concat("The data covariance is singular: its ", range.count, " samples do not span the data's ",
+                            rank, " dimensions. Raise the diagonal loading, or widen the covariance window."));
+  }
+  // With twice the rank, a beamformer loses half its signal-to-noise ratio (Reed, Mallett and Brennan 1974).
+  if (range.count < 2 * rank) {
+    warnings.push_back(concat("Too few samples for a stable covariance: ", range.count, " for ", rank,
+                              " dimensions. Widen the window to ", 2 * rank, " or more, or keep the loading high."));
+  }
+  return {loaded[0] / loaded, share};
+}
+
+Parameter subspaceParameter() {
+  return {.id = "subspace",
+          .title = "Signal subspace",
+          .help = "How many eigenvalues are signal. Click on their plot to choose.",
+          .kind = Parameter::Kind::Integer,
+          .initial = "auto",
+          .lowest = 1,
+          .highest = 1000,
+          .choices = {{"auto", "Automatic"}}};
+}
+
+Index signalSubspace(const Parameters& parameters, const Eigen::VectorXd& eigenvalues, Index samples) {
+  if (const auto given = parameters.number("subspace")) {
+    const Index most = std::min(eigenvalues.size(), samples);
+    if (*given <= static_cast<double>(most)) return static_cast<Index>(*given);
+    throw InputError(concat("The signal subspace cannot have ", *given, " dimensions: the covariance has ", most,
+                            ". Choose fewer."));
+  }
+  // White noise alone reaches this eigenvalue (Marchenko and Pastur); real noise is never quite white.
+  const double noiseEdge = std::pow(1 + std::sqrt(static_cast<double>(eigenvalues.size()) / static_cast<double>(samples)), 2);
+  return std::max<Index>(1, (eigenvalues.array() > std::max(1.1 * noiseEdge, 0.01 * eigenvalues[0])).count());
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/inverse/method.h"
+
+namespace sourcescope {
+
+/// A data covariance made fit to invert.
+struct LoadedCovariance {
+  Eigen::VectorXd inverse;  ///< The eigenvalues of its inverse, times the largest of its own.
+  double share = 0;         ///< The loading, as a share of the mean eigenvalue.
+};
+
+/// The `reg` of every beamformer.
+Parameter loadingParameter();
+
+/// Loads or shrinks the `eigenvalues` of the covariance of `range`, and warns when it has too few samples. A
+/// matrix that stays singular is an InputError.
+LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range, const Eigen::VectorXd& eigenvalues,
+                                Warnings& warnings);
+
+/// `subspace`, and the number of `eigenvalues` of a covariance from `samples` that it makes signal.
+Parameter subspaceParameter();
+Index signalSubspace(const Parameters& parameters, const Eigen::VectorXd& eigenvalues, Index samples);
+
+}  // namespace sourcescope

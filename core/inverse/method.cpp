@@ -1,0 +1,56 @@
+#include "core/inverse/method.h"
+
+#include <algorithm>
+#include "core/text.h"
+
+namespace sourcescope {
+
+const std::vector<Method>& methods() {
+  static const std::vector<Method> all = [] {
+    std::vector<Method> list;
+    for (const auto family : {
+             minimumNormMethods,
+             eloretaMethods,
+             agmnRugMethods,
+             minimumVarianceMethods,
+         }) {
+      std::ranges::move(family(), std::back_inserter(list));
+    }
+    return list;
+  }();
+  return all;
+}
+
+const Method& findMethod(std::string_view id) {
+  std::vector<std::string> known;
+  for (const Method& method : methods()) {
+    if (method.id == id) return method;
+    known.push_back(method.id);
+  }
+  throw UsageError(concat("There is no method \"", id, "\". Choose one of ", join(known, ", "), "."));
+}
+
+const Parameter* Method::findParameter(std::string_view parameterId) const {
+  const auto found = std::ranges::find(parameters, parameterId, &Parameter::id);
+  return found == parameters.end() ? nullptr : &*found;
+}
+
+Parameter formParameter(std::string initial) {
+  return {.id = "form",
+          .title = "Orientation",
+          .help = "A vector filter estimates every direction; a scalar one finds the direction of greatest output.",
+          .initial = std::move(initial),
+          .choices = {{"vector", "Vector"}, {"scalar", "Scalar (optimal)"}}};
+}
+
+Parameter outputParameter() {
+  return {.id = "output",
+          .title = "Output",
+          .help = "Dipole moment divides by the array gain. It swells towards the centre, so peaks and the threshold "
+                  "still follow the array-gain map.",
+          .initial = "array-gain",
+          .choices = {{"array-gain", "Array gain"}, {"moment", "Dipole moment"}},
+          .advanced = true};
+}
+
+}  // namespace sourcescope

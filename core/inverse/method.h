@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include "core/forward/head_model.h"
+#include "core/forward/source_space.h"
+#include "core/inverse/parameter.h"
+#include "core/inverse/problem.h"
+#include "core/inverse/solution.h"
+
+namespace sourcescope {
+
+struct MethodInput {
+  const InverseProblem& problem;
+  const PreparedData& data;
+  const HeadModel& head;
+  const SourceSpace& space;
+  const DataWindow& imaged;
+  SampleRange covariance;  ///< Set for a method that uses it.
+  SampleRange control;     ///< Likewise.
+  const Parameters& parameters;
+  const Job& job;
+};
+
+/// An inverse method. To add one, write a file in methods/ and list it in method.cpp.
+struct Method {
+  std::string id;
+  std::string title;
+  std::string family;
+  std::string help;
+  std::string unit;  ///< Of the map: "A·m", or a word for a ratio.
+  std::vector<Parameter> parameters;
+  bool usesCovariance = false;
+  bool usesControl = false;
+  bool adaptive = false;  ///< Its weights depend on the data.
+  std::function<Solution(const MethodInput&)> solve;
+
+  [[nodiscard]] const Parameter* findParameter(std::string_view parameterId) const;
+};
+
+inline constexpr std::string_view kMomentUnit = "A·m";
+
+const std::vector<Method>& methods();
+/// An unknown id is a UsageError that lists the known ones.
+const Method& findMethod(std::string_view id);
+
+// Parameters that several families have.
+Parameter formParameter(std::string initial);
+Parameter outputParameter();
+
+// The files in methods/.
+std::vector<Method> minimumNormMethods();
+std::vector<Method> eloretaMethods();
+std::vector<Method> agmnRugMethods();
+std::vector<Method> minimumVarianceMethods();
+
+}  // namespace sourcescope

@@ -1,0 +1,190 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include "core/inverse/constraints.h"
+#include "core/inverse/method.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+// The array-gain minimum norm with a recursively updated gram matrix. Equations are those of Kumihashi and
+// Sekihara (2010).
+namespace {
+
+// The default λ² over 1/SNR². `sourcescope-cli validate` shows the simulations that chose it.
+constexpr double kAutomaticFactor = 3;
+// Below this share of its trace, a gram matrix summed in single precision need not be positive.
+constexpr double kLeastLoading = 3e-7;
+
+// The filter for one second moment of the data. Everything is in the eigenbasis of the first gram matrix.
+class Recursion {
+ public:
+  Recursion(const MethodInput& input, const Basis& basis, const Eigen::MatrixXd& factor)
+      : input_(input),
+        basis_(basis),
+        factor_(basis.system.vectors.transpose() * factor),
+        standardised_(input.parameters.is("update", "sloreta")) {
+    if (input.parameters.is("reg", "eq30")) {
+      signalNorm_ = std::max(largestEigenvalue(factor * factor.transpose()), 1.0);
+      regularisation_ = basis.system.values[0] / signalNorm_;
+      return;
+    }
+    regularisation_ = chooseRegularisation(input.parameters, regularisationCurve(basis.system, factor));
+    if (input.parameters.is("reg", "auto")) regularisation_ *= kAutomaticFactor;
+  }
+
+  SpatialFilter run(const Job& job) {
+    const int iterations = input_.parameters.integer("iterations");
+    const Eigen::VectorXd diagonal = (basis_.system.values.array() + regularisation_).inverse();
+    Eigen::MatrixXd inverse = diagonal.asDiagonal();
+    Blocks mixing = mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, job);
+    for (int iteration = 1; iteration < iterations && !factor_.isZero(0); ++iteration) {
+      job.report("AGMN-RUG", static_cast<double>(iteration) / iterations);
+      const Blocks roots = priorRoots(mixing, factorForms(*basis_.field, inverse * factor_, job), job);
+      const Eigen::MatrixXd lower = inverseCholeskyFactor(loaded(weightedGram(*basis_.field, roots, job)));
+      inverse = lower.transpose() * lower;
+      mixing = mixingFor(triangularForms(*basis_.field, lower, job), roots, job);
+    }
+    return {basis_.field, inverse * basis_.system.vectors.transpose(), std::move(mixing)};
+  }
+
+  [[nodiscard]] double regularisation() const { return regularisation_; }
+  [[nodiscard]] bool wasRaised() const { return raised_; }
+
+ private:
+  Eigen::MatrixXd loaded(Eigen::MatrixXd gram) {
+    if (signalNorm_ > 0) regularisation_ = largestEigenvalue(gram) / signalNorm_;
+    const double least = kLeastLoading * gram.trace();
+    raised_ = raised_ || regularisation_ < least;
+    gram.diagonal().array() += std::max(regularisation_, least);
+    return gram;
+  }
+
+  // Equation 25, or 34 for the recursive sLORETA.
+  [[nodiscard]] Blocks mixingFor(const Blocks& forms, const Blocks& roots, const Job& job) const {
+    const InverseProblem& problem = input_.problem;
+    return makeBlocks(problem.points(), job, [&](Index point) -> Block {
+      if (standardised_) {
+        return (roots.empty() ? 1 : roots[point](0, 0)) * blockPower(forms[point], problem.components(), Power::InverseRoot);
+      }
+      return std::sqrt(problem.norms()[point].trace()) * blockPower(forms[point], problem.components(), Power::Inverse);
+    });
+  }
+
+  // The roots of P by equation 31, 26 or 34, scaled to give the gram matrix the rank as its trace.
+  [[nodiscard]] Blocks priorRoots(const Blocks& mixing, const Blocks& unmixed, const Job& job) const {
+    const InverseProblem& problem = input_.problem;
+    const bool full = input_.parameters.is("update", "full");
+    Blocks roots = makeBlocks(problem.points(), job, [&](Index point) -> Block {
+      const Block power = mixing[point] * unmixed[point] * mixing[point].transpose();
+      if (standardised_) return std::sqrt(std::max(power.trace(), 0.0)) * Block::Identity();
+      if (full) return blockPower(power, problem.components(), Power::Root);
+      return power.diagonal().cwiseMax(0).cwiseSqrt().asDiagonal();
+    });
+    double trace = 0;
+    for (Index i = 0; i < problem.points(); ++i) trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();
+    const double scale = std::sqrt(static_cast<double>(problem.rank()) * reciprocal(trace));
+    for (Block& root : roots) {
+      root *= scale;
+      // Points that have died out would go on as denormal floats, which are very slow.
+      root = (root.array().abs() < 1e-12).select(0, root);
+    }
+    return roots;
+  }
+
+  const MethodInput& input_;
+  const Basis& basis_;
+  Eigen::MatrixXd factor_;
+  bool standardised_;
+  double signalNorm_ = 0;  // ‖R‖ of equation 30, in noise units; 0 under any other rule
+  double regularisation_ = 0;
+  bool raised_ = false;
+};
+
+SampleEstimates estimateEachSample(const MethodInput& input, const Basis& basis) {
+  const SampleRange range = input.imaged.range;
+  const LeadField& field = *basis.field;
+  requireMemory(sizeof(float) * static_cast<double>(field.gain.cols() * range.count), "A filter for each sample",
+                "Shorten the window, or pool it.");
+  SampleEstimates estimates{range, Eigen::MatrixXf(field.gain.cols(), range.count), field.components};
+  std::atomic<Index> done = 0;
+  forEachBlock(range.count, 1, input.job, [&](Index sample, Index) {
+    const Eigen::VectorXd data = input.data.whitened.col(range.first + sample).cast<double>();
+    const SpatialFilter filter = Recursion(input, basis, data).run(input.job.quiet());
+    const Eigen::VectorXf unmixed = field.gain.transpose() * (filter.transform * data).cast<float>();
+    const int size = field.components;
+    for (Index point = 0; point < field.points(); ++point) {
+      estimates.values.col(sample).segment(point * size, size) =
+          filter.mixing[point].topLeftCorner(size, size).cast<float>().lazyProduct(unmixed.segment(point * size, size));
+    }
+    input.job.report("AGMN-RUG", static_cast<double>(++done) / static_cast<double>(range.count));
+  });
+  return estimates;
+}
+
+Solution solveAgmnRug(const MethodInput& input) {
+  const InverseProblem& problem = input.problem;
+  const bool asMoment = input.parameters.is("output", "moment");
+  if (asMoment && input.parameters.is("update", "sloreta")) {
+    throw InputError("Recursive sLORETA has no array gain to turn into a dipole moment. Choose another update or output.");
+  }
+  const auto basis = problem.uniformBasis(input.job);
+  Recursion pooled(input, *basis, input.imaged.factor);
+  Solution solution;
+  if (input.parameters.is("filters", "each") && input.imaged.range.count > 1) {
+    solution.estimates = estimateEachSample(input, *basis);
+  } else {
+    solution.filter = pooled.run(input.job);
+  }
+  solution.regularisation = pooled.regularisation();
+  solution.gram = std::make_shared<Eigensystem>(basis->system);
+  if (pooled.wasRaised()) {
+    solution.notes.push_back(concat("λ² was raised to ", formatNumber(kLeastLoading * static_cast<double>(problem.rank()), 2),
+                                    ", the least that keeps the recursion stable"));
+  }
+  if (asMoment) {
+    solution.toMoment = makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
+      return problem.momentUnit() * reciprocal(std::sqrt(problem.norms()[point].trace())) * Block::Identity();
+    });
+  }
+  return solution;
+}
+
+}  // namespace
+
+std::vector<Method> agmnRugMethods() {
+  Parameter regularisation = regularisationParameter();
+  regularisation.initial = "auto";
+  regularisation.choices.insert(regularisation.choices.begin(), {"auto", "Automatic"});
+  regularisation.choices.push_back({"eq30", "The paper's eq. 30"});
+  const Parameter iterations{.id = "iterations",
+                             .title = "Iterations",
+                             .help = "Each one sharpens the map. One alone is the array-gain minimum norm.",
+                             .kind = Parameter::Kind::Integer,
+                             .initial = "8",
+                             .lowest = 1,
+                             .highest = 4096};
+  const Parameter update{
+      .id = "update",
+      .title = "Update",
+      .help = "How an estimate becomes the next prior.",
+      .initial = "diagonal",
+      .choices = {{"diagonal", "Diagonal (eq. 31)"}, {"full", "Full (eq. 26)"}, {"sloreta", "Recursive sLORETA (eq. 34)"}},
+      .advanced = true};
+  const Parameter filters{.id = "filters",
+                          .title = "Over a window",
+                          .help = "One filter from the window's pooled power, or a new one for each sample (slower).",
+                          .initial = "pooled",
+                          .choices = {{"pooled", "One pooled filter"}, {"each", "A filter for each sample"}},
+                          .advanced = true};
+  return {{.id = "agmn-rug",
+           .title = "AGMN-RUG",
+           .family = "Recursive",
+           .help = "Sharp like a beamformer, yet it works from one sample and with correlated sources.",
+           .unit = "array gain",
+           .parameters = {regularisation, iterations, update, filters, outputParameter()},
+           .adaptive = true,
+           .solve = solveAgmnRug}};
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,78 @@
+#include <cmath>
+#include "core/inverse/constraints.h"
+#include "core/inverse/method.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+// Exact LORETA (Pascual-Marqui 2007): the minimum norm whose prior is the fixed point of P = (Lᵀ K L)^(−½).
+namespace {
+
+constexpr int kMostEloretaPasses = 40;
+// Each pass about halves the error, so this is also about the error that is left.
+constexpr double kEloretaTolerance = 1e-3;
+
+double relativeChange(const Blocks& before, const Blocks& after) {
+  double change = 0;
+  Index seen = 0;
+  for (size_t i = 0; i < before.size(); ++i) {
+    change += (after[i] - before[i]).squaredNorm() * reciprocal(after[i].squaredNorm());
+    seen += after[i].isZero(0) ? 0 : 1;
+  }
+  return std::sqrt(change / static_cast<double>(seen));
+}
+
+Solution solveEloreta(const MethodInput& input) {
+  const InverseProblem& problem = input.problem;
+  const Job& job = input.job;
+  const auto basis = problem.uniformBasis(job);
+  const LeadField& field = *basis->field;
+  const double regularisation =
+      chooseRegularisation(input.parameters, regularisationCurve(basis->system, input.imaged.factor));
+  Solution solution{.followsWindow = !input.parameters.number("reg"), .regularisation = regularisation};
+  solution.gram = std::make_shared<Eigensystem>(basis->system);
+
+  Blocks forms = diagonalForms(field, (basis->system.values.array() + regularisation).inverse(), job);
+  Blocks prior(problem.points(), Block::Zero());
+  Eigen::MatrixXd lower;
+  for (int pass = 1;; ++pass) {
+    job.report("eLORETA", std::min(pass / 8.0, 0.95));
+    Blocks next = makeBlocks(problem.points(), job, [&](Index point) {
+      return blockPower(forms[point], field.components, Power::InverseRoot);
+    });
+    double trace = 0;
+    for (Index i = 0; i < problem.points(); ++i) trace += next[i].cwiseProduct(problem.norms()[i]).sum();
+    for (Block& block : next) block *= static_cast<double>(problem.rank()) / trace;
+    const double change = relativeChange(prior, next);
+    prior = std::move(next);
+    const Blocks roots = makeBlocks(problem.points(), job,
+                                    [&](Index point) { return blockPower(prior[point], field.components, Power::Root); });
+    Eigen::MatrixXd gram = weightedGram(field, roots, job);
+    gram.diagonal().array() += regularisation;
+    lower = inverseCholeskyFactor(std::move(gram));
+    if (change < kEloretaTolerance) break;
+    if (pass == kMostEloretaPasses) {
+      solution.warnings.push_back(concat("eLORETA's weights still changed by ", formatNumber(100 * change, 2),
+                                         " % in the last pass. Raise the regularisation."));
+      break;
+    }
+    forms = triangularForms(field, lower, job);
+  }
+  for (Block& block : prior) block *= problem.momentUnit();
+  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()), std::move(prior)};
+  return solution;
+}
+
+}  // namespace
+
+std::vector<Method> eloretaMethods() {
+  return {{.id = "eloreta",
+           .title = "eLORETA",
+           .family = "Minimum norm",
+           .help = "A minimum norm whose weights are iterated until a single source peaks in its own place.",
+           .unit = std::string(kMomentUnit),
+           .parameters = {regularisationParameter()},
+           .solve = solveEloreta}};
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,132 @@
+#include <cmath>
+#include "core/inverse/constraints.h"
+#include "core/inverse/method.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+// The filters with K = (Σ L P Lᵀ + λ² I)⁻¹ for a fixed prior P (Kumihashi and Sekihara 2010, section II).
+namespace {
+
+enum class Norm { Plain, NormalisedLeadField, WeightNormalised, Standardised, UnitGain, ArrayGain };
+
+std::shared_ptr<const Basis> priorBasis(const MethodInput& input, Norm norm) {
+  const InverseProblem& problem = input.problem;
+  if (norm == Norm::NormalisedLeadField) {
+    return problem.gramBasis("normalised", [&] { return arrayGainToMoment(problem, input.job); }, input.job);
+  }
+  const double depth = input.parameters.all().contains("depth") ? input.parameters.value("depth") : 0;
+  if (depth == 0) return problem.uniformBasis(input.job);
+  const auto depthRoots = [&] {
+    const Eigen::VectorXd prior = problem.depthPrior(depth, input.job);
+    return makeBlocks(problem.points(), input.job,
+                      [&](Index point) -> Block { return std::sqrt(prior[point]) * Block::Identity(); });
+  };
+  return problem.gramBasis("depth " + formatExact(depth), depthRoots, input.job);
+}
+
+// The forms that a norm divides by; none when it divides by nothing.
+Blocks normalisingForms(const Basis& basis, const Eigen::VectorXd& inverse, Norm norm, const Job& job) {
+  if (norm == Norm::Plain || norm == Norm::NormalisedLeadField) return {};
+  return diagonalForms(*basis.field, norm == Norm::WeightNormalised ? inverse.cwiseAbs2() : inverse, job);
+}
+
+Blocks vectorMixing(const MethodInput& input, const Basis& basis, const Blocks& forms, Norm norm) {
+  const InverseProblem& problem = input.problem;
+  const int components = problem.components();
+  return makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
+    switch (norm) {
+      case Norm::Plain:
+        return problem.momentUnit() * basis.roots[point] * basis.roots[point].transpose();
+      case Norm::NormalisedLeadField:
+        return basis.roots[point];
+      case Norm::WeightNormalised:
+        return reciprocal(std::sqrt(forms[point].trace())) * Block::Identity();
+      case Norm::Standardised:
+        return blockPower(forms[point], components, Power::InverseRoot);
+      case Norm::UnitGain:
+        return problem.momentUnit() * blockPower(forms[point], components, Power::Inverse);
+      case Norm::ArrayGain:
+        break;
+    }
+    return blockPower(problem.norms()[point], components, Power::Root) *
+           blockPower(forms[point], components, Power::Inverse);
+  });
+}
+
+// Each scalar output is (ηᵀ Lᵀ K b)² / ηᵀ D η for some D, so the best η solves a small eigenproblem.
+Blocks optimalMixing(const MethodInput& input, const SpatialFilter& filter, const Basis& basis, const Blocks& forms,
+                     Norm norm) {
+  const InverseProblem& problem = input.problem;
+  const Blocks power = filter.unmixedPower(input.imaged.factor, input.job);
+  return makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
+    const Block prior = basis.roots[point] * basis.roots[point].transpose();
+    if (norm == Norm::Plain) {
+      const Eigen::Vector3d direction = bestDirection(power[point], Block::Identity(), problem.components());
+      return problem.momentUnit() * scalarMixing(direction, 1) * prior;
+    }
+    const Block divisor = forms.empty() ? blockPower(prior, problem.components(), Power::Inverse) : forms[point];
+    const Eigen::Vector3d direction = bestDirection(power[point], divisor, problem.components());
+    return scalarMixing(direction, std::sqrt(along(divisor, direction)));
+  });
+}
+
+Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
+  const Parameters& parameters = input.parameters;
+  const auto basis = priorBasis(input, norm);
+  const auto given = parameters.number("reg");
+  const double regularisation =
+      given ? *given : chooseRegularisation(parameters, regularisationCurve(basis->system, input.imaged.factor));
+  const Eigen::VectorXd inverse = (basis->system.values.array() + regularisation).inverse();
+  const Blocks forms = normalisingForms(*basis, inverse, norm, input.job);
+  const bool scalar = parameters.is("form", "scalar");
+  SpatialFilter filter = filterIn(*basis, inverse);
+  filter.mixing = scalar ? optimalMixing(input, filter, *basis, forms, norm) : vectorMixing(input, *basis, forms, norm);
+  Solution solution{.filter = std::move(filter), .followsWindow = scalar || !given, .regularisation = regularisation};
+  solution.gram = std::make_shared<Eigensystem>(basis->system);
+  if (parameters.is("output", "moment")) solution.toMoment = arrayGainToMoment(input.problem, input.job);
+  return solution;
+}
+
+Method minimumNorm(std::string id, std::string title, Norm norm, std::string_view unit, std::vector<Parameter> extra,
+                   std::string help) {
+  extra.insert(extra.begin(), regularisationParameter());
+  return {.id = std::move(id),
+          .title = std::move(title),
+          .family = "Minimum norm",
+          .help = std::move(help),
+          .unit = std::string(unit),
+          .parameters = std::move(extra),
+          .solve = [norm](const MethodInput& input) { return solveMinimumNorm(input, norm); }};
+}
+
+}  // namespace
+
+std::vector<Method> minimumNormMethods() {
+  const Parameter depth{.id = "depth",
+                        .title = "Depth weighting",
+                        .help = "The exponent that favours deep sources; 0 for none.",
+                        .kind = Parameter::Kind::Number,
+                        .initial = "0.8",
+                        .highest = 2};
+  Parameter form = formParameter("vector");
+  form.advanced = true;
+  return {
+      minimumNorm("mne", "Minimum norm", Norm::Plain, kMomentUnit, {depth, form},
+                  "The weakest currents that explain the data. Peaks are drawn towards the sensors."),
+      minimumNorm("dspm", "dSPM", Norm::WeightNormalised, "× noise", {depth},
+                  "The minimum norm divided by its noise at each point."),
+      minimumNorm("sloreta", "sLORETA", Norm::Standardised, "standardised", {form},
+                  "Standardised so that a single source peaks in its own place."),
+      minimumNorm("mne-normalized", "Minimum norm, normalised lead field", Norm::NormalisedLeadField, "normalised",
+                  {form}, "The minimum norm after every point's lead field is given the same strength."),
+      minimumNorm("mne-weight-normalized", "Minimum norm, weight-normalised", Norm::WeightNormalised, "× noise",
+                  {form}, "Weights of unit length: dSPM without depth weighting."),
+      minimumNorm("mne-unit-gain", "Minimum norm, unit gain", Norm::UnitGain, kMomentUnit, {},
+                  "Passes a source at each point with its true moment. It swells where the sensors see little."),
+      minimumNorm("mne-array-gain", "Minimum norm, array gain", Norm::ArrayGain, "array gain", {outputParameter()},
+                  "Passes a source at each point with the strength that the sensors see."),
+  };
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include "core/compute/linear_algebra.h"
+#include "core/inverse/lead_forms.h"
+#include "core/signal/prepared_data.h"
+
+namespace sourcescope {
+
+/// A gram or covariance matrix, diagonalised, with the lead field in its eigenbasis. With it a new
+/// regularisation value costs one pass over the lead field.
+struct Basis {
+  Eigensystem system;
+  std::shared_ptr<const LeadField> field;
+  /// For a gram matrix Σ L R Rᵀ Lᵀ, the R of each point. They are scaled to make its trace the rank.
+  Blocks roots;
+};
+
+/// The whitened lead field, and what methods share of it. One thread at a time may ask for a basis.
+class InverseProblem {
+ public:
+  InverseProblem(const Recording& recording, const LeadField& field, const PreparedData& data, const Job& job);
+
+  /// Scaled to keep single precision in range: a source of 1 here is `momentUnit()` A·m.
+  [[nodiscard]] const LeadField& field() const { return *field_; }
+  [[nodiscard]] double momentUnit() const { return momentUnit_; }
+  [[nodiscard]] Index points() const { return field_->points(); }
+  [[nodiscard]] Index rank() const { return field_->gain.rows(); }
+  [[nodiscard]] int components() const { return field_->components; }
+  /// Lᵀ L.
+  [[nodiscard]] const Blocks& norms() const { return norms_; }
+  /// MNE-Python's depth prior: the variance of each point, at most 1.
+  [[nodiscard]] Eigen::VectorXd depthPrior(double exponent, const Job& job) const;
+
+  /// The basis of Σ L R Rᵀ Lᵀ. `name` stands for the roots, which are made only when it is new.
+  [[nodiscard]] std::shared_ptr<const Basis> gramBasis(const std::string& name, const std::function<Blocks()>& makeRoots,
+                                                       const Job& job) const;
+  /// The basis of Σ L Lᵀ.
+  [[nodiscard]] std::shared_ptr<const Basis> uniformBasis(const Job& job) const;
+  /// The basis of the second moment of the whitened samples in `range`.
+  [[nodiscard]] std::shared_ptr<const Basis> covarianceBasis(const PreparedData& data, SampleRange range,
+                                                             const Job& job) const;
+  /// The basis of any symmetric matrix; `name` stands for it.
+  [[nodiscard]] std::shared_ptr<const Basis> basisOf(const std::string& name,
+                                                     const std::function<Eigen::MatrixXd(Blocks& roots)>& makeMatrix,
+                                                     const Job& job) const;
+
+ private:
+  std::shared_ptr<const LeadField> field_;
+  double momentUnit_ = 1;
+  Blocks norms_;
+  Blocks depthForms_;
+  mutable std::vector<std::pair<std::string, std::shared_ptr<const Basis>>> bases_;  // the latest last
+};
+
+}  // namespace sourcescope

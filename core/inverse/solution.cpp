@@ -1,0 +1,57 @@
+#include "core/inverse/solution.h"
+
+#include <algorithm>
+
+namespace sourcescope {
+
+namespace {
+
+Blocks estimatedPower(const SampleEstimates& estimates, const Job& job) {
+  const int components = estimates.components;
+  return makeBlocks(estimates.values.rows() / components, job, [&](Index point) {
+    const Eigen::MatrixXd values = estimates.values.middleRows(point * components, components).cast<double>();
+    Block power = Block::Zero();
+    power.topLeftCorner(components, components) = values.lazyProduct(values.transpose()) / values.cols();
+    return power;
+  });
+}
+
+}  // namespace
+
+Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output, const Job& job) {
+  if (solution.map) return *solution.map;
+  const bool asMoment = output == Output::AsShown && !solution.toMoment.empty();
+  if (solution.estimates) {
+    const Blocks power = estimatedPower(*solution.estimates, job);
+    return mixedAmplitude(asMoment ? solution.toMoment : Blocks(power.size(), Block::Identity()), power);
+  }
+  if (!solution.filter) return {};
+  const SpatialFilter& filter = *solution.filter;
+  if (!asMoment) return filter.amplitude(window.factor, job);
+  const Blocks mixing = makeBlocks(std::ssize(filter.mixing), job,
+                                   [&](Index point) -> Block { return solution.toMoment[point] * filter.mixing[point]; });
+  return mixedAmplitude(mixing, filter.unmixedPower(window.factor, job));
+}
+
+Point TimeCourse::direction(SampleRange window) const {
+  const Index first = std::clamp<Index>(window.first - range.first, 0, range.count);
+  Eigen::Matrix3Xd part = vectors.middleCols(first, std::min(window.count, range.count - first)).cast<double>();
+  if (part.isZero(0)) return Point::UnitX();
+  part.normalize();
+  return bestDirection(part.lazyProduct(part.transpose()), Block::Identity(), 3);
+}
+
+TimeCourse timeCourse(const Solution& solution, const LeadField& field, const PreparedData& data, Index point,
+                      SampleRange range) {
+  const int components = field.components;
+  Eigen::MatrixXf axes = field.axesAt(point);
+  if (!solution.toMoment.empty()) axes *= solution.toMoment[point].topLeftCorner(components, components).cast<float>();
+  if (solution.estimates) {
+    return {solution.estimates->range, axes * solution.estimates->values.middleRows(point * components, components)};
+  }
+  if (!solution.filter) return {};
+  const Eigen::MatrixXf weights = axes * solution.filter->weights(point).transpose().cast<float>();
+  return {range, weights * data.samples(range)};
+}
+
+}  // namespace sourcescope
