@@ -27,14 +27,16 @@ Eigen::MatrixXf withoutMean(const Eigen::MatrixXf& samples) {
 
 class Preparer {
  public:
-  Preparer(const Recording& recording, const Preparation& preparation, const NoiseCovariance* noise, const Job& job)
+  Preparer(const Recording& recording, const Selection& selection, const Preparation& preparation, const NoiseCovariance* noise, const Job& job)
       : recording_(recording),
-        condition_(recording.conditions.at(preparation.condition)),
+        condition_(recording.conditions.at(selection.condition)),
+        selection_(selection),
         preparation_(preparation),
         noise_(noise == nullptr && recording.noise ? &*recording.noise : noise),
         job_(job) {}
 
-  PreparedData prepare(const std::vector<Index>& channels) {
+  PreparedData prepare() {
+    const std::vector<Index>& channels = selection_.channels;
     data_.channels = channels;
     data_.axis = axisOf(recording_, condition_);
     data_.cleaned = condition_.data(channels, Eigen::all);
@@ -77,7 +79,7 @@ class Preparer {
       const bool finite = data_.cleaned.row(row).allFinite();
       data_.bad.push_back(isBad(channel));
       if (!finite) data_.cleaned.row(row).setZero();
-      if (!isChosen(channel.type, preparation_.channels)) continue;
+      if (!isChosen(channel.type, selection_.choice)) continue;
       if (data_.bad.back()) {
         bad.push_back(channel.name);
       } else {
@@ -209,6 +211,7 @@ class Preparer {
 
   const Recording& recording_;
   const Condition& condition_;
+  const Selection& selection_;
   const Preparation& preparation_;
   const NoiseCovariance* noise_;
   const Job& job_;
@@ -222,9 +225,9 @@ SampleRange PreparedData::response() const {
   return {first, axis.samples - first};
 }
 
-PreparedData prepareData(const Recording& recording, const std::vector<Index>& channels,
+PreparedData prepareData(const Recording& recording, const Selection& selection,
                          const Preparation& preparation, const NoiseCovariance* noise, const Job& job) {
-  return Preparer(recording, preparation, noise, job).prepare(channels);
+  return Preparer(recording, selection, preparation, noise, job).prepare();
 }
 
 }  // namespace sourcescope

@@ -10,9 +10,14 @@ namespace sourcescope {
 
 enum class ChannelChoice { Meg, Mag, Grad, Eeg, All };
 
-struct Preparation {
+/// The part of a recording to image.
+struct Selection {
   Index condition = 0;
-  ChannelChoice channels = ChannelChoice::Meg;
+  std::vector<Index> channels;  ///< The head model's.
+  ChannelChoice choice = ChannelChoice::Meg;
+};
+
+struct Preparation {
   std::set<std::string> bad;   ///< Besides those that the file marks.
   std::set<std::string> good;  ///< Used although the file marks them bad.
   std::optional<Interval> baseline;  ///< By default up to time 0; all of a continuous recording.
@@ -43,9 +48,9 @@ struct PreparedData {
   [[nodiscard]] SampleRange response() const;
 };
 
-/// Picks, corrects, projects and whitens `channels`. Without `noise` it comes from the recording itself,
+/// Picks, corrects, projects and whitens the channels. Without `noise` it comes from the recording itself,
 /// else from the baseline, else it is a diagonal of typical values.
-PreparedData prepareData(const Recording& recording, const std::vector<Index>& channels,
+PreparedData prepareData(const Recording& recording, const Selection& selection,
                          const Preparation& preparation, const NoiseCovariance* noise, const Job& job = {});
 
 }  // namespace sourcescope

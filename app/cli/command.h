@@ -1,0 +1,67 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include "core/analysis/image.h"
+#include "core/analysis/option.h"
+
+namespace sourcescope::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// What the user typed after a command's name.
+struct Arguments {
+  std::string file;
+  std::map<std::string, std::vector<std::string>> options;
+
+  [[nodiscard]] bool has(const std::string& name) const { return options.contains(name); }
+  /// Empty when it was not given.
+  [[nodiscard]] std::string text(const std::string& name) const;
+  /// A UsageError when it was not given.
+  [[nodiscard]] OptionValue required(const std::string& name) const;
+  /// `--out`, or empty. It is a UsageError to name an input there.
+  [[nodiscard]] std::string output() const;
+
+  template <typename Settings>
+  [[nodiscard]] Settings read(const Options<Settings>& known, Settings settings = {}) const {
+    for (const auto& [name, texts] : options) {
+      for (const std::string& value : texts) applyOption(known, settings, name, value);
+    }
+    return settings;
+  }
+};
+
+/// A command's result, for scripts and for people.
+struct Report {
+  Json json = Json::object();
+  std::string text;
+  Warnings warnings;
+};
+
+/// To add one, write its file and list it in main.cpp.
+struct Command {
+  std::string name;
+  std::string help;
+  bool takesFile = true;
+  std::vector<OptionName> options;
+  std::function<Report(const Arguments&)> run;
+};
+
+template <typename Settings>
+std::vector<OptionName> namesOf(const Options<Settings>& options, std::vector<OptionName> names = {}) {
+  for (const auto& option : options) names.push_back(option.about);
+  return names;
+}
+
+Json inMillimetres(const Point& position);
+/// Columns padded to line up; the first row is the heading.
+std::string formatTable(const std::vector<std::vector<std::string>>& rows);
+
+Command infoCommand();
+Command forwardCommand();
+Command imageCommand();
+Command resolutionCommand();
+Command methodsCommand();
+Command simulateCommand();
+Command validateCommand();
+
+}  // namespace sourcescope::cli

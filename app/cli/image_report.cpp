@@ -1,0 +1,80 @@
+#include "app/cli/image_report.h"
+
+#include "core/analysis/options.h"
+
+namespace sourcescope::cli {
+
+namespace {
+
+template <typename Vector>
+std::vector<double> listOf(const Vector& values) {
+  return {values.begin(), values.end()};
+}
+
+Json secondsOf(const Image& image, SampleRange range) {
+  const Interval interval = image.data->axis.interval(range);
+  return {interval.from, interval.to};
+}
+
+void addPeaks(Report& report, const Image& image) {
+  std::vector<std::vector<std::string>> rows{{"Peak", "Position", concat("Value (", image.unit, ")"), "Time (s)"}};
+  Json& peaks = report.json["peaks"] = Json::array();
+  for (const Peak& peak : image.peaks) {
+    peaks.push_back({{"position", inMillimetres(peak.position)}, {"value", peak.value}, {"time", peak.time}});
+    rows.push_back({concat(rows.size()), formatPosition(peak.position), concat(peak.value), concat(peak.time)});
+  }
+  report.text += "\n" + formatTable(rows);
+}
+
+void addTruth(Report& report, const Image& image, const Truth& truth) {
+  const std::vector<SourceError> errors = sourceErrors(truth, image.peaks);
+  std::vector<std::vector<std::string>> rows{{"Simulated source", "Position", "Error (mm)"}};
+  for (size_t i = 0; i < errors.size(); ++i) {
+    const Point& position = truth.sources[i].position;
+    const double error = errors[i].distance / kMillimetre;
+    report.json["sources"].push_back({{"position", inMillimetres(position)}, {"error", error}, {"found", errors[i].found}});
+    rows.push_back({concat(i + 1), formatPosition(position), errors[i].found ? formatNumber(error, 3) : "no peak"});
+  }
+  report.text += "\n" + formatTable(rows);
+}
+
+void addRegularisation(Json& json, const Image& image) {
+  const Solution& solution = *image.solution;
+  if (solution.regularisation) json["reg"] = *solution.regularisation;
+  if (solution.gram) {
+    const RegularisationCurve curve = regularisationCurve(*solution.gram, image.window->factor);
+    json["reg_by_rule"] = {{"snr", curve.fromSnr}, {"l-curve", curve.lCurveCorner}, {"gcv", curve.gcvMinimum}};
+  }
+  if (solution.spectrum.size() > 0) json["eigenvalues"] = listOf(solution.spectrum);
+  if (solution.subspace > 0) json["subspace"] = solution.subspace;
+}
+
+}  // namespace
+
+Report reportImage(const Image& image) {
+  const std::string& condition = image.recording->conditions[image.condition].name;
+  const Interval shown = image.data->axis.interval(image.window->range);
+  Report report{.json = {{"method", image.method->id},
+                         {"parameters", image.parameters},
+                         {"condition", condition},
+                         {"channels", channelChoices()[static_cast<size_t>(image.channels)].id},
+                         {"simulated", image.recording->truth.has_value()},
+                         {"window", secondsOf(image, image.window->range)},
+                         {"unit", image.unit},
+                         {"rank", image.data->rank()},
+                         {"n_points", image.space->size()},
+                         {"notes", image.notes}},
+                .warnings = image.warnings};
+  if (image.covariance) report.json["cov_window"] = secondsOf(image, *image.covariance);
+  if (image.control) report.json["control"] = secondsOf(image, *image.control);
+  const auto& regularisation = image.solution->regularisation;
+  report.text = concat(image.method->title, regularisation ? concat(" (reg ", *regularisation, ")") : "", " of ", condition,
+                       image.recording->truth ? " (simulated)" : "", ", ", shown.from,
+                       shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
+  addPeaks(report, image);
+  if (const auto& truth = image.recording->truth) addTruth(report, image, *truth);
+  addRegularisation(report.json, image);
+  return report;
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,43 @@
+#include "app/cli/command.h"
+#include "core/analysis/head_options.h"
+#include "core/analysis/options.h"
+#include "core/io/open.h"
+
+namespace sourcescope::cli {
+
+namespace {
+
+Report runSimulate(const Arguments& arguments) {
+  const std::string out = arguments.required("out").text();
+  if (arguments.has("sensors") && arguments.has("array")) throw UsageError("Give --sensors or --array, not both.");
+  Simulation simulation = arguments.read(simulationOptions());
+  const HeadSettings head = arguments.read(headOptions());
+  if (simulation.dipoles.empty()) simulation.dipoles = auditorySimulation().dipoles;
+  std::optional<Recording> sensors;
+  if (arguments.has("sensors")) sensors = openRecording(arguments.text("sensors"));
+  const Recording recording = namingFile(sensors ? sensors->name : simulation.array,
+                                         [&] { return simulate(simulation, sensors ? &*sensors : nullptr, head); });
+  saveRecording(arguments.output(), recording);
+
+  Report report{.json = {{"simulated", true}, {"seed", simulation.seed}}, .warnings = recording.warnings};
+  report.text = concat("Wrote ", out, ": simulated, ", recording.channels.size(), " channels, seed ", simulation.seed, "\n");
+  for (const SimulatedDipole& dipole : simulation.dipoles) {
+    report.json["sources"].push_back({{"position", inMillimetres(dipole.position)}});
+    report.text += concat("Dipole at ", formatPosition(dipole.position), "\n");
+  }
+  return report;
+}
+
+}  // namespace
+
+Command simulateCommand() {
+  const std::vector<OptionName> files{{"out", "FILE-ave.fif", "Where to write"},
+                                      {"sensors", "FILE", "Use this recording's sensors and head"}};
+  return {.name = "simulate",
+          .help = "Simulate an average from dipoles; without --dipole, one in each auditory cortex",
+          .takesFile = false,
+          .options = namesOf(headOptions(), namesOf(simulationOptions(), files)),
+          .run = runSimulate};
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "core/analysis/settings.h"
+#include "core/inverse/method.h"
+
+namespace sourcescope {
+
+/// A source image with everything that it was made from. It never changes, so threads can share it.
+struct Image {
+  std::shared_ptr<const Recording> recording;
+  Index condition = 0;
+  ChannelChoice channels = ChannelChoice::Meg;
+  std::shared_ptr<const HeadModel> head;
+  std::shared_ptr<const SourceSpace> space;
+  std::shared_ptr<const PreparedData> data;
+  std::shared_ptr<const InverseProblem> problem;
+  std::shared_ptr<const DataWindow> window;
+  std::optional<SampleRange> covariance;  ///< Set when the method uses it.
+  std::optional<SampleRange> control;     ///< Likewise.
+  const Method* method = nullptr;
+  ParameterValues parameters;
+  std::shared_ptr<const Solution> solution;
+
+  Eigen::VectorXf map;
+  Eigen::VectorXf locator;  ///< What peaks and thresholds follow: the map, unless that is a dipole moment.
+  std::string unit;
+  std::vector<Peak> peaks;  ///< Strongest first.
+  std::vector<std::string> notes;
+  Warnings warnings;
+
+  [[nodiscard]] TimeCourse courseAt(Index point, SampleRange range) const {
+    return timeCourse(*solution, problem->field(), *data, point, range);
+  }
+};
+
+/// How far a simulated source is from the peak that stands for it.
+struct SourceError {
+  double distance = 0;
+  bool found = false;  ///< False when no peak is left for it; the distance is then to the nearest.
+};
+
+/// Pairs n sources one to one with the n strongest `peaks`, nearest pairs first.
+std::vector<SourceError> sourceErrors(const Truth& truth, const std::vector<Peak>& peaks);
+
+}  // namespace sourcescope

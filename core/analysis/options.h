@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/analysis/option.h"
+#include "core/analysis/settings.h"
+#include "core/simulate/simulation.h"
+
+namespace sourcescope {
+
+// Each list of choices is in the order of its enumeration.
+const std::vector<Choice>& channelChoices();
+const std::vector<Choice>& showChoices();
+const std::vector<Choice>& waveChoices();
+
+/// What to image: the options that come before any head model or method.
+const Options<AnalysisSettings>& dataOptions();
+/// The data's and the head's options, and those of the source space, the time and every method.
+const Options<AnalysisSettings>& analysisOptions();
+const Options<ResolutionSettings>& resolutionOptions();
+const Options<Simulation>& simulationOptions();
+
+}  // namespace sourcescope

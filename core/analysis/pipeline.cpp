@@ -1,0 +1,216 @@
+#include "core/analysis/pipeline.h"
+
+#include "core/inverse/peaks.h"
+#include "core/io/open.h"
+#include "core/io/points_table.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+namespace {
+
+constexpr Index kMostPeaks = 10;
+
+ChannelChoice defaultChannels(const Recording& recording) {
+  const auto has = [&](auto test) { return std::ranges::any_of(recording.channels, test, &Channel::type); };
+  const bool eegPlaced = !placedChannels(recording, Modality::Eeg).empty();
+  if (!placedChannels(recording, Modality::Meg).empty() || (has(isMeg) && !eegPlaced)) return ChannelChoice::Meg;
+  if (has([](ChannelType type) { return type == ChannelType::Eeg; })) return ChannelChoice::Eeg;
+  throw InputError("The recording has no MEG or EEG channels, so there is nothing to image.");
+}
+
+Modality modalityOf(const Recording& recording, ChannelChoice choice) {
+  if (choice != ChannelChoice::All) return choice == ChannelChoice::Eeg ? Modality::Eeg : Modality::Meg;
+  if (defaultChannels(recording) == ChannelChoice::Eeg) return Modality::Eeg;
+  return placedChannels(recording, Modality::Eeg).empty() ? Modality::Meg : Modality::Both;
+}
+
+SampleRange imagedSamples(const PreparedData& data, const AnalysisSettings& settings) {
+  if (settings.window) return data.axis.range(*settings.window, "window");
+  return {settings.time ? data.axis.sampleAt(*settings.time) : data.strongestSample, 1};
+}
+
+void chooseWindows(Image& image, const AnalysisSettings& settings) {
+  const PreparedData& data = *image.data;
+  if (image.method->usesCovariance) {
+    const auto interval = settings.covariance ? settings.covariance : settings.window;
+    image.covariance = interval ? data.axis.range(*interval, "covariance window") : data.response();
+  }
+  if (image.method->usesControl) {
+    image.control = settings.control ? data.axis.range(*settings.control, "control window") : data.baseline;
+    if (!image.control) throw InputError("There is no baseline to serve as the control window. Choose a control window.");
+  }
+}
+
+std::vector<Peak> findPeaks(const Image& image) {
+  if (!image.solution->peaks.empty()) return image.solution->peaks;
+  const SampleRange range = image.window->range;
+  std::vector<Peak> peaks;
+  for (const Index point : localMaxima(*image.space, image.locator, kMostPeaks)) {
+    Index strongest = range.count / 2;
+    if (range.count > 1) {
+      const TimeCourse course = image.courseAt(point, range);
+      if (course.range == range) course.vectors.colwise().squaredNorm().maxCoeff(&strongest);
+    }
+    peaks.push_back({image.space->points.col(point), image.map[point], image.data->axis.time(range.first + strongest)});
+  }
+  return peaks;
+}
+
+void describe(Image& image, const AnalysisSettings& settings) {
+  const auto append = [](auto& list, const auto& more) { list.insert(list.end(), more.begin(), more.end()); };
+  for (const Warnings* warnings : {&image.recording->warnings, &image.head->warnings, &image.data->warnings,
+                                   &image.solution->warnings}) {
+    append(image.warnings, *warnings);
+  }
+  for (const auto& [id, value] : settings.method.values) {
+    if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
+    image.warnings.push_back(concat(image.method->title, " has no setting \"", id, "\", so it is ignored."));
+  }
+  if (image.peaks.empty()) image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
+  image.notes = {image.head->description};
+  append(image.notes, image.data->notes);
+  const auto& lattice = image.space->lattice;
+  image.notes.push_back(concat(image.space->size(), " source points",
+                               lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : ""));
+  append(image.notes, image.solution->notes);
+}
+
+// A scalar or adaptive filter passes only the direction that the data hold, so that is the one to show.
+Eigen::Vector3d kernelDirection(const Image& image, const SpatialFilter& filter, Index point) {
+  const int components = image.problem->components();
+  Block power = Block::Zero();
+  if (image.parameters.contains("form") && image.parameters.at("form") == "scalar") {
+    power = filter.mixing[point] * filter.mixing[point].transpose();
+  } else if (image.method->adaptive) {
+    const Eigen::MatrixXd weights = filter.weights(point).transpose();
+    const Eigen::MatrixXd moments =
+        solveLeastSquares(weights * image.problem->field().at(point).cast<double>(), weights * image.window->factor);
+    power.topLeftCorner(components, components) = moments * moments.transpose();
+  }
+  if (power.isZero(0)) return strongestDirection(*image.problem, point);
+  return blockEigensystem(power / power.norm(), components).vectors.col(0);
+}
+
+}  // namespace
+
+Index findCondition(const Recording& recording, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Condition& condition : recording.conditions) names.push_back(condition.name);
+  if (const auto found = std::ranges::find(names, name); found != names.end()) return found - names.begin();
+  const double number = name.empty() ? 1 : parseNumber(name).value_or(0);
+  if (number >= 1 && number <= static_cast<double>(names.size()) && number == std::round(number)) {
+    return static_cast<Index>(number) - 1;
+  }
+  throw InputError(concat("There is no condition \"", name, "\". Choose one of: ", join(names, ", "), "."));
+}
+
+void Pipeline::prepare(Image& image, const AnalysisSettings& settings, const Shared<NoiseCovariance>& noise,
+                       const Shared<SourceSpace>& points, const Job& job) {
+  const Recording& recording = *image.recording;
+  image.condition = findCondition(recording, settings.condition);
+  image.channels = settings.channels ? *settings.channels : defaultChannels(recording);
+  const Modality modality = modalityOf(recording, image.channels);
+  image.head = heads_.get({image.recording, modality, settings.head},
+                          [&] { return makeHeadModel(recording, modality, settings.head, job); });
+  const HeadModel& head = *image.head;
+  image.data = data_.get({image.recording, head.channels, image.condition, image.channels, settings.preparation, noise}, [&] {
+    return prepareData(recording, {image.condition, head.channels, image.channels}, settings.preparation, noise.get(), job);
+  });
+  const SampleRange samples = imagedSamples(*image.data, settings);
+  image.window = windows_.get({image.data, samples}, [&] {
+    return DataWindow{samples, secondMomentFactor(image.data->samples(samples), job)};
+  });
+  image.space = points ? points : grids_.get({image.head, settings.space}, [&] {
+    return makeGrid(head, settings.space.spacing, settings.space.region);
+  });
+  const auto field = fields_.get({image.head, image.space}, [&] { return computeLeadField(head, image.space->points, job); });
+  image.problem = problems_.get({field, image.data}, [&] {
+    solutions_.clear();
+    resolutionMaps_.clear();
+    problems_.clear();
+    return InverseProblem(recording, *field, *image.data, job);
+  });
+}
+
+void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& job) {
+  const Method& method = *image.method;
+  const Parameters parameters(method.parameters, settings.method.values);
+  image.parameters = parameters.all();
+  chooseWindows(image, settings);
+  const SampleRange covariance = image.covariance.value_or(SampleRange{});
+  const SampleRange control = image.control.value_or(SampleRange{});
+  const auto key = [&](SampleRange imaged) { return std::tuple(&method, image.parameters, covariance, control, imaged); };
+  image.solution = solutions_.find(key({}));
+  if (!image.solution) image.solution = solutions_.find(key(image.window->range));
+  if (!image.solution) {
+    job.report(method.title);
+    Solution solution = method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window, covariance,
+                                      control, parameters, job});
+    const SampleRange served = solution.followsWindow ? image.window->range : SampleRange{};
+    image.solution = solutions_.put(key(served), std::move(solution));
+  }
+  const bool asMoment = !image.solution->toMoment.empty();
+  image.map = amplitudeMap(*image.solution, *image.window, Output::AsShown, job);
+  image.locator = asMoment ? amplitudeMap(*image.solution, *image.window, Output::Native, job) : image.map;
+  image.unit = asMoment ? kMomentUnit : method.unit;
+  if (!image.map.allFinite()) {
+    throw InputError(concat(method.title, " has no finite solution for these data. Raise the regularisation."));
+  }
+}
+
+Image Pipeline::image(const Shared<Recording>& recording, const AnalysisSettings& settings, const Job& job) {
+  Image image{.recording = recording, .method = &findMethod(settings.method.id)};
+  const std::string& noiseFile = settings.noiseFile;
+  const std::string& pointsFile = settings.space.pointsFile;
+  Shared<NoiseCovariance> noise;
+  Shared<SourceSpace> points;
+  if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoiseCovariance(noiseFile); });
+  if (!pointsFile.empty()) points = pointFiles_.get(pointsFile, [&] { return makeSourceSpace(openPoints(pointsFile)); });
+  namingFile(recording->name, [&] {
+    prepare(image, settings, noise, points, job);
+    solve(image, settings, job);
+  });
+  image.peaks = findPeaks(image);
+  describe(image, settings);
+  return image;
+}
+
+Resolution Pipeline::resolution(const Image& image, const ResolutionSettings& settings, const Job& job) {
+  Resolution result{.show = settings.show, .unit = image.method->unit};
+  if (settings.show == Show::Map) return {.map = image.map, .unit = image.unit};
+  const auto& maybeFilter = image.solution->filter;
+  if (!maybeFilter) {
+    throw InputError(concat(image.method->title, " is not one linear filter with these settings, so it has no ",
+                            "resolution kernel. Show the map, or choose another method."));
+  }
+  const SpatialFilter& filter = *maybeFilter;
+  const InverseProblem& problem = *image.problem;
+  if (settings.show == Show::NoiseGain) {
+    result.map = noiseGain(filter, job);
+    return result;
+  }
+  if (settings.show == Show::Bias || settings.show == Show::Spread) {
+    const auto maps = resolutionMaps_.get(image.solution, [&] { return resolutionMaps(filter, problem, *image.space, job); });
+    result.map = (settings.show == Show::Bias ? maps->bias : maps->spread) / kMillimetre;
+    result.unit = "mm";
+    return result;
+  }
+  if (settings.position) image.head->requireInside(*settings.position, "The kernel's source");
+  const Point wanted = settings.position.value_or(image.peaks.empty() ? image.head->scalp.centre : image.peaks[0].position);
+  const Index point = image.space->nearest(wanted);
+  result.position = image.space->points.col(point);
+  if (settings.show == Show::PointSpread) {
+    const Eigen::Vector3d direction = settings.direction ? componentsOf(problem, point, *settings.direction) : kernelDirection(image, filter, point);
+    result.direction = problem.field().axesAt(point).cast<double>() * direction.head(problem.components());
+    result.map = pointSpread(filter, problem, point, direction, job);
+  } else {
+    result.map = beamResponse(filter, problem, point, job);
+  }
+  result.shape = measureKernel(*image.space, result.map, point);
+  result.map /= result.map.maxCoeff();
+  result.unit = "of its peak";
+  return result;
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <tuple>
+#include "core/analysis/cache.h"
+#include "core/analysis/image.h"
+#include "core/inverse/resolution.h"
+
+namespace sourcescope {
+
+/// A property of an image's filter, as one value a source point.
+struct Resolution {
+  Show show = Show::Map;
+  Eigen::VectorXf map;
+  std::string unit;                  ///< Lengths are in "mm".
+  Point position = Point::Zero();    ///< Of a kernel.
+  Point direction = Point::Zero();   ///< Of a point-spread function's dipole.
+  std::optional<KernelShape> shape;  ///< Of a kernel.
+};
+
+/// Turns a recording and settings into an image, redoing only the stages whose inputs changed. One thread at
+/// a time may use it.
+class Pipeline {
+ public:
+  /// Every InputError names the recording or the other file at fault.
+  Image image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings, const Job& job = {});
+  Resolution resolution(const Image& image, const ResolutionSettings& settings, const Job& job = {});
+
+ private:
+  template <typename Value>
+  using Shared = std::shared_ptr<const Value>;
+
+  void prepare(Image& image, const AnalysisSettings& settings, const Shared<NoiseCovariance>& noise,
+               const Shared<SourceSpace>& points, const Job& job);
+  void solve(Image& image, const AnalysisSettings& settings, const Job& job);
+
+  Cache<std::string, NoiseCovariance> noises_;
+  Cache<std::string, SourceSpace> pointFiles_;
+  Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, HeadModel> heads_;
+  Cache<std::tuple<Shared<HeadModel>, SpaceSettings>, SourceSpace> grids_;
+  Cache<std::tuple<Shared<HeadModel>, Shared<SourceSpace>>, LeadField> fields_;
+  Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation, Shared<NoiseCovariance>>,
+        PreparedData>
+      data_;
+  Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>>, InverseProblem> problems_;
+  Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
+  // By method, parameters, and the covariance, control and imaged samples. Three can be compared.
+  Cache<std::tuple<const Method*, ParameterValues, SampleRange, SampleRange, SampleRange>, Solution, 3> solutions_;
+  Cache<Shared<Solution>, ResolutionMaps, 3> resolutionMaps_;
+};
+
+/// The index of a condition, by name or by number from 1; the first for an empty `name`.
+Index findCondition(const Recording& recording, const std::string& name);
+
+}  // namespace sourcescope

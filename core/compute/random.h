@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <random>
+#include <Eigen/Core>
+
+namespace sourcescope {
+
+/// Seeded numbers that are the same with every standard library, which its distributions are not.
+class Random {
+ public:
+  explicit Random(std::uint64_t seed) : engine_(seed) {}
+
+  /// In [0, 1).
+  double uniform();
+  double normal();
+  Eigen::MatrixXd normals(Eigen::Index rows, Eigen::Index columns);
+  Eigen::Vector3d direction();
+  /// Uniform in the unit ball.
+  Eigen::Vector3d inBall();
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+}  // namespace sourcescope

@@ -1,0 +1,201 @@
+#include "core/simulate/simulation.h"
+
+#include <algorithm>
+#include <numbers>
+#include "core/compute/random.h"
+#include "core/signal/covariance.h"
+#include "core/simulate/arrays.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+namespace {
+
+Eigen::VectorXd waveOf(const SimulatedDipole& dipole, const Simulation& simulation, Random& random) {
+  const Index count = simulation.samples;
+  const Eigen::ArrayXd time = Eigen::ArrayXd::LinSpaced(count, 0, static_cast<double>(count - 1)) / simulation.rate;
+  const double angular = 2 * std::numbers::pi * dipole.frequency;
+  const Eigen::ArrayXd phase = angular * (time - dipole.latency);
+  switch (dipole.wave) {
+    case Wave::Burst:
+      return phase.cos() * (-(phase / 4).square()).exp();
+    case Wave::Sine:
+      return (angular * time).sin();
+    case Wave::Pulse:
+      return (-phase.square() / 2).exp();
+    case Wave::Constant:
+      return Eigen::VectorXd::Ones(count);
+    case Wave::Noise:
+      break;
+  }
+  return random.normals(count, 1) / std::numbers::sqrt2;
+}
+
+// Keeps the wave's power, and as much of its shape as the correlation allows.
+Eigen::VectorXd correlated(const Eigen::VectorXd& wave, const Eigen::VectorXd& first, double correlation, size_t number) {
+  const Eigen::VectorXd shared = first.normalized();
+  const Eigen::VectorXd own = wave - shared.dot(wave) * shared;
+  if (own.norm() < 1e-6 * wave.norm() && std::abs(correlation) < 1) {
+    throw InputError(concat("Dipole ", number, " has the first dipole's time course, so their correlation cannot be ",
+                            correlation, ". Give it another frequency or wave."));
+  }
+  return wave.norm() * (correlation * shared + std::sqrt(1 - correlation * correlation) * own.normalized());
+}
+
+Recording withSensorsOf(const Recording& source) {
+  Recording recording{.compensations = source.compensations,
+                      .headPoints = source.headPoints,
+                      .transforms = source.transforms,
+                      .truth = source.truth};
+  std::ranges::copy_if(source.channels, std::back_inserter(recording.channels), [](const Channel& channel) {
+    return channel.position && (isMeg(channel.type) || channel.type == ChannelType::Eeg || channel.type == ChannelType::RefMeg);
+  });
+  return recording;
+}
+
+Modality modalityPresent(const Recording& recording) {
+  if (placedChannels(recording, Modality::Eeg).empty()) return Modality::Meg;
+  return placedChannels(recording, Modality::Meg).empty() ? Modality::Eeg : Modality::Both;
+}
+
+class Simulator {
+ public:
+  Simulator(const Simulation& simulation, const Recording& recording, const HeadModel& head)
+      : simulation_(simulation), head_(head), typical_(std::ssize(head.channels)), random_(simulation.seed) {
+    for (Index row = 0; row < typical_.size(); ++row) {
+      const ChannelType type = recording.channels[head.channels[row]].type;
+      typical_[row] = typicalNoise(type);
+      (isMeg(type) ? megRows_ : eegRows_).push_back(row);
+    }
+  }
+
+  // Channels × samples from time 0 on.
+  Eigen::MatrixXd signal() {
+    Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(typical_.size(), simulation_.samples);
+    Eigen::VectorXd firstWave;
+    double firstStrength = 0;
+    for (size_t i = 0; i < simulation_.dipoles.size(); ++i) {
+      const SimulatedDipole& dipole = simulation_.dipoles[i];
+      head_.requireInside(dipole.position, concat("Dipole ", i + 1));
+      const Eigen::MatrixXd gain = referenced(head_.gain(dipole.position).cast<double>());
+      const Eigen::VectorXd pattern = gain * dipole.direction.normalized();
+      Eigen::VectorXd wave = dipole.moment * waveOf(dipole, simulation_, random_);
+      if (i > 0 && dipole.correlation) wave = correlated(wave, firstWave, *dipole.correlation, i + 1);
+      if (pattern.norm() <= 1e-4 * gain.norm() || wave.isZero(0)) {
+        throw InputError(concat("Dipole ", i + 1, " is silent. MEG sees no radial dipole and none at the centre; ",
+                                "turn or move it, and check its moment and latency."));
+      }
+      const double strength = pattern.cwiseQuotient(typical_).norm() * wave.norm();
+      if (i == 0) {
+        firstWave = wave;
+        firstStrength = strength;
+        backgroundMoment_ = std::sqrt(simulation_.backgroundPower * wave.squaredNorm() / static_cast<double>(wave.size()));
+      }
+      sum += (simulation_.equalStrength ? firstStrength / strength : 1) * pattern * wave.transpose();
+    }
+    return sum;
+  }
+
+  Eigen::MatrixXd background(Index samples) {
+    Eigen::MatrixXd patterns(typical_.size(), simulation_.background);
+    for (auto pattern : patterns.colwise()) {
+      Point position;
+      do position = head_.interior.centre + head_.gridRadius * random_.inBall();
+      while (!head_.contains(position));
+      pattern = referenced(head_.gain(position).cast<double>()) * random_.direction();
+    }
+    return backgroundMoment_ * patterns * random_.normals(simulation_.background, samples);
+  }
+
+  // The standard deviation of each channel's noise.
+  [[nodiscard]] Eigen::VectorXd noiseLevels(const Eigen::MatrixXd& signal) const {
+    // Noiseless data still need a scale to be whitened by.
+    constexpr double kNominalSnr = 100;
+    Eigen::VectorXd levels = typical_;
+    for (const auto* rows : {&megRows_, &eegRows_}) {
+      const Eigen::MatrixXd relative = typical_(*rows).cwiseInverse().asDiagonal() * signal(*rows, Eigen::all);
+      if (relative.isZero(0)) continue;
+      levels(*rows) *= relative.norm() / std::sqrt(relative.size()) / simulation_.snr.value_or(kNominalSnr);
+    }
+    return levels;
+  }
+
+  Eigen::MatrixXd sensorNoise(const Eigen::VectorXd& levels, Index samples) {
+    return levels.asDiagonal() * random_.normals(levels.size(), samples);
+  }
+
+ private:
+  [[nodiscard]] Eigen::MatrixXd referenced(Eigen::MatrixXd gain) const {
+    if (eegRows_.empty()) return gain;
+    const Eigen::RowVectorXd mean = gain(eegRows_, Eigen::all).colwise().mean();
+    gain(eegRows_, Eigen::all).rowwise() -= mean;
+    return gain;
+  }
+
+  const Simulation& simulation_;
+  const HeadModel& head_;
+  Eigen::VectorXd typical_;
+  Random random_;
+  std::vector<Index> megRows_;
+  std::vector<Index> eegRows_;
+  double backgroundMoment_ = 0;
+};
+
+}  // namespace
+
+Recording simulate(const Simulation& simulation, const Recording* sensors, const HeadSettings& headSettings, const Job& job) {
+  if (simulation.dipoles.empty()) throw InputError("There is nothing to simulate. Add a dipole.");
+  Recording recording = sensors != nullptr ? withSensorsOf(*sensors) : makeSensorArray(simulation.array);
+  const HeadModel head = makeHeadModel(recording, modalityPresent(recording), headSettings, job);
+  const Index samples = simulation.baselineSamples + simulation.samples;
+  requireMemory(24.0 * static_cast<double>(samples * (std::ssize(recording.channels) + simulation.background)),
+                "The simulation", "Use fewer samples.");
+  job.report("Simulating");
+  Simulator simulator(simulation, recording, head);
+  const Eigen::MatrixXd signal = simulator.signal();
+  const Eigen::VectorXd levels = simulator.noiseLevels(signal);
+  Eigen::MatrixXd data = simulator.sensorNoise(levels, samples) * (simulation.snr ? 1 : 0);
+  if (simulation.background > 0) data += simulator.background(samples);
+  data.rightCols(simulation.samples) += signal;
+
+  Condition condition{.name = "Simulated",
+                      .firstTime = static_cast<double>(-simulation.baselineSamples) / simulation.rate,
+                      .data = Eigen::MatrixXf::Zero(std::ssize(recording.channels), samples)};
+  condition.data(head.channels, Eigen::all) = data.cast<float>();
+  recording.name = "Simulation";
+  recording.samplingRate = simulation.rate;
+  recording.conditions = {std::move(condition)};
+  recording.warnings = head.warnings;
+  NoiseCovariance noise{.matrix = levels.cwiseAbs2().asDiagonal(), .degreesOfFreedom = static_cast<int>(samples)};
+  for (const Index channel : head.channels) noise.channels.push_back(recording.channels[channel].name);
+  recording.noise = std::move(noise);
+  Truth truth{head.scalp};
+  for (const SimulatedDipole& dipole : simulation.dipoles) {
+    truth.sources.push_back({dipole.position, dipole.direction.normalized()});
+  }
+  recording.truth = std::move(truth);
+  return recording;
+}
+
+Simulation auditorySimulation() {
+  const SimulatedDipole right{Point(55, 10, 55) * kMillimetre, Point(0.2, -0.35, -0.9), 40e-9, Wave::Burst, 9, 0.095};
+  const SimulatedDipole left{Point(-55, 0, 55) * kMillimetre, Point(-0.2, -0.35, -0.9), 32e-9, Wave::Burst, 8, 0.108};
+  return {.array = "helmet-148+cap-64", .dipoles = {right, left}, .snr = 4, .background = 100, .backgroundPower = 0.0005};
+}
+
+Recording auditoryDemo() {
+  Simulation simulation = auditorySimulation();
+  Recording demo = simulate(simulation);
+  demo.name = "Auditory demo";
+  demo.conditions[0].name = "Tone, left ear";
+  // The hemisphere opposite the ear answers sooner and more strongly.
+  auto& dipoles = simulation.dipoles;
+  std::swap(dipoles[0].moment, dipoles[1].moment);
+  std::swap(dipoles[0].latency, dipoles[1].latency);
+  ++simulation.seed;
+  demo.conditions.push_back(simulate(simulation).conditions[0]);
+  demo.conditions[1].name = "Tone, right ear";
+  return demo;
+}
+
+}  // namespace sourcescope
