@@ -8,12 +8,15 @@ namespace {
 
 // Characters, not bytes.
 size_t displayWidth(const std::string& text) {
-  return std::ranges::count_if(text, [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U; });
+  return std::ranges::count_if(text,
+                               [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U; });
 }
 
 }  // namespace
 
-std::string Arguments::text(const std::string& name) const { return has(name) ? options.at(name).back() : ""; }
+std::string Arguments::text(const std::string& name) const {
+  return has(name) ? options.at(name).back() : "";
+}
 
 OptionValue Arguments::required(const std::string& name) const {
   if (text(name).empty()) throw UsageError(concat("--", name, " is required."));
@@ -30,7 +33,8 @@ std::string Arguments::output() const {
   for (const std::string& input : inputs) {
     std::error_code missing;
     if (std::filesystem::equivalent(input, out, missing)) {
-      throw UsageError(concat(out, ": This is also an input, and inputs are never changed. Choose another --out."));
+      throw UsageError(
+          concat(out, ": This is also an input, and inputs are never changed. Choose another --out."));
     }
   }
   return out;

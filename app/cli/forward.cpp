@@ -17,20 +17,23 @@ void requireAllPlaced(const Recording& recording, Modality modality) {
     if (wanted && !channel.position) unplaced.push_back(channel.name);
   }
   if (unplaced.empty()) return;
-  throw InputError(concat("There are no sensor positions for ", listSome(unplaced), ". Export the recording with them."));
+  throw InputError(
+      concat("There are no sensor positions for ", listSome(unplaced), ". Export the recording with them."));
 }
 
 Report runForward(const Arguments& arguments) {
   const HeadSettings settings = arguments.read(headOptions());
   const std::string pointsFile = arguments.required("points").text();
-  if (!arguments.required("out").text().ends_with(".npy")) arguments.required("out").refuse("a name that ends in .npy");
+  if (!arguments.required("out").text().ends_with(".npy"))
+    arguments.required("out").refuse("a name that ends in .npy");
   const std::string out = arguments.output();
   std::optional<Modality> chosen;
   if (arguments.has("channels")) chosen = arguments.required("channels").choice<Modality>({{"meg"}, {"eeg"}});
 
   const Recording recording = openRecording(arguments.file);
   const Points points = openPoints(pointsFile);
-  const Modality modality = chosen.value_or(placedChannels(recording, Modality::Meg).empty() ? Modality::Eeg : Modality::Meg);
+  const Modality modality =
+      chosen.value_or(placedChannels(recording, Modality::Meg).empty() ? Modality::Eeg : Modality::Meg);
   const HeadModel head = namingFile(arguments.file, [&] {
     requireAllPlaced(recording, modality);
     return makeHeadModel(recording, modality, settings);
@@ -45,7 +48,8 @@ Report runForward(const Arguments& arguments) {
            {"head", head.description},
            {"origin", inMillimetres(head.scalp.centre)},
            {"radius", head.scalp.radius / kMillimetre}},
-          concat(head.description, "\nWrote ", out, ": ", names.size(), " channels × ", 3 * points.cols(), " columns\n"),
+          concat(head.description, "\nWrote ", out, ": ", names.size(), " channels × ", 3 * points.cols(),
+                 " columns\n"),
           head.warnings};
 }
 

@@ -8,12 +8,16 @@ namespace sourcescope::cli {
 
 namespace {
 
-OptionName mapOutput() { return {"out", "FILE", "A .nii.gz volume, or .npy with one value a point"}; }
+OptionName mapOutput() {
+  return {"out", "FILE", "A .nii.gz volume, or .npy with one value a point"};
+}
 
 // Wrong usage is reported before any file is read.
 Image imageFrom(Pipeline& pipeline, const Arguments& arguments) {
-  for (const auto& [one, other] : {std::pair("time", "window"), std::pair("grid", "points"), std::pair("region", "points")}) {
-    if (arguments.has(one) && arguments.has(other)) throw UsageError(concat("Give --", one, " or --", other, ", not both."));
+  for (const auto& [one, other] :
+       {std::pair("time", "window"), std::pair("grid", "points"), std::pair("region", "points")}) {
+    if (arguments.has(one) && arguments.has(other))
+      throw UsageError(concat("Give --", one, " or --", other, ", not both."));
   }
   if (arguments.has("out")) requireMapName(arguments.output());
   const AnalysisSettings settings = arguments.read(analysisOptions());
@@ -25,7 +29,8 @@ Json courseAsJson(const Image& image, const Point& position) {
   image.head->requireInside(position, "The time course's point");
   const Index point = image.space->nearest(position);
   const TimeCourse course = image.courseAt(point, {0, image.data->axis.samples});
-  if (course.range.count == 0) throw InputError(concat(image.method->title, " has no time course. Choose another method."));
+  if (course.range.count == 0)
+    throw InputError(concat(image.method->title, " has no time course. Choose another method."));
   Json json{{"position", inMillimetres(image.space->points.col(point))}};
   for (Index i = 0; i < course.range.count; ++i) {
     json["times"].push_back(image.data->axis.time(course.range.first + i));
@@ -49,7 +54,8 @@ Report runImage(const Arguments& arguments) {
     }
     report.text += "\n" + formatTable(rows);
   }
-  if (arguments.has("out")) saveMap(arguments.output(), *image.space, image.map, concat(image.method->id, ", ", image.unit));
+  if (arguments.has("out"))
+    saveMap(arguments.output(), *image.space, image.map, concat(image.method->id, ", ", image.unit));
   return report;
 }
 
@@ -60,14 +66,17 @@ void addShape(Report& report, const Resolution& resolution, const KernelShape& s
                       {"width", shape.width ? Json(*shape.width / kMillimetre) : Json()},
                       {"width_reaches_edge", shape.widthReachesEdge},
                       {"spread", shape.spread / kMillimetre}});
-  if (resolution.show == Show::PointSpread) report.json["orientation"] = inMillimetres(resolution.direction * kMillimetre);
+  if (resolution.show == Show::PointSpread)
+    report.json["orientation"] = inMillimetres(resolution.direction * kMillimetre);
   for (size_t axis = 0; axis < 3; ++axis) {
     std::vector<double> offsets = shape.profiles.at(axis).offsets;
     for (double& offset : offsets) offset /= kMillimetre;
-    report.json["profiles"][std::string(1, "xyz"[axis])] = {{"offsets", offsets}, {"values", shape.profiles.at(axis).values}};
+    report.json["profiles"][std::string(1, "xyz"[axis])] = {{"offsets", offsets},
+                                                            {"values", shape.profiles.at(axis).values}};
   }
-  const std::string width = shape.width ? concat(shape.widthReachesEdge ? "over " : "", *shape.width / kMillimetre, " mm")
-                                        : "unknown off a grid";
+  const std::string width =
+      shape.width ? concat(shape.widthReachesEdge ? "over " : "", *shape.width / kMillimetre, " mm")
+                  : "unknown off a grid";
   report.text += formatTable({{"Source", formatPosition(resolution.position)},
                               {"Peak", formatPosition(shape.peak)},
                               {"Peak error", concat(shape.peakError / kMillimetre, " mm")},
@@ -79,11 +88,16 @@ Report runResolution(const Arguments& arguments) {
   const ResolutionSettings settings = arguments.read(resolutionOptions(), {.show = Show::PointSpread});
   Pipeline pipeline;
   const Image image = imageFrom(pipeline, arguments);
-  const Resolution resolution = namingFile(arguments.file, [&] { return pipeline.resolution(image, settings); });
+  const Resolution resolution =
+      namingFile(arguments.file, [&] { return pipeline.resolution(image, settings); });
   const Choice& shown = showChoices()[static_cast<size_t>(settings.show)];
   const double mean = resolution.map.cast<double>().mean();
   const double greatest = resolution.map.maxCoeff();
-  Report report{{{"method", image.method->id}, {"show", shown.id}, {"unit", resolution.unit}, {"mean", mean}, {"max", greatest}},
+  Report report{{{"method", image.method->id},
+                 {"show", shown.id},
+                 {"unit", resolution.unit},
+                 {"mean", mean},
+                 {"max", greatest}},
                 concat(shown.title, " of ", image.method->title, "\n"),
                 image.warnings};
   if (resolution.shape) {
@@ -92,7 +106,8 @@ Report runResolution(const Arguments& arguments) {
     report.text += concat("Mean ", mean, ", greatest ", greatest, " (", resolution.unit, ")\n");
   }
   if (arguments.has("out")) {
-    saveMap(arguments.output(), *image.space, resolution.map, concat(image.method->id, " ", shown.id, ", ", resolution.unit));
+    saveMap(arguments.output(), *image.space, resolution.map,
+            concat(image.method->id, " ", shown.id, ", ", resolution.unit));
   }
   return report;
 }
@@ -102,7 +117,8 @@ Report runResolution(const Arguments& arguments) {
 Command imageCommand() {
   return {.name = "image",
           .help = "Image the sources of a recording",
-          .options = namesOf(analysisOptions(), {mapOutput(), {"course", "X,Y,Z", "Also give the time course at this point"}}),
+          .options = namesOf(analysisOptions(),
+                             {mapOutput(), {"course", "X,Y,Z", "Also give the time course at this point"}}),
           .run = runImage};
 }
 

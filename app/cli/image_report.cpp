@@ -17,11 +17,13 @@ Json secondsOf(const Image& image, SampleRange range) {
 }
 
 void addPeaks(Report& report, const Image& image) {
-  std::vector<std::vector<std::string>> rows{{"Peak", "Position", concat("Value (", image.unit, ")"), "Time (s)"}};
+  std::vector<std::vector<std::string>> rows{
+      {"Peak", "Position", concat("Value (", image.unit, ")"), "Time (s)"}};
   Json& peaks = report.json["peaks"] = Json::array();
   for (const Peak& peak : image.peaks) {
     peaks.push_back({{"position", inMillimetres(peak.position)}, {"value", peak.value}, {"time", peak.time}});
-    rows.push_back({concat(rows.size()), formatPosition(peak.position), concat(peak.value), concat(peak.time)});
+    rows.push_back(
+        {concat(rows.size()), formatPosition(peak.position), concat(peak.value), concat(peak.time)});
   }
   report.text += "\n" + formatTable(rows);
 }
@@ -32,8 +34,10 @@ void addTruth(Report& report, const Image& image, const Truth& truth) {
   for (size_t i = 0; i < errors.size(); ++i) {
     const Point& position = truth.sources[i].position;
     const double error = errors[i].distance / kMillimetre;
-    report.json["sources"].push_back({{"position", inMillimetres(position)}, {"error", error}, {"found", errors[i].found}});
-    rows.push_back({concat(i + 1), formatPosition(position), errors[i].found ? formatNumber(error, 3) : "no peak"});
+    report.json["sources"].push_back(
+        {{"position", inMillimetres(position)}, {"error", error}, {"found", errors[i].found}});
+    rows.push_back(
+        {concat(i + 1), formatPosition(position), errors[i].found ? formatNumber(error, 3) : "no peak"});
   }
   report.text += "\n" + formatTable(rows);
 }
@@ -43,7 +47,8 @@ void addRegularisation(Json& json, const Image& image) {
   if (solution.regularisation) json["reg"] = *solution.regularisation;
   if (solution.gram) {
     const RegularisationCurve curve = regularisationCurve(*solution.gram, image.window->factor);
-    json["reg_by_rule"] = {{"snr", curve.fromSnr}, {"l-curve", curve.lCurveCorner}, {"gcv", curve.gcvMinimum}};
+    json["reg_by_rule"] = {
+        {"snr", curve.fromSnr}, {"l-curve", curve.lCurveCorner}, {"gcv", curve.gcvMinimum}};
   }
   if (solution.spectrum.size() > 0) json["eigenvalues"] = listOf(solution.spectrum);
   if (solution.subspace > 0) json["subspace"] = solution.subspace;
@@ -68,9 +73,10 @@ Report reportImage(const Image& image) {
   if (image.covariance) report.json["cov_window"] = secondsOf(image, *image.covariance);
   if (image.control) report.json["control"] = secondsOf(image, *image.control);
   const auto& regularisation = image.solution->regularisation;
-  report.text = concat(image.method->title, regularisation ? concat(" (reg ", *regularisation, ")") : "", " of ", condition,
-                       image.recording->truth ? " (simulated)" : "", ", ", shown.from,
-                       shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
+  report.text =
+      concat(image.method->title, regularisation ? concat(" (reg ", *regularisation, ")") : "", " of ",
+             condition, image.recording->truth ? " (simulated)" : "", ", ", shown.from,
+             shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
   addPeaks(report, image);
   if (const auto& truth = image.recording->truth) addTruth(report, image, *truth);
   addRegularisation(report.json, image);

@@ -6,12 +6,9 @@ namespace sourcescope::cli {
 namespace {
 
 Json describeAsJson(const Recording& recording) {
-  Json json{{"sfreq", recording.samplingRate},
-            {"n_times", recording.conditions.front().data.cols()},
-            {"channels", Json::array()},
-            {"events", Json::array()},
-            {"conditions", Json::array()},
-            {"simulated", recording.truth.has_value()}};
+  Json json{{"sfreq", recording.samplingRate}, {"n_times", recording.conditions.front().data.cols()},
+            {"channels", Json::array()},       {"events", Json::array()},
+            {"conditions", Json::array()},     {"simulated", recording.truth.has_value()}};
   for (const Channel& channel : recording.channels) {
     json["channels"].push_back({{"name", channel.name},
                                 {"type", typeName(channel.type)},
@@ -48,8 +45,9 @@ std::string describeAsText(const Recording& recording) {
   for (const Condition& condition : recording.conditions) {
     const TimeAxis axis{condition.firstTime, recording.samplingRate, condition.data.cols()};
     const std::string span = concat(axis.samples, " samples, ", axis.start, " to ", axis.end(), " s");
-    rows.push_back({recording.continuous ? "Continuous" : "Condition",
-                    recording.continuous ? span : concat(condition.name, ": ", condition.trials, " trials, ", span)});
+    rows.push_back(
+        {recording.continuous ? "Continuous" : "Condition",
+         recording.continuous ? span : concat(condition.name, ": ", condition.trials, " trials, ", span)});
   }
   return formatTable(rows);
 }

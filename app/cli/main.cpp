@@ -10,37 +10,38 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),
-      forwardCommand(),
-      imageCommand(),
-      resolutionCommand(),
-      methodsCommand(),
-      simulateCommand(),
-      validateCommand(),
+      infoCommand(),    forwardCommand(),  imageCommand(),    resolutionCommand(),
+      methodsCommand(), simulateCommand(), validateCommand(),
   };
 }
 
 void declare(CLI::App& app, const Command& command, Arguments& arguments, bool& asJson) {
   CLI::App* parser = app.add_subcommand(command.name, command.help);
-  if (command.takesFile) parser->add_option("FILE", arguments.file, "The recording")->required()->type_name("");
+  if (command.takesFile)
+    parser->add_option("FILE", arguments.file, "The recording")->required()->type_name("");
   parser->add_flag("--json", asJson, "Print one JSON object");
   for (const OptionName& option : command.options) {
     parser->add_option("--" + option.name, option.help)
         ->type_name(option.placeholder)
-        ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll : CLI::MultiOptionPolicy::Throw)
-        ->each([&arguments, name = option.name](const std::string& text) { arguments.options[name].push_back(text); });
+        ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
+                                             : CLI::MultiOptionPolicy::Throw)
+        ->each([&arguments, name = option.name](const std::string& text) {
+          arguments.options[name].push_back(text);
+        });
   }
 }
 
 void print(Report report, bool asJson) {
   for (const std::string& warning : report.warnings) std::cerr << "warning: " << warning << '\n';
   report.json["warnings"] = report.warnings;
-  std::cout << (asJson ? report.json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : report.text);
+  std::cout << (asJson ? report.json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"
+                       : report.text);
   if (!std::cout.flush()) throw InputError("The result could not be written to standard output.");
 }
 
 int run(int argc, char** argv) {
-  CLI::App app("MEG and EEG source imaging. Lengths are mm in head coordinates, times are seconds.", "sourcescope-cli");
+  CLI::App app("MEG and EEG source imaging. Lengths are mm in head coordinates, times are seconds.",
+               "sourcescope-cli");
   app.set_version_flag("--version", "Sourcescope " SOURCESCOPE_VERSION);
   app.require_subcommand(1);
   const std::vector<Command> commands = allCommands();

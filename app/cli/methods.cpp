@@ -14,10 +14,12 @@ std::string acceptedValues(const Parameter& parameter) {
 Report listMethods(const Arguments& /*arguments*/) {
   Report report;
   for (const Method& method : methods()) {
-    Json entry{{"id", method.id}, {"title", method.title}, {"unit", method.unit}, {"parameters", Json::array()}};
+    Json entry{
+        {"id", method.id}, {"title", method.title}, {"unit", method.unit}, {"parameters", Json::array()}};
     report.text += concat(method.id, ": ", method.title, ". ", method.help, "\n");
     for (const Parameter& parameter : method.parameters) {
-      entry["parameters"].push_back({{"id", parameter.id}, {"default", parameter.initial}, {"values", acceptedValues(parameter)}});
+      entry["parameters"].push_back(
+          {{"id", parameter.id}, {"default", parameter.initial}, {"values", acceptedValues(parameter)}});
       const auto number = parseNumber(parameter.initial);
       report.text += concat("  --", parameter.id, " ", acceptedValues(parameter), " (",
                             number ? formatNumber(*number) : parameter.initial, ")  ", parameter.help, "\n");
@@ -30,7 +32,10 @@ Report listMethods(const Arguments& /*arguments*/) {
 }  // namespace
 
 Command methodsCommand() {
-  return {.name = "methods", .help = "List the inverse methods and their options", .takesFile = false, .run = listMethods};
+  return {.name = "methods",
+          .help = "List the inverse methods and their options",
+          .takesFile = false,
+          .run = listMethods};
 }
 
 }  // namespace sourcescope::cli

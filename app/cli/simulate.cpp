@@ -9,18 +9,21 @@ namespace {
 
 Report runSimulate(const Arguments& arguments) {
   const std::string out = arguments.required("out").text();
-  if (arguments.has("sensors") && arguments.has("array")) throw UsageError("Give --sensors or --array, not both.");
+  if (arguments.has("sensors") && arguments.has("array"))
+    throw UsageError("Give --sensors or --array, not both.");
   Simulation simulation = arguments.read(simulationOptions());
   const HeadSettings head = arguments.read(headOptions());
   if (simulation.dipoles.empty()) simulation.dipoles = auditorySimulation().dipoles;
   std::optional<Recording> sensors;
   if (arguments.has("sensors")) sensors = openRecording(arguments.text("sensors"));
-  const Recording recording = namingFile(sensors ? sensors->name : simulation.array,
-                                         [&] { return simulate(simulation, sensors ? &*sensors : nullptr, head); });
+  const Recording recording = namingFile(sensors ? sensors->name : simulation.array, [&] {
+    return simulate(simulation, sensors ? &*sensors : nullptr, head);
+  });
   saveRecording(arguments.output(), recording);
 
   Report report{.json = {{"simulated", true}, {"seed", simulation.seed}}, .warnings = recording.warnings};
-  report.text = concat("Wrote ", out, ": simulated, ", recording.channels.size(), " channels, seed ", simulation.seed, "\n");
+  report.text = concat("Wrote ", out, ": simulated, ", recording.channels.size(), " channels, seed ",
+                       simulation.seed, "\n");
   for (const SimulatedDipole& dipole : simulation.dipoles) {
     report.json["sources"].push_back({{"position", inMillimetres(dipole.position)}});
     report.text += concat("Dipole at ", formatPosition(dipole.position), "\n");

@@ -2,6 +2,8 @@
 
 namespace sourcescope::cli {
 
-Command validateCommand() { return {.name = "validate"}; }
+Command validateCommand() {
+  return {.name = "validate"};
+}
 
 }  // namespace sourcescope::cli

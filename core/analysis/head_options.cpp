@@ -1,6 +1,5 @@
 #include "core/analysis/head_options.h"
 
-
 namespace sourcescope {
 
 const std::vector<Choice>& headChoices() {

@@ -9,7 +9,8 @@ void OptionValue::refuse(std::string_view wanted) const {
 }
 
 double OptionValue::number(double lowest, double highest) const {
-  Parameter{.id = option_, .kind = Parameter::Kind::Number, .lowest = lowest, .highest = highest}.validate(text_);
+  Parameter{.id = option_, .kind = Parameter::Kind::Number, .lowest = lowest, .highest = highest}.validate(
+      text_);
   return parseNumber(text_).value_or(0);
 }
 
@@ -33,7 +34,9 @@ std::vector<double> OptionValue::numbers(size_t count) const {
   return values;
 }
 
-Point OptionValue::position() const { return kMillimetre * Point(numbers(3).data()); }
+Point OptionValue::position() const {
+  return kMillimetre * Point(numbers(3).data());
+}
 
 Point OptionValue::direction() const {
   if (position().isZero(0)) refuse("a direction that is not zero");

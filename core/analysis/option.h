@@ -56,8 +56,10 @@ using Options = std::vector<Option<Settings>>;
 
 /// False when there is no such option.
 template <typename Settings>
-bool applyOption(const Options<Settings>& options, Settings& settings, const std::string& name, const std::string& text) {
-  const auto option = std::ranges::find_if(options, [&](const auto& known) { return known.about.name == name; });
+bool applyOption(const Options<Settings>& options, Settings& settings, const std::string& name,
+                 const std::string& text) {
+  const auto option =
+      std::ranges::find_if(options, [&](const auto& known) { return known.about.name == name; });
   if (option != options.end()) option->apply(settings, {name, text});
   return option != options.end();
 }

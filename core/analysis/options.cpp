@@ -25,11 +25,14 @@ void addMethodOptions(Options<AnalysisSettings>& options) {
     ids.push_back({method.id, method.title});
     for (const Parameter& parameter : method.parameters) users[parameter.id].push_back(method.id);
   }
-  options.push_back({{"method", "METHOD", "sloreta by default; one of " + placeholderFor(ids)},
-                     [](AnalysisSettings& settings, Value value) { settings.method.id = findMethod(value.text()).id; }});
+  options.push_back(
+      {{"method", "METHOD", "sloreta by default; one of " + placeholderFor(ids)},
+       [](AnalysisSettings& settings, Value value) { settings.method.id = findMethod(value.text()).id; }});
   for (const auto& [id, methodIds] : users) {
     options.push_back({{id, "VALUE", concat("For ", listSome(methodIds), "; see the command `methods`")},
-                       [key = id](AnalysisSettings& settings, Value value) { settings.method.values[key] = value.text(); }});
+                       [key = id](AnalysisSettings& settings, Value value) {
+                         settings.method.values[key] = value.text();
+                       }});
   }
 }
 
@@ -40,14 +43,18 @@ SimulatedDipole dipoleFrom(Value value) {
       {{"nam"}, [](SimulatedDipole& dipole, Value part) { dipole.moment = 1e-9 * part.number(-1e6, 1e6); }},
       {{"wave"}, [](SimulatedDipole& dipole, Value part) { dipole.wave = part.choice<Wave>(waveChoices()); }},
       {{"hz"}, [](SimulatedDipole& dipole, Value part) { dipole.frequency = part.number(0.01, 1e4); }},
-      {{"latency"}, [](SimulatedDipole& dipole, Value part) { dipole.latency = part.number(0, kLongestTime); }},
-      {{"correlation"}, [](SimulatedDipole& dipole, Value part) { dipole.correlation = part.number(-1, 1); }}};
+      {{"latency"},
+       [](SimulatedDipole& dipole, Value part) { dipole.latency = part.number(0, kLongestTime); }},
+      {{"correlation"},
+       [](SimulatedDipole& dipole, Value part) { dipole.correlation = part.number(-1, 1); }}};
   SimulatedDipole dipole;
   bool placed = false;
   for (const std::string& word : splitOnSpace(value.text())) {
     const std::vector<std::string> pair = split(word, '=');
-    const auto part = std::ranges::find_if(parts, [&](const auto& known) { return known.about.name == pair.at(0); });
-    if (pair.size() != 2 || part == parts.end()) value.refuse("at=X,Y,Z and any of along=, nam=, wave=, hz=, latency=, correlation=");
+    const auto part =
+        std::ranges::find_if(parts, [&](const auto& known) { return known.about.name == pair.at(0); });
+    if (pair.size() != 2 || part == parts.end())
+      value.refuse("at=X,Y,Z and any of along=, nam=, wave=, hz=, latency=, correlation=");
     part->apply(dipole, {"dipole " + pair[0], pair[1]});
     placed = placed || pair[0] == "at";
   }
@@ -58,8 +65,11 @@ SimulatedDipole dipoleFrom(Value value) {
 }  // namespace
 
 const std::vector<Choice>& channelChoices() {
-  static const std::vector<Choice> choices{
-      {"meg", "MEG"}, {"mag", "Magnetometers"}, {"grad", "Gradiometers"}, {"eeg", "EEG"}, {"all", "MEG and EEG"}};
+  static const std::vector<Choice> choices{{"meg", "MEG"},
+                                           {"mag", "Magnetometers"},
+                                           {"grad", "Gradiometers"},
+                                           {"eeg", "EEG"},
+                                           {"all", "MEG and EEG"}};
   return choices;
 }
 
@@ -74,8 +84,11 @@ const std::vector<Choice>& showChoices() {
 }
 
 const std::vector<Choice>& waveChoices() {
-  static const std::vector<Choice> choices{
-      {"burst", "Burst"}, {"sine", "Sine"}, {"pulse", "Pulse"}, {"constant", "Constant"}, {"noise", "White noise"}};
+  static const std::vector<Choice> choices{{"burst", "Burst"},
+                                           {"sine", "Sine"},
+                                           {"pulse", "Pulse"},
+                                           {"constant", "Constant"},
+                                           {"noise", "White noise"}};
   return choices;
 }
 
@@ -85,7 +98,9 @@ const Options<AnalysisSettings>& dataOptions() {
       {{"condition", "NAME", "The condition's name, or its number from 1"},
        [](Settings& settings, Value value) { settings.condition = value.text(); }},
       {{"channels", placeholderFor(channelChoices()), "MEG by default, else EEG"},
-       [](Settings& settings, Value value) { settings.channels = value.choice<ChannelChoice>(channelChoices()); }},
+       [](Settings& settings, Value value) {
+         settings.channels = value.choice<ChannelChoice>(channelChoices());
+       }},
       {{"bad", "NAME", "Leave a channel out", true},
        [](Settings& settings, Value value) { settings.preparation.bad.insert(value.text()); }},
       {{"good", "NAME", "Use a channel that the file marks bad", true},
@@ -108,7 +123,8 @@ const Options<AnalysisSettings>& analysisOptions() {
   static const Options<Settings> options = [] {
     Options<Settings> list = dataOptions();
     for (const Option<HeadSettings>& option : headOptions()) {
-      list.push_back({option.about, [&option](Settings& settings, Value value) { option.apply(settings.head, value); }});
+      list.push_back(
+          {option.about, [&option](Settings& settings, Value value) { option.apply(settings.head, value); }});
     }
     const Options<Settings> own{
         {{"time", "SECONDS", "The instant to image; the strongest by default"},
@@ -120,7 +136,9 @@ const Options<AnalysisSettings>& analysisOptions() {
         {{"control", "A,B", "The control window of a contrast; the baseline by default"},
          [](Settings& settings, Value value) { settings.control = value.interval(); }},
         {{"grid", "MM", "The grid's spacing; 5 by default"},
-         [](Settings& settings, Value value) { settings.space.spacing = value.number(0.5, 100) * kMillimetre; }},
+         [](Settings& settings, Value value) {
+           settings.space.spacing = value.number(0.5, 100) * kMillimetre;
+         }},
         {{"region", "X0,X1,Y0,Y1,Z0,Z1", "Keep the grid within this box, in mm"},
          [](Settings& settings, Value value) { settings.space.region = boxFrom(value); }},
         {{"points", "FILE", "A table of source points, with columns x y z in mm"},
@@ -155,8 +173,11 @@ const Options<Simulation>& simulationOptions() {
             " hz=10 latency=0.1 correlation=R (with the first dipole)",
         true},
        [](Simulation& simulation, Value value) { simulation.dipoles.push_back(dipoleFrom(value)); }},
-      {{"strength", "given|equal", "equal scales the moments so that the sensors see each dipole like the first"},
-       [](Simulation& simulation, Value value) { simulation.equalStrength = value.choice<bool>({{"given"}, {"equal"}}); }},
+      {{"strength", "given|equal",
+        "equal scales the moments so that the sensors see each dipole like the first"},
+       [](Simulation& simulation, Value value) {
+         simulation.equalStrength = value.choice<bool>({{"given"}, {"equal"}});
+       }},
       {{"snr", "X|none", "|signal| / |sensor noise| from 0 s on; 8 by default"},
        [](Simulation& simulation, Value value) {
          simulation.snr = value.text() == "none" ? std::nullopt : std::optional(value.number(1e-3, 1e6));
@@ -166,7 +187,9 @@ const Options<Simulation>& simulationOptions() {
       {{"background-power", "X", "Each one's power as a share of the first dipole's; 0.005 by default"},
        [](Simulation& simulation, Value value) { simulation.backgroundPower = value.number(0, 1e3); }},
       {{"seed", "N", "1 by default"},
-       [](Simulation& simulation, Value value) { simulation.seed = value.integer(0, std::numeric_limits<int>::max()); }},
+       [](Simulation& simulation, Value value) {
+         simulation.seed = value.integer(0, std::numeric_limits<int>::max());
+       }},
       {{"samples", "N", "From 0 s on; 400 by default"},
        [](Simulation& simulation, Value value) { simulation.samples = value.integer(1, 10000000); }},
       {{"baseline-samples", "N", "Before 0 s; 100 by default"},

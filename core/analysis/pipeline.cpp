@@ -14,7 +14,8 @@ constexpr Index kMostPeaks = 10;
 ChannelChoice defaultChannels(const Recording& recording) {
   const auto has = [&](auto test) { return std::ranges::any_of(recording.channels, test, &Channel::type); };
   const bool eegPlaced = !placedChannels(recording, Modality::Eeg).empty();
-  if (!placedChannels(recording, Modality::Meg).empty() || (has(isMeg) && !eegPlaced)) return ChannelChoice::Meg;
+  if (!placedChannels(recording, Modality::Meg).empty() || (has(isMeg) && !eegPlaced))
+    return ChannelChoice::Meg;
   if (has([](ChannelType type) { return type == ChannelType::Eeg; })) return ChannelChoice::Eeg;
   throw InputError("The recording has no MEG or EEG channels, so there is nothing to image.");
 }
@@ -38,7 +39,8 @@ void chooseWindows(Image& image, const AnalysisSettings& settings) {
   }
   if (image.method->usesControl) {
     image.control = settings.control ? data.axis.range(*settings.control, "control window") : data.baseline;
-    if (!image.control) throw InputError("There is no baseline to serve as the control window. Choose a control window.");
+    if (!image.control)
+      throw InputError("There is no baseline to serve as the control window. Choose a control window.");
   }
 }
 
@@ -52,7 +54,8 @@ std::vector<Peak> findPeaks(const Image& image) {
       const TimeCourse course = image.courseAt(point, range);
       if (course.range == range) course.vectors.colwise().squaredNorm().maxCoeff(&strongest);
     }
-    peaks.push_back({image.space->points.col(point), image.map[point], image.data->axis.time(range.first + strongest)});
+    peaks.push_back(
+        {image.space->points.col(point), image.map[point], image.data->axis.time(range.first + strongest)});
   }
   return peaks;
 }
@@ -67,7 +70,8 @@ void describe(Image& image, const AnalysisSettings& settings) {
     if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
     image.warnings.push_back(concat(image.method->title, " has no setting \"", id, "\", so it is ignored."));
   }
-  if (image.peaks.empty()) image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
+  if (image.peaks.empty())
+    image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
   image.notes = {image.head->description};
   append(image.notes, image.data->notes);
   const auto& lattice = image.space->lattice;
@@ -84,8 +88,8 @@ Eigen::Vector3d kernelDirection(const Image& image, const SpatialFilter& filter,
     power = filter.mixing[point] * filter.mixing[point].transpose();
   } else if (image.method->adaptive) {
     const Eigen::MatrixXd weights = filter.weights(point).transpose();
-    const Eigen::MatrixXd moments =
-        solveLeastSquares(weights * image.problem->field().at(point).cast<double>(), weights * image.window->factor);
+    const Eigen::MatrixXd moments = solveLeastSquares(
+        weights * image.problem->field().at(point).cast<double>(), weights * image.window->factor);
     power.topLeftCorner(components, components) = moments * moments.transpose();
   }
   if (power.isZero(0)) return strongestDirection(*image.problem, point);
@@ -114,9 +118,11 @@ void Pipeline::prepare(Image& image, const AnalysisSettings& settings, const Sha
   image.head = heads_.get({image.recording, modality, settings.head},
                           [&] { return makeHeadModel(recording, modality, settings.head, job); });
   const HeadModel& head = *image.head;
-  image.data = data_.get({image.recording, head.channels, image.condition, image.channels, settings.preparation, noise}, [&] {
-    return prepareData(recording, {image.condition, head.channels, image.channels}, settings.preparation, noise.get(), job);
-  });
+  image.data = data_.get(
+      {image.recording, head.channels, image.condition, image.channels, settings.preparation, noise}, [&] {
+        return prepareData(recording, {image.condition, head.channels, image.channels}, settings.preparation,
+                           noise.get(), job);
+      });
   const SampleRange samples = imagedSamples(*image.data, settings);
   image.window = windows_.get({image.data, samples}, [&] {
     return DataWindow{samples, secondMomentFactor(image.data->samples(samples), job)};
@@ -124,7 +130,8 @@ void Pipeline::prepare(Image& image, const AnalysisSettings& settings, const Sha
   image.space = points ? points : grids_.get({image.head, settings.space}, [&] {
     return makeGrid(head, settings.space.spacing, settings.space.region);
   });
-  const auto field = fields_.get({image.head, image.space}, [&] { return computeLeadField(head, image.space->points, job); });
+  const auto field = fields_.get({image.head, image.space},
+                                 [&] { return computeLeadField(head, image.space->points, job); });
   image.problem = problems_.get({field, image.data}, [&] {
     solutions_.clear();
     resolutionMaps_.clear();
@@ -140,13 +147,15 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
   chooseWindows(image, settings);
   const SampleRange covariance = image.covariance.value_or(SampleRange{});
   const SampleRange control = image.control.value_or(SampleRange{});
-  const auto key = [&](SampleRange imaged) { return std::tuple(&method, image.parameters, covariance, control, imaged); };
+  const auto key = [&](SampleRange imaged) {
+    return std::tuple(&method, image.parameters, covariance, control, imaged);
+  };
   image.solution = solutions_.find(key({}));
   if (!image.solution) image.solution = solutions_.find(key(image.window->range));
   if (!image.solution) {
     job.report(method.title);
-    Solution solution = method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window, covariance,
-                                      control, parameters, job});
+    Solution solution = method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window,
+                                      covariance, control, parameters, job});
     const SampleRange served = solution.followsWindow ? image.window->range : SampleRange{};
     image.solution = solutions_.put(key(served), std::move(solution));
   }
@@ -155,7 +164,8 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
   image.locator = asMoment ? amplitudeMap(*image.solution, *image.window, Output::Native, job) : image.map;
   image.unit = asMoment ? kMomentUnit : method.unit;
   if (!image.map.allFinite()) {
-    throw InputError(concat(method.title, " has no finite solution for these data. Raise the regularisation."));
+    throw InputError(
+        concat(method.title, " has no finite solution for these data. Raise the regularisation."));
   }
 }
 
@@ -166,7 +176,8 @@ Image Pipeline::image(const Shared<Recording>& recording, const AnalysisSettings
   Shared<NoiseCovariance> noise;
   Shared<SourceSpace> points;
   if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoiseCovariance(noiseFile); });
-  if (!pointsFile.empty()) points = pointFiles_.get(pointsFile, [&] { return makeSourceSpace(openPoints(pointsFile)); });
+  if (!pointsFile.empty())
+    points = pointFiles_.get(pointsFile, [&] { return makeSourceSpace(openPoints(pointsFile)); });
   namingFile(recording->name, [&] {
     prepare(image, settings, noise, points, job);
     solve(image, settings, job);
@@ -181,7 +192,8 @@ Resolution Pipeline::resolution(const Image& image, const ResolutionSettings& se
   if (settings.show == Show::Map) return {.map = image.map, .unit = image.unit};
   const auto& maybeFilter = image.solution->filter;
   if (!maybeFilter) {
-    throw InputError(concat(image.method->title, " is not one linear filter with these settings, so it has no ",
+    throw InputError(concat(image.method->title,
+                            " is not one linear filter with these settings, so it has no ",
                             "resolution kernel. Show the map, or choose another method."));
   }
   const SpatialFilter& filter = *maybeFilter;
@@ -191,17 +203,20 @@ Resolution Pipeline::resolution(const Image& image, const ResolutionSettings& se
     return result;
   }
   if (settings.show == Show::Bias || settings.show == Show::Spread) {
-    const auto maps = resolutionMaps_.get(image.solution, [&] { return resolutionMaps(filter, problem, *image.space, job); });
+    const auto maps = resolutionMaps_.get(image.solution,
+                                          [&] { return resolutionMaps(filter, problem, *image.space, job); });
     result.map = (settings.show == Show::Bias ? maps->bias : maps->spread) / kMillimetre;
     result.unit = "mm";
     return result;
   }
   if (settings.position) image.head->requireInside(*settings.position, "The kernel's source");
-  const Point wanted = settings.position.value_or(image.peaks.empty() ? image.head->scalp.centre : image.peaks[0].position);
+  const Point wanted =
+      settings.position.value_or(image.peaks.empty() ? image.head->scalp.centre : image.peaks[0].position);
   const Index point = image.space->nearest(wanted);
   result.position = image.space->points.col(point);
   if (settings.show == Show::PointSpread) {
-    const Eigen::Vector3d direction = settings.direction ? componentsOf(problem, point, *settings.direction) : kernelDirection(image, filter, point);
+    const Eigen::Vector3d direction = settings.direction ? componentsOf(problem, point, *settings.direction)
+                                                         : kernelDirection(image, filter, point);
     result.direction = problem.field().axesAt(point).cast<double>() * direction.head(problem.components());
     result.map = pointSpread(filter, problem, point, direction, job);
   } else {

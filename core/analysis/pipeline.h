@@ -22,7 +22,8 @@ struct Resolution {
 class Pipeline {
  public:
   /// Every InputError names the recording or the other file at fault.
-  Image image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings, const Job& job = {});
+  Image image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
+              const Job& job = {});
   Resolution resolution(const Image& image, const ResolutionSettings& settings, const Job& job = {});
 
  private:
@@ -38,13 +39,15 @@ class Pipeline {
   Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, HeadModel> heads_;
   Cache<std::tuple<Shared<HeadModel>, SpaceSettings>, SourceSpace> grids_;
   Cache<std::tuple<Shared<HeadModel>, Shared<SourceSpace>>, LeadField> fields_;
-  Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation, Shared<NoiseCovariance>>,
+  Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation,
+                   Shared<NoiseCovariance>>,
         PreparedData>
       data_;
   Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>>, InverseProblem> problems_;
   Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
   // By method, parameters, and the covariance, control and imaged samples. Three can be compared.
-  Cache<std::tuple<const Method*, ParameterValues, SampleRange, SampleRange, SampleRange>, Solution, 3> solutions_;
+  Cache<std::tuple<const Method*, ParameterValues, SampleRange, SampleRange, SampleRange>, Solution, 3>
+      solutions_;
   Cache<Shared<Solution>, ResolutionMaps, 3> resolutionMaps_;
 };
 

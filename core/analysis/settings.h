@@ -31,8 +31,8 @@ struct AnalysisSettings {
   std::string noiseFile;
   HeadSettings head;
   SpaceSettings space;
-  std::optional<double> time;  ///< By default where the whitened field is strongest.
-  std::optional<Interval> window;  ///< Replaces the time.
+  std::optional<double> time;          ///< By default where the whitened field is strongest.
+  std::optional<Interval> window;      ///< Replaces the time.
   std::optional<Interval> covariance;  ///< By default the window, else from time 0 on.
   std::optional<Interval> control;     ///< By default the baseline.
   MethodChoice method;

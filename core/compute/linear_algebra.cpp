@@ -20,7 +20,8 @@ using Eigen::VectorXd;
 Eigensystem eigensystem(MatrixXd symmetric) {
   const auto size = static_cast<int>(symmetric.rows());
   VectorXd values(size);
-  if (size > 0 && LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', size, symmetric.data(), size, values.data()) != 0) {
+  if (size > 0 &&
+      LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', size, symmetric.data(), size, values.data()) != 0) {
     throw InputError("A matrix could not be diagonalised. Check the data for extreme values.");
   }
   return {values.reverse(), symmetric.rowwise().reverse()};

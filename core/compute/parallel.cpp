@@ -64,8 +64,9 @@ void requireMemory(double bytes, std::string_view what, std::string_view remedy)
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   if (bytes <= 0.8 * installed) return;
-  throw InputError(concat(what, " would need ", formatNumber(bytes / 1e9, 3), " GB of memory; this machine has ",
-                          formatNumber(installed / 1e9, 3), " GB. ", remedy));
+  throw InputError(concat(what, " would need ", formatNumber(bytes / 1e9, 3),
+                          " GB of memory; this machine has ", formatNumber(installed / 1e9, 3), " GB. ",
+                          remedy));
 }
 
 }  // namespace sourcescope

@@ -5,7 +5,9 @@
 
 namespace sourcescope {
 
-double Random::uniform() { return std::ldexp(static_cast<double>(engine_() >> 11U), -53); }
+double Random::uniform() {
+  return std::ldexp(static_cast<double>(engine_() >> 11U), -53);
+}
 
 double Random::normal() {
   const double radius = std::sqrt(-2 * std::log(1 - uniform()));
@@ -18,7 +20,9 @@ Eigen::MatrixXd Random::normals(Eigen::Index rows, Eigen::Index columns) {
   return values;
 }
 
-Eigen::Vector3d Random::direction() { return normals(3, 1).normalized(); }
+Eigen::Vector3d Random::direction() {
+  return normals(3, 1).normalized();
+}
 
 Eigen::Vector3d Random::inBall() {
   const double radius = std::cbrt(uniform());

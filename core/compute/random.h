@@ -1,8 +1,8 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <cstdint>
 #include <random>
-#include <Eigen/Core>
 
 namespace sourcescope {
 

@@ -15,7 +15,8 @@ BlockEigensystem blockEigensystem(const Block& symmetric, int components) {
   const double half = (symmetric(0, 0) - symmetric(1, 1)) / 2;
   const double off = symmetric(0, 1);
   const double radius = std::sqrt(half * half + off * off);
-  Eigen::Vector2d first = half >= 0 ? Eigen::Vector2d(half + radius, off) : Eigen::Vector2d(off, radius - half);
+  Eigen::Vector2d first =
+      half >= 0 ? Eigen::Vector2d(half + radius, off) : Eigen::Vector2d(off, radius - half);
   first = radius > 0 ? first.normalized() : Eigen::Vector2d(1, 0);
   BlockEigensystem system{{mean + radius, mean - radius, 0}, Block::Zero()};
   system.vectors.topLeftCorner<2, 2>() << first.x(), -first.y(), first.y(), first.x();

@@ -25,7 +25,9 @@ enum class ChannelType { Mag, Grad, Eeg, RefMeg, Stim, Eog, Ecg, Emg, Resp, Misc
 
 /// The name that MNE-Python gives the type, such as "mag".
 std::string_view typeName(ChannelType type);
-inline bool isMeg(ChannelType type) { return type == ChannelType::Mag || type == ChannelType::Grad; }
+inline bool isMeg(ChannelType type) {
+  return type == ChannelType::Mag || type == ChannelType::Grad;
+}
 
 struct Channel {
   std::string name;

@@ -42,7 +42,9 @@ Coil opposedLoops(const Coil& loop, const Point& positive, const Point& negative
   return coil;
 }
 
-Coil axialGradiometer(const Coil& loop, double base) { return opposedLoops(loop, Point::Zero(), {0, 0, base}); }
+Coil axialGradiometer(const Coil& loop, double base) {
+  return opposedLoops(loop, Point::Zero(), {0, 0, base});
+}
 
 Coil sidewaysGradiometer(const Coil& loop, double base) {
   return opposedLoops(loop, {base / 2, 0, 0}, {-base / 2, 0, 0});
@@ -115,7 +117,8 @@ std::vector<CoilPoint> coilPoints(const Channel& channel) {
                             "unknown. Neuromag, CTF, 4D, KIT and point sensors are supported."));
   }
   if (!channel.position) throw InputError(concat("Channel ", channel.name, " has no sensor position."));
-  for (CoilPoint& point : coil) point.position = *channel.position + channel.axes * point.position * kMillimetre;
+  for (CoilPoint& point : coil)
+    point.position = *channel.position + channel.axes * point.position * kMillimetre;
   return coil;
 }
 

@@ -34,7 +34,8 @@ Eigen::MatrixXf BergModel::gain(const Points& points) const {
         const Point d = e - dipole.eccentricity * source;
         const double distance = d.norm();
         const double inverse = 1 / distance;
-        sum += dipole.magnitude * (2 * inverse * inverse * inverse * d + (e + inverse * d) / (distance + e.dot(d)));
+        sum += dipole.magnitude *
+               (2 * inverse * inverse * inverse * d + (e + inverse * d) / (distance + e.dot(d)));
       }
       potentials.block<1, 3>(electrode, 3 * point) = (scale_ * sum).cast<float>();
     }

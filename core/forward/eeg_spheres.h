@@ -9,7 +9,8 @@ namespace sourcescope {
 /// Sums the closed form for a homogeneous sphere over Berg's dipoles. One default dipole is the single shell.
 class BergModel : public ForwardModel {
  public:
-  BergModel(const Points& electrodes, const Sphere& scalp, double conductivity, std::vector<BergDipole> dipoles);
+  BergModel(const Points& electrodes, const Sphere& scalp, double conductivity,
+            std::vector<BergDipole> dipoles);
   [[nodiscard]] Eigen::MatrixXf gain(const Points& points) const override;
 
  private:

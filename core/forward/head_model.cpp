@@ -33,7 +33,8 @@ std::vector<Index> requirePlaced(const Recording& recording, Modality modality, 
     throw InputError(concat("The ", kind, " channels have no sensor positions, and sources cannot be found ",
                             "without them. Export the recording with its positions."));
   }
-  if (!unplaced.empty()) warnings.push_back(concat("Left out for want of a position: ", listSome(unplaced), "."));
+  if (!unplaced.empty())
+    warnings.push_back(concat("Left out for want of a position: ", listSome(unplaced), "."));
   return channels;
 }
 
@@ -62,10 +63,12 @@ Points positionsOf(const Recording& recording, const std::vector<Index>& channel
 
 void addMeg(HeadModel& head, const Recording& recording, const std::vector<Index>& channels) {
   head.meg = std::make_shared<SarvasModel>(MegSensors(recording, channels), head.scalp.centre);
-  const double nearest = (positionsOf(recording, channels).colwise() - head.scalp.centre).colwise().norm().minCoeff();
+  const double nearest =
+      (positionsOf(recording, channels).colwise() - head.scalp.centre).colwise().norm().minCoeff();
   if (nearest < 2 * kGridToSensor) {
     throw InputError(concat("A MEG sensor is only ", nearest / kMillimetre, " mm from the sphere's origin ",
-                            formatPosition(head.scalp.centre), ". Check the origin, which is in millimetres."));
+                            formatPosition(head.scalp.centre),
+                            ". Check the origin, which is in millimetres."));
   }
   // The field does not depend on the radius: a source only has to be nearer the centre than the sensors are.
   head.interior.radius = std::max(std::min(head.scalp.radius, nearest), nearest - kGridToSensor);
@@ -99,13 +102,16 @@ Eigen::MatrixXf HeadModel::gain(const Points& points) const {
   return both;
 }
 
-bool HeadModel::contains(const Point& point) const { return (point - interior.centre).norm() < interior.radius; }
+bool HeadModel::contains(const Point& point) const {
+  return (point - interior.centre).norm() < interior.radius;
+}
 
 void HeadModel::requireInside(const Point& point, std::string_view what) const {
   if (contains(point)) return;
-  throw InputError(concat(what, " at ", formatPosition(point), " is outside the head: sources must lie within ",
-                          formatNumber(interior.radius / kMillimetre, 3), " mm of ", formatPosition(interior.centre),
-                          ". Move it inwards."));
+  throw InputError(concat(what, " at ", formatPosition(point),
+                          " is outside the head: sources must lie within ",
+                          formatNumber(interior.radius / kMillimetre, 3), " mm of ",
+                          formatPosition(interior.centre), ". Move it inwards."));
 }
 
 std::vector<Index> placedChannels(const Recording& recording, Modality modality) {

@@ -11,7 +11,8 @@ namespace {
 // The directions of latitude and longitude about the vertical.
 Eigen::Matrix<float, 3, 2> tangentialAxes(const Point& offset) {
   const Point radial = offset.norm() > 1e-9 ? offset.normalized() : Point::UnitZ();
-  const Point east = radial.head<2>().norm() > 1e-6 ? Point::UnitZ().cross(radial).normalized() : Point::UnitY();
+  const Point east =
+      radial.head<2>().norm() > 1e-6 ? Point::UnitZ().cross(radial).normalized() : Point::UnitY();
   Eigen::Matrix<double, 3, 2> axes;
   axes << east.cross(radial), east;
   return axes.cast<float>();
@@ -26,7 +27,8 @@ LeadField computeComponents(const HeadModel& head, const Points& points, int com
   constexpr double kCopies = 4;
   requireMemory(kCopies * sizeof(float) * static_cast<double>(columns * std::ssize(head.channels)),
                 concat("Imaging ", points.cols(), " points"), "Use a coarser grid.");
-  LeadField field{Eigen::MatrixXf(std::ssize(head.channels), columns), components, Eigen::Matrix3Xf(3, columns)};
+  LeadField field{Eigen::MatrixXf(std::ssize(head.channels), columns), components,
+                  Eigen::Matrix3Xf(3, columns)};
   std::atomic<Index> done = 0;
   forEachBlock(points.cols(), 64, job, [&](Index first, Index count) {
     const Eigen::MatrixXf cartesian = head.gain(points.middleCols(first, count));

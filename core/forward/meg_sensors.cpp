@@ -8,7 +8,9 @@ namespace sourcescope {
 
 MegSensors::MegSensors(const Recording& recording, std::span<const Index> channels)
     : compensation_(std::ssize(channels), 0) {
-  const auto addCoil = [&](const Channel& channel) { coils_.push_back({channel.axes.col(2), coilPoints(channel)}); };
+  const auto addCoil = [&](const Channel& channel) {
+    coils_.push_back({channel.axes.col(2), coilPoints(channel)});
+  };
   const int grade = channels.empty() ? 0 : recording.channels[channels.front()].compensationGrade;
   for (const Index index : channels) {
     const Channel& channel = recording.channels[index];
@@ -43,7 +45,8 @@ MegSensors::MegSensors(const Recording& recording, std::span<const Index> channe
 
 Eigen::MatrixXf MegSensors::compensate(const Eigen::MatrixXf& coilReadings) const {
   Eigen::MatrixXf readings = coilReadings.topRows(channels());
-  if (compensation_.cols() > 0) readings.noalias() -= compensation_ * coilReadings.bottomRows(compensation_.cols());
+  if (compensation_.cols() > 0)
+    readings.noalias() -= compensation_ * coilReadings.bottomRows(compensation_.cols());
   return readings;
 }
 

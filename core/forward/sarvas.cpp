@@ -4,9 +4,11 @@
 
 namespace sourcescope {
 
-SarvasModel::SarvasModel(MegSensors sensors, const Point& centre) : sensors_(std::move(sensors)), centre_(centre) {
+SarvasModel::SarvasModel(MegSensors sensors, const Point& centre)
+    : sensors_(std::move(sensors)), centre_(centre) {
   const auto single = [](const Point& value) {
-    return std::array{static_cast<float>(value.x()), static_cast<float>(value.y()), static_cast<float>(value.z())};
+    return std::array{static_cast<float>(value.x()), static_cast<float>(value.y()),
+                      static_cast<float>(value.z())};
   };
   for (const MegCoil& coil : sensors_.coils()) {
     std::vector<SarvasPoint>& points = coils_.emplace_back();

@@ -12,7 +12,8 @@ void Shells::validate() const {
   if (radii.empty() || radii.size() != conductivities.size()) {
     throw InputError("The shells need one conductivity for each radius.");
   }
-  if (radii.front() <= 0 || radii.back() != 1 || std::ranges::adjacent_find(radii, std::greater_equal()) != radii.end()) {
+  if (radii.front() <= 0 || radii.back() != 1 ||
+      std::ranges::adjacent_find(radii, std::greater_equal()) != radii.end()) {
     throw InputError("The shells' radii must rise from the brain's to 1, the scalp's.");
   }
   if (std::ranges::min(conductivities) <= 0) throw InputError("The shells' conductivities must be positive.");
@@ -33,7 +34,8 @@ Eigen::VectorXd seriesCoefficients(const Shells& shells, Index count) {
       falling = (n * potential - current) / (2 * n + 1);
       rising = potential - falling;
     }
-    coefficients[term] = n * (2 * n + 1) / falling * shells.conductivities.back() / shells.conductivities.front();
+    coefficients[term] =
+        n * (2 * n + 1) / falling * shells.conductivities.back() / shells.conductivities.front();
   }
   return coefficients;
 }

@@ -8,7 +8,7 @@ namespace sourcescope {
 
 /// Concentric layers, innermost first: by default brain, cerebrospinal fluid, skull and scalp.
 struct Shells {
-  std::vector<double> radii{0.90, 0.92, 0.97, 1.0};          ///< As shares of the scalp's.
+  std::vector<double> radii{0.90, 0.92, 0.97, 1.0};            ///< As shares of the scalp's.
   std::vector<double> conductivities{0.33, 1.0, 0.004, 0.33};  ///< S/m.
   bool operator==(const Shells&) const = default;
 

@@ -55,7 +55,8 @@ std::optional<Index> Lattice::pointIn(const Cell& cell) const {
 
 std::vector<float> Lattice::fill(const Eigen::VectorXf& values, float outside) const {
   std::vector<float> cells(points.size());
-  std::ranges::transform(points, cells.begin(), [&](int point) { return point < 0 ? outside : values[point]; });
+  std::ranges::transform(points, cells.begin(),
+                         [&](int point) { return point < 0 ? outside : values[point]; });
   return cells;
 }
 
@@ -82,8 +83,8 @@ SourceSpace makeGrid(const HeadModel& head, double spacing, const std::optional<
     }
   }
   if (inside.empty()) {
-    throw InputError(concat("No grid point lies in the brain, within ", head.gridRadius / kMillimetre, " mm of ",
-                            formatPosition(centre), ". Use a finer grid or another region."));
+    throw InputError(concat("No grid point lies in the brain, within ", head.gridRadius / kMillimetre,
+                            " mm of ", formatPosition(centre), ". Use a finer grid or another region."));
   }
   const Points points = Eigen::Map<const Points>(inside.front().data(), 3, std::ssize(inside));
   return {points, latticeThrough(points, spacing)};

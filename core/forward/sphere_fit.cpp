@@ -67,13 +67,15 @@ HeadSphere fitHeadSphere(const Recording& recording) {
   if (auto helmet = fitHeadSized(sensorPositions(recording, true))) {
     constexpr double kScalpToSensor = 0.02;
     helmet->radius -= kScalpToSensor;
-    return {*helmet,
-            "fitted to the MEG sensors",
-            {"The file has no head shape, so the head is taken to fill the helmet. Give the sphere's origin and "
-             "radius if you know them."}};
+    return {
+        *helmet,
+        "fitted to the MEG sensors",
+        {"The file has no head shape, so the head is taken to fill the helmet. Give the sphere's origin and "
+         "radius if you know them."}};
   }
   throw InputError(
-      "No head-sized sphere fits the head points or the sensor positions. Check that they are in metres, or give "
+      "No head-sized sphere fits the head points or the sensor positions. Check that they are in metres, or "
+      "give "
       "the sphere's origin and radius.");
 }
 

@@ -1,6 +1,5 @@
 #include "core/inverse/constraints.h"
 
-
 namespace sourcescope {
 
 SpatialFilter filterIn(const Basis& basis, const Eigen::VectorXd& inverse) {
@@ -9,7 +8,8 @@ SpatialFilter filterIn(const Basis& basis, const Eigen::VectorXd& inverse) {
 
 Blocks arrayGainToMoment(const InverseProblem& problem, const Job& job) {
   return makeBlocks(problem.points(), job, [&](Index point) -> Block {
-    return problem.momentUnit() * blockPower(problem.norms()[point], problem.components(), Power::InverseRoot);
+    return problem.momentUnit() *
+           blockPower(problem.norms()[point], problem.components(), Power::InverseRoot);
   });
 }
 

@@ -12,9 +12,13 @@ namespace sourcescope {
 SpatialFilter filterIn(const Basis& basis, const Eigen::VectorXd& inverse);
 
 /// 1 / value, and 0 for a point that the sensors do not see.
-inline double reciprocal(double value) { return value > 0 ? 1 / value : 0; }
+inline double reciprocal(double value) {
+  return value > 0 ? 1 / value : 0;
+}
 /// ηᵀ form η.
-inline double along(const Block& form, const Eigen::Vector3d& direction) { return direction.dot(form * direction); }
+inline double along(const Block& form, const Eigen::Vector3d& direction) {
+  return direction.dot(form * direction);
+}
 /// The mixing of a scalar filter: η ηᵀ / divisor.
 inline Block scalarMixing(const Eigen::Vector3d& direction, double divisor) {
   return reciprocal(divisor) * direction * direction.transpose();

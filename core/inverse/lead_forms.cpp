@@ -12,8 +12,10 @@ namespace {
 constexpr Index kPointsInCache = 256;
 
 // The forms of `count` points whose columns start at `columns`.
-void storeForms(const float* columns, const Eigen::VectorXf& weights, int components, Index count, Block* forms) {
-  std::array<float, 6 * kPointsInCache> entries;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
+void storeForms(const float* columns, const Eigen::VectorXf& weights, int components, Index count,
+                Block* forms) {
+  std::array<float, 6 * kPointsInCache>
+      entries;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
   weightedForms(columns, weights.size(), components, count, weights.data(), entries.data());
   for (Index i = 0; i < count; ++i) {
     const float* e = &entries[6 * i];
@@ -75,7 +77,8 @@ Blocks triangularForms(const LeadField& field, const Eigen::MatrixXd& lower, con
   return forms;
 }
 
-void mixColumns(const LeadField& field, const Blocks& right, Index first, Eigen::Ref<Eigen::MatrixXf> target) {
+void mixColumns(const LeadField& field, const Blocks& right, Index first,
+                Eigen::Ref<Eigen::MatrixXf> target) {
   const int components = field.components;
   for (Index i = 0; i < target.cols() / components; ++i) {
     const Eigen::Matrix3f mix = right[first + i].cast<float>();

@@ -9,19 +9,21 @@ namespace sourcescope {
 
 Parameter loadingParameter() {
   return {.id = "reg",
-           .title = "Diagonal loading",
-           .help = "A share of the mean eigenvalue. Without it, a strong source between grid points is cancelled. "
-                   "Shrinkage takes the share from the data (Ledoit and Wolf).",
-           .kind = Parameter::Kind::Logarithmic,
-           .initial = "0.05",
-           .highest = 1e6,
-           .choices = {{"shrinkage", "Shrinkage"}}};
+          .title = "Diagonal loading",
+          .help =
+              "A share of the mean eigenvalue. Without it, a strong source between grid points is cancelled. "
+              "Shrinkage takes the share from the data (Ledoit and Wolf).",
+          .kind = Parameter::Kind::Logarithmic,
+          .initial = "0.05",
+          .highest = 1e6,
+          .choices = {{"shrinkage", "Shrinkage"}}};
 }
 
-LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range, const Eigen::VectorXd& eigenvalues,
-                                Warnings& warnings) {
+LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
+                                const Eigen::VectorXd& eigenvalues, Warnings& warnings) {
   if (!(eigenvalues[0] > 0)) {
-    throw InputError("The data covariance is singular: the window's samples are all zero. Choose another window.");
+    throw InputError(
+        "The data covariance is singular: the window's samples are all zero. Choose another window.");
   }
   // As in MNE-Python, the mean is over the channels, also when projectors have lowered the rank.
   const double mean = eigenvalues.sum() / static_cast<double>(input.data.used.size());
@@ -33,13 +35,15 @@ LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range, con
   const Eigen::ArrayXd loaded = eigenvalues.array() + share * mean;
   const Index rank = eigenvalues.size();
   if (loaded.minCoeff() < 1e-11 * loaded[0]) {
-    throw InputError(concat("The data covariance is singular: its ", range.count, " samples do not span the data's ",
-                            rank, " dimensions. Raise the diagonal loading, or widen the covariance window."));
+    throw InputError(concat("The data covariance is singular: its ", range.count,
+                            " samples do not span the data's ", rank,
+                            " dimensions. Raise the diagonal loading, or widen the covariance window."));
   }
   // With twice the rank, a beamformer loses half its signal-to-noise ratio (Reed, Mallett and Brennan 1974).
   if (range.count < 2 * rank) {
     warnings.push_back(concat("Too few samples for a stable covariance: ", range.count, " for ", rank,
-                              " dimensions. Widen the window to ", 2 * rank, " or more, or keep the loading high."));
+                              " dimensions. Widen the window to ", 2 * rank,
+                              " or more, or keep the loading high."));
   }
   return {loaded[0] / loaded, share};
 }
@@ -59,11 +63,12 @@ Index signalSubspace(const Parameters& parameters, const Eigen::VectorXd& eigenv
   if (const auto given = parameters.number("subspace")) {
     const Index most = std::min(eigenvalues.size(), samples);
     if (*given <= static_cast<double>(most)) return static_cast<Index>(*given);
-    throw InputError(concat("The signal subspace cannot have ", *given, " dimensions: the covariance has ", most,
-                            ". Choose fewer."));
+    throw InputError(concat("The signal subspace cannot have ", *given, " dimensions: the covariance has ",
+                            most, ". Choose fewer."));
   }
   // White noise alone reaches this eigenvalue (Marchenko and Pastur); real noise is never quite white.
-  const double noiseEdge = std::pow(1 + std::sqrt(static_cast<double>(eigenvalues.size()) / static_cast<double>(samples)), 2);
+  const double noiseEdge =
+      std::pow(1 + std::sqrt(static_cast<double>(eigenvalues.size()) / static_cast<double>(samples)), 2);
   return std::max<Index>(1, (eigenvalues.array() > std::max(1.1 * noiseEdge, 0.01 * eigenvalues[0])).count());
 }
 

@@ -15,8 +15,8 @@ Parameter loadingParameter();
 
 /// Loads or shrinks the `eigenvalues` of the covariance of `range`, and warns when it has too few samples. A
 /// matrix that stays singular is an InputError.
-LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range, const Eigen::VectorXd& eigenvalues,
-                                Warnings& warnings);
+LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
+                                const Eigen::VectorXd& eigenvalues, Warnings& warnings);
 
 /// `subspace`, and the number of `eigenvalues` of a covariance from `samples` that it makes signal.
 Parameter subspaceParameter();

@@ -36,21 +36,25 @@ const Parameter* Method::findParameter(std::string_view parameterId) const {
 }
 
 Parameter formParameter(std::string initial) {
-  return {.id = "form",
-          .title = "Orientation",
-          .help = "A vector filter estimates every direction; a scalar one finds the direction of greatest output.",
-          .initial = std::move(initial),
-          .choices = {{"vector", "Vector"}, {"scalar", "Scalar (optimal)"}}};
+  return {
+      .id = "form",
+      .title = "Orientation",
+      .help =
+          "A vector filter estimates every direction; a scalar one finds the direction of greatest output.",
+      .initial = std::move(initial),
+      .choices = {{"vector", "Vector"}, {"scalar", "Scalar (optimal)"}}};
 }
 
 Parameter outputParameter() {
-  return {.id = "output",
-          .title = "Output",
-          .help = "Dipole moment divides by the array gain. It swells towards the centre, so peaks and the threshold "
-                  "still follow the array-gain map.",
-          .initial = "array-gain",
-          .choices = {{"array-gain", "Array gain"}, {"moment", "Dipole moment"}},
-          .advanced = true};
+  return {
+      .id = "output",
+      .title = "Output",
+      .help =
+          "Dipole moment divides by the array gain. It swells towards the centre, so peaks and the threshold "
+          "still follow the array-gain map.",
+      .initial = "array-gain",
+      .choices = {{"array-gain", "Array gain"}, {"moment", "Dipole moment"}},
+      .advanced = true};
 }
 
 }  // namespace sourcescope

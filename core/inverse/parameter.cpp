@@ -12,7 +12,8 @@ void Parameter::validate(const std::string& value) const {
   if (kind != Kind::Choice) {
     const auto number = parseNumber(value);
     const bool whole = kind == Kind::Integer;
-    if (number && *number >= lowest && *number <= highest && (!whole || *number == std::round(*number))) return;
+    if (number && *number >= lowest && *number <= highest && (!whole || *number == std::round(*number)))
+      return;
     allowed.push_back(concat(whole ? "a whole number" : "a number", " from ", lowest, " to ", highest));
   }
   for (const Choice& choice : choices) allowed.push_back(choice.id);
@@ -26,7 +27,9 @@ Parameters::Parameters(const std::vector<Parameter>& declared, const ParameterVa
   }
 }
 
-std::optional<double> Parameters::number(const std::string& id) const { return parseNumber(text(id)); }
+std::optional<double> Parameters::number(const std::string& id) const {
+  return parseNumber(text(id));
+}
 
 bool Parameters::is(const std::string& id, std::string_view choice) const {
   const auto value = values_.find(id);

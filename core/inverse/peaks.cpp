@@ -24,7 +24,8 @@ bool isLatticeMaximum(const Lattice& lattice, const Cell& cell, const Eigen::Vec
 bool isScatteredMaximum(const Points& points, const Eigen::VectorXf& values, Index point) {
   constexpr double kReach = 0.015;
   for (Index other = 0; other < points.cols(); ++other) {
-    if (outranks(values, other, point) && (points.col(other) - points.col(point)).squaredNorm() < kReach * kReach) {
+    if (outranks(values, other, point) &&
+        (points.col(other) - points.col(point)).squaredNorm() < kReach * kReach) {
       return false;
     }
   }

@@ -11,7 +11,8 @@ namespace {
 Eigen::VectorXd depthWeights(const Recording& recording, const PreparedData& data) {
   Eigen::VectorXd weights = Eigen::VectorXd::Zero(std::ssize(data.channels));
   for (const ChannelType type : {ChannelType::Grad, ChannelType::Mag, ChannelType::Eeg}) {
-    for (const Index row : data.used) weights[row] = recording.channels[data.channels[row]].type == type ? 1 : 0;
+    for (const Index row : data.used)
+      weights[row] = recording.channels[data.channels[row]].type == type ? 1 : 0;
     if (weights.any()) break;
   }
   return weights;
@@ -24,14 +25,16 @@ InverseProblem::InverseProblem(const Recording& recording, const LeadField& fiel
   job.report("Whitening the lead field");
   constexpr Index kProbes = 64;
   const Eigen::MatrixXd probes =
-      field.gain(Eigen::all, Eigen::seq(0, Eigen::last, std::max<Index>(1, field.gain.cols() / kProbes))).cast<double>();
+      field.gain(Eigen::all, Eigen::seq(0, Eigen::last, std::max<Index>(1, field.gain.cols() / kProbes)))
+          .cast<double>();
   const double typicalNorm = (data.whitener * probes).norm() / std::sqrt(probes.cols());
   if (!(typicalNorm > 0)) {
     throw InputError("The sensors see none of the source points. Move them away from the sphere's centre.");
   }
   momentUnit_ = 1 / typicalNorm;
-  field_ = std::make_shared<LeadField>(LeadField{
-      multiplyWide((momentUnit_ * data.whitener).cast<float>(), field.gain, job), field.components, field.axes});
+  field_ = std::make_shared<LeadField>(
+      LeadField{multiplyWide((momentUnit_ * data.whitener).cast<float>(), field.gain, job), field.components,
+                field.axes});
   norms_ = diagonalForms(*field_, Eigen::VectorXd::Ones(rank()), job);
   depthForms_ = diagonalForms(field, depthWeights(recording, data), job);
 }
@@ -48,9 +51,9 @@ Eigen::VectorXd InverseProblem::depthPrior(double exponent, const Job& job) cons
   return (weights.array() / limit).min(1).pow(exponent);
 }
 
-std::shared_ptr<const Basis> InverseProblem::basisOf(const std::string& name,
-                                                     const std::function<Eigen::MatrixXd(Blocks&)>& makeMatrix,
-                                                     const Job& job) const {
+std::shared_ptr<const Basis> InverseProblem::basisOf(
+    const std::string& name, const std::function<Eigen::MatrixXd(Blocks&)>& makeMatrix,
+    const Job& job) const {
   const auto kept = std::ranges::find_if(bases_, [&](const auto& entry) { return entry.first == name; });
   if (kept != bases_.end()) {
     std::rotate(kept, kept + 1, bases_.end());
@@ -60,15 +63,17 @@ std::shared_ptr<const Basis> InverseProblem::basisOf(const std::string& name,
   auto basis = std::make_shared<Basis>();
   basis->system = eigensystem(makeMatrix(basis->roots));
   basis->system.values = basis->system.values.cwiseMax(0);
-  basis->field = std::make_shared<LeadField>(LeadField{
-      multiplyWide(basis->system.vectors.transpose().cast<float>(), field_->gain, job), components(), field_->axes});
+  basis->field = std::make_shared<LeadField>(
+      LeadField{multiplyWide(basis->system.vectors.transpose().cast<float>(), field_->gain, job),
+                components(), field_->axes});
   constexpr size_t kKept = 3;  // as many as can be compared side by side
   if (bases_.size() == kKept) bases_.erase(bases_.begin());
   return bases_.emplace_back(name, std::move(basis)).second;
 }
 
 std::shared_ptr<const Basis> InverseProblem::gramBasis(const std::string& name,
-                                                       const std::function<Blocks()>& makeRoots, const Job& job) const {
+                                                       const std::function<Blocks()>& makeRoots,
+                                                       const Job& job) const {
   const auto makeGram = [&](Blocks& roots) -> Eigen::MatrixXd {
     roots = makeRoots();
     const Eigen::MatrixXd gram = weightedGram(*field_, roots, job);
@@ -80,13 +85,15 @@ std::shared_ptr<const Basis> InverseProblem::gramBasis(const std::string& name,
 }
 
 std::shared_ptr<const Basis> InverseProblem::uniformBasis(const Job& job) const {
-  return gramBasis("uniform", [&] { return Blocks(points(), Block::Identity()); }, job);
+  return gramBasis(
+      "uniform", [&] { return Blocks(points(), Block::Identity()); }, job);
 }
 
 std::shared_ptr<const Basis> InverseProblem::covarianceBasis(const PreparedData& data, SampleRange range,
                                                              const Job& job) const {
-  return basisOf(concat("covariance ", range.first, " ", range.count),
-                 [&](Blocks&) { return secondMoment(data.samples(range), job); }, job);
+  return basisOf(
+      concat("covariance ", range.first, " ", range.count),
+      [&](Blocks&) { return secondMoment(data.samples(range), job); }, job);
 }
 
 }  // namespace sourcescope

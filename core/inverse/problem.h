@@ -21,7 +21,8 @@ struct Basis {
 /// The whitened lead field, and what methods share of it. One thread at a time may ask for a basis.
 class InverseProblem {
  public:
-  InverseProblem(const Recording& recording, const LeadField& field, const PreparedData& data, const Job& job);
+  InverseProblem(const Recording& recording, const LeadField& field, const PreparedData& data,
+                 const Job& job);
 
   /// Scaled to keep single precision in range: a source of 1 here is `momentUnit()` A·m.
   [[nodiscard]] const LeadField& field() const { return *field_; }
@@ -35,7 +36,8 @@ class InverseProblem {
   [[nodiscard]] Eigen::VectorXd depthPrior(double exponent, const Job& job) const;
 
   /// The basis of Σ L R Rᵀ Lᵀ. `name` stands for the roots, which are made only when it is new.
-  [[nodiscard]] std::shared_ptr<const Basis> gramBasis(const std::string& name, const std::function<Blocks()>& makeRoots,
+  [[nodiscard]] std::shared_ptr<const Basis> gramBasis(const std::string& name,
+                                                       const std::function<Blocks()>& makeRoots,
                                                        const Job& job) const;
   /// The basis of Σ L Lᵀ.
   [[nodiscard]] std::shared_ptr<const Basis> uniformBasis(const Job& job) const;
@@ -43,9 +45,9 @@ class InverseProblem {
   [[nodiscard]] std::shared_ptr<const Basis> covarianceBasis(const PreparedData& data, SampleRange range,
                                                              const Job& job) const;
   /// The basis of any symmetric matrix; `name` stands for it.
-  [[nodiscard]] std::shared_ptr<const Basis> basisOf(const std::string& name,
-                                                     const std::function<Eigen::MatrixXd(Blocks& roots)>& makeMatrix,
-                                                     const Job& job) const;
+  [[nodiscard]] std::shared_ptr<const Basis> basisOf(
+      const std::string& name, const std::function<Eigen::MatrixXd(Blocks& roots)>& makeMatrix,
+      const Job& job) const;
 
  private:
   std::shared_ptr<const LeadField> field_;

@@ -14,7 +14,8 @@ constexpr Index kCurveSteps = 161;
 // Hansen's closed form, from ρ = residual², η = norm² and η′ = dη/dλ².
 double lCurveBend(double value, double rho, double eta, double slope) {
   const double along = value * eta;
-  return -rho * eta * (rho * eta + value * slope * (rho + along)) / (slope * std::pow(rho * rho + along * along, 1.5));
+  return -rho * eta * (rho * eta + value * slope * (rho + along)) /
+         (slope * std::pow(rho * rho + along * along, 1.5));
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ Eigen::VectorXd leadAlong(const InverseProblem& problem, Index point, const Eige
   return problem.field().at(point).cast<double>() * direction.head(problem.components());
 }
 
-Profile profileThrough(const Lattice& lattice, const Cell& centre, int axis, const Eigen::VectorXf& kernel, double peak) {
+Profile profileThrough(const Lattice& lattice, const Cell& centre, int axis, const Eigen::VectorXf& kernel,
+                       double peak) {
   Profile profile;
   Cell cell = centre;
   for (cell[axis] = 0; cell[axis] < lattice.shape[axis]; ++cell[axis]) {
@@ -46,7 +47,8 @@ Eigen::Vector3d strongestDirection(const InverseProblem& problem, Index point) {
 
 Eigen::Vector3d componentsOf(const InverseProblem& problem, Index point, const Point& direction) {
   Eigen::Vector3d components = Eigen::Vector3d::Zero();
-  components.head(problem.components()) = problem.field().axesAt(point).transpose().cast<double>() * direction.normalized();
+  components.head(problem.components()) =
+      problem.field().axesAt(point).transpose().cast<double>() * direction.normalized();
   if (components.norm() < 1e-3) {
     throw InputError("A radial dipole has no magnetic field outside a sphere. Choose another orientation.");
   }
@@ -58,11 +60,13 @@ Eigen::VectorXf pointSpread(const SpatialFilter& filter, const InverseProblem& p
   return filter.amplitude(leadAlong(problem, point, direction) / problem.momentUnit(), job);
 }
 
-Eigen::VectorXf beamResponse(const SpatialFilter& filter, const InverseProblem& problem, Index point, const Job& job) {
+Eigen::VectorXf beamResponse(const SpatialFilter& filter, const InverseProblem& problem, Index point,
+                             const Job& job) {
   const Blocks forms = factorForms(problem.field(), filter.weights(point) / problem.momentUnit(), job);
   Eigen::VectorXf response(problem.points());
   for (Index i = 0; i < response.size(); ++i) {
-    response[i] = static_cast<float>(std::sqrt(std::max(0.0, blockEigensystem(forms[i], problem.components()).values[0])));
+    response[i] = static_cast<float>(
+        std::sqrt(std::max(0.0, blockEigensystem(forms[i], problem.components()).values[0])));
   }
   return response;
 }
@@ -82,7 +86,8 @@ KernelShape measureKernel(const SourceSpace& space, const Eigen::VectorXf& kerne
   KernelShape shape{.peak = space.points.col(peak)};
   shape.peakError = (shape.peak - source).norm();
   const Eigen::VectorXd power = (kernel.cast<double>() / height).cwiseAbs2();
-  shape.spread = std::sqrt((space.points.colwise() - source).colwise().squaredNorm().dot(power) / power.sum());
+  shape.spread =
+      std::sqrt((space.points.colwise() - source).colwise().squaredNorm().dot(power) / power.sum());
   if (!space.lattice) return shape;
   const Lattice& lattice = *space.lattice;
   double widths = 0;
@@ -95,29 +100,36 @@ KernelShape measureKernel(const SourceSpace& space, const Eigen::VectorXf& kerne
   return shape;
 }
 
-ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem, const SourceSpace& space,
-                              const Job& job) {
+ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem,
+                              const SourceSpace& space, const Job& job) {
   const Index points = problem.points();
   const int components = problem.components();
   double largest = 0;
   for (const Block& mixing : filter.mixing) largest = std::max(largest, mixing.norm());
   Eigen::MatrixXf weights(filter.field->gain.rows(), components * points);
-  mixColumns(*filter.field, makeBlocks(points, job, [&](Index i) -> Block { return filter.mixing[i].transpose() / largest; }),
-             0, weights);
+  mixColumns(
+      *filter.field,
+      makeBlocks(points, job, [&](Index i) -> Block { return filter.mixing[i].transpose() / largest; }), 0,
+      weights);
   const Eigen::ArrayX3f positions = space.points.transpose().cast<float>();
   ResolutionMaps maps{Eigen::VectorXf::Zero(points), Eigen::VectorXf::Zero(points)};
   std::atomic<Index> done = 0;
   forEachBlock(points, 128, job, [&](Index first, Index count) {
     Eigen::MatrixXd leads(problem.rank(), count);
-    for (Index i = 0; i < count; ++i) leads.col(i) = leadAlong(problem, first + i, strongestDirection(problem, first + i));
+    for (Index i = 0; i < count; ++i)
+      leads.col(i) = leadAlong(problem, first + i, strongestDirection(problem, first + i));
     Eigen::MatrixXd transformed = filter.transform * leads;
     for (auto column : transformed.colwise()) column.normalize();
     const Eigen::MatrixXf kernels = weights.transpose() * transformed.cast<float>();
     for (Index i = 0; i < count; ++i) {
-      const auto component = [&](int a) { return kernels.col(i)(Eigen::seqN(a, points, components)).array().square(); };
+      const auto component = [&](int a) {
+        return kernels.col(i)(Eigen::seqN(a, points, components)).array().square();
+      };
       Eigen::ArrayXf power = component(0) + component(1);
       if (components == 3) power += component(2);
-      const auto offset = [&](int axis) { return (positions.col(axis) - positions(first + i, axis)).square(); };
+      const auto offset = [&](int axis) {
+        return (positions.col(axis) - positions(first + i, axis)).square();
+      };
       const Eigen::ArrayXf squaredDistance = offset(0) + offset(1) + offset(2);
       Index peak = 0;
       if (!(power.maxCoeff(&peak) > 0)) continue;

@@ -18,7 +18,8 @@ Eigen::Vector3d componentsOf(const InverseProblem& problem, Index point, const P
 Eigen::VectorXf pointSpread(const SpatialFilter& filter, const InverseProblem& problem, Index point,
                             const Eigen::Vector3d& direction, const Job& job);
 /// How much a dipole of 1 A·m at each point, in its worst direction, leaks into the estimate at `point`.
-Eigen::VectorXf beamResponse(const SpatialFilter& filter, const InverseProblem& problem, Index point, const Job& job);
+Eigen::VectorXf beamResponse(const SpatialFilter& filter, const InverseProblem& problem, Index point,
+                             const Job& job);
 /// The output for whitened noise alone.
 Eigen::VectorXf noiseGain(const SpatialFilter& filter, const Job& job);
 
@@ -40,13 +41,14 @@ struct KernelShape {
 
 KernelShape measureKernel(const SourceSpace& space, const Eigen::VectorXf& kernel, Index point);
 
-/// For a source at each point, in its strongest direction: the peak error and spread of its point-spread function.
+/// For a source at each point, in its strongest direction: the peak error and spread of its point-spread
+/// function.
 struct ResolutionMaps {
   Eigen::VectorXf bias;
   Eigen::VectorXf spread;
 };
 
-ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem, const SourceSpace& space,
-                              const Job& job);
+ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem,
+                              const SourceSpace& space, const Job& job);
 
 }  // namespace sourcescope

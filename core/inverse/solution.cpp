@@ -18,7 +18,8 @@ Blocks estimatedPower(const SampleEstimates& estimates, const Job& job) {
 
 }  // namespace
 
-Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output, const Job& job) {
+Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output,
+                             const Job& job) {
   if (solution.map) return *solution.map;
   const bool asMoment = output == Output::AsShown && !solution.toMoment.empty();
   if (solution.estimates) {
@@ -28,14 +29,16 @@ Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window,
   if (!solution.filter) return {};
   const SpatialFilter& filter = *solution.filter;
   if (!asMoment) return filter.amplitude(window.factor, job);
-  const Blocks mixing = makeBlocks(std::ssize(filter.mixing), job,
-                                   [&](Index point) -> Block { return solution.toMoment[point] * filter.mixing[point]; });
+  const Blocks mixing = makeBlocks(std::ssize(filter.mixing), job, [&](Index point) -> Block {
+    return solution.toMoment[point] * filter.mixing[point];
+  });
   return mixedAmplitude(mixing, filter.unmixedPower(window.factor, job));
 }
 
 Point TimeCourse::direction(SampleRange window) const {
   const Index first = std::clamp<Index>(window.first - range.first, 0, range.count);
-  Eigen::Matrix3Xd part = vectors.middleCols(first, std::min(window.count, range.count - first)).cast<double>();
+  Eigen::Matrix3Xd part =
+      vectors.middleCols(first, std::min(window.count, range.count - first)).cast<double>();
   if (part.isZero(0)) return Point::UnitX();
   part.normalize();
   return bestDirection(part.lazyProduct(part.transpose()), Block::Identity(), 3);
@@ -45,9 +48,11 @@ TimeCourse timeCourse(const Solution& solution, const LeadField& field, const Pr
                       SampleRange range) {
   const int components = field.components;
   Eigen::MatrixXf axes = field.axesAt(point);
-  if (!solution.toMoment.empty()) axes *= solution.toMoment[point].topLeftCorner(components, components).cast<float>();
+  if (!solution.toMoment.empty())
+    axes *= solution.toMoment[point].topLeftCorner(components, components).cast<float>();
   if (solution.estimates) {
-    return {solution.estimates->range, axes * solution.estimates->values.middleRows(point * components, components)};
+    return {solution.estimates->range,
+            axes * solution.estimates->values.middleRows(point * components, components)};
   }
   if (!solution.filter) return {};
   const Eigen::MatrixXf weights = axes * solution.filter->weights(point).transpose().cast<float>();

@@ -54,10 +54,10 @@ struct Solution {
   Eigen::MatrixXf modelled;  ///< The dipoles' field: the rows of the cleaned data × the imaged samples.
   std::vector<SearchLevel> levels;
 
-  std::optional<double> regularisation;  ///< The value in use, also when a rule chose it.
+  std::optional<double> regularisation;     ///< The value in use, also when a rule chose it.
   std::shared_ptr<const Eigensystem> gram;  ///< For the regularisation curve.
-  Eigen::VectorXd spectrum;  ///< The data covariance's eigenvalues, in noise units.
-  Index subspace = 0;        ///< How many of them count as signal.
+  Eigen::VectorXd spectrum;                 ///< The data covariance's eigenvalues, in noise units.
+  Index subspace = 0;                       ///< How many of them count as signal.
   std::vector<std::string> notes;
   Warnings warnings;
 };
@@ -65,11 +65,12 @@ struct Solution {
 enum class Output { Native, AsShown };
 
 /// One amplitude a point: the root mean square over `window`.
-Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output, const Job& job);
+Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output,
+                             const Job& job);
 
 /// The estimate at one point against time.
 struct TimeCourse {
-  SampleRange range;       ///< Empty when the method has none.
+  SampleRange range;         ///< Empty when the method has none.
   Eigen::Matrix3Xf vectors;  ///< In head coordinates.
 
   /// The direction that holds most of the power in `window`.

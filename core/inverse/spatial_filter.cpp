@@ -34,7 +34,8 @@ Eigen::VectorXf SpatialFilter::amplitude(const Eigen::MatrixXd& factor, const Jo
 Eigen::VectorXf mixedAmplitude(const Blocks& mixing, const Blocks& power) {
   Eigen::VectorXf amplitudes(std::ssize(mixing));
   for (Index i = 0; i < amplitudes.size(); ++i) {
-    amplitudes[i] = static_cast<float>(std::sqrt(std::max(0.0, (mixing[i] * power[i]).cwiseProduct(mixing[i]).sum())));
+    amplitudes[i] =
+        static_cast<float>(std::sqrt(std::max(0.0, (mixing[i] * power[i]).cwiseProduct(mixing[i]).sum())));
   }
   return amplitudes;
 }

@@ -18,7 +18,9 @@ namespace {
 
 constexpr size_t kChunk = size_t{4} << 20U;
 
-std::string systemError() { return std::generic_category().message(errno); }
+std::string systemError() {
+  return std::generic_category().message(errno);
+}
 
 bool writeAll(int descriptor, std::string_view content, bool compress) {
   // "T" passes the bytes through unchanged.
@@ -64,7 +66,8 @@ void writeFile(const Path& path, std::string_view content) {
   static std::atomic<int> serial = 0;
   const Path temporary = path.parent_path() / concat(".sourcescope-", getpid(), "-", ++serial, ".part");
   const auto failure = [&](const std::string& cause) {
-    return InputError(concat(path.string(), ": The file cannot be written: ", cause, ". Choose another place."));
+    return InputError(
+        concat(path.string(), ": The file cannot be written: ", cause, ". Choose another place."));
   };
   const int descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor < 0) throw failure(systemError());

@@ -69,7 +69,8 @@ std::optional<TableLayout> headerLayout(std::string_view line, char separator) {
   std::string otherUnit;
   for (size_t column = 0; column < cells.size(); ++column) {
     std::string name = lowerCase(cells[column]);
-    std::erase_if(name, [](char letter) { return std::string_view(" _()[]/").find(letter) != std::string::npos; });
+    std::erase_if(name,
+                  [](char letter) { return std::string_view(" _()[]/").find(letter) != std::string::npos; });
     if (name.empty() || name[0] < 'x' || name[0] > 'z') continue;
     const std::string unit = name.substr(1);
     if (unit == "m" || unit == "cm") {
@@ -82,7 +83,8 @@ std::optional<TableLayout> headerLayout(std::string_view line, char separator) {
   }
   if (std::ranges::count(found, 0) > 0) return std::nullopt;
   if (std::ranges::max(found) > 1) throw InputError("Two columns have the same name x, y or z. Remove one.");
-  if (!otherUnit.empty()) throw InputError(concat("The header gives ", otherUnit, ". Convert the table to mm."));
+  if (!otherUnit.empty())
+    throw InputError(concat("The header gives ", otherUnit, ". Convert the table to mm."));
   return layout;
 }
 
@@ -96,12 +98,14 @@ TableLayout findLayout(const std::vector<std::string>& lines) {
     }
     if (trimmed(lines[line]).empty() || lines[line].starts_with('#')) continue;
     // Without a header the first row must be numbers: an unknown header may mean another order or unit.
-    const bool first = std::all_of(lines.begin(), lines.begin() + static_cast<Index>(line),
-                                   [](const auto& above) { return trimmed(above).empty() || above[0] == '#'; });
+    const bool first =
+        std::all_of(lines.begin(), lines.begin() + static_cast<Index>(line),
+                    [](const auto& above) { return trimmed(above).empty() || above[0] == '#'; });
     if (!first) continue;
     for (const char separator : kSeparators) {
       const Cells cells = cellsOf(lines[line], separator);
-      if (cells.size() == 3 && std::ranges::all_of(cells, [](const auto& c) { return cellNumber(c).has_value(); })) {
+      if (cells.size() == 3 &&
+          std::ranges::all_of(cells, [](const auto& c) { return cellNumber(c).has_value(); })) {
         return {.separator = separator, .firstDataLine = line};
       }
     }

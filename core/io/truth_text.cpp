@@ -12,8 +12,12 @@ namespace {
 constexpr std::string_view kTruthPrefix = "Simulated by Sourcescope. ";
 constexpr int kTruthVersion = 1;
 
-std::array<double, 3> toTriple(const Point& point) { return {point.x(), point.y(), point.z()}; }
-Point fromTriple(const nlohmann::json& triple) { return Point(triple.get<std::array<double, 3>>().data()); }
+std::array<double, 3> toTriple(const Point& point) {
+  return {point.x(), point.y(), point.z()};
+}
+Point fromTriple(const nlohmann::json& triple) {
+  return Point(triple.get<std::array<double, 3>>().data());
+}
 
 }  // namespace
 
@@ -23,8 +27,8 @@ std::string formatTruth(const Truth& truth) {
                       {"radius_mm", truth.head.radius / kMillimetre},
                       {"sources", nlohmann::json::array()}};
   for (const TrueSource& source : truth.sources) {
-    json["sources"].push_back(
-        {{"position_mm", toTriple(source.position / kMillimetre)}, {"direction", toTriple(source.direction)}});
+    json["sources"].push_back({{"position_mm", toTriple(source.position / kMillimetre)},
+                               {"direction", toTriple(source.direction)}});
   }
   return concat(kTruthPrefix, json.dump());
 }
@@ -39,9 +43,11 @@ std::optional<Truth> parseTruth(std::string_view description) {
     if (json.at("version").get<int>() > kTruthVersion) {
       throw InputError("The simulation was saved by a newer Sourcescope. Update this one.");
     }
-    Truth truth{.head = {fromTriple(json.at("centre_mm")) * kMillimetre, json.at("radius_mm").get<double>() * kMillimetre}};
+    Truth truth{.head = {fromTriple(json.at("centre_mm")) * kMillimetre,
+                         json.at("radius_mm").get<double>() * kMillimetre}};
     for (const auto& source : json.at("sources")) {
-      truth.sources.push_back({fromTriple(source.at("position_mm")) * kMillimetre, fromTriple(source.at("direction"))});
+      truth.sources.push_back(
+          {fromTriple(source.at("position_mm")) * kMillimetre, fromTriple(source.at("direction"))});
     }
     return truth;
   } catch (const nlohmann::json::exception&) {

@@ -31,7 +31,8 @@ double effectiveSamples(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
   const double power = unit.squaredNorm();
   double redundancy = 1;
   for (Index lag = 1; lag <= std::min(count / 4, kLongestLag) && power > 0; ++lag) {
-    const double correlation = unit.leftCols(count - lag).cwiseProduct(unit.rightCols(count - lag)).sum() / power;
+    const double correlation =
+        unit.leftCols(count - lag).cwiseProduct(unit.rightCols(count - lag)).sum() / power;
     redundancy += 2 * correlation * correlation;
   }
   return static_cast<double>(samples.cols()) / redundancy;
@@ -51,7 +52,8 @@ double typicalNoise(ChannelType type) {
   return type == ChannelType::Mag ? 20e-15 : 0.2e-6;
 }
 
-double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Eigen::VectorXd& eigenvalues) {
+double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples,
+                           const Eigen::VectorXd& eigenvalues) {
   const double spread = (eigenvalues.array() - eigenvalues.mean()).square().sum();
   const double fourthMoment = samples.colwise().squaredNorm().cast<double>().array().square().mean();
   const double error = (fourthMoment - eigenvalues.squaredNorm()) / static_cast<double>(samples.cols());

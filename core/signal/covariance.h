@@ -25,6 +25,7 @@ double typicalNoise(ChannelType type);
 
 /// Ledoit and Wolf's (2004) weight α of the identity in (1 − α) R + α (tr R / n) I, where R is the second
 /// moment of `samples` and has the `eigenvalues`.
-double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Eigen::VectorXd& eigenvalues);
+double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples,
+                           const Eigen::VectorXd& eigenvalues);
 
 }  // namespace sourcescope

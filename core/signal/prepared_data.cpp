@@ -27,7 +27,8 @@ Eigen::MatrixXf withoutMean(const Eigen::MatrixXf& samples) {
 
 class Preparer {
  public:
-  Preparer(const Recording& recording, const Selection& selection, const Preparation& preparation, const NoiseCovariance* noise, const Job& job)
+  Preparer(const Recording& recording, const Selection& selection, const Preparation& preparation,
+           const NoiseCovariance* noise, const Job& job)
       : recording_(recording),
         condition_(recording.conditions.at(selection.condition)),
         selection_(selection),
@@ -93,7 +94,8 @@ class Preparer {
                            nonFinite);
     }
     if (data_.used.empty()) {
-      throw InputError("No good channel of the chosen kind is left. Choose another kind, or mark fewer as bad.");
+      throw InputError(
+          "No good channel of the chosen kind is left. Choose another kind, or mark fewer as bad.");
     }
     if (!bad.empty()) data_.notes.push_back(concat("Bad, left out: ", listSome(bad)));
   }
@@ -109,7 +111,8 @@ class Preparer {
   void correctBaseline() {
     data_.baseline = baselineOf(condition_);
     if (!data_.baseline || !preparation_.subtractBaseline) {
-      data_.notes.emplace_back(data_.baseline ? "Baseline: not subtracted" : "Baseline: none, no data before 0 s");
+      data_.notes.emplace_back(data_.baseline ? "Baseline: not subtracted"
+                                              : "Baseline: none, no data before 0 s");
       return;
     }
     const auto samples = data_.cleaned.middleCols(data_.baseline->first, data_.baseline->count);
@@ -126,7 +129,8 @@ class Preparer {
     if (!data_.baseline || (recording_.continuous && !preparation_.baseline)) return pooled;
     const SampleRange range = *data_.baseline;
     for (const Condition& condition : recording_.conditions) {
-      if (condition.firstTime != condition_.firstTime || condition.data.cols() != condition_.data.cols()) continue;
+      if (condition.firstTime != condition_.firstTime || condition.data.cols() != condition_.data.cols())
+        continue;
       const Eigen::MatrixXf samples = condition.data(channels, Eigen::seqN(range.first, range.count));
       if (!samples.allFinite()) continue;
       pooled.conservativeResize(Eigen::NoChange, pooled.cols() + range.count);
@@ -152,7 +156,8 @@ class Preparer {
       }
       BaselineNoise noise = baselineNoise(baselines, job_);
       if (!flat.empty()) {
-        data_.warnings.push_back(concat("Flat in the baseline: ", listSome(flat), ". Mark dead channels bad."));
+        data_.warnings.push_back(
+            concat("Flat in the baseline: ", listSome(flat), ". Mark dead channels bad."));
       }
       return {std::move(noise.matrix), concat(baselines.cols(), " baseline samples, shrunk by ",
                                               std::lround(100 * noise.shrinkage), " %")};
@@ -162,7 +167,8 @@ class Preparer {
       variances[i] = std::pow(typicalNoise(recording_.channels[channels[i]].type), 2);
     }
     const std::string warning =
-        "No baseline or covariance gives the noise, so typical sensor noise is assumed. Choose a baseline or a "
+        "No baseline or covariance gives the noise, so typical sensor noise is assumed. Choose a baseline or "
+        "a "
         "noise covariance.";
     if (std::ranges::count(data_.warnings, warning) == 0) data_.warnings.push_back(warning);
     return {variances.asDiagonal(), "typical values"};
@@ -170,7 +176,8 @@ class Preparer {
 
   [[nodiscard]] Projection projectionFor(const std::vector<std::string>& names, bool meg) const {
     std::vector<Projector> projectors = recording_.projectors;
-    if (noise_ != nullptr) projectors.insert(projectors.end(), noise_->projectors.begin(), noise_->projectors.end());
+    if (noise_ != nullptr)
+      projectors.insert(projectors.end(), noise_->projectors.begin(), noise_->projectors.end());
     if (!meg) projectors.push_back(averageReference(names));
     return combineProjectors(projectors, names);
   }
@@ -193,7 +200,8 @@ class Preparer {
     input.noise = noise / std::max(condition_.trials, 1);
     input.projection = projectionFor(names, meg);
     constexpr Index kEnoughSamples = 4000;
-    input.samples = withoutMean(data_.cleaned(rows, Eigen::seqN(0, std::min(kEnoughSamples, data_.axis.samples))));
+    input.samples =
+        withoutMean(data_.cleaned(rows, Eigen::seqN(0, std::min(kEnoughSamples, data_.axis.samples))));
     if (meg && recording_.sssRank) input.knownRank = *recording_.sssRank;
     if (preparation_.rank && data_.whitener.rows() == 0) input.knownRank = preparation_.rank;
     const Whitening whitening = makeWhitening(input, job_);

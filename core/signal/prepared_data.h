@@ -18,8 +18,8 @@ struct Selection {
 };
 
 struct Preparation {
-  std::set<std::string> bad;   ///< Besides those that the file marks.
-  std::set<std::string> good;  ///< Used although the file marks them bad.
+  std::set<std::string> bad;         ///< Besides those that the file marks.
+  std::set<std::string> good;        ///< Used although the file marks them bad.
   std::optional<Interval> baseline;  ///< By default up to time 0; all of a continuous recording.
   bool subtractBaseline = true;
   std::optional<Index> rank;
@@ -43,7 +43,9 @@ struct PreparedData {
   Warnings warnings;
 
   [[nodiscard]] Index rank() const { return whitener.rows(); }
-  [[nodiscard]] auto samples(SampleRange range) const { return whitened.middleCols(range.first, range.count); }
+  [[nodiscard]] auto samples(SampleRange range) const {
+    return whitened.middleCols(range.first, range.count);
+  }
   /// From time 0 on, or everything when the data end before that.
   [[nodiscard]] SampleRange response() const;
 };

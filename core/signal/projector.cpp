@@ -27,7 +27,8 @@ Projection combineProjectors(std::span<const Projector> projectors, std::span<co
   const Eigensystem overlap = eigensystem(patterns.transpose() * patterns);
   // As in MNE-Python, a pattern that adds under 1 % in amplitude is a repeat.
   projection.removed = (overlap.values.array() > 1e-4 * overlap.values[0]).count();
-  const Eigen::MatrixXd basis = (patterns * overlap.vectors.leftCols(projection.removed)).colwise().normalized();
+  const Eigen::MatrixXd basis =
+      (patterns * overlap.vectors.leftCols(projection.removed)).colwise().normalized();
   projection.matrix.noalias() -= basis * basis.transpose();
   return projection;
 }

@@ -9,7 +9,9 @@ namespace sourcescope {
 
 namespace {
 
-Sphere generatedHead() { return {Point(0, 0, 40) * kMillimetre, 95 * kMillimetre}; }
+Sphere generatedHead() {
+  return {Point(0, 0, 40) * kMillimetre, 95 * kMillimetre};
+}
 
 // Evenly spread directions from the top down to `lowest` in z, leaving the face free.
 std::vector<Point> overTheHead(int count, double lowest) {
@@ -48,7 +50,8 @@ void addCap(Recording& recording, int count) {
   int number = 0;
   for (const Point& direction : overTheHead(count, -0.35)) {
     const Point position = head.centre + head.radius * direction;
-    recording.channels.push_back({.name = numbered("EEG", ++number), .type = ChannelType::Eeg, .position = position});
+    recording.channels.push_back(
+        {.name = numbered("EEG", ++number), .type = ChannelType::Eeg, .position = position});
     recording.headPoints.push_back({HeadPoint::Kind::Electrode, number, position});
   }
 }
@@ -84,10 +87,12 @@ Recording makeSensorArray(const std::string& name) {
   std::vector<std::string> known;
   for (const Choice& array : sensorArrays()) known.push_back(array.id);
   const std::vector<std::string> parts = split(name, '+');
-  const bool onePerKind = parts.size() == 1 || (parts.size() == 2 && parts[0].starts_with('h') != parts[1].starts_with('h'));
+  const bool onePerKind =
+      parts.size() == 1 || (parts.size() == 2 && parts[0].starts_with('h') != parts[1].starts_with('h'));
   for (const std::string& part : parts) {
     if (!onePerKind || std::ranges::count(known, part) == 0) {
-      throw UsageError(concat("There is no sensor array \"", name, "\". Choose one of ", join(known, ", "), "."));
+      throw UsageError(
+          concat("There is no sensor array \"", name, "\". Choose one of ", join(known, ", "), "."));
     }
     const int count = std::stoi(part.substr(part.find('-') + 1));
     if (part.starts_with("cap")) {

@@ -13,7 +13,8 @@ namespace {
 
 Eigen::VectorXd waveOf(const SimulatedDipole& dipole, const Simulation& simulation, Random& random) {
   const Index count = simulation.samples;
-  const Eigen::ArrayXd time = Eigen::ArrayXd::LinSpaced(count, 0, static_cast<double>(count - 1)) / simulation.rate;
+  const Eigen::ArrayXd time =
+      Eigen::ArrayXd::LinSpaced(count, 0, static_cast<double>(count - 1)) / simulation.rate;
   const double angular = 2 * std::numbers::pi * dipole.frequency;
   const Eigen::ArrayXd phase = angular * (time - dipole.latency);
   switch (dipole.wave) {
@@ -32,11 +33,13 @@ Eigen::VectorXd waveOf(const SimulatedDipole& dipole, const Simulation& simulati
 }
 
 // Keeps the wave's power, and as much of its shape as the correlation allows.
-Eigen::VectorXd correlated(const Eigen::VectorXd& wave, const Eigen::VectorXd& first, double correlation, size_t number) {
+Eigen::VectorXd correlated(const Eigen::VectorXd& wave, const Eigen::VectorXd& first, double correlation,
+                           size_t number) {
   const Eigen::VectorXd shared = first.normalized();
   const Eigen::VectorXd own = wave - shared.dot(wave) * shared;
   if (own.norm() < 1e-6 * wave.norm() && std::abs(correlation) < 1) {
-    throw InputError(concat("Dipole ", number, " has the first dipole's time course, so their correlation cannot be ",
+    throw InputError(concat("Dipole ", number,
+                            " has the first dipole's time course, so their correlation cannot be ",
                             correlation, ". Give it another frequency or wave."));
   }
   return wave.norm() * (correlation * shared + std::sqrt(1 - correlation * correlation) * own.normalized());
@@ -48,7 +51,8 @@ Recording withSensorsOf(const Recording& source) {
                       .transforms = source.transforms,
                       .truth = source.truth};
   std::ranges::copy_if(source.channels, std::back_inserter(recording.channels), [](const Channel& channel) {
-    return channel.position && (isMeg(channel.type) || channel.type == ChannelType::Eeg || channel.type == ChannelType::RefMeg);
+    return channel.position &&
+           (isMeg(channel.type) || channel.type == ChannelType::Eeg || channel.type == ChannelType::RefMeg);
   });
   return recording;
 }
@@ -82,14 +86,16 @@ class Simulator {
       Eigen::VectorXd wave = dipole.moment * waveOf(dipole, simulation_, random_);
       if (i > 0 && dipole.correlation) wave = correlated(wave, firstWave, *dipole.correlation, i + 1);
       if (pattern.norm() <= 1e-4 * gain.norm() || wave.isZero(0)) {
-        throw InputError(concat("Dipole ", i + 1, " is silent. MEG sees no radial dipole and none at the centre; ",
+        throw InputError(concat("Dipole ", i + 1,
+                                " is silent. MEG sees no radial dipole and none at the centre; ",
                                 "turn or move it, and check its moment and latency."));
       }
       const double strength = pattern.cwiseQuotient(typical_).norm() * wave.norm();
       if (i == 0) {
         firstWave = wave;
         firstStrength = strength;
-        backgroundMoment_ = std::sqrt(simulation_.backgroundPower * wave.squaredNorm() / static_cast<double>(wave.size()));
+        backgroundMoment_ =
+            std::sqrt(simulation_.backgroundPower * wave.squaredNorm() / static_cast<double>(wave.size()));
       }
       sum += (simulation_.equalStrength ? firstStrength / strength : 1) * pattern * wave.transpose();
     }
@@ -113,7 +119,8 @@ class Simulator {
     constexpr double kNominalSnr = 100;
     Eigen::VectorXd levels = typical_;
     for (const auto* rows : {&megRows_, &eegRows_}) {
-      const Eigen::MatrixXd relative = typical_(*rows).cwiseInverse().asDiagonal() * signal(*rows, Eigen::all);
+      const Eigen::MatrixXd relative =
+          typical_(*rows).cwiseInverse().asDiagonal() * signal(*rows, Eigen::all);
       if (relative.isZero(0)) continue;
       levels(*rows) *= relative.norm() / std::sqrt(relative.size()) / simulation_.snr.value_or(kNominalSnr);
     }
@@ -143,13 +150,15 @@ class Simulator {
 
 }  // namespace
 
-Recording simulate(const Simulation& simulation, const Recording* sensors, const HeadSettings& headSettings, const Job& job) {
+Recording simulate(const Simulation& simulation, const Recording* sensors, const HeadSettings& headSettings,
+                   const Job& job) {
   if (simulation.dipoles.empty()) throw InputError("There is nothing to simulate. Add a dipole.");
   Recording recording = sensors != nullptr ? withSensorsOf(*sensors) : makeSensorArray(simulation.array);
   const HeadModel head = makeHeadModel(recording, modalityPresent(recording), headSettings, job);
   const Index samples = simulation.baselineSamples + simulation.samples;
-  requireMemory(24.0 * static_cast<double>(samples * (std::ssize(recording.channels) + simulation.background)),
-                "The simulation", "Use fewer samples.");
+  requireMemory(
+      24.0 * static_cast<double>(samples * (std::ssize(recording.channels) + simulation.background)),
+      "The simulation", "Use fewer samples.");
   job.report("Simulating");
   Simulator simulator(simulation, recording, head);
   const Eigen::MatrixXd signal = simulator.signal();
@@ -166,7 +175,8 @@ Recording simulate(const Simulation& simulation, const Recording* sensors, const
   recording.samplingRate = simulation.rate;
   recording.conditions = {std::move(condition)};
   recording.warnings = head.warnings;
-  NoiseCovariance noise{.matrix = levels.cwiseAbs2().asDiagonal(), .degreesOfFreedom = static_cast<int>(samples)};
+  NoiseCovariance noise{.matrix = levels.cwiseAbs2().asDiagonal(),
+                        .degreesOfFreedom = static_cast<int>(samples)};
   for (const Index channel : head.channels) noise.channels.push_back(recording.channels[channel].name);
   recording.noise = std::move(noise);
   Truth truth{head.scalp};
@@ -178,9 +188,15 @@ Recording simulate(const Simulation& simulation, const Recording* sensors, const
 }
 
 Simulation auditorySimulation() {
-  const SimulatedDipole right{Point(55, 10, 55) * kMillimetre, Point(0.2, -0.35, -0.9), 40e-9, Wave::Burst, 9, 0.095};
-  const SimulatedDipole left{Point(-55, 0, 55) * kMillimetre, Point(-0.2, -0.35, -0.9), 32e-9, Wave::Burst, 8, 0.108};
-  return {.array = "helmet-148+cap-64", .dipoles = {right, left}, .snr = 4, .background = 100, .backgroundPower = 0.0005};
+  const SimulatedDipole right{
+      Point(55, 10, 55) * kMillimetre, Point(0.2, -0.35, -0.9), 40e-9, Wave::Burst, 9, 0.095};
+  const SimulatedDipole left{
+      Point(-55, 0, 55) * kMillimetre, Point(-0.2, -0.35, -0.9), 32e-9, Wave::Burst, 8, 0.108};
+  return {.array = "helmet-148+cap-64",
+          .dipoles = {right, left},
+          .snr = 4,
+          .background = 100,
+          .backgroundPower = 0.0005};
 }
 
 Recording auditoryDemo() {

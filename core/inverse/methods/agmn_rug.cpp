@@ -65,9 +65,11 @@ class Recursion {
     const InverseProblem& problem = input_.problem;
     return makeBlocks(problem.points(), job, [&](Index point) -> Block {
       if (standardised_) {
-        return (roots.empty() ? 1 : roots[point](0, 0)) * blockPower(forms[point], problem.components(), Power::InverseRoot);
+        return (roots.empty() ? 1 : roots[point](0, 0)) *
+               blockPower(forms[point], problem.components(), Power::InverseRoot);
       }
-      return std::sqrt(problem.norms()[point].trace()) * blockPower(forms[point], problem.components(), Power::Inverse);
+      return std::sqrt(problem.norms()[point].trace()) *
+             blockPower(forms[point], problem.components(), Power::Inverse);
     });
   }
 
@@ -82,7 +84,8 @@ class Recursion {
       return power.diagonal().cwiseMax(0).cwiseSqrt().asDiagonal();
     });
     double trace = 0;
-    for (Index i = 0; i < problem.points(); ++i) trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();
+    for (Index i = 0; i < problem.points(); ++i)
+      trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();
     const double scale = std::sqrt(static_cast<double>(problem.rank()) * reciprocal(trace));
     for (Block& root : roots) {
       root *= scale;
@@ -104,8 +107,8 @@ class Recursion {
 SampleEstimates estimateEachSample(const MethodInput& input, const Basis& basis) {
   const SampleRange range = input.imaged.range;
   const LeadField& field = *basis.field;
-  requireMemory(sizeof(float) * static_cast<double>(field.gain.cols() * range.count), "A filter for each sample",
-                "Shorten the window, or pool it.");
+  requireMemory(sizeof(float) * static_cast<double>(field.gain.cols() * range.count),
+                "A filter for each sample", "Shorten the window, or pool it.");
   SampleEstimates estimates{range, Eigen::MatrixXf(field.gain.cols(), range.count), field.components};
   std::atomic<Index> done = 0;
   forEachBlock(range.count, 1, input.job, [&](Index sample, Index) {
@@ -115,7 +118,10 @@ SampleEstimates estimateEachSample(const MethodInput& input, const Basis& basis)
     const int size = field.components;
     for (Index point = 0; point < field.points(); ++point) {
       estimates.values.col(sample).segment(point * size, size) =
-          filter.mixing[point].topLeftCorner(size, size).cast<float>().lazyProduct(unmixed.segment(point * size, size));
+          filter.mixing[point]
+              .topLeftCorner(size, size)
+              .cast<float>()
+              .lazyProduct(unmixed.segment(point * size, size));
     }
     input.job.report("AGMN-RUG", static_cast<double>(++done) / static_cast<double>(range.count));
   });
@@ -126,7 +132,8 @@ Solution solveAgmnRug(const MethodInput& input) {
   const InverseProblem& problem = input.problem;
   const bool asMoment = input.parameters.is("output", "moment");
   if (asMoment && input.parameters.is("update", "sloreta")) {
-    throw InputError("Recursive sLORETA has no array gain to turn into a dipole moment. Choose another update or output.");
+    throw InputError(
+        "Recursive sLORETA has no array gain to turn into a dipole moment. Choose another update or output.");
   }
   const auto basis = problem.uniformBasis(input.job);
   Recursion pooled(input, *basis, input.imaged.factor);
@@ -139,7 +146,8 @@ Solution solveAgmnRug(const MethodInput& input) {
   solution.regularisation = pooled.regularisation();
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (pooled.wasRaised()) {
-    solution.notes.push_back(concat("λ² was raised to ", formatNumber(kLeastLoading * static_cast<double>(problem.rank()), 2),
+    solution.notes.push_back(concat("λ² was raised to ",
+                                    formatNumber(kLeastLoading * static_cast<double>(problem.rank()), 2),
                                     ", the least that keeps the recursion stable"));
   }
   if (asMoment) {
@@ -164,19 +172,21 @@ std::vector<Method> agmnRugMethods() {
                              .initial = "8",
                              .lowest = 1,
                              .highest = 4096};
-  const Parameter update{
-      .id = "update",
-      .title = "Update",
-      .help = "How an estimate becomes the next prior.",
-      .initial = "diagonal",
-      .choices = {{"diagonal", "Diagonal (eq. 31)"}, {"full", "Full (eq. 26)"}, {"sloreta", "Recursive sLORETA (eq. 34)"}},
+  const Parameter update{.id = "update",
+                         .title = "Update",
+                         .help = "How an estimate becomes the next prior.",
+                         .initial = "diagonal",
+                         .choices = {{"diagonal", "Diagonal (eq. 31)"},
+                                     {"full", "Full (eq. 26)"},
+                                     {"sloreta", "Recursive sLORETA (eq. 34)"}},
+                         .advanced = true};
+  const Parameter filters{
+      .id = "filters",
+      .title = "Over a window",
+      .help = "One filter from the window's pooled power, or a new one for each sample (slower).",
+      .initial = "pooled",
+      .choices = {{"pooled", "One pooled filter"}, {"each", "A filter for each sample"}},
       .advanced = true};
-  const Parameter filters{.id = "filters",
-                          .title = "Over a window",
-                          .help = "One filter from the window's pooled power, or a new one for each sample (slower).",
-                          .initial = "pooled",
-                          .choices = {{"pooled", "One pooled filter"}, {"each", "A filter for each sample"}},
-                          .advanced = true};
   return {{.id = "agmn-rug",
            .title = "AGMN-RUG",
            .family = "Recursive",

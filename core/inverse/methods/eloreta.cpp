@@ -45,8 +45,9 @@ Solution solveEloreta(const MethodInput& input) {
     for (Block& block : next) block *= static_cast<double>(problem.rank()) / trace;
     const double change = relativeChange(prior, next);
     prior = std::move(next);
-    const Blocks roots = makeBlocks(problem.points(), job,
-                                    [&](Index point) { return blockPower(prior[point], field.components, Power::Root); });
+    const Blocks roots = makeBlocks(problem.points(), job, [&](Index point) {
+      return blockPower(prior[point], field.components, Power::Root);
+    });
     Eigen::MatrixXd gram = weightedGram(field, roots, job);
     gram.diagonal().array() += regularisation;
     lower = inverseCholeskyFactor(std::move(gram));
@@ -59,7 +60,8 @@ Solution solveEloreta(const MethodInput& input) {
     forms = triangularForms(field, lower, job);
   }
   for (Block& block : prior) block *= problem.momentUnit();
-  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()), std::move(prior)};
+  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()),
+                     std::move(prior)};
   return solution;
 }
 

@@ -13,7 +13,8 @@ enum class Norm { Plain, NormalisedLeadField, WeightNormalised, Standardised, Un
 std::shared_ptr<const Basis> priorBasis(const MethodInput& input, Norm norm) {
   const InverseProblem& problem = input.problem;
   if (norm == Norm::NormalisedLeadField) {
-    return problem.gramBasis("normalised", [&] { return arrayGainToMoment(problem, input.job); }, input.job);
+    return problem.gramBasis(
+        "normalised", [&] { return arrayGainToMoment(problem, input.job); }, input.job);
   }
   const double depth = input.parameters.all().contains("depth") ? input.parameters.value("depth") : 0;
   if (depth == 0) return problem.uniformBasis(input.job);
@@ -55,8 +56,8 @@ Blocks vectorMixing(const MethodInput& input, const Basis& basis, const Blocks& 
 }
 
 // Each scalar output is (ηᵀ Lᵀ K b)² / ηᵀ D η for some D, so the best η solves a small eigenproblem.
-Blocks optimalMixing(const MethodInput& input, const SpatialFilter& filter, const Basis& basis, const Blocks& forms,
-                     Norm norm) {
+Blocks optimalMixing(const MethodInput& input, const SpatialFilter& filter, const Basis& basis,
+                     const Blocks& forms, Norm norm) {
   const InverseProblem& problem = input.problem;
   const Blocks power = filter.unmixedPower(input.imaged.factor, input.job);
   return makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
@@ -65,7 +66,8 @@ Blocks optimalMixing(const MethodInput& input, const SpatialFilter& filter, cons
       const Eigen::Vector3d direction = bestDirection(power[point], Block::Identity(), problem.components());
       return problem.momentUnit() * scalarMixing(direction, 1) * prior;
     }
-    const Block divisor = forms.empty() ? blockPower(prior, problem.components(), Power::Inverse) : forms[point];
+    const Block divisor =
+        forms.empty() ? blockPower(prior, problem.components(), Power::Inverse) : forms[point];
     const Eigen::Vector3d direction = bestDirection(power[point], divisor, problem.components());
     return scalarMixing(direction, std::sqrt(along(divisor, direction)));
   });
@@ -76,20 +78,23 @@ Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
   const auto basis = priorBasis(input, norm);
   const auto given = parameters.number("reg");
   const double regularisation =
-      given ? *given : chooseRegularisation(parameters, regularisationCurve(basis->system, input.imaged.factor));
+      given ? *given
+            : chooseRegularisation(parameters, regularisationCurve(basis->system, input.imaged.factor));
   const Eigen::VectorXd inverse = (basis->system.values.array() + regularisation).inverse();
   const Blocks forms = normalisingForms(*basis, inverse, norm, input.job);
   const bool scalar = parameters.is("form", "scalar");
   SpatialFilter filter = filterIn(*basis, inverse);
-  filter.mixing = scalar ? optimalMixing(input, filter, *basis, forms, norm) : vectorMixing(input, *basis, forms, norm);
-  Solution solution{.filter = std::move(filter), .followsWindow = scalar || !given, .regularisation = regularisation};
+  filter.mixing =
+      scalar ? optimalMixing(input, filter, *basis, forms, norm) : vectorMixing(input, *basis, forms, norm);
+  Solution solution{
+      .filter = std::move(filter), .followsWindow = scalar || !given, .regularisation = regularisation};
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (parameters.is("output", "moment")) solution.toMoment = arrayGainToMoment(input.problem, input.job);
   return solution;
 }
 
-Method minimumNorm(std::string id, std::string title, Norm norm, std::string_view unit, std::vector<Parameter> extra,
-                   std::string help) {
+Method minimumNorm(std::string id, std::string title, Norm norm, std::string_view unit,
+                   std::vector<Parameter> extra, std::string help) {
   extra.insert(extra.begin(), regularisationParameter());
   return {.id = std::move(id),
           .title = std::move(title),
@@ -118,13 +123,16 @@ std::vector<Method> minimumNormMethods() {
                   "The minimum norm divided by its noise at each point."),
       minimumNorm("sloreta", "sLORETA", Norm::Standardised, "standardised", {form},
                   "Standardised so that a single source peaks in its own place."),
-      minimumNorm("mne-normalized", "Minimum norm, normalised lead field", Norm::NormalisedLeadField, "normalised",
-                  {form}, "The minimum norm after every point's lead field is given the same strength."),
-      minimumNorm("mne-weight-normalized", "Minimum norm, weight-normalised", Norm::WeightNormalised, "× noise",
-                  {form}, "Weights of unit length: dSPM without depth weighting."),
-      minimumNorm("mne-unit-gain", "Minimum norm, unit gain", Norm::UnitGain, kMomentUnit, {},
-                  "Passes a source at each point with its true moment. It swells where the sensors see little."),
-      minimumNorm("mne-array-gain", "Minimum norm, array gain", Norm::ArrayGain, "array gain", {outputParameter()},
+      minimumNorm("mne-normalized", "Minimum norm, normalised lead field", Norm::NormalisedLeadField,
+                  "normalised", {form},
+                  "The minimum norm after every point's lead field is given the same strength."),
+      minimumNorm("mne-weight-normalized", "Minimum norm, weight-normalised", Norm::WeightNormalised,
+                  "× noise", {form}, "Weights of unit length: dSPM without depth weighting."),
+      minimumNorm(
+          "mne-unit-gain", "Minimum norm, unit gain", Norm::UnitGain, kMomentUnit, {},
+          "Passes a source at each point with its true moment. It swells where the sensors see little."),
+      minimumNorm("mne-array-gain", "Minimum norm, array gain", Norm::ArrayGain, "array gain",
+                  {outputParameter()},
                   "Passes a source at each point with the strength that the sensors see."),
   };
 }

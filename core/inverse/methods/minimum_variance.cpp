@@ -41,7 +41,8 @@ Block scalarBeamformer(const PointForms& forms, Gain gain) {
 // A scalar filter's output lies along its direction, and its gain is the lead field's length there.
 Blocks scalarToMoment(const InverseProblem& problem, const Blocks& mixing, const Job& job) {
   return makeBlocks(problem.points(), job, [&](Index point) -> Block {
-    const double squaredGain = problem.norms()[point].cwiseProduct(mixing[point]).sum() * reciprocal(mixing[point].trace());
+    const double squaredGain =
+        problem.norms()[point].cwiseProduct(mixing[point]).sum() * reciprocal(mixing[point].trace());
     return problem.momentUnit() * reciprocal(std::sqrt(squaredGain)) * Block::Identity();
   });
 }
@@ -56,7 +57,8 @@ Solution solveMinimumVariance(const MethodInput& input, Gain gain) {
 
   const Blocks first = diagonalForms(*basis->field, covariance.inverse, job);
   const bool unitNoise = gain == Gain::UnitNoise || gain == Gain::Eigenspace;
-  const Blocks second = unitNoise ? diagonalForms(*basis->field, covariance.inverse.cwiseAbs2(), job) : Blocks();
+  const Blocks second =
+      unitNoise ? diagonalForms(*basis->field, covariance.inverse.cwiseAbs2(), job) : Blocks();
   if (gain == Gain::Eigenspace) {
     solution.subspace = signalSubspace(input.parameters, solution.spectrum, input.covariance.count);
     covariance.inverse.tail(problem.rank() - solution.subspace).setZero();
@@ -65,18 +67,20 @@ Solution solveMinimumVariance(const MethodInput& input, Gain gain) {
   const double unit = gain == Gain::Unit ? problem.momentUnit() : 1;
   SpatialFilter filter = filterIn(*basis, covariance.inverse);
   filter.mixing = makeBlocks(problem.points(), job, [&](Index point) -> Block {
-    const PointForms forms{problem.norms()[point], first[point], (unitNoise ? second : first)[point], problem.components()};
+    const PointForms forms{problem.norms()[point], first[point], (unitNoise ? second : first)[point],
+                           problem.components()};
     return unit * (scalar ? scalarBeamformer(forms, gain) : vectorBeamformer(forms, gain));
   });
   if (input.parameters.is("output", "moment")) {
-    solution.toMoment = scalar ? scalarToMoment(problem, filter.mixing, job) : arrayGainToMoment(problem, job);
+    solution.toMoment =
+        scalar ? scalarToMoment(problem, filter.mixing, job) : arrayGainToMoment(problem, job);
   }
   solution.filter = std::move(filter);
   return solution;
 }
 
-Method beamformer(std::string id, std::string title, Gain gain, std::string_view unit, std::vector<Parameter> extra,
-                  std::string help) {
+Method beamformer(std::string id, std::string title, Gain gain, std::string_view unit,
+                  std::vector<Parameter> extra, std::string help) {
   extra.insert(extra.begin(), loadingParameter());
   return {.id = std::move(id),
           .title = std::move(title),
@@ -98,13 +102,15 @@ std::vector<Method> minimumVarianceMethods() {
                  "The Borgiotti–Kaplan beamformer: equal noise everywhere. Correlated sources cancel."),
       beamformer("lcmv-unit-gain", "LCMV, unit gain", Gain::Unit, kMomentUnit, {scalar},
                  "Passes a source with its true moment. Noise swells where the sensors see little."),
-      beamformer("lcmv-array-gain", "LCMV, array gain", Gain::Array, "array gain", {scalar, outputParameter()},
-                 "Passes a source with the strength that the sensors see. It has no location bias, even in noise."),
+      beamformer(
+          "lcmv-array-gain", "LCMV, array gain", Gain::Array, "array gain", {scalar, outputParameter()},
+          "Passes a source with the strength that the sensors see. It has no location bias, even in noise."),
       beamformer("lcmv-nai", "LCMV, neural activity index", Gain::ActivityIndex, "index", {scalar},
                  "The unit-gain output over that of noise alone."),
-      beamformer("eigenspace", "Eigenspace beamformer", Gain::Eigenspace, "× noise",
-                 {subspaceParameter(), formParameter("vector")},
-                 "The weight-normalised beamformer projected onto the signal subspace, for cleaner time courses."),
+      beamformer(
+          "eigenspace", "Eigenspace beamformer", Gain::Eigenspace, "× noise",
+          {subspaceParameter(), formParameter("vector")},
+          "The weight-normalised beamformer projected onto the signal subspace, for cleaner time courses."),
   };
 }
 

@@ -19,10 +19,13 @@ constexpr std::array kChannelKinds{ChannelKind::Meg,  ChannelKind::Meg, ChannelK
 ChannelType channelType(ChannelKind kind, int unit) {
   if (kind == ChannelKind::Meg) return unit == kUnitTeslaPerMetre ? ChannelType::Grad : ChannelType::Mag;
   const auto* found = std::ranges::find(kChannelKinds, kind);
-  return found == kChannelKinds.end() ? ChannelType::Misc : static_cast<ChannelType>(found - kChannelKinds.begin());
+  return found == kChannelKinds.end() ? ChannelType::Misc
+                                      : static_cast<ChannelType>(found - kChannelKinds.begin());
 }
 
-bool hasCoil(const Channel& channel) { return isMeg(channel.type) || channel.type == ChannelType::RefMeg; }
+bool hasCoil(const Channel& channel) {
+  return isMeg(channel.type) || channel.type == ChannelType::RefMeg;
+}
 
 Channel readChannel(const Tag& tag) {
   Channel channel;
@@ -93,7 +96,8 @@ void moveCoilsToHead(Recording& recording) {
 
 void readHeadPoints(const Node& block, Recording& recording) {
   const Frame frame{block.intOr(TagId::CoordinateFrame, static_cast<int>(Frame::Head))};
-  const auto toHead = frame == Frame::Head ? Transform{} : findTransform(recording.transforms, frame, Frame::Head);
+  const auto toHead =
+      frame == Frame::Head ? Transform{} : findTransform(recording.transforms, frame, Frame::Head);
   if (!toHead) {
     recording.warnings.emplace_back("The digitised points are not in head coordinates, and are not used.");
     return;
@@ -103,7 +107,8 @@ void readHeadPoints(const Node& block, Recording& recording) {
     const bool single = tag.id == TagId::HeadPoint;
     for (Index i = 0; i < (single ? 1 : tag.intAt(2)); ++i) {
       const Point position = toHead->apply(tag.vectorAt(single ? 2 : 3 + 3 * i));
-      if (position.allFinite()) recording.headPoints.push_back({HeadPoint::Kind{tag.intAt(0)}, tag.intAt(1), position});
+      if (position.allFinite())
+        recording.headPoints.push_back({HeadPoint::Kind{tag.intAt(0)}, tag.intAt(1), position});
     }
   }
 }
@@ -111,7 +116,8 @@ void readHeadPoints(const Node& block, Recording& recording) {
 std::vector<std::string> readBadChannels(const Node& parent) {
   std::vector<std::string> names;
   for (const Node* block : parent.blocks(BlockId::BadChannels)) {
-    if (const Tag* list = block->find(TagId::ChannelNames)) std::ranges::copy(list->names(), std::back_inserter(names));
+    if (const Tag* list = block->find(TagId::ChannelNames))
+      std::ranges::copy(list->names(), std::back_inserter(names));
   }
   return names;
 }
@@ -140,10 +146,11 @@ int compensationGrade(int kind) {
 Compensation readCompensation(const Node& block, const Measurement& measurement) {
   const auto matrices = block.blocks(BlockId::NamedMatrix);
   const Node& matrix = matrices.empty() ? block : *matrices.front();
-  Compensation compensation{compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt()),
-                            matrix.require(TagId::RowNames, "a compensation's sensors").names(),
-                            matrix.require(TagId::ColumnNames, "a compensation's references").names(),
-                            matrix.require(TagId::CompensationData, "a compensation's weights").matrix()};
+  Compensation compensation{
+      compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt()),
+      matrix.require(TagId::RowNames, "a compensation's sensors").names(),
+      matrix.require(TagId::ColumnNames, "a compensation's references").names(),
+      matrix.require(TagId::CompensationData, "a compensation's weights").matrix()};
   if (compensation.weights.rows() != std::ssize(compensation.sensors) ||
       compensation.weights.cols() != std::ssize(compensation.references)) {
     throwDamaged("a compensation does not match its channels");
@@ -153,14 +160,17 @@ Compensation readCompensation(const Node& block, const Measurement& measurement)
     const auto index = measurement.recording.findChannel(name);
     return index ? measurement.ranges[*index] * measurement.calibrations[*index] : 1.0;
   };
-  for (Index i = 0; i < compensation.weights.rows(); ++i) compensation.weights.row(i) *= scale(compensation.sensors[i]);
-  for (Index i = 0; i < compensation.weights.cols(); ++i) compensation.weights.col(i) /= scale(compensation.references[i]);
+  for (Index i = 0; i < compensation.weights.rows(); ++i)
+    compensation.weights.row(i) *= scale(compensation.sensors[i]);
+  for (Index i = 0; i < compensation.weights.cols(); ++i)
+    compensation.weights.col(i) /= scale(compensation.references[i]);
   return compensation;
 }
 
 Eigen::MatrixXd readCovarianceMatrix(const Node& block, Index size) {
   const Tag* diagonal = block.find(TagId::CovarianceDiagonal);
-  const Eigen::VectorXd values = (diagonal != nullptr ? *diagonal : block.require(TagId::Covariance, "the covariance")).numbers();
+  const Eigen::VectorXd values =
+      (diagonal != nullptr ? *diagonal : block.require(TagId::Covariance, "the covariance")).numbers();
   if (values.size() != (diagonal != nullptr ? size : size * (size + 1) / 2)) {
     throwDamaged("the covariance does not match its channels");
   }
@@ -168,27 +178,32 @@ Eigen::MatrixXd readCovarianceMatrix(const Node& block, Index size) {
   if (diagonal != nullptr) return values.asDiagonal();
   Eigen::MatrixXd matrix(size, size);
   for (Index row = 0, next = 0; row < size; ++row) {
-    for (Index column = 0; column <= row; ++column) matrix(row, column) = matrix(column, row) = values[next++];
+    for (Index column = 0; column <= row; ++column)
+      matrix(row, column) = matrix(column, row) = values[next++];
   }
   return matrix;
 }
 
 }  // namespace
 
-ChannelKind channelKind(ChannelType type) { return kChannelKinds.at(static_cast<size_t>(type)); }
+ChannelKind channelKind(ChannelType type) {
+  return kChannelKinds.at(static_cast<size_t>(type));
+}
 
 std::vector<Transform> readTransforms(const Node& block) {
   std::vector<Transform> transforms;
   for (const Tag& tag : block.tags) {
     if (tag.id != TagId::Transform) continue;
-    Transform transform{.from = Frame{tag.intAt(0)}, .to = Frame{tag.intAt(1)}, .translation = tag.vectorAt(11)};
+    Transform transform{
+        .from = Frame{tag.intAt(0)}, .to = Frame{tag.intAt(1)}, .translation = tag.vectorAt(11)};
     for (Index row = 0; row < 3; ++row) transform.rotation.row(row) = tag.vectorAt(2 + 3 * row);
     if (!transform.rotation.allFinite() || !transform.translation.allFinite()) {
       throwDamaged("a coordinate transform holds NaN");
     }
     transforms.push_back(transform);
   }
-  for (const Node& child : block.children) std::ranges::copy(readTransforms(child), std::back_inserter(transforms));
+  for (const Node& child : block.children)
+    std::ranges::copy(readTransforms(child), std::back_inserter(transforms));
   return transforms;
 }
 
@@ -217,10 +232,11 @@ Measurement readMeasurement(const Node& info) {
 std::optional<NoiseCovariance> readNoiseCovariance(const Node& root) {
   for (const Node* block : root.blocks(BlockId::Covariance)) {
     if (block->intOr(TagId::CovarianceKind, 0) != kNoiseCovariance) continue;
-    NoiseCovariance covariance{.channels = block->require(TagId::RowNames, "the covariance's channels").names(),
-                               .degreesOfFreedom = block->intOr(TagId::CovarianceFreedom, 0),
-                               .projectors = readProjectors(*block),
-                               .badChannels = readBadChannels(*block)};
+    NoiseCovariance covariance{
+        .channels = block->require(TagId::RowNames, "the covariance's channels").names(),
+        .degreesOfFreedom = block->intOr(TagId::CovarianceFreedom, 0),
+        .projectors = readProjectors(*block),
+        .badChannels = readBadChannels(*block)};
     covariance.matrix = readCovarianceMatrix(*block, std::ssize(covariance.channels));
     return covariance;
   }

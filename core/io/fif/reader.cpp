@@ -21,7 +21,8 @@ Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& ca
   Eigen::MatrixXd samples(calibrations.size(), parts.front().cols());
   Index row = 0;
   for (const Eigen::MatrixXd& part : parts) {
-    if (part.cols() != samples.cols() || row + part.rows() > samples.rows()) throwDamaged("an average is ragged");
+    if (part.cols() != samples.cols() || row + part.rows() > samples.rows())
+      throwDamaged("an average is ragged");
     samples.middleRows(row, part.rows()) = part;
     row += part.rows();
   }
@@ -44,7 +45,8 @@ void readAverages(const Node& evoked, Measurement& measurement) {
     std::string name = aspect.textOr(TagId::Comment, evoked.textOr(TagId::Comment, ""));
     if (name.empty()) name = concat("Average ", recording.conditions.size() + 1);
     if (aspect.intOr(TagId::AspectKind, kAspectAverage) == kAspectStandardError) {
-      recording.warnings.push_back(concat("The standard error of \"", name, "\" is no average and is left out."));
+      recording.warnings.push_back(
+          concat("The standard error of \"", name, "\" is no average and is left out."));
       continue;
     }
     if (aspect.id == BlockId::ShieldedAspect) recording.warnings.emplace_back(kShieldingWarning);
@@ -81,13 +83,15 @@ Index readContinuous(const Node& raw, Measurement& measurement, const Job& job) 
     if (buffers.empty()) {
       firstSample += gap;
     } else if (gap > 0) {
-      recording.warnings.push_back(concat("The acquisition paused at ", static_cast<double>(total) / recording.samplingRate,
-                                          " s; ", gap, " samples there are zero."));
+      recording.warnings.push_back(concat("The acquisition paused at ",
+                                          static_cast<double>(total) / recording.samplingRate, " s; ", gap,
+                                          " samples there are zero."));
       total += gap;
     }
     buffers.push_back({&tag, total});
     total += length;
-    requireMemory(8.0 * static_cast<double>(total) * static_cast<double>(channels), "The recording", "Use a shorter one.");
+    requireMemory(8.0 * static_cast<double>(total) * static_cast<double>(channels), "The recording",
+                  "Use a shorter one.");
   }
   if (total == 0) throw InputError("The recording has no samples. Export it again.");
 
@@ -110,7 +114,8 @@ void readAnnotations(const Node& block, double startTime, Recording& recording) 
   const Eigen::VectorXd ends = block.require(TagId::Ends, "annotation ends").numbers();
   std::vector<std::string> labels = block.require(TagId::Comment, "annotation labels").names();
   if (labels.empty()) labels.resize(onsets.size());
-  if (ends.size() != onsets.size() || std::ssize(labels) != onsets.size()) throwDamaged("its annotations are ragged");
+  if (ends.size() != onsets.size() || std::ssize(labels) != onsets.size())
+    throwDamaged("its annotations are ragged");
   for (Index i = 0; i < onsets.size(); ++i) {
     recording.events.push_back({onsets[i] - startTime, ends[i] - onsets[i], labels[i]});
   }
@@ -126,7 +131,8 @@ void warnOfNonFiniteSamples(Recording& recording) {
   for (Index i = 0; i < probe.size(); ++i) {
     if (std::isnan(probe[i])) names.push_back(recording.channels[i].name);
   }
-  if (!names.empty()) recording.warnings.push_back(concat("NaN or infinite samples in ", listSome(names), "."));
+  if (!names.empty())
+    recording.warnings.push_back(concat("NaN or infinite samples in ", listSome(names), "."));
 }
 
 const Node* continuousBlock(const Node& root) {
@@ -142,7 +148,8 @@ Recording readRecording(const Node& root, const Job& job) {
   const auto infos = root.blocks(BlockId::MeasurementInfo);
   const auto averages = root.blocks(BlockId::Evoked);
   const Node* raw = continuousBlock(root);
-  if (!root.blocks(BlockId::Epochs).empty()) throw InputError("The file holds single epochs. Save their average.");
+  if (!root.blocks(BlockId::Epochs).empty())
+    throw InputError("The file holds single epochs. Save their average.");
   if (infos.empty() || (averages.empty() && raw == nullptr)) {
     throw InputError("This FIF file holds no recording. Choose one with averages or continuous data.");
   }
@@ -161,7 +168,8 @@ Recording readRecording(const Node& root, const Job& job) {
   }
   for (const Node* reference : root.blocks(BlockId::Reference)) {
     if (reference->intOr(TagId::ReferenceRole, 0) != kRoleNextFile) continue;
-    recording.warnings.push_back(concat("The recording continues in ", reference->textOr(TagId::ReferenceFile, "another file"),
+    recording.warnings.push_back(concat("The recording continues in ",
+                                        reference->textOr(TagId::ReferenceFile, "another file"),
                                         ", which is not read. Open that file for the rest."));
   }
   recording.noise = readNoiseCovariance(root);

@@ -34,10 +34,14 @@ void decodeAs(const Tag& tag, Value* values) {
 template <typename Value>
 void decodeAny(const Tag& tag, Value* values) {
   switch (tag.type) {
-    case Type::Int: return decodeAs<std::int32_t>(tag, values);
-    case Type::Float: return decodeAs<float>(tag, values);
-    case Type::Double: return decodeAs<double>(tag, values);
-    default: return decodeAs<std::int16_t>(tag, values);
+    case Type::Int:
+      return decodeAs<std::int32_t>(tag, values);
+    case Type::Float:
+      return decodeAs<float>(tag, values);
+    case Type::Double:
+      return decodeAs<double>(tag, values);
+    default:
+      return decodeAs<std::int16_t>(tag, values);
   }
 }
 
@@ -59,17 +63,24 @@ int Tag::intAt(Index word) const {
   return bigEndian<std::int32_t>(bytes.data() + 4 * word);
 }
 
-double Tag::floatAt(Index word) const { return std::bit_cast<float>(intAt(word)); }
+double Tag::floatAt(Index word) const {
+  return std::bit_cast<float>(intAt(word));
+}
 
-Eigen::Vector3d Tag::vectorAt(Index word) const { return {floatAt(word), floatAt(word + 1), floatAt(word + 2)}; }
+Eigen::Vector3d Tag::vectorAt(Index word) const {
+  return {floatAt(word), floatAt(word + 1), floatAt(word + 2)};
+}
 
 Index Tag::count() const {
   switch (type) {
     case Type::Short:
-    case Type::PackedShort: return std::ssize(bytes) / 2;
+    case Type::PackedShort:
+      return std::ssize(bytes) / 2;
     case Type::Int:
-    case Type::Float: return std::ssize(bytes) / 4;
-    case Type::Double: return std::ssize(bytes) / 8;
+    case Type::Float:
+      return std::ssize(bytes) / 4;
+    case Type::Double:
+      return std::ssize(bytes) / 8;
     default:
       throw InputError(concat("Tag ", static_cast<int>(id), " has FIF data type ", static_cast<int>(type),
                               ", which is not supported. Export the data as real numbers."));
@@ -97,14 +108,17 @@ Eigen::MatrixXd Tag::matrix() const {
   const Index words = std::ssize(bytes) / 4;
   const Index columns = intAt(words - 3);
   const Index rows = intAt(words - 2);
-  const Tag values{id, type == Type::FloatMatrix ? Type::Float : Type::Double, bytes.substr(0, 4 * (words - 3))};
+  const Tag values{id, type == Type::FloatMatrix ? Type::Float : Type::Double,
+                   bytes.substr(0, 4 * (words - 3))};
   if (intAt(words - 1) != 2 || rows < 0 || columns < 0 || rows * columns != values.count()) {
     throwDamaged(concat("the matrix in tag ", static_cast<int>(id), " does not match its size"));
   }
   return values.numbers().reshaped(columns, rows).transpose();
 }
 
-std::string Tag::text() const { return toUtf8(bytes.substr(0, bytes.find('\0'))); }
+std::string Tag::text() const {
+  return toUtf8(bytes.substr(0, bytes.find('\0')));
+}
 
 std::vector<std::string> Tag::names() const {
   constexpr std::string_view kEscapedColon = "{COLON}";

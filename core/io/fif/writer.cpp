@@ -48,7 +48,12 @@ class TagStream {
   }
   void matrix(TagId id, const Eigen::MatrixXd& values) {
     tag(id, Type::FloatMatrix,
-        Payload().addRows(values).add(static_cast<int>(values.cols())).add(static_cast<int>(values.rows())).add(2).bytes);
+        Payload()
+            .addRows(values)
+            .add(static_cast<int>(values.cols()))
+            .add(static_cast<int>(values.rows()))
+            .add(2)
+            .bytes);
   }
   template <typename Content>
   void block(BlockId id, Content content) {
@@ -75,7 +80,8 @@ void writeChannel(TagStream& out, const Channel& channel, int number, const Tran
   } else if (channel.position) {
     location.col(0) = *channel.position;
   }
-  const int coilType = channel.type == ChannelType::Eeg ? 1 : channel.coil + (channel.compensationGrade << 16);
+  const int coilType =
+      channel.type == ChannelType::Eeg ? 1 : channel.coil + (channel.compensationGrade << 16);
   Payload payload;
   payload.add(number).add(number).add(channelKind(channel.type)).add(1.0F).add(1.0F).add(coilType);
   payload.addRows(location.transpose()).add(unitOf(channel.type)).add(0);
@@ -89,8 +95,12 @@ void writeChannels(TagStream& out, const Recording& recording) {
                                      .value_or(Transform{.from = Frame::Device});
   const Transform back = deviceToHead.inverse();
   Payload transform;
-  transform.add(Frame::Device).add(Frame::Head).addRows(deviceToHead.rotation).addRows(deviceToHead.translation);
-  out.tag(TagId::Transform, Type::Transform, transform.addRows(back.rotation).addRows(back.translation).bytes);
+  transform.add(Frame::Device)
+      .add(Frame::Head)
+      .addRows(deviceToHead.rotation)
+      .addRows(deviceToHead.translation);
+  out.tag(TagId::Transform, Type::Transform,
+          transform.addRows(back.rotation).addRows(back.translation).bytes);
   out.integer(TagId::ChannelCount, std::ssize(recording.channels));
   std::vector<std::string> bad;
   int number = 0;
@@ -98,7 +108,8 @@ void writeChannels(TagStream& out, const Recording& recording) {
     writeChannel(out, channel, ++number, back);
     if (channel.bad) bad.push_back(channel.name);
   }
-  if (std::ranges::any_of(recording.channels, [](const Channel& c) { return c.name.size() >= kNameLength; })) {
+  if (std::ranges::any_of(recording.channels,
+                          [](const Channel& c) { return c.name.size() >= kNameLength; })) {
     for (const Channel& channel : recording.channels) {
       out.block(BlockId::ChannelInfo, [&] { out.text(TagId::ChannelName, channel.name); });
     }
@@ -144,7 +155,8 @@ void writeInfo(TagStream& out, const Recording& recording) {
   if (!recording.headPoints.empty()) {
     out.block(BlockId::Digitisation, [&] {
       for (const HeadPoint& point : recording.headPoints) {
-        out.tag(TagId::HeadPoint, Type::HeadPoint, Payload().add(point.kind).add(point.id).addRows(point.position).bytes);
+        out.tag(TagId::HeadPoint, Type::HeadPoint,
+                Payload().add(point.kind).add(point.id).addRows(point.position).bytes);
       }
     });
   }

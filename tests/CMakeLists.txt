@@ -1,0 +1,26 @@
+find_package(Qt6 6.2 REQUIRED COMPONENTS Test)
+find_package(benchmark REQUIRED)
+set(CMAKE_AUTOMOC ON)
+
+add_library(test_support STATIC support/suite.cpp support/files.cpp)
+target_link_libraries(test_support PUBLIC sourcescope_core Qt6::Test)
+target_compile_definitions(test_support PUBLIC
+  SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BINARY_DIRECTORY="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
+# One program holds the suites of some directories; CTest runs each file's suite by name.
+function(add_suites program main)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_executable(${program} ${main} ${sources})
+  target_link_libraries(${program} PRIVATE test_support)
+  # Tests compile much faster so; their arithmetic is in the libraries.
+  target_compile_options(${program} PRIVATE -O1)
+  target_precompile_headers(${program} PRIVATE <Eigen/Dense> <QtTest>)
+  list(FILTER sources INCLUDE REGEX "_test\\.cpp$")
+  foreach(source ${sources})
+    get_filename_component(suite ${source} NAME_WE)
+    add_test(NAME ${suite} COMMAND ${program} ${suite})
+  endforeach()
+endfunction()
+
+add_suites(core_tests support/core_main.cpp core/*.cpp cli/*.cpp)
+add_dependencies(core_tests sourcescope-cli)

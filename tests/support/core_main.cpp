@@ -1,0 +1,8 @@
+#include "core/compute/parallel.h"
+#include "tests/support/suite.h"
+
+int main(int argc, char** argv) {
+  sourcescope::initialiseCompute();
+  const QCoreApplication application(argc, argv);
+  return sourcescope::test::runSuites(argc, argv);
+}
