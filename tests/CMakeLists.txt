@@ -4,7 +4,7 @@ set(CMAKE_AUTOMOC ON)
 
 add_library(test_support STATIC support/suite.cpp support/files.cpp)
 target_link_libraries(test_support PUBLIC sourcescope_core Qt6::Test)
-target_compile_definitions(test_support PUBLIC
+target_compile_definitions(test_support PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BINARY_DIRECTORY="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 # One program holds the suites of some directories; CTest runs each file's suite by name.

@@ -64,7 +64,7 @@ CliResult runCli(const std::vector<std::string>& arguments) {
   QStringList words;
   for (const std::string& argument : arguments) words << QString::fromStdString(argument);
   QProcess process;
-  process.start(BINARY_DIRECTORY "/sourcescope-cli", words);
+  process.start(asText(builtProgram("sourcescope-cli")), words);
   if (!process.waitForFinished(-1) || process.exitStatus() != QProcess::NormalExit) return {};
   const QByteArray out = process.readAllStandardOutput();
   return {process.exitCode(), out, process.readAllStandardError(), QJsonDocument::fromJson(out).object()};

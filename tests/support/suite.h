@@ -14,6 +14,9 @@ int runSuites(int argc, char** argv);
 /// A path under the shared data, which is beside the checkout or in $SOURCESCOPE_SHARED.
 std::string sharedData(const std::string& relative);
 bool haveSharedData();
+/// A path in the checkout, and the path of a built program.
+std::string projectFile(const std::string& relative);
+std::string builtProgram(const std::string& name);
 
 /// The message of the `Error` that `action` throws; empty when it throws nothing.
 template <typename Error, typename Action>
