@@ -88,6 +88,8 @@ void addEeg(HeadModel& head, const Points& electrodes, const HeadSettings& setti
     head.description += single ? "; EEG in a single shell"
                                : concat("; EEG by Berg's approximation of ", shells.radii.size(), " shells");
   }
+  for (const double share : single ? std::vector{1.0} : shells.radii)
+    head.shellSpheres.push_back({head.scalp.centre, share * head.scalp.radius});
   const double brain = head.scalp.radius * (single ? 1 : shells.radii.front());
   head.interior.radius = head.meg ? std::min(head.interior.radius, brain) : brain;
   head.gridRadius = std::min(head.gridRadius, 0.99 * brain);
@@ -104,6 +106,10 @@ Eigen::MatrixXf HeadModel::gain(const Points& points) const {
 
 bool HeadModel::contains(const Point& point) const {
   return (point - interior.centre).norm() < interior.radius;
+}
+
+bool HeadModel::inBrain(const Point& point) const {
+  return (point - interior.centre).norm() <= gridRadius && contains(point);
 }
 
 void HeadModel::requireInside(const Point& point, std::string_view what) const {
@@ -125,6 +131,7 @@ std::vector<Index> placedChannels(const Recording& recording, Modality modality)
 HeadModel makeHeadModel(const Recording& recording, Modality modality, const HeadSettings& settings,
                         const Job& job) {
   job.report("Head model");
+  if (settings.kind > HeadKind::Berg) throw InputError("This head model is not available yet.");
   HeadModel head;
   std::vector<Index> megChannels;
   std::vector<Index> eegChannels;

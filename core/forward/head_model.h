@@ -4,37 +4,77 @@
 
 #include "core/forward/forward_model.h"
 #include "core/forward/shells.h"
+#include "core/forward/surface.h"
 
 namespace sourcescope {
 
 enum class Modality { Meg, Eeg, Both };
 
-/// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's.
-enum class HeadKind { Sphere, SingleShell, Series, Berg };
+/// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
+/// surfaces are given, and otherwise the model that locates best without them.
+enum class HeadKind { Auto, Sphere, SingleShell, Series, Berg, Sun, Overlapping, Bem };
+
+/// How each electrode's sphere is found: fitted to the scalp around it, or by eq. 2.14 of Yang (2005).
+enum class OverlapFit { Local, Published };
+/// What changes so that a sphere passes through its electrode.
+enum class OverlapCorrection { Centre, Radius, None };
+enum class OverlapKernel { Berg, Sun };
+
+/// Overlapping spheres for EEG.
+struct OverlapSettings {
+  OverlapFit fit = OverlapFit::Local;
+  OverlapCorrection correction = OverlapCorrection::Centre;
+  OverlapKernel kernel = OverlapKernel::Berg;
+  bool operator==(const OverlapSettings&) const = default;
+};
+
+struct BemSettings {
+  /// One FIF file, one folder of FreeSurfer surfaces, or such surfaces in any order. Overlapping spheres take
+  /// their inner skull from here too.
+  std::vector<std::string> files;
+  std::string transFile;      ///< Between head and MRI; by default the recording's own transform.
+  std::optional<int> layers;  ///< 1 or 3; by default as many as there are surfaces.
+  /// S/m, innermost first; by default the file's, else 0.3, 0.006 and 0.3.
+  std::vector<double> conductivities;
+  bool operator==(const BemSettings&) const = default;
+};
 
 struct HeadSettings {
-  HeadKind kind = HeadKind::Sphere;
+  HeadKind kind = HeadKind::Auto;
   std::optional<Point> origin;
   std::optional<double> radius;  ///< Of the scalp.
   Shells shells;
+  OverlapSettings overlap;
+  BemSettings bem;
   bool operator==(const HeadSettings&) const = default;
 };
+
+class Enclosure;
 
 /// The conductor, with every placed channel of a modality: bad ones too, so that marking one costs nothing.
 struct HeadModel {
   Sphere scalp;
-  /// Sources can lie in this sphere; an automatic grid keeps a margin to it.
+  /// Sources can lie in this sphere; an automatic grid keeps within `gridRadius` of its centre.
   Sphere interior;
   double gridRadius = 0;
+  /// The inner skull, where the model has one. Sources must be inside it too.
+  std::shared_ptr<const Enclosure> skull;
   std::vector<Index> channels;  ///< The rows of the gain: MEG first, each kind in the recording's order.
   std::shared_ptr<const ForwardModel> meg;
   std::shared_ptr<const ForwardModel> eeg;
+  bool megInOneSphere = true;        ///< Then a dipole that points away from the scalp's centre has no field.
+  std::vector<Sphere> shellSpheres;  ///< Of a concentric model, innermost first.
+  std::vector<Sphere> channelSpheres;  ///< One a row of the gain for overlapping spheres, else empty.
+  std::vector<Surface> surfaces;  ///< Innermost first: a BEM's, or the skull that spheres were fitted to.
   std::string description;
   Warnings warnings;
 
   /// Channels × (x, y, z for each point), per A·m, on the calling thread.
   [[nodiscard]] Eigen::MatrixXf gain(const Points& points) const;
+  /// Whether a source can lie at `point`.
   [[nodiscard]] bool contains(const Point& point) const;
+  /// Whether a grid or a search should visit `point`: `contains` with a wider margin.
+  [[nodiscard]] bool inBrain(const Point& point) const;
   /// Throws an InputError that names `what` unless a source can lie at `point`.
   void requireInside(const Point& point, std::string_view what) const;
 };

@@ -78,7 +78,7 @@ SourceSpace makeGrid(const HeadModel& head, double spacing, const std::optional<
     for (int y = low.y(); y <= high.y(); ++y) {
       for (int x = low.x(); x <= high.x(); ++x) {
         const Point point = spacing * Point(x, y, z);
-        if ((point - centre).norm() <= head.gridRadius && head.contains(point)) inside.push_back(point);
+        if (head.inBrain(point)) inside.push_back(point);
       }
     }
   }
