@@ -21,7 +21,7 @@ inline constexpr double kMillimetre = 1e-3;
 /// "(x, y, z) mm", for messages.
 std::string formatPosition(const Point& position);
 
-enum class ChannelType { Mag, Grad, Eeg, RefMeg, Stim, Eog, Ecg, Emg, Resp, Misc };
+enum class ChannelType { Mag, Grad, Eeg, RefMeg, Stim, Eog, Ecg, Emg, Resp, Misc, Seeg, Ecog };
 
 /// The name that MNE-Python gives the type, such as "mag".
 std::string_view typeName(ChannelType type);
@@ -40,7 +40,12 @@ struct Channel {
   int coil = 0;
   /// MEG: the grade of reference compensation that the data have.
   int compensationGrade = 0;
+  /// Set when the samples are not in the type's SI unit: the file's own word, such as "%", or "" for none.
+  std::optional<std::string> otherUnit;
 };
+
+/// "V", "T", "T/m", or the channel's other unit. Trigger codes have none.
+std::string unitName(const Channel& channel);
 
 /// An average, or a continuous stretch (one trial).
 struct Condition {
@@ -55,6 +60,9 @@ struct Event {
   double duration = 0;
   std::string label;
 };
+
+/// The label of a stretch in which nothing was recorded, and whose samples are zero. MNE-Python uses it too.
+inline constexpr std::string_view kGapLabel = "BAD_ACQ_SKIP";
 
 /// Field patterns to project out of the data (SSP).
 struct Projector {
@@ -126,6 +134,7 @@ struct Recording {
   double samplingRate = 0;
   bool continuous = false;
   std::vector<Channel> channels;
+  /// Continuous data have exactly one, which is empty for a file that holds only annotations.
   std::vector<Condition> conditions;
   std::vector<Event> events;
   std::vector<Projector> projectors;
@@ -136,6 +145,12 @@ struct Recording {
   std::optional<NoiseCovariance> noise;
   std::optional<Truth> truth;  ///< Present exactly when the data are simulated.
   Warnings warnings;
+  /// The single trials of an epoched file, each named as the condition that is its average.
+  std::vector<Condition> epochs;
+  /// The clock at the first sample, in seconds since 1970 as the file states it: no time zone is applied.
+  std::optional<double> startClock;
+  /// Every file that belongs to the recording, sidecars too.
+  std::vector<std::string> files;
 
   [[nodiscard]] std::optional<Index> findChannel(std::string_view channelName) const;
 };

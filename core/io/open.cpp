@@ -16,6 +16,27 @@ Recording openRecording(const Path& path, const Job& job) {
   });
 }
 
+Stream openStream(const Path& path, const Job& job) {
+  return streamOf(openRecording(path, job));
+}
+
+std::vector<FileFormat> readableFormats() {
+  return {{"FIF", {".fif", ".fif.gz"}}};
+}
+
+std::vector<FileFormat> writableFormats() {
+  return readableFormats();
+}
+
+Warnings saveStream(const Path& path, const Stream& stream, const Job& job) {
+  saveRecording(path, loadAll(stream, job));
+  return {};
+}
+
+void saveNoiseCovariance(const Path& path, const NoiseCovariance& noise) {
+  writeFile(path, fif::writeNoiseCovariance(noise));
+}
+
 NoiseCovariance openNoiseCovariance(const Path& path) {
   return namingFile(path.string(), [&] {
     const std::string bytes = readFile(path);

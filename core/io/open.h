@@ -1,17 +1,33 @@
 #pragma once
 
-#include "core/data/recording.h"
+#include "core/data/stream.h"
 #include "core/io/files.h"
 
-// Reading and writing by file name. Every InputError from here names the file.
+// Reading and writing by file name (docs/formats.md). Every InputError from here names the file.
 namespace sourcescope {
 
+struct FileFormat {
+  std::string title;
+  /// How the files' names end, in lower case, such as ".fif.gz". The first is the usual one.
+  std::vector<std::string> extensions;
+};
+
+std::vector<FileFormat> readableFormats();
+std::vector<FileFormat> writableFormats();
+
+/// Opens the set that `path` belongs to. Continuous samples stay in the file until they are read.
+Stream openStream(const Path& path, const Job& job = {});
+/// The same with every sample in memory; refused when they do not fit.
 Recording openRecording(const Path& path, const Job& job = {});
 NoiseCovariance openNoiseCovariance(const Path& path);
 /// The coordinate transforms in a FIF file, such as a `-trans.fif`.
 std::vector<Transform> openTransforms(const Path& path);
 
-/// Saves averages as FIF; the name must end in .fif or .fif.gz.
+/// Writes the format that the name's ending stands for, piece by piece and whole or not at all, and returns
+/// what the format could not hold. An unknown ending, or a file among `header.files`, is a UsageError.
+Warnings saveStream(const Path& path, const Stream& stream, const Job& job = {});
+/// Saves as FIF; the name must end in .fif or .fif.gz.
 void saveRecording(const Path& path, const Recording& recording);
+void saveNoiseCovariance(const Path& path, const NoiseCovariance& noise);
 
 }  // namespace sourcescope

@@ -106,6 +106,8 @@ enum class ChannelKind {
   Ecg = 402,
   Misc = 502,
   Resp = 602,
+  Seeg = 802,
+  Ecog = 902,
 };
 
 inline constexpr int kUnitVolt = 107;

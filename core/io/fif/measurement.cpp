@@ -12,9 +12,10 @@ namespace sourcescope::fif {
 namespace {
 
 // In the order of ChannelType.
-constexpr std::array kChannelKinds{ChannelKind::Meg,  ChannelKind::Meg, ChannelKind::Eeg, ChannelKind::RefMeg,
-                                   ChannelKind::Stim, ChannelKind::Eog, ChannelKind::Ecg, ChannelKind::Emg,
-                                   ChannelKind::Resp, ChannelKind::Misc};
+constexpr std::array kChannelKinds{ChannelKind::Meg,    ChannelKind::Meg,  ChannelKind::Eeg,
+                                   ChannelKind::RefMeg, ChannelKind::Stim, ChannelKind::Eog,
+                                   ChannelKind::Ecg,    ChannelKind::Emg,  ChannelKind::Resp,
+                                   ChannelKind::Misc,   ChannelKind::Seeg, ChannelKind::Ecog};
 
 ChannelType channelType(ChannelKind kind, int unit) {
   if (kind == ChannelKind::Meg) return unit == kUnitTeslaPerMetre ? ChannelType::Grad : ChannelType::Mag;

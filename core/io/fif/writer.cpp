@@ -190,15 +190,30 @@ void writeCovariance(TagStream& out, const NoiseCovariance& noise) {
   }
   out.tag(diagonal ? TagId::CovarianceDiagonal : TagId::Covariance, Type::Double, values.bytes);
   writeProjectors(out, noise.projectors);
+  if (!noise.badChannels.empty()) {
+    out.block(BlockId::BadChannels, [&] { out.names(TagId::ChannelNames, noise.badChannels); });
+  }
 }
 
-}  // namespace
-
-std::string writeAverages(const Recording& recording) {
+TagStream startFile() {
   constexpr int kFifVersion = 0x00010004;
   TagStream out;
   out.tag(TagId::FileId, Type::Id, Payload().add(kFifVersion).add(0).add(0).add(0).add(0x7FFFFFFF).bytes);
   out.integer(TagId::DirectoryPointer, -1);
+  return out;
+}
+
+}  // namespace
+
+std::string writeNoiseCovariance(const NoiseCovariance& noise) {
+  TagStream out = startFile();
+  out.block(BlockId::Covariance, [&] { writeCovariance(out, noise); });
+  out.tag(TagId::Nop, Type::Void, "", -1);
+  return out.take();
+}
+
+std::string writeAverages(const Recording& recording) {
+  TagStream out = startFile();
   out.block(BlockId::Measurement, [&] {
     out.block(BlockId::MeasurementInfo, [&] { writeInfo(out, recording); });
     out.block(BlockId::Processed, [&] {

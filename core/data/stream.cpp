@@ -1,0 +1,110 @@
+#include "core/data/stream.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+class MemorySamples : public SampleSource {
+ public:
+  explicit MemorySamples(Eigen::MatrixXf data) : data_(std::move(data)) {}
+  [[nodiscard]] Index samples() const override { return data_.cols(); }
+  [[nodiscard]] Eigen::MatrixXf read(Index first, Index count) const override {
+    if (first < 0 || count < 0 || first + count > samples()) throw std::out_of_range("No such samples.");
+    return data_.middleCols(first, count);
+  }
+
+ private:
+  Eigen::MatrixXf data_;
+};
+
+Index samplesPerPiece(const Stream& stream) {
+  constexpr Index kValues = Index{1} << 20;
+  return std::max<Index>(1, kValues / std::max<Index>(1, std::ssize(stream.header.channels)));
+}
+
+Eigen::MatrixXf joinEpochs(const std::vector<Condition>& epochs) {
+  Index total = 0;
+  for (const Condition& epoch : epochs) total += epoch.data.cols();
+  Eigen::MatrixXf joined(epochs.front().data.rows(), total);
+  Index first = 0;
+  for (const Condition& epoch : epochs) {
+    joined.middleCols(first, epoch.data.cols()) = epoch.data;
+    first += epoch.data.cols();
+  }
+  return joined;
+}
+
+Recording withSamples(const Stream& stream, SampleRange range, const Job& job) {
+  const Index channels = std::ssize(stream.header.channels);
+  requireMemory(8.0 * static_cast<double>(range.count) * static_cast<double>(channels), "The recording",
+                "Use a shorter stretch of it.");
+  Eigen::MatrixXf data(channels, range.count);
+  job.report("Reading");
+  forEachBlock(range.count, samplesPerPiece(stream), job, [&](Index first, Index count) {
+    data.middleCols(first, count) = stream.samples->read(range.first + first, count);
+  });
+  Recording recording = stream.header;
+  recording.continuous = true;
+  recording.epochs.clear();
+  recording.conditions.clear();
+  recording.conditions.push_back({.name = "Continuous", .data = std::move(data)});
+  return recording;
+}
+
+}  // namespace
+
+std::shared_ptr<const SampleSource> samplesInMemory(Eigen::MatrixXf data) {
+  return std::make_shared<MemorySamples>(std::move(data));
+}
+
+Stream streamOf(Recording recording) {
+  Eigen::MatrixXf data(std::ssize(recording.channels), 0);
+  if (!recording.epochs.empty()) {
+    data = joinEpochs(recording.epochs);
+  } else if (!recording.conditions.empty() && !recording.continuous) {
+    data = recording.conditions.front().data;
+  } else if (!recording.conditions.empty()) {
+    data = std::move(recording.conditions.front().data);
+    recording.conditions.clear();
+  }
+  return {std::move(recording), samplesInMemory(std::move(data))};
+}
+
+Recording loadStretch(const Stream& stream, SampleRange range, const Job& job) {
+  if (range.first < 0 || range.count < 1 || range.first + range.count > stream.samples->samples()) {
+    throw InputError(concat("Samples ", range.first, " to ", range.first + range.count - 1,
+                            " are not among the recording's ", stream.samples->samples(),
+                            ". Choose a stretch inside it."));
+  }
+  Recording recording = withSamples(stream, range, job);
+  const double start = static_cast<double>(range.first) / recording.samplingRate;
+  const double length = static_cast<double>(range.count) / recording.samplingRate;
+  recording.conditions.front().firstTime = start;
+  if (recording.startClock) *recording.startClock += start;
+  for (Event& event : recording.events) event.onset -= start;
+  // Half a sample keeps an event on the first sample from being lost to rounding.
+  const double slack = 0.5 / recording.samplingRate;
+  std::erase_if(recording.events, [&](const Event& event) {
+    return event.onset >= length - slack || event.onset + event.duration < -slack;
+  });
+  return recording;
+}
+
+Recording loadAll(const Stream& stream, const Job& job) {
+  return stream.header.continuous ? withSamples(stream, {0, stream.samples->samples()}, job) : stream.header;
+}
+
+void forEachPiece(const Stream& stream, Index unit, std::string_view step, const Job& job,
+                  const std::function<void(Index first, const Eigen::MatrixXf& samples)>& use) {
+  const Index total = stream.samples->samples();
+  const Index piece = std::max<Index>(1, samplesPerPiece(stream) / unit) * unit;
+  for (Index first = 0; first < total; first += piece) {
+    job.report(step, static_cast<double>(first) / static_cast<double>(total));
+    use(first, stream.samples->read(first, std::min(piece, total - first)));
+  }
+}
+
+}  // namespace sourcescope
