@@ -28,6 +28,37 @@ void addPeaks(Report& report, const Image& image) {
   report.text += "\n" + formatTable(rows);
 }
 
+void addDipoles(Report& report, const std::vector<FittedDipole>& dipoles) {
+  if (dipoles.empty()) return;
+  std::vector<std::vector<std::string>> rows{
+      {"Dipole", "Time (s)", "Position", "Moment (nA·m)", "Direction", "Goodness of fit"}};
+  for (const FittedDipole& dipole : dipoles) {
+    Json json = dipoleAsJson(dipole);
+    for (Index i = 0; dipole.course.cols() > 1 && i < dipole.course.cols(); ++i)
+      json["course"].push_back(listOf(dipole.course.col(i)));
+    report.json["dipoles"].push_back(std::move(json));
+    std::vector<std::string> direction;
+    const Point unit = dipole.moment.normalized();
+    for (const double part : unit) direction.push_back(concat(std::round(100 * part) / 100 + 0.0));
+    rows.push_back({concat(rows.size()), concat(dipole.time), formatPosition(dipole.position),
+                    formatNumber(1e9 * dipole.moment.norm(), 3), concat("(", join(direction, ", "), ")"),
+                    formatShare(dipole.goodness)});
+  }
+  report.text += "\n" + formatTable(rows);
+}
+
+void addSearch(Report& report, const Solution& solution) {
+  if (solution.evaluations > 0) report.json["evaluations"] = solution.evaluations;
+  if (solution.levels.empty()) return;
+  std::vector<std::vector<std::string>> rows{{"Level", "Spacing (mm)", "Evaluations"}};
+  for (const SearchLevel& level : solution.levels) {
+    const double spacing = std::round(level.spacing * 1e9) / 1e6;
+    report.json["levels"].push_back({{"spacing", spacing}, {"evaluations", level.points.cols()}});
+    rows.push_back({concat(rows.size()), concat(spacing), concat(level.points.cols())});
+  }
+  report.text += "\n" + formatTable(rows);
+}
+
 void addTruth(Report& report, const Image& image, const Truth& truth) {
   const std::vector<SourceError> errors = sourceErrors(truth, image.peaks);
   std::vector<std::vector<std::string>> rows{{"Simulated source", "Position", "Error (mm)"}};
@@ -56,6 +87,18 @@ void addRegularisation(Json& json, const Image& image) {
 
 }  // namespace
 
+std::string formatShare(double share) {
+  return concat(std::round(1000 * share) / 10, " %");
+}
+
+Json dipoleAsJson(const FittedDipole& dipole) {
+  return {{"position", inMillimetres(dipole.position)},
+          {"moment", listOf(dipole.moment)},
+          {"amplitude", dipole.moment.norm()},
+          {"time", dipole.time},
+          {"goodness", dipole.goodness}};
+}
+
 Report reportImage(const Image& image) {
   const std::string& condition = image.recording->conditions[image.condition].name;
   const Interval shown = image.data->axis.interval(image.window->range);
@@ -78,6 +121,8 @@ Report reportImage(const Image& image) {
              condition, image.recording->truth ? " (simulated)" : "", ", ", shown.from,
              shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
   addPeaks(report, image);
+  addDipoles(report, image.solution->dipoles);
+  addSearch(report, *image.solution);
   if (const auto& truth = image.recording->truth) addTruth(report, image, *truth);
   addRegularisation(report.json, image);
   return report;

@@ -84,7 +84,8 @@ void describe(Image& image, const AnalysisSettings& settings) {
 Eigen::Vector3d kernelDirection(const Image& image, const SpatialFilter& filter, Index point) {
   const int components = image.problem->components();
   Block power = Block::Zero();
-  if (image.parameters.contains("form") && image.parameters.at("form") == "scalar") {
+  if (image.method->usesControl ||
+      (image.parameters.contains("form") && image.parameters.at("form") == "scalar")) {
     power = filter.mixing[point] * filter.mixing[point].transpose();
   } else if (image.method->adaptive) {
     const Eigen::MatrixXd weights = filter.weights(point).transpose();
@@ -154,8 +155,9 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
   if (!image.solution) image.solution = solutions_.find(key(image.window->range));
   if (!image.solution) {
     job.report(method.title);
+    const auto region = settings.space.pointsFile.empty() ? settings.space.region : std::nullopt;
     Solution solution = method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window,
-                                      covariance, control, parameters, job});
+                                      covariance, control, parameters, job, region});
     const SampleRange served = solution.followsWindow ? image.window->range : SampleRange{};
     image.solution = solutions_.put(key(served), std::move(solution));
   }

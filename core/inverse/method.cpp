@@ -11,8 +11,12 @@ const std::vector<Method>& methods() {
     for (const auto family : {
              minimumNormMethods,
              eloretaMethods,
+             loretaMethods,
              agmnRugMethods,
              minimumVarianceMethods,
+             maxContrastMethods,
+             dipoleMethods,
+             musicMethods,
          }) {
       std::ranges::move(family(), std::back_inserter(list));
     }
@@ -43,6 +47,15 @@ Parameter formParameter(std::string initial) {
           "A vector filter estimates every direction; a scalar one finds the direction of greatest output.",
       .initial = std::move(initial),
       .choices = {{"vector", "Vector"}, {"scalar", "Scalar (optimal)"}}};
+}
+
+Parameter depthParameter(std::string initial) {
+  return {.id = "depth",
+          .title = "Depth weighting",
+          .help = "The exponent that favours deep sources; 0 for none.",
+          .kind = Parameter::Kind::Number,
+          .initial = std::move(initial),
+          .highest = 2};
 }
 
 Parameter outputParameter() {

@@ -19,6 +19,7 @@ struct MethodInput {
   SampleRange control;     ///< Likewise.
   const Parameters& parameters;
   const Job& job;
+  std::optional<Box> region;  ///< What the user confined the grid to.
 };
 
 /// An inverse method. To add one, write a file in methods/ and list it in method.cpp.
@@ -46,11 +47,16 @@ const Method& findMethod(std::string_view id);
 // Parameters that several families have.
 Parameter formParameter(std::string initial);
 Parameter outputParameter();
+Parameter depthParameter(std::string initial);
 
 // The files in methods/.
 std::vector<Method> minimumNormMethods();
 std::vector<Method> eloretaMethods();
 std::vector<Method> agmnRugMethods();
 std::vector<Method> minimumVarianceMethods();
+std::vector<Method> loretaMethods();
+std::vector<Method> maxContrastMethods();
+std::vector<Method> dipoleMethods();
+std::vector<Method> musicMethods();
 
 }  // namespace sourcescope

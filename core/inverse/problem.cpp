@@ -51,24 +51,32 @@ Eigen::VectorXd InverseProblem::depthPrior(double exponent, const Job& job) cons
   return (weights.array() / limit).min(1).pow(exponent);
 }
 
-std::shared_ptr<const Basis> InverseProblem::basisOf(
-    const std::string& name, const std::function<Eigen::MatrixXd(Blocks&)>& makeMatrix,
-    const Job& job) const {
+std::shared_ptr<const Basis> InverseProblem::keptBasis(const std::string& name,
+                                                       const std::function<Basis()>& make) const {
   const auto kept = std::ranges::find_if(bases_, [&](const auto& entry) { return entry.first == name; });
   if (kept != bases_.end()) {
     std::rotate(kept, kept + 1, bases_.end());
     return bases_.back().second;
   }
-  job.report("Factorising");
-  auto basis = std::make_shared<Basis>();
-  basis->system = eigensystem(makeMatrix(basis->roots));
-  basis->system.values = basis->system.values.cwiseMax(0);
-  basis->field = std::make_shared<LeadField>(
-      LeadField{multiplyWide(basis->system.vectors.transpose().cast<float>(), field_->gain, job),
-                components(), field_->axes});
+  auto basis = std::make_shared<const Basis>(make());
   constexpr size_t kKept = 3;  // as many as can be compared side by side
   if (bases_.size() == kKept) bases_.erase(bases_.begin());
   return bases_.emplace_back(name, std::move(basis)).second;
+}
+
+std::shared_ptr<const Basis> InverseProblem::basisOf(
+    const std::string& name, const std::function<Eigen::MatrixXd(Blocks&)>& makeMatrix,
+    const Job& job) const {
+  return keptBasis(name, [&] {
+    job.report("Factorising");
+    Basis basis;
+    basis.system = eigensystem(makeMatrix(basis.roots));
+    basis.system.values = basis.system.values.cwiseMax(0);
+    basis.field = std::make_shared<LeadField>(
+        LeadField{multiplyWide(basis.system.vectors.transpose().cast<float>(), field_->gain, job),
+                  components(), field_->axes});
+    return basis;
+  });
 }
 
 std::shared_ptr<const Basis> InverseProblem::gramBasis(const std::string& name,

@@ -48,6 +48,9 @@ class InverseProblem {
   [[nodiscard]] std::shared_ptr<const Basis> basisOf(
       const std::string& name, const std::function<Eigen::MatrixXd(Blocks& roots)>& makeMatrix,
       const Job& job) const;
+  /// A basis that the caller makes whole, when `name` is new.
+  [[nodiscard]] std::shared_ptr<const Basis> keptBasis(const std::string& name,
+                                                       const std::function<Basis()>& make) const;
 
  private:
   std::shared_ptr<const LeadField> field_;

@@ -24,7 +24,8 @@ struct FittedDipole {
   Point position = Point::Zero();
   Point moment = Point::Zero();  ///< A·m, at `time`.
   double time = 0;
-  double goodness = 0;  ///< The share of the whitened power that the whole model explains, 0 to 1.
+  double goodness = 0;      ///< The share of the whitened power that the whole model explains, 0 to 1.
+  Eigen::Matrix3Xd course;  ///< Of a dipole that keeps its place: the moment at each imaged sample.
 };
 
 /// The points that one level of a coarse-to-fine search tried.
@@ -53,6 +54,7 @@ struct Solution {
   std::vector<FittedDipole> dipoles;
   Eigen::MatrixXf modelled;  ///< The dipoles' field: the rows of the cleaned data × the imaged samples.
   std::vector<SearchLevel> levels;
+  Index evaluations = 0;  ///< The points that the search for peaks tried.
 
   std::optional<double> regularisation;     ///< The value in use, also when a rule chose it.
   std::shared_ptr<const Eigensystem> gram;  ///< For the regularisation curve.

@@ -108,12 +108,7 @@ Method minimumNorm(std::string id, std::string title, Norm norm, std::string_vie
 }  // namespace
 
 std::vector<Method> minimumNormMethods() {
-  const Parameter depth{.id = "depth",
-                        .title = "Depth weighting",
-                        .help = "The exponent that favours deep sources; 0 for none.",
-                        .kind = Parameter::Kind::Number,
-                        .initial = "0.8",
-                        .highest = 2};
+  const Parameter depth = depthParameter("0.8");
   Parameter form = formParameter("vector");
   form.advanced = true;
   return {

@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <atomic>
+#include "core/inverse/constraints.h"
+#include "core/inverse/lattice_laplacian.h"
+#include "core/inverse/method.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+// The minimum norm with the prior P = D B⁻² D, for the lattice's Laplacian B and depth weights D
+// (Pascual-Marqui, Michel and Lehmann 1994). The filter holds L P in the place of the lead field.
+namespace {
+
+// Currents are smoothed in x, y and z, since the components' own axes turn from point to point.
+Eigen::MatrixXf smoothedGain(const LeadField& field, const LatticeLaplacian& laplacian,
+                             const Eigen::VectorXf& depth, const Job& job) {
+  Eigen::MatrixXf smoothed = Eigen::MatrixXf::Zero(field.gain.rows(), field.gain.cols());
+  std::atomic<Index> done = 0;
+  forEachBlock(field.gain.rows(), LatticeLaplacian::kLanes, job, [&](Index first, Index count) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto weight = [&](Index column) {
+        return depth[column / field.components] * field.axes(axis, column);
+      };
+      LatticeLaplacian::Functions values =
+          LatticeLaplacian::Functions::Zero(LatticeLaplacian::kLanes, field.points());
+      for (Index column = 0; column < field.gain.cols(); ++column) {
+        values.col(column / field.components).head(count) +=
+            weight(column) * field.gain.col(column).segment(first, count).array();
+      }
+      values = laplacian.solve(laplacian.solve(values, job), job);
+      for (Index column = 0; column < field.gain.cols(); ++column) {
+        smoothed.col(column).segment(first, count).array() +=
+            weight(column) * values.col(column / field.components).head(count);
+      }
+    }
+    job.report("Smoothing", static_cast<double>(done += count) / static_cast<double>(field.gain.rows()));
+  });
+  return smoothed;
+}
+
+Basis smoothBasis(const MethodInput& input, const Lattice& lattice, double depth) {
+  const LeadField& field = input.problem.field();
+  const Eigen::MatrixXf smoothed =
+      smoothedGain(field, LatticeLaplacian(lattice, input.space.points),
+                   input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
+  const Eigen::MatrixXf product = smoothed * field.gain.transpose();
+  const double scale = static_cast<double>(input.problem.rank()) / product.trace();
+  Basis basis{eigensystem(scale / 2 * (product + product.transpose()).cast<double>())};
+  basis.system.values = basis.system.values.cwiseMax(0);
+  basis.field = std::make_shared<LeadField>(
+      LeadField{multiplyWide((scale * basis.system.vectors.transpose()).cast<float>(), smoothed, input.job),
+                field.components, field.axes});
+  return basis;
+}
+
+Solution solveLoreta(const MethodInput& input) {
+  const auto& lattice = input.space.lattice;
+  if (!lattice) {
+    throw InputError(
+        "LORETA smooths between neighbours on a regular grid, and these source points are not on one. Use a "
+        "grid, or choose sLORETA or eLORETA.");
+  }
+  const double depth = input.parameters.value("depth");
+  const auto basis = input.problem.keptBasis("smooth " + formatExact(depth),
+                                             [&] { return smoothBasis(input, *lattice, depth); });
+  const auto given = input.parameters.number("reg");
+  const double regularisation =
+      given ? *given
+            : chooseRegularisation(input.parameters, regularisationCurve(basis->system, input.imaged.factor));
+  SpatialFilter filter = filterIn(*basis, (basis->system.values.array() + regularisation).inverse());
+  filter.mixing.assign(input.problem.points(), input.problem.momentUnit() * Block::Identity());
+  return {.filter = std::move(filter),
+          .followsWindow = !given,
+          .regularisation = regularisation,
+          .gram = std::make_shared<Eigensystem>(basis->system)};
+}
+
+}  // namespace
+
+std::vector<Method> loretaMethods() {
+  return {
+      {.id = "loreta",
+       .title = "LORETA",
+       .family = "Minimum norm",
+       .help = "The smoothest currents that explain the data. Sources at the brain's edge are drawn inwards.",
+       .unit = std::string(kMomentUnit),
+       .parameters = {regularisationParameter(), depthParameter("1")},
+       .solve = solveLoreta}};
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,173 @@
+#include <algorithm>
+#include <cmath>
+#include "core/inverse/constraints.h"
+#include "core/inverse/loading.h"
+#include "core/inverse/peak_search.h"
+#include "core/signal/covariance.h"
+#include "core/text.h"
+
+namespace sourcescope {
+
+// The filter w = K L η with K = (Cₐ + loading)⁻¹, and the η that maximises F = wᵀCₐw / wᵀC꜀w for the active
+// and control covariances (Yang 2005, section 3.2.1).
+namespace {
+
+constexpr Index kContrastPeaks = 10;
+
+// C꜀ = factor · factorᵀ + white · I.
+struct ControlCovariance {
+  Eigen::MatrixXd factor;
+  double white = 0;
+  double shrinkage = 0;
+};
+
+void checkContrastWindows(const MethodInput& input, Warnings& warnings) {
+  constexpr Index kFewestControlSamples = 5;
+  const SampleRange active = input.covariance;
+  const SampleRange control = input.control;
+  if (active == control) {
+    throw InputError(
+        "The active and control windows are the same samples, so there is no contrast. Choose an active "
+        "window with the response and a control window without it.");
+  }
+  if (control.count < kFewestControlSamples) {
+    throw InputError(concat("The control window is too short: it needs ", kFewestControlSamples,
+                            " samples and has ", control.count, ". Widen it."));
+  }
+  if (input.data.samples(control).isZero(0)) {
+    throw InputError(
+        "The control window's samples are all zero, so the contrast is infinite. Choose a window with noise "
+        "in it.");
+  }
+  // The default windows share the sample at 0 s.
+  const Index shared = std::min(active.first + active.count, control.first + control.count) -
+                       std::max(active.first, control.first);
+  if (shared > 1) {
+    warnings.push_back(concat("The active and control windows share ", shared,
+                              " samples, which weakens the contrast. Move them apart."));
+  }
+}
+
+// The best of all directions finds whatever is weak by chance in a short window, so chance is shrunk away.
+ControlCovariance controlCovariance(const MethodInput& input) {
+  const auto samples = input.data.samples(input.control);
+  const Eigen::MatrixXd factor = secondMomentFactor(samples, input.job);
+  const auto rank = static_cast<double>(factor.rows());
+  const double mean = factor.squaredNorm() / rank;
+  double shrinkage = input.parameters.value("control-shrinkage");
+  if (input.parameters.is("control-shrinkage", "auto")) {
+    Eigen::VectorXd eigenvalues = Eigen::VectorXd::Zero(factor.rows());
+    eigenvalues.head(factor.cols()) = eigensystem(factor.transpose() * factor).values;
+    const double redundancy = static_cast<double>(samples.cols()) / effectiveSamples(samples);
+    shrinkage = std::clamp(redundancy * ledoitWolfShrinkage(samples, eigenvalues), 1e-3, 1.0);
+  }
+  return {std::sqrt(1 - shrinkage) * factor, shrinkage * mean, shrinkage};
+}
+
+class Contrast {
+ public:
+  Contrast(const Eigensystem& active, const Eigen::VectorXd& inverse, const ControlCovariance& control) {
+    // Both powers in units of the control's, to keep single precision in range.
+    unit_ = control.white + control.factor.squaredNorm() / static_cast<double>(inverse.size());
+    active_ = inverse.cwiseAbs2().cwiseProduct(active.values) / unit_;
+    white_ = inverse.cwiseAbs2() * (control.white / unit_);
+    if (control.shrinkage < 1)
+      factor_ = inverse.asDiagonal() * (active.vectors.transpose() * control.factor) / std::sqrt(unit_);
+  }
+
+  // F at each point of a field in the active covariance's basis. The filter that `mixing` makes has an output
+  // of 1 in the control window.
+  Eigen::VectorXf ratios(const LeadField& field, Blocks& mixing, const Job& job) const {
+    const Blocks active = diagonalForms(field, active_, job);
+    const Blocks white = diagonalForms(field, white_, job);
+    const Blocks coloured = factor_.size() > 0 ? factorForms(field, factor_, job) : Blocks();
+    Eigen::VectorXf values(field.points());
+    mixing = makeBlocks(field.points(), job, [&](Index point) -> Block {
+      const Block control = coloured.empty() ? white[point] : white[point] + coloured[point];
+      const Eigen::Vector3d direction = bestDirection(active[point], control, field.components);
+      const double power = std::max(0.0, along(control, direction));
+      values[point] = static_cast<float>(std::max(0.0, along(active[point], direction)) * reciprocal(power));
+      return scalarMixing(direction, std::sqrt(unit_ * power));
+    });
+    return values;
+  }
+
+ private:
+  double unit_;
+  Eigen::VectorXd active_;
+  Eigen::VectorXd white_;
+  Eigen::MatrixXd factor_;
+};
+
+std::string windowText(const TimeAxis& axis, SampleRange range) {
+  const Interval interval = axis.interval(range);
+  return concat(std::lround(1e3 * interval.from), " to ", std::lround(1e3 * interval.to), " ms");
+}
+
+Solution solveMaxContrast(const MethodInput& input) {
+  const Job& job = input.job;
+  Solution solution{.followsWindow = false};
+  checkContrastWindows(input, solution.warnings);
+  const auto basis = input.problem.covarianceBasis(input.data, input.covariance, job);
+  solution.spectrum = basis->system.values;
+  const LoadedCovariance loaded =
+      loadCovariance(input, input.covariance, solution.spectrum, solution.warnings);
+  solution.regularisation = loaded.share;
+  const ControlCovariance control = controlCovariance(input);
+  solution.notes.push_back(concat("Active: ", windowText(input.data.axis, input.covariance),
+                                  "; control: ", windowText(input.data.axis, input.control), ", shrunk by ",
+                                  std::lround(100 * control.shrinkage), " %"));
+
+  const Contrast contrast(basis->system, loaded.inverse, control);
+  SpatialFilter filter = filterIn(*basis, loaded.inverse);
+  const Eigen::VectorXf map = contrast.ratios(*basis->field, filter.mixing, job);
+  solution.filter = std::move(filter);
+  solution.map = map;
+
+  const Eigen::MatrixXf toBasis = basis->system.vectors.transpose().cast<float>();
+  const Scan scan = [&](const LeadField& field) {
+    Blocks unused;
+    return contrast.ratios({toBasis * field.gain, field.components}, unused, {});
+  };
+  adoptSearch(solution, searchPeaks(SearchSpace(input), scan, map, kContrastPeaks, input.parameters, job));
+  for (Peak& peak : solution.peaks) {
+    const TimeCourse course = timeCourse(solution, input.problem.field(), input.data,
+                                         input.space.nearest(peak.position), input.covariance);
+    Index strongest = 0;
+    course.vectors.colwise().squaredNorm().maxCoeff(&strongest);
+    peak.time = input.data.axis.time(input.covariance.first + strongest);
+  }
+  return solution;
+}
+
+}  // namespace
+
+std::vector<Method> maxContrastMethods() {
+  std::vector<Parameter> parameters = searchParameters();
+  Parameter loading = loadingParameter();
+  // An EEG head model is always somewhat wrong, and a lightly loaded filter cancels a source that it misfits.
+  loading.initial = "1";
+  parameters.insert(parameters.begin(), loading);
+  parameters.push_back({.id = "control-shrinkage",
+                        .title = "Control shrinkage",
+                        .help = "The share of the control covariance that is replaced by the whitened noise, "
+                                "against chance in a short window. 0 is the published method.",
+                        .kind = Parameter::Kind::Number,
+                        .initial = "auto",
+                        .highest = 1,
+                        .choices = {{"auto", "Automatic"}},
+                        .advanced = true});
+  return {{.id = "max-contrast",
+           .title = "Maximum-contrast beamformer",
+           .family = "Minimum variance",
+           .help = "The power in the active window over that in the control window, in the direction that "
+                   "makes the ratio greatest.",
+           .unit = "F",
+           .parameters = std::move(parameters),
+           .usesCovariance = true,
+           .usesControl = true,
+           .adaptive = true,
+           .solve = solveMaxContrast}};
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/inverse/method.h"
+
+namespace sourcescope {
+
+/// Where a search may look between the source points, and what the sensors would read from there: the part of
+/// the brain that the source space covers, within the user's region.
+class SearchSpace {
+ public:
+  SearchSpace(const InverseProblem& problem, const PreparedData& data, const HeadModel& head,
+              const SourceSpace& sources, const std::optional<Box>& region = {});
+  explicit SearchSpace(const MethodInput& input)
+      : SearchSpace(input.problem, input.data, input.head, input.space, input.region) {}
+
+  [[nodiscard]] const InverseProblem& problem() const { return problem_; }
+  [[nodiscard]] const PreparedData& data() const { return data_; }
+  [[nodiscard]] const HeadModel& head() const { return head_; }
+  [[nodiscard]] const SourceSpace& sources() const { return sources_; }
+  [[nodiscard]] const Box& bounds() const { return bounds_; }
+
+  [[nodiscard]] bool contains(const Point& position) const;
+  /// Where a move from `inside` to `wanted` ends when it slides along the edge.
+  [[nodiscard]] Point confine(const Point& inside, const Point& wanted) const;
+  /// Whether something lies beyond the edge within half a millimetre.
+  [[nodiscard]] bool atEdge(const Point& position) const;
+
+  /// What `problem().field()` would hold for these points.
+  [[nodiscard]] LeadField fieldAt(const Points& points) const;
+  /// The same in x, y and z.
+  [[nodiscard]] Eigen::MatrixXd cartesianAt(const Points& points) const;
+
+ private:
+  const InverseProblem& problem_;
+  const PreparedData& data_;
+  const HeadModel& head_;
+  const SourceSpace& sources_;
+  Eigen::MatrixXf whitener_;
+  double reach_;  // beyond the head's grid radius only when the user's own points are
+  Box bounds_;
+};
+
+}  // namespace sourcescope
