@@ -60,6 +60,7 @@ Command infoCommand();
 Command forwardCommand();
 Command imageCommand();
 Command resolutionCommand();
+Command icaCommand();
 Command methodsCommand();
 Command simulateCommand();
 Command validateCommand();

@@ -10,8 +10,8 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),    forwardCommand(),  imageCommand(),    resolutionCommand(),
-      methodsCommand(), simulateCommand(), validateCommand(),
+      infoCommand(), forwardCommand(), imageCommand(),    resolutionCommand(),
+      icaCommand(),  methodsCommand(), simulateCommand(), validateCommand(),
   };
 }
 

@@ -12,7 +12,10 @@ struct Image {
   ChannelChoice channels = ChannelChoice::Meg;
   std::shared_ptr<const HeadModel> head;
   std::shared_ptr<const SourceSpace> space;
-  std::shared_ptr<const PreparedData> data;
+  std::shared_ptr<const PreparedData> data;  ///< Without the removed components.
+  /// Null unless ICA is enabled. Removed components are among them.
+  std::shared_ptr<const Components> components;
+  std::shared_ptr<const std::vector<FittedDipole>> componentDipoles;
   std::shared_ptr<const InverseProblem> problem;
   std::shared_ptr<const DataWindow> window;
   std::optional<SampleRange> covariance;  ///< Set when the method uses it.

@@ -118,10 +118,36 @@ const Options<AnalysisSettings>& dataOptions() {
   return options;
 }
 
+const Options<AnalysisSettings>& icaOptions() {
+  using Settings = AnalysisSettings;
+  constexpr int kMostComponents = 10000;
+  static const Options<Settings> options{
+      {{"ica-components", "N|auto", "How many independent components to find"},
+       [](Settings& settings, Value value) {
+         settings.ica.enabled = true;
+         settings.ica.components = value.text() == "auto" ? 0 : value.integer(1, kMostComponents);
+       }},
+      {{"ica-seed", "N", "Where ICA starts; 1 by default"},
+       [](Settings& settings, Value value) {
+         settings.ica.enabled = true;
+         settings.ica.seed = value.integer(0, std::numeric_limits<int>::max());
+       }},
+      {{"ica-remove", "N,…", "Remove these independent components, numbered as the command `ica` lists them",
+        true},
+       [](Settings& settings, Value value) {
+         settings.ica.enabled = true;
+         for (const std::string& number : split(value.text(), ','))
+           settings.ica.removed.insert(OptionValue("ica-remove", number).integer(1, kMostComponents) - 1);
+       }},
+  };
+  return options;
+}
+
 const Options<AnalysisSettings>& analysisOptions() {
   using Settings = AnalysisSettings;
   static const Options<Settings> options = [] {
     Options<Settings> list = dataOptions();
+    list.insert(list.end(), icaOptions().begin(), icaOptions().end());
     for (const Option<HeadSettings>& option : headOptions()) {
       list.push_back(
           {option.about, [&option](Settings& settings, Value value) { option.apply(settings.head, value); }});
@@ -131,7 +157,8 @@ const Options<AnalysisSettings>& analysisOptions() {
          [](Settings& settings, Value value) { settings.time = value.number(-kLongestTime, kLongestTime); }},
         {{"window", "A,B", "Image the root mean square over these seconds"},
          [](Settings& settings, Value value) { settings.window = value.interval(); }},
-        {{"cov-window", "A,B", "A beamformer's samples; --window by default, else from 0 s on"},
+        {{"cov-window", "A,B",
+          "A beamformer's samples; --window by default, else from 0 s on (max-contrast: the time ± 50 ms)"},
          [](Settings& settings, Value value) { settings.covariance = value.interval(); }},
         {{"control", "A,B", "The control window of a contrast; the baseline by default"},
          [](Settings& settings, Value value) { settings.control = value.interval(); }},

@@ -13,6 +13,8 @@ const std::vector<Choice>& waveChoices();
 
 /// What to image: the options that come before any head model or method.
 const Options<AnalysisSettings>& dataOptions();
+/// Each of them enables ICA.
+const Options<AnalysisSettings>& icaOptions();
 /// The data's and the head's options, and those of the source space, the time and every method.
 const Options<AnalysisSettings>& analysisOptions();
 const Options<ResolutionSettings>& resolutionOptions();

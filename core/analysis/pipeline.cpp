@@ -1,5 +1,6 @@
 #include "core/analysis/pipeline.h"
 
+#include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
 #include "core/io/open.h"
 #include "core/io/points_table.h"
@@ -31,11 +32,21 @@ SampleRange imagedSamples(const PreparedData& data, const AnalysisSettings& sett
   return {settings.time ? data.axis.sampleAt(*settings.time) : data.strongestSample, 1};
 }
 
+// A response is brief, and the rest of the epoch would dilute its contrast.
+SampleRange activeAround(const PreparedData& data, Index sample) {
+  const Index reach = std::max<Index>(2, std::lround(0.05 * data.axis.rate));
+  const Index earliest = sample >= data.response().first ? data.response().first : 0;
+  const Index first = std::max(earliest, sample - reach);
+  return {first, std::min(data.axis.samples, sample + reach + 1) - first};
+}
+
 void chooseWindows(Image& image, const AnalysisSettings& settings) {
   const PreparedData& data = *image.data;
   if (image.method->usesCovariance) {
     const auto interval = settings.covariance ? settings.covariance : settings.window;
     image.covariance = interval ? data.axis.range(*interval, "covariance window") : data.response();
+    if (!interval && image.method->usesControl)
+      image.covariance = activeAround(data, image.window->range.first);
   }
   if (image.method->usesControl) {
     image.control = settings.control ? data.axis.range(*settings.control, "control window") : data.baseline;
@@ -60,24 +71,30 @@ std::vector<Peak> findPeaks(const Image& image) {
   return peaks;
 }
 
+void appendLines(std::vector<std::string>& lines, const std::vector<std::string>& more) {
+  lines.insert(lines.end(), more.begin(), more.end());
+}
+
+void describeSignals(Image& image) {
+  for (const Warnings* warnings : {&image.recording->warnings, &image.head->warnings, &image.data->warnings})
+    appendLines(image.warnings, *warnings);
+  if (image.components) appendLines(image.warnings, image.components->warnings);
+  image.notes = {image.head->description};
+  appendLines(image.notes, image.data->notes);
+}
+
 void describe(Image& image, const AnalysisSettings& settings) {
-  const auto append = [](auto& list, const auto& more) { list.insert(list.end(), more.begin(), more.end()); };
-  for (const Warnings* warnings : {&image.recording->warnings, &image.head->warnings, &image.data->warnings,
-                                   &image.solution->warnings}) {
-    append(image.warnings, *warnings);
-  }
+  appendLines(image.warnings, image.solution->warnings);
   for (const auto& [id, value] : settings.method.values) {
     if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
     image.warnings.push_back(concat(image.method->title, " has no setting \"", id, "\", so it is ignored."));
   }
   if (image.peaks.empty())
     image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
-  image.notes = {image.head->description};
-  append(image.notes, image.data->notes);
   const auto& lattice = image.space->lattice;
   image.notes.push_back(concat(image.space->size(), " source points",
                                lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : ""));
-  append(image.notes, image.solution->notes);
+  appendLines(image.notes, image.solution->notes);
 }
 
 // A scalar or adaptive filter passes only the direction that the data hold, so that is the one to show.
@@ -110,8 +127,8 @@ Index findCondition(const Recording& recording, const std::string& name) {
   throw InputError(concat("There is no condition \"", name, "\". Choose one of: ", join(names, ", "), "."));
 }
 
-void Pipeline::prepare(Image& image, const AnalysisSettings& settings, const Shared<NoiseCovariance>& noise,
-                       const Shared<SourceSpace>& points, const Job& job) {
+void Pipeline::prepareSignals(Image& image, const AnalysisSettings& settings,
+                              const Shared<NoiseCovariance>& noise, const Job& job) {
   const Recording& recording = *image.recording;
   image.condition = findCondition(recording, settings.condition);
   image.channels = settings.channels ? *settings.channels : defaultChannels(recording);
@@ -124,6 +141,26 @@ void Pipeline::prepare(Image& image, const AnalysisSettings& settings, const Sha
         return prepareData(recording, {image.condition, head.channels, image.channels}, settings.preparation,
                            noise.get(), job);
       });
+  if (settings.ica.enabled) decompose(image, settings.ica, job);
+}
+
+void Pipeline::decompose(Image& image, const IcaSettings& ica, const Job& job) {
+  const Shared<PreparedData> whole = image.data;
+  image.components = components_.get({whole, ica.components, ica.seed},
+                                     [&] { return findComponents(*whole, ica.components, ica.seed, job); });
+  image.componentDipoles = componentDipoles_.get({image.components, image.head}, [&] {
+    return fitComponentDipoles(*image.recording, *whole, *image.head, *image.components, job);
+  });
+  if (ica.removed.empty()) return;
+  image.data = withoutComponents_.get({image.components, ica.removed}, [&] {
+    return withoutComponents(*whole, *image.components, ica.removed, job);
+  });
+}
+
+void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
+                              const Shared<SourceSpace>& points, const Job& job) {
+  const Recording& recording = *image.recording;
+  const HeadModel& head = *image.head;
   const SampleRange samples = imagedSamples(*image.data, settings);
   image.window = windows_.get({image.data, samples}, [&] {
     return DataWindow{samples, secondMomentFactor(image.data->samples(samples), job)};
@@ -171,17 +208,25 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
   }
 }
 
-Image Pipeline::image(const Shared<Recording>& recording, const AnalysisSettings& settings, const Job& job) {
+Image Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& settings,
+                           const Job& job) {
   Image image{.recording = recording, .method = &findMethod(settings.method.id)};
   const std::string& noiseFile = settings.noiseFile;
-  const std::string& pointsFile = settings.space.pointsFile;
   Shared<NoiseCovariance> noise;
-  Shared<SourceSpace> points;
   if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoiseCovariance(noiseFile); });
+  namingFile(recording->name, [&] { prepareSignals(image, settings, noise, job); });
+  describeSignals(image);
+  return image;
+}
+
+Image Pipeline::image(const Shared<Recording>& recording, const AnalysisSettings& settings, const Job& job) {
+  const std::string& pointsFile = settings.space.pointsFile;
+  Shared<SourceSpace> points;
   if (!pointsFile.empty())
     points = pointFiles_.get(pointsFile, [&] { return makeSourceSpace(openPoints(pointsFile)); });
+  Image image = components(recording, settings, job);
   namingFile(recording->name, [&] {
-    prepare(image, settings, noise, points, job);
+    prepareSources(image, settings, points, job);
     solve(image, settings, job);
   });
   image.peaks = findPeaks(image);

@@ -24,14 +24,20 @@ class Pipeline {
   /// Every InputError names the recording or the other file at fault.
   Image image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
               const Job& job = {});
+  /// Stops before the sources: the image has its head, data, components, notes and warnings only.
+  Image components(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
+                   const Job& job = {});
   Resolution resolution(const Image& image, const ResolutionSettings& settings, const Job& job = {});
 
  private:
   template <typename Value>
   using Shared = std::shared_ptr<const Value>;
 
-  void prepare(Image& image, const AnalysisSettings& settings, const Shared<NoiseCovariance>& noise,
-               const Shared<SourceSpace>& points, const Job& job);
+  void prepareSignals(Image& image, const AnalysisSettings& settings, const Shared<NoiseCovariance>& noise,
+                      const Job& job);
+  void decompose(Image& image, const IcaSettings& ica, const Job& job);
+  void prepareSources(Image& image, const AnalysisSettings& settings, const Shared<SourceSpace>& points,
+                      const Job& job);
   void solve(Image& image, const AnalysisSettings& settings, const Job& job);
 
   Cache<std::string, NoiseCovariance> noises_;
@@ -43,6 +49,9 @@ class Pipeline {
                    Shared<NoiseCovariance>>,
         PreparedData>
       data_;
+  Cache<std::tuple<Shared<PreparedData>, int, std::uint64_t>, Components> components_;
+  Cache<std::tuple<Shared<Components>, Shared<HeadModel>>, std::vector<FittedDipole>> componentDipoles_;
+  Cache<std::tuple<Shared<Components>, std::set<int>>, PreparedData> withoutComponents_;
   Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>>, InverseProblem> problems_;
   Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
   // By method, parameters, and the covariance, control and imaged samples. Three can be compared.

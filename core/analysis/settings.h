@@ -3,7 +3,7 @@
 #include "core/forward/head_model.h"
 #include "core/forward/source_space.h"
 #include "core/inverse/parameter.h"
-#include "core/signal/prepared_data.h"
+#include "core/signal/components.h"
 
 namespace sourcescope {
 
@@ -29,12 +29,14 @@ struct AnalysisSettings {
   std::optional<ChannelChoice> channels;  ///< MEG if there is any, else EEG.
   Preparation preparation;
   std::string noiseFile;
+  IcaSettings ica;
   HeadSettings head;
   SpaceSettings space;
-  std::optional<double> time;          ///< By default where the whitened field is strongest.
-  std::optional<Interval> window;      ///< Replaces the time.
-  std::optional<Interval> covariance;  ///< By default the window, else from time 0 on.
-  std::optional<Interval> control;     ///< By default the baseline.
+  std::optional<double> time;      ///< By default where the whitened field is strongest.
+  std::optional<Interval> window;  ///< Replaces the time.
+  std::optional<Interval>
+      covariance;                   ///< By default the window, else from 0 on (a contrast: about the time).
+  std::optional<Interval> control;  ///< By default the baseline.
   MethodChoice method;
 
   bool operator==(const AnalysisSettings&) const = default;

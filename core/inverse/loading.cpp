@@ -1,7 +1,6 @@
 #include "core/inverse/loading.h"
 
 #include <algorithm>
-#include <cmath>
 #include "core/signal/covariance.h"
 #include "core/text.h"
 
@@ -20,14 +19,15 @@ Parameter loadingParameter() {
 }
 
 LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
-                                const Eigen::VectorXd& eigenvalues, Warnings& warnings) {
+                                const Eigen::VectorXd& eigenvalues, Warnings& warnings,
+                                std::optional<double> ownShare) {
   if (!(eigenvalues[0] > 0)) {
     throw InputError(
         "The data covariance is singular: the window's samples are all zero. Choose another window.");
   }
   // As in MNE-Python, the mean is over the channels, also when projectors have lowered the rank.
   const double mean = eigenvalues.sum() / static_cast<double>(input.data.used.size());
-  double share = input.parameters.value("reg");
+  double share = ownShare.value_or(input.parameters.value("reg"));
   if (input.parameters.is("reg", "shrinkage")) {
     const double weight = std::min(ledoitWolfShrinkage(input.data.samples(range), eigenvalues), 1 - 1e-6);
     share = weight / (1 - weight) * eigenvalues.mean() / mean;
@@ -40,7 +40,7 @@ LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
                             " dimensions. Raise the diagonal loading, or widen the covariance window."));
   }
   // With twice the rank, a beamformer loses half its signal-to-noise ratio (Reed, Mallett and Brennan 1974).
-  if (range.count < 2 * rank) {
+  if (range.count < 2 * rank && !ownShare) {
     warnings.push_back(concat("Too few samples for a stable covariance: ", range.count, " for ", rank,
                               " dimensions. Widen the window to ", 2 * rank,
                               " or more, or keep the loading high."));
@@ -66,10 +66,8 @@ Index signalSubspace(const Parameters& parameters, const Eigen::VectorXd& eigenv
     throw InputError(concat("The signal subspace cannot have ", *given, " dimensions: the covariance has ",
                             most, ". Choose fewer."));
   }
-  // White noise alone reaches this eigenvalue (Marchenko and Pastur); real noise is never quite white.
-  const double noiseEdge =
-      std::pow(1 + std::sqrt(static_cast<double>(eigenvalues.size()) / static_cast<double>(samples)), 2);
-  return std::max<Index>(1, (eigenvalues.array() > std::max(1.1 * noiseEdge, 0.01 * eigenvalues[0])).count());
+  const double edge = noiseEdge(eigenvalues.size(), samples);
+  return std::max<Index>(1, (eigenvalues.array() > std::max(edge, 0.01 * eigenvalues[0])).count());
 }
 
 }  // namespace sourcescope

@@ -52,6 +52,11 @@ double typicalNoise(ChannelType type) {
   return type == ChannelType::Mag ? 20e-15 : 0.2e-6;
 }
 
+// Marchenko and Pastur's bound, with a margin because real noise is never quite white.
+double noiseEdge(Index dimensions, Index samples) {
+  return 1.1 * std::pow(1 + std::sqrt(static_cast<double>(dimensions) / static_cast<double>(samples)), 2);
+}
+
 double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples,
                            const Eigen::VectorXd& eigenvalues) {
   const double spread = (eigenvalues.array() - eigenvalues.mean()).square().sum();

@@ -23,6 +23,9 @@ BaselineNoise baselineNoise(const Eigen::MatrixXf& samples, const Job& job);
 /// The standard deviation of a typical sensor's noise in one trial.
 double typicalNoise(ChannelType type);
 
+/// The greatest eigenvalue to expect from the second moment of whitened noise alone.
+double noiseEdge(Index dimensions, Index samples);
+
 /// Ledoit and Wolf's (2004) weight α of the identity in (1 − α) R + α (tr R / n) I, where R is the second
 /// moment of `samples` and has the `eigenvalues`.
 double ledoitWolfShrinkage(const Eigen::Ref<const Eigen::MatrixXf>& samples,

@@ -50,9 +50,7 @@ class Preparer {
     whiten(false);
     data_.cleaned = multiplyWide(data_.projector.cast<float>(), data_.cleaned, job_);
     data_.whitened = multiplyWide(data_.whitener.cast<float>(), data_.cleaned, job_);
-    const SampleRange response = data_.response();
-    data_.samples(response).colwise().squaredNorm().maxCoeff(&data_.strongestSample);
-    data_.strongestSample += response.first;
+    data_.findStrongestSample();
     return std::move(data_);
   }
 
@@ -231,6 +229,11 @@ class Preparer {
 SampleRange PreparedData::response() const {
   const Index first = axis.end() > 0 ? axis.nearest(0) : 0;
   return {first, axis.samples - first};
+}
+
+void PreparedData::findStrongestSample() {
+  samples(response()).colwise().squaredNorm().maxCoeff(&strongestSample);
+  strongestSample += response().first;
 }
 
 PreparedData prepareData(const Recording& recording, const Selection& selection,

@@ -48,6 +48,7 @@ struct PreparedData {
   }
   /// From time 0 on, or everything when the data end before that.
   [[nodiscard]] SampleRange response() const;
+  void findStrongestSample();
 };
 
 /// Picks, corrects, projects and whitens the channels. Without `noise` it comes from the recording itself,

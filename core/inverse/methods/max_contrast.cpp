@@ -19,6 +19,7 @@ struct ControlCovariance {
   Eigen::MatrixXd factor;
   double white = 0;
   double shrinkage = 0;
+  double redundancy = 1;  // samples for each independent one
 };
 
 void checkContrastWindows(const MethodInput& input, Warnings& warnings) {
@@ -54,14 +55,22 @@ ControlCovariance controlCovariance(const MethodInput& input) {
   const Eigen::MatrixXd factor = secondMomentFactor(samples, input.job);
   const auto rank = static_cast<double>(factor.rows());
   const double mean = factor.squaredNorm() / rank;
+  const double redundancy = static_cast<double>(samples.cols()) / effectiveSamples(samples);
   double shrinkage = input.parameters.value("control-shrinkage");
   if (input.parameters.is("control-shrinkage", "auto")) {
     Eigen::VectorXd eigenvalues = Eigen::VectorXd::Zero(factor.rows());
     eigenvalues.head(factor.cols()) = eigensystem(factor.transpose() * factor).values;
-    const double redundancy = static_cast<double>(samples.cols()) / effectiveSamples(samples);
     shrinkage = std::clamp(redundancy * ledoitWolfShrinkage(samples, eigenvalues), 1e-3, 1.0);
   }
-  return {std::sqrt(1 - shrinkage) * factor, shrinkage * mean, shrinkage};
+  return {std::sqrt(1 - shrinkage) * factor, shrinkage * mean, shrinkage, redundancy};
+}
+
+// A lightly loaded filter cancels a source that the head model misfits, and cancels it with the noise when
+// the window has fewer independent samples than dimensions.
+std::optional<double> automaticLoading(const MethodInput& input, const ControlCovariance& control) {
+  if (!input.parameters.is("reg", "auto")) return std::nullopt;
+  const double independent = std::max(1.0, static_cast<double>(input.covariance.count) / control.redundancy);
+  return std::pow(1 + static_cast<double>(input.problem.rank()) / independent, 2) / 2;
 }
 
 class Contrast {
@@ -110,10 +119,10 @@ Solution solveMaxContrast(const MethodInput& input) {
   checkContrastWindows(input, solution.warnings);
   const auto basis = input.problem.covarianceBasis(input.data, input.covariance, job);
   solution.spectrum = basis->system.values;
-  const LoadedCovariance loaded =
-      loadCovariance(input, input.covariance, solution.spectrum, solution.warnings);
-  solution.regularisation = loaded.share;
   const ControlCovariance control = controlCovariance(input);
+  const LoadedCovariance loaded = loadCovariance(input, input.covariance, solution.spectrum,
+                                                 solution.warnings, automaticLoading(input, control));
+  solution.regularisation = loaded.share;
   solution.notes.push_back(concat("Active: ", windowText(input.data.axis, input.covariance),
                                   "; control: ", windowText(input.data.axis, input.control), ", shrunk by ",
                                   std::lround(100 * control.shrinkage), " %"));
@@ -145,8 +154,9 @@ Solution solveMaxContrast(const MethodInput& input) {
 std::vector<Method> maxContrastMethods() {
   std::vector<Parameter> parameters = searchParameters();
   Parameter loading = loadingParameter();
-  // An EEG head model is always somewhat wrong, and a lightly loaded filter cancels a source that it misfits.
-  loading.initial = "1";
+  loading.initial = "auto";
+  loading.choices.insert(loading.choices.begin(), {"auto", "Automatic"});
+  loading.help += " Automatic loads more as the active window has fewer independent samples.";
   parameters.insert(parameters.begin(), loading);
   parameters.push_back({.id = "control-shrinkage",
                         .title = "Control shrinkage",
