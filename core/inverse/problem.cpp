@@ -45,6 +45,8 @@ Eigen::VectorXd InverseProblem::depthPrior(double exponent, const Job& job) cons
   for (Index i = 0; i < points(); ++i) {
     weights[i] = 1 / std::max(blockEigensystem(depthForms_[i], components()).values[0], 1e-100);
   }
+  // A point that no sensor sees, such as a sphere's centre, must not become the limit below.
+  weights = weights.cwiseMin(1e6 * weights.minCoeff());
   // Deep points are favoured by no more than ten times in amplitude.
   const double bound = 100 * weights.minCoeff();
   const double limit = (weights.array() > bound).select(weights, weights.maxCoeff()).minCoeff();

@@ -11,13 +11,15 @@ class DipoleTest : public QObject {
  private slots:
   void noiselessDipolesAreRecovered() {
     Random random(2);
+    AnalysisSettings settings = quickSettings("dipole");
+    settings.preparation.subtractBaseline = false;
     for (const std::string& array : kSensorKinds) {
       for (int trial = 0; trial < 4; ++trial) {
         const Point offset = 0.065 * random.inBall();
         const SimulatedDipole source{Point(0, 0, 0.04) + offset,
                                      offset.cross(random.direction()).normalized(), 30e-9, Wave::Constant};
-        const Image image = Pipeline().image(
-            simulated({.array = array, .dipoles = {source}, .snr = std::nullopt}), quickSettings("dipole"));
+        const Image image =
+            Pipeline().image(simulated({.array = array, .dipoles = {source}, .snr = std::nullopt}), settings);
         const FittedDipole& dipole = image.solution->dipoles.at(0);
         VERIFY_BELOW((dipole.position - source.position).norm(), 0.02 * kMillimetre);
         VERIFY_BELOW(relativeError(dipole.moment, source.moment * source.direction), 2e-3);
@@ -79,6 +81,7 @@ class DipoleTest : public QObject {
     AnalysisSettings settings = quickSettings("dipole");
     settings.space.region = Box{Point(-0.03, -1, -1), Point(1, 1, 1)};
     VERIFY_CONTAINS(pipeline.image(recording, settings).warnings.at(0), "edge");
+    settings.preparation.subtractBaseline = false;
     settings.window = Interval{-0.05, -0.04};
     VERIFY_CONTAINS(pipeline.image(recording, settings).warnings.at(0), "no signal");
   }
@@ -93,13 +96,21 @@ class DipoleTest : public QObject {
       Point millimetres;
       Point nanoampereMetres;
       double percent;
+      std::optional<Box> region;
     };
     constexpr auto kMeg = ChannelChoice::Meg;
     const std::vector<Expected> fits{
         {"Right Auditory", kMeg, 0.093, {-63.41, 8.82, 57.66}, {-9.05, -34.04, -15.5}, 21.3},
         {"Left Auditory", kMeg, 0.093, {-68.86, 6.16, 59.15}, {-3.15, -19.47, -5.08}, 8.47},
         {"Left visual", kMeg, 0.16, {41.99, -35.5, 56.57}, {4.69, 23.69, 38.85}, 25.98},
-        {"Right visual", kMeg, 0.17, {-41.55, -15.65, 50.45}, {23.79, -18.54, 66.86}, 19.42},
+        // MNE-Python stops at a lesser optimum here, so the better one is fenced off.
+        {"Right visual",
+         kMeg,
+         0.17,
+         {-41.55, -15.65, 50.45},
+         {23.79, -18.54, 66.86},
+         19.42,
+         Box{{-1, -0.025, -1}, {1, 1, 1}}},
         {"Left visual", ChannelChoice::Eeg, 0.15, {21.46, -48.81, 80.09}, {-31.4, 34.37, -8.73}, 57.82}};
     Pipeline pipeline;
     for (const Expected& expected : fits) {
@@ -109,6 +120,7 @@ class DipoleTest : public QObject {
                      .preparation = {.bad = {"MEG 2443"}},
                      .noiseFile = sharedData("audvis/audvis-cov.fif"),
                      .head = {.kind = HeadKind::Sphere, .origin = Point(0, 0, 0.04), .radius = 0.09},
+                     .space = {.region = expected.region},
                      .time = expected.time,
                      .method = {"dipole"}});
       const FittedDipole& dipole = image.solution->dipoles.at(0);

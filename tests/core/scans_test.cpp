@@ -77,7 +77,8 @@ class ScansTest : public QObject {
     settings.control = Interval{0.25, 0.399};
     const Image image = pipeline.image(recording, settings);
     VERIFY_BELOW((image.peaks[0].position - simulation.dipoles[1].position).norm(), 5 * kMillimetre);
-    VERIFY_BELOW(image.map[image.space->nearest(simulation.dipoles[0].position)], image.peaks[0].value / 5);
+    for (const Peak& peak : image.peaks)
+      VERIFY_BELOW(15 * kMillimetre, (peak.position - simulation.dipoles[0].position).norm());
   }
 
   void hierarchicalSearchFindsTheExhaustivePeak() {
@@ -119,8 +120,11 @@ class ScansTest : public QObject {
     VERIFY_CONTAINS(pipeline.image(recording, settings).warnings.at(0), "share 21 samples");
 
     const auto noiseless = simulated(knownSources("cap-32", 1, std::nullopt));
-    VERIFY_REFUSED(pipeline.image(noiseless, quickSettings("max-contrast")), "all zero");
-    settings = quickSettings("music");
+    VERIFY_BELOW(worstError(pipeline.image(noiseless, quickSettings("max-contrast"))), 1.5);
+    settings.preparation.subtractBaseline = false;
+    settings.control = Interval{-0.1, -0.01};
+    VERIFY_REFUSED(pipeline.image(noiseless, settings), "all zero");
+    settings.method.id = "music";
     VERIFY_BELOW(worstError(pipeline.image(noiseless, settings)), 1.5);
     settings.window = Interval{-0.1, -0.05};
     VERIFY_REFUSED(pipeline.image(noiseless, settings), "all zero");

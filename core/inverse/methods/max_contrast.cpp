@@ -158,15 +158,16 @@ std::vector<Method> maxContrastMethods() {
   loading.choices.insert(loading.choices.begin(), {"auto", "Automatic"});
   loading.help += " Automatic loads more as the active window has fewer independent samples.";
   parameters.insert(parameters.begin(), loading);
-  parameters.push_back({.id = "control-shrinkage",
-                        .title = "Control shrinkage",
-                        .help = "The share of the control covariance that is replaced by the whitened noise, "
-                                "against chance in a short window. 0 is the published method.",
-                        .kind = Parameter::Kind::Number,
-                        .initial = "auto",
-                        .highest = 1,
-                        .choices = {{"auto", "Automatic"}},
-                        .advanced = true});
+  parameters.push_back(
+      {.id = "control-shrinkage",
+       .title = "Control shrinkage",
+       .help = "The share of the control covariance that is replaced by white noise of its power, "
+               "against chance in a short window. 0 is the published method.",
+       .kind = Parameter::Kind::Number,
+       .initial = "auto",
+       .highest = 1,
+       .choices = {{"auto", "Automatic"}},
+       .advanced = true});
   return {{.id = "max-contrast",
            .title = "Maximum-contrast beamformer",
            .family = "Minimum variance",
