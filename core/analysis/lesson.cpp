@@ -1,0 +1,124 @@
+#include "core/analysis/lesson.h"
+
+#include <nlohmann/json.hpp>
+#include "core/analysis/options.h"
+#include "core/inverse/method.h"
+
+namespace sourcescope {
+
+namespace {
+
+using LessonJson = nlohmann::ordered_json;
+constexpr int kLessonVersion = 1;
+
+std::string scalarText(const LessonJson& value) {
+  return value.is_number() ? formatExact(value.get<double>()) : value.get<std::string>();
+}
+
+Lesson::OptionList optionsFrom(const LessonJson& object) {
+  if (!object.is_object()) throw UsageError("Options must be written as {\"name\": \"value\"}.");
+  Lesson::OptionList options;
+  for (const auto& item : object.items()) {
+    // A single value iterates as a list of one.
+    for (const LessonJson& value : item.value()) options.emplace_back(item.key(), scalarText(value));
+  }
+  return options;
+}
+
+LessonControl controlFrom(const LessonJson& json) {
+  LessonControl control{json.at("id"), json.at("title")};
+  for (const LessonJson& value : json.at("values")) {
+    const std::string text = scalarText(value);
+    control.stops.push_back({text, json.contains("labels") ? scalarText(json["labels"].at(control.stops.size())) : text});
+  }
+  if (json.contains("initial")) {
+    control.initial = std::ranges::find(control.stops, scalarText(json["initial"]), &Choice::id) - control.stops.begin();
+  }
+  if (control.initial >= control.stops.size()) {
+    throw UsageError(concat("The control \"", control.id, "\" must start at one of its values."));
+  }
+  return control;
+}
+
+Lesson lessonFrom(const LessonJson& json) {
+  if (json.value("format", "") != "sourcescope-lesson") throw UsageError("Its \"format\" is not \"sourcescope-lesson\".");
+  if (json.at("version") != kLessonVersion) {
+    throw UsageError(concat("It has version ", json["version"].dump(), ", and this Sourcescope reads version ", kLessonVersion, "."));
+  }
+  Lesson lesson{.title = json.at("title"),
+                .text = json.at("text"),
+                .exercise = json.at("try"),
+                .simulate = optionsFrom(json.at("simulate")),
+                .image = optionsFrom(json.value("image", LessonJson::object()))};
+  for (const LessonJson& control : json.at("controls")) lesson.controls.push_back(controlFrom(control));
+  for (const LessonJson& pane : json.at("panes")) lesson.panes.push_back(optionsFrom(pane));
+  if (lesson.panes.empty() || lesson.panes.size() > 3) throw UsageError("It needs one to three panes.");
+  return lesson;
+}
+
+std::string filledIn(std::string text, const Lesson& lesson, const std::vector<size_t>& stops) {
+  for (size_t i = 0; i < lesson.controls.size(); ++i) {
+    const LessonControl& control = lesson.controls[i];
+    const std::string mark = "{" + control.id + "}";
+    const std::string& value = control.stops.at(stops.empty() ? control.initial : stops.at(i)).id;
+    for (size_t at = text.find(mark); at != std::string::npos; at = text.find(mark, at + value.size())) {
+      text.replace(at, mark.size(), value);
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
+  const auto apply = [&](const OptionList& options, const auto& applyOne) {
+    for (const auto& option : options) {
+      if (!applyOne(option.first, filledIn(option.second, *this, stops))) {
+        throw UsageError(concat("There is no option \"", option.first, "\" in this place."));
+      }
+    }
+  };
+  LessonScene made;
+  apply(simulate, [&](const std::string& name, const std::string& value) {
+    return applyOption(simulationOptions(), made.simulation, name, value);
+  });
+  ResolutionSettings resolution;
+  AnalysisSettings settings;
+  const auto applyToImage = [&](const std::string& name, const std::string& value) {
+    return applyOption(analysisOptions(), settings, name, value) || applyOption(resolutionOptions(), resolution, name, value);
+  };
+  apply(image, applyToImage);
+  made.settings = settings;
+  made.cursor = resolution.position;
+  const ResolutionSettings common = resolution;
+  for (const OptionList& pane : panes) {
+    apply(pane, applyToImage);
+    const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
+    made.panes.push_back({std::exchange(settings.method, made.settings.method), std::exchange(resolution.show, common.show)});
+    if (settings != made.settings || resolution != common) {
+      throw UsageError("A pane may set only the method, its parameters and \"show\".");
+    }
+  }
+  return made;
+}
+
+Lesson parseLesson(const std::string& file, std::string_view json) {
+  const auto refuse = [&](const std::exception& error) { return InputError(concat(file, ": This lesson cannot be used. ", error.what())); };
+  try {
+    Lesson lesson = lessonFrom(LessonJson::parse(json));
+    std::vector<size_t> stops;
+    std::ranges::transform(lesson.controls, std::back_inserter(stops), &LessonControl::initial);
+    (void)lesson.scene();
+    for (size_t i = 0; i < stops.size(); ++i) {
+      for (stops[i] = 0; stops[i] < lesson.controls[i].stops.size(); ++stops[i]) (void)lesson.scene(stops);
+      stops[i] = lesson.controls[i].initial;
+    }
+    return lesson;
+  } catch (const LessonJson::exception& error) {
+    throw refuse(error);
+  } catch (const UsageError& error) {
+    throw refuse(error);
+  }
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "core/analysis/settings.h"
+#include "core/simulate/simulation.h"
+
+namespace sourcescope {
+
+/// One method as a view shows it.
+struct Pane {
+  MethodChoice method;
+  Show show = Show::Map;
+
+  bool operator==(const Pane&) const = default;
+};
+
+/// A slider with a few stops. Its value replaces "{id}" in the lesson's options.
+struct LessonControl {
+  std::string id;
+  std::string title;
+  std::vector<Choice> stops;
+  size_t initial = 0;
+};
+
+struct LessonScene {
+  Simulation simulation;
+  AnalysisSettings settings;
+  std::vector<Pane> panes;
+  std::optional<Point> cursor;
+};
+
+/// A live simulation with a text; the file format is in docs/lessons.md.
+struct Lesson {
+  using OptionList = std::vector<std::pair<std::string, std::string>>;
+
+  std::string title;
+  std::string text;
+  std::string exercise;
+  std::vector<LessonControl> controls;
+  OptionList simulate;
+  OptionList image;
+  std::vector<OptionList> panes;
+
+  /// With each control at the stop in `stops`, or at its initial one when that is empty.
+  [[nodiscard]] LessonScene scene(const std::vector<size_t>& stops = {}) const;
+};
+
+/// Every stop of every control is checked. An InputError names the `file` and the fault.
+Lesson parseLesson(const std::string& file, std::string_view json);
+
+}  // namespace sourcescope

@@ -1,0 +1,37 @@
+#include "ui/format.h"
+
+#include <cmath>
+#include "core/inverse/method.h"
+#include "core/text.h"
+
+namespace sourcescope::ui {
+
+ShownUnit sensorUnit(ChannelType type) {
+  if (type == ChannelType::Grad) return {1e13, "fT/cm"};
+  return type == ChannelType::Mag || type == ChannelType::RefMeg ? ShownUnit{1e15, "fT"} : ShownUnit{1e6, "µV"};
+}
+
+QString sensorTitle(ChannelType type) {
+  if (type == ChannelType::Grad) return "Planar gradiometers";
+  return type == ChannelType::Mag ? "Magnetic field" : "EEG";
+}
+
+ShownUnit mapUnit(const std::string& unit, double largest) {
+  if (unit != kMomentUnit) return {1, qs(unit)};
+  if (largest >= 1e-6) return {1e6, "µA·m"};
+  return largest >= 1e-9 ? ShownUnit{1e9, "nA·m"} : ShownUnit{1e12, "pA·m"};
+}
+
+QString shortNumber(double value) {
+  const bool whole = std::abs(value) >= 100 && std::abs(value) < 1e6;
+  return (whole ? QString::number(value, 'f', 0) : qs(formatNumber(value + 0.0, 3))).replace('-', "−");
+}
+
+QString millimetres(double metres) { return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm"; }
+
+QString milliseconds(double from, double to) {
+  const auto text = [](double seconds) { return shortNumber(std::round(1e4 * seconds) / 10); };
+  return (to > from ? text(from) + " to " + text(to) : text(from)) + " ms";
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,172 @@
+#include "ui/models/analysis_model.h"
+
+#include "core/io/open.h"
+#include "core/text.h"
+
+namespace sourcescope::ui {
+
+AnalysisModel::AnalysisModel(QObject* parent) : QObject(parent) {
+  work_.panes = {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
+}
+
+const PaneResult* AnalysisModel::pane(size_t index) const {
+  return result_ && index < result_->panes.size() ? &result_->panes[index] : nullptr;
+}
+
+Point AnalysisModel::cursor() const { return work_.cursor.value_or(result_ ? result_->cursor : Point::Zero()); }
+
+const SensorMap* AnalysisModel::sensorMap() const {
+  if (!result_) return nullptr;
+  const std::vector<SensorMap>& maps = *result_->sensorMaps;
+  const auto shown = std::ranges::find(maps, display_.sensors, &SensorMap::type);
+  return shown == maps.end() ? &maps.front() : &*shown;
+}
+
+void AnalysisModel::change(const std::function<void(Work&)>& edit) {
+  Work edited = work_;
+  edit(edited);
+  if (edited == work_) return;
+  work_ = std::move(edited);
+  if (work_.source || work_.simulation) {
+    runner_.submit(
+        [this, work = work_](const Job& job) {
+          return [this, result = std::make_shared<const Result>(engine_.compute(work, job))] { accept(result); };
+        },
+        [this](const std::exception_ptr& error) { reject(error); });
+  }
+  emit workChanged();
+}
+
+void AnalysisModel::changeDisplay(const std::function<void(Display&)>& edit) {
+  edit(display_);
+  updateScales(display_.holdScale);
+  emit pictureChanged();
+}
+
+void AnalysisModel::open(RecordingSource source, AnalysisSettings settings) {
+  change([&](Work& work) {
+    work = {.source = std::make_shared<RecordingSource>(std::move(source)),
+            .settings = std::move(settings),
+            .panes = work.panes,
+            .visiblePanes = work.visiblePanes};
+    // Values that suited the old data might keep the new from opening.
+    for (Pane& pane : work.panes) pane = {{pane.method.id}};
+  });
+}
+
+void AnalysisModel::openFile(const std::string& path, AnalysisSettings settings) {
+  open({path, [path](const Job& job) { return openRecording(path, job); }}, std::move(settings));
+}
+
+void AnalysisModel::openDemo() {
+  open({.load = [](const Job&) { return auditoryDemo(); }});
+}
+
+void AnalysisModel::setSimulating(bool simulating) {
+  if (simulating == work_.simulation.has_value()) return;
+  if (!simulating && !work_.source) {
+    openDemo();
+    return;
+  }
+  change([&](Work& work) {
+    work.cursor.reset();
+    if (!simulating) {
+      work.simulation.reset();
+      work.settings = beforeSimulation_;
+      return;
+    }
+    beforeSimulation_ = std::exchange(work.settings, {.channels = work.settings.channels, .space = work.settings.space});
+    work.lendSensors = work.source && result_;
+    Simulation simulation = auditorySimulation();
+    simulation.background = 0;
+    simulation.backgroundPower = Simulation().backgroundPower;
+    simulation.array = Simulation().array;
+    for (SimulatedDipole& dipole : simulation.dipoles) {
+      if (!work.lendSensors) break;
+      const Sphere& head = result_->image().head->scalp;
+      const Point place = head.centre + head.radius * Point(std::copysign(0.55, dipole.position.x()), 0, 0.2);
+      dipole.position = (place / kMillimetre).array().round() * kMillimetre;
+    }
+    work.simulation = std::move(simulation);
+  });
+}
+
+void AnalysisModel::addDipole(const Point& position) {
+  if (!result_) return;
+  const Point tangential = (position - result_->image().head->scalp.centre + Point::Constant(1e-9)).unitOrthogonal();
+  change([&](Work& work) {
+    if (!work.simulation) return;
+    std::vector<SimulatedDipole>& dipoles = work.simulation->dipoles;
+    // Its own frequency keeps it from being correlated with the others.
+    dipoles.push_back({.position = position,
+                       .direction = (100 * tangential).array().round() / 100,
+                       .moment = dipoles.empty() ? SimulatedDipole().moment : dipoles[0].moment,
+                       .frequency = 7.0 + 5.0 * static_cast<double>(dipoles.size())});
+  });
+}
+
+void AnalysisModel::toggleBad(Index row) {
+  if (!result_) return;
+  const Image& image = result_->image();
+  const std::string& name = image.recording->channels[image.data->channels[row]].name;
+  change([&](Work& work) {
+    Preparation& preparation = work.settings.preparation;
+    const bool bad = preparation.bad.contains(name) || (image.data->bad[row] && !preparation.good.contains(name));
+    (bad ? preparation.bad : preparation.good).erase(name);
+    (bad ? preparation.good : preparation.bad).insert(name);
+  });
+}
+
+void AnalysisModel::cancel() {
+  runner_.cancel();
+  undo();
+}
+
+void AnalysisModel::undo() {
+  work_ = result_ ? result_->work : Work{.panes = work_.panes};
+  emit workChanged();
+}
+
+void AnalysisModel::updateScales(bool keep) {
+  for (size_t i = keep ? scales_.size() : 0; pane(i) != nullptr; ++i) {
+    const PaneResult& shown = *pane(i);
+    const double locatorTop = shown.locator().maxCoeff();
+    const auto passes = shown.locator().array() >= static_cast<float>(display_.threshold * locatorTop);
+    scales_.resize(std::max(scales_.size(), i + 1));
+    scales_[i] = {passes.select(shown.shown.map, 0).maxCoeff(), locatorTop};
+  }
+}
+
+void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
+  const auto previous = std::exchange(result_, result);
+  const bool newSource = !previous || previous->work.source != result->work.source;
+  const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
+    return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;
+  };
+  updateScales(display_.holdScale && !newSource && std::ranges::equal(previous->panes, result->panes, sameQuantity));
+  if (!previous || previous->image().data->channels != result->image().data->channels) display_.pickedRow.reset();
+  if (!previous || previous->image().channels != result->image().channels) {
+    display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
+  }
+  emit succeeded();
+  emit pictureChanged();
+  if (newSource) emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());
+}
+
+void AnalysisModel::reject(const std::exception_ptr& error) {
+  Work wanted = work_;
+  undo();
+  try {
+    std::rethrow_exception(error);
+  } catch (const NonFiniteError& nonFinite) {
+    for (const std::string& name : nonFinite.channels()) {
+      wanted.settings.preparation.good.erase(name);
+      wanted.settings.preparation.bad.insert(name);
+    }
+    emit failed(describeFailure(error), "Mark them bad and go on", [this, wanted] { change([&](Work& work) { work = wanted; }); });
+  } catch (...) {
+    emit failed(describeFailure(error), {}, {});
+  }
+}
+
+}  // namespace sourcescope::ui

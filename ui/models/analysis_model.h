@@ -1,0 +1,76 @@
+#pragma once
+
+#include "ui/jobs/job_runner.h"
+#include "ui/models/work.h"
+
+namespace sourcescope::ui {
+
+/// How maps are drawn; changing it computes nothing.
+struct Display {
+  double threshold = 0.5;  ///< As a share of the maximum.
+  bool holdScale = false;  ///< Keeps the colour scale while time and settings change.
+  bool searchLevels = false;
+  ChannelType sensors = ChannelType::Mag;
+  std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
+};
+
+/// The work that the user wants and the latest result. Panels change the work; views draw the result. A change
+/// that fails or is cancelled is undone, so the controls always describe the picture.
+class AnalysisModel : public QObject {
+  Q_OBJECT
+
+ public:
+  explicit AnalysisModel(QObject* parent = nullptr);
+
+  [[nodiscard]] const Work& work() const { return work_; }
+  /// Null until something is open.
+  [[nodiscard]] const std::shared_ptr<const Result>& result() const { return result_; }
+  /// Null when the result does not have that pane.
+  [[nodiscard]] const PaneResult* pane(size_t index) const;
+  [[nodiscard]] Point cursor() const;
+  [[nodiscard]] const Display& display() const { return display_; }
+  /// The value at the top of a pane's colour scale, and the same for what the threshold cuts.
+  [[nodiscard]] std::pair<double, double> scale(size_t index) const { return scales_.at(index); }
+  /// The map of the sensors on display; null until something is open.
+  [[nodiscard]] const SensorMap* sensorMap() const;
+  JobRunner& runner() { return runner_; }
+
+  void change(const std::function<void(Work&)>& edit);
+  void changeDisplay(const std::function<void(Display&)>& edit);
+  /// Replaces the data and keeps the methods.
+  void open(RecordingSource source, AnalysisSettings settings = {});
+  void openFile(const std::string& path, AnalysisSettings settings = {});
+  void openDemo();
+  /// Leaving a simulation returns to the recording as it was.
+  void setSimulating(bool simulating);
+  /// To the simulation, if there is one.
+  void addDipole(const Point& position);
+  void toggleBad(Index row);
+  void cancel();
+
+ signals:
+  void workChanged();
+  /// The result or the display.
+  void pictureChanged();
+  void opened(const QString& path);
+  /// `remedy` is empty, or the label of an action that `applyRemedy` takes.
+  void failed(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy);
+  /// A change made since the last failure has worked.
+  void succeeded();
+
+ private:
+  void accept(const std::shared_ptr<const Result>& result);
+  void reject(const std::exception_ptr& error);
+  void undo();
+  void updateScales(bool keep);
+
+  Work work_;
+  std::shared_ptr<const Result> result_;
+  Display display_;
+  std::vector<std::pair<double, double>> scales_;
+  AnalysisSettings beforeSimulation_;
+  Engine engine_;     // the worker's alone
+  JobRunner runner_;  // after the engine, so that it stops first
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include "core/analysis/lesson.h"
+#include "core/analysis/pipeline.h"
+#include "core/signal/sensor_map.h"
+
+namespace sourcescope::ui {
+
+/// Where a recording comes from. It is loaded once, by the worker, which alone touches `loaded`.
+struct RecordingSource {
+  std::string path;  ///< Empty for data made in memory.
+  std::function<Recording(const Job&)> load;
+  std::shared_ptr<const Recording> loaded;
+};
+
+/// Everything that the user has asked for.
+struct Work {
+  std::shared_ptr<RecordingSource> source;
+  std::optional<Simulation> simulation;  ///< Imaged in place of the source.
+  bool lendSensors = false;              ///< The simulation uses the source's sensors.
+  AnalysisSettings settings;             ///< Its method gives way to each pane's.
+  std::vector<Pane> panes{Pane{}};
+  size_t visiblePanes = 1;
+  std::optional<Point> cursor;     ///< The strongest peak by default.
+  std::optional<Point> direction;  ///< Of a point-spread function's dipole.
+
+  bool operator==(const Work&) const = default;
+};
+
+struct PaneResult {
+  Image image;
+  Resolution shown;
+  std::string refusal;  ///< Why the map is shown instead of what was asked.
+  TimeCourse course;    ///< At the cursor.
+  std::optional<RegularisationCurve> curve;
+
+  /// What the threshold cuts.
+  [[nodiscard]] const Eigen::VectorXf& locator() const { return shown.show == Show::Map ? image.locator : shown.map; }
+};
+
+/// The answer to one Work: all that the views draw.
+struct Result {
+  Work work;
+  std::vector<PaneResult> panes;
+  Point cursor = Point::Zero();
+  std::shared_ptr<const std::vector<SensorMap>> sensorMaps;
+
+  /// For the recording, head and data, which the panes share.
+  [[nodiscard]] const Image& image() const { return panes.front().image; }
+};
+
+/// The worker's side of an analysis.
+class Engine {
+ public:
+  Result compute(const Work& work, const Job& job);
+
+ private:
+  std::shared_ptr<const Recording> recordingFor(const Work& work, const Job& job);
+
+  Pipeline pipeline_;
+  Cache<std::pair<Simulation, std::shared_ptr<const Recording>>, Recording> simulations_;
+  Cache<std::pair<std::shared_ptr<const HeadModel>, std::vector<bool>>, std::vector<SensorMap>> sensorMaps_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,53 @@
+#include "ui/views/canvas.h"
+
+#include <QPainter>
+
+namespace sourcescope::ui {
+
+Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
+    : QWidget(parent), background_(background), oversampling_(oversampling) {
+  setAttribute(Qt::WA_OpaquePaintEvent);
+  setMinimumSize(60, 60);
+  setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
+  QFont small = font();
+  small.setPixelSize(11);
+  setFont(small);
+}
+
+void Canvas::invalidate() {
+  picture_ = {};
+  update();
+}
+
+QImage Canvas::renderPicture(QSize pixels) {
+  return stage_->paint(pixels, background_, [&](vtkContext2D& context) {
+    Sketch sketch(context, static_cast<double>(pixels.height()) / height(), height());
+    draw(sketch);
+    sketch.clip({});
+  });
+}
+
+void Canvas::paintEvent(QPaintEvent* /*event*/) {
+  const QSize pixels = size() * devicePixelRatioF();
+  if (picture_.size() != pixels) {
+    picture_ = renderPicture(pixels * (devicePixelRatioF() < 2 ? oversampling_ : 1));
+    if (!picture_.isNull()) picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
+  }
+  QPainter painter(this);
+  if (picture_.isNull()) {
+    painter.fillRect(rect(), Qt::white);
+    painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap,
+                     "This view needs OpenGL 3.2. Install a graphics driver, or Mesa (libgl1-mesa-dri).");
+    return;
+  }
+  painter.drawImage(rect(), picture_);
+  painter.setRenderHint(QPainter::Antialiasing);
+  painter.setPen(background_.lightness() < 128 ? QColor(220, 224, 230) : QColor(50, 54, 60));
+  annotate(painter);
+}
+
+void drawLabel(QPainter& painter, QPointF anchor, Qt::Alignment alignment, const QString& text) {
+  painter.drawText(QRectF(anchor, QSizeF()), static_cast<int>(alignment) | Qt::TextDontClip, text);
+}
+
+}  // namespace sourcescope::ui

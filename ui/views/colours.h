@@ -1,0 +1,25 @@
+#pragma once
+
+#include <QColor>
+#include <array>
+
+namespace sourcescope::ui {
+
+inline constexpr QColor kDarkBackground(16, 18, 22);
+inline constexpr QColor kBrainColour(50, 55, 64);
+inline constexpr QColor kScalpColour(130, 138, 150);
+inline constexpr QColor kCrosshairColour(110, 200, 255);
+inline constexpr QColor kTruthColour(70, 240, 130);
+inline constexpr QColor kDipoleColour(255, 255, 255);
+inline constexpr QColor kBadColour(213, 40, 30);
+/// Okabe and Ito's, which colour-blind readers can tell apart.
+inline constexpr std::array kSeriesColours{QColor(0, 114, 178), QColor(213, 94, 0), QColor(0, 158, 115),
+                                           QColor(204, 121, 167), QColor(230, 159, 0)};
+
+/// From purple to pale yellow with rising lightness, for `share` from 0 to 1.
+QRgb magnitudeColour(float share);
+/// From blue through white to red, for `share` from −1 to 1.
+QRgb signedColour(float share);
+QColor translucent(QColor colour, int alpha);
+
+}  // namespace sourcescope::ui

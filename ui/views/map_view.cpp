@@ -1,0 +1,56 @@
+#include "ui/views/map_view.h"
+
+#include <QHBoxLayout>
+#include <QPainter>
+#include "ui/format.h"
+#include "ui/views/colours.h"
+#include "ui/views/map_colouring.h"
+#include "ui/views/slice_view.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+class ColourBar : public Canvas {
+ public:
+  ColourBar(AnalysisModel& model, size_t pane) : Canvas(kDarkBackground, 1), model_(model), pane_(pane) {
+    setObjectName("colourBar");
+    setFixedWidth(76);
+    connect(&model, &AnalysisModel::pictureChanged, this, qOverload<>(&QWidget::update));
+  }
+
+ private:
+  [[nodiscard]] QRectF bar() const { return {8, 16, 12, height() - 32.0}; }
+
+  void draw(Sketch& sketch) override {
+    sketch.raster(bar(), [](float, float y) { return magnitudeColour(y); });
+  }
+
+  void annotate(QPainter& painter) override {
+    const PaneResult* pane = model_.pane(pane_);
+    if (pane == nullptr) return;
+    const double top = model_.scale(pane_).first;
+    const ShownUnit unit = mapUnit(pane->shown.unit, top);
+    const double floor = scaleFloorOf(model_, pane_);
+    drawLabel(painter, bar().topRight() + QPointF(4, 0), Qt::AlignVCenter, shortNumber(top * unit.factor));
+    drawLabel(painter, bar().bottomRight() + QPointF(4, 0), Qt::AlignVCenter, shortNumber(floor * top * unit.factor));
+    painter.translate(bar().right() + 16, bar().center().y());
+    painter.rotate(-90);
+    drawLabel(painter, {}, Qt::AlignCenter, unit.name);
+  }
+
+  AnalysisModel& model_;
+  size_t pane_;
+};
+
+}  // namespace
+
+MapView::MapView(AnalysisModel& model, size_t pane, QWidget* parent) : QWidget(parent) {
+  auto* row = new QHBoxLayout(this);
+  row->setContentsMargins({});
+  row->setSpacing(0);
+  for (int normal = 0; normal < 3; ++normal) row->addWidget(new SliceView(model, pane, normal));
+  row->addWidget(new ColourBar(model, pane));
+}
+
+}  // namespace sourcescope::ui

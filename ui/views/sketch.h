@@ -1,0 +1,49 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <QColor>
+#include <QImage>
+#include <QRectF>
+#include <functional>
+#include <span>
+
+class vtkContext2D;
+
+namespace sourcescope::ui {
+
+/// Draws with VTK in a widget's coordinates, and keeps VTK's headers out of the views.
+class Sketch {
+ public:
+  /// `scale` is pixels for each unit of the widget, whose height is `height`.
+  Sketch(vtkContext2D& context, double scale, double height) : context_(context), scale_(scale), height_(height) {}
+
+  [[nodiscard]] double scale() const { return scale_; }
+  /// A width of 0 is one pixel, which is much the fastest.
+  void polyline(std::span<const QPointF> points, const QColor& colour, double width = 0);
+  /// Each two points are one line.
+  void segments(std::span<const QPointF> ends, const QColor& colour, double width = 0);
+  void line(QPointF from, QPointF to, const QColor& colour, double width = 0);
+  void rectangle(const QRectF& area, const QColor& colour);
+  void disc(QPointF centre, double radius, const QColor& colour);
+  void circle(QPointF centre, double radius, const QColor& colour, double width = 1);
+  /// Fills `area` with `colourAt(x, y)`, whose arguments run from 0 to 1, rightwards and upwards.
+  void raster(const QRectF& area, const std::function<QRgb(float x, float y)>& colourAt);
+  /// The lines where `nodes`, indexed (x, y) and spanning `area`, cross `levels`; only where `shown(x, y)`.
+  void contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels, const QColor& colour,
+                const std::function<bool(float x, float y)>& shown);
+  /// Limits drawing to `area`; a null one lifts the limit.
+  void clip(const QRectF& area);
+
+ private:
+  [[nodiscard]] std::vector<float> toPixels(std::span<const QPointF> points) const;
+  void setStyle(const QColor& pen, double width, const QColor& brush = Qt::transparent);
+
+  vtkContext2D& context_;
+  double scale_;
+  double height_;
+};
+
+/// Bilinear, at fractional indices that are clamped to the matrix.
+float sampleNodes(const Eigen::MatrixXf& nodes, float x, float y);
+
+}  // namespace sourcescope::ui

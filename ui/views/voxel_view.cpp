@@ -1,0 +1,82 @@
+#include "ui/views/voxel_view.h"
+
+#include <QPainter>
+#include "ui/format.h"
+#include "ui/views/colours.h"
+
+namespace sourcescope::ui {
+
+VoxelView::VoxelView(AnalysisModel& model, size_t pane, QWidget* parent) : ChartView(2, parent), model_(model), pane_(pane) {
+  setObjectName("voxel");
+  connect(&model, &AnalysisModel::pictureChanged, this, &VoxelView::refresh);
+}
+
+void VoxelView::refresh() {
+  const PaneResult* pane = model_.pane(pane_);
+  if (pane == nullptr) return;
+  curves_.clear();
+  marks_.clear();
+  setLegend({});
+  const std::vector<FittedDipole>& dipoles = pane->image.solution->dipoles;
+  if (pane->shown.shape) {
+    showProfiles(*pane->shown.shape);
+  } else if (!dipoles.empty() && dipoles.front().time != dipoles.back().time) {
+    showGoodness(dipoles);
+  } else if (pane->course.range.count > 1) {
+    showCourse(*pane);
+  } else {
+    setMessage("No time course with these settings");
+  }
+}
+
+void VoxelView::showProfiles(const KernelShape& shape) {
+  double reach = 0;
+  for (size_t axis = 0; axis < 3; ++axis) {
+    const Profile& profile = shape.profiles.at(axis);
+    if (profile.values.empty()) continue;
+    curves_.push_back({Eigen::VectorXd::Map(profile.values.data(), std::ssize(profile.values)).cast<float>(),
+                       profile.offsets.front() / kMillimetre, profile.offsets.back() / kMillimetre, kSeriesColours.at(axis)});
+    reach = std::max({reach, -curves_.back().from, curves_.back().to});
+  }
+  reach = std::min(reach, 60.0);
+  setLegend({{"x", kSeriesColours[0]}, {"y", kSeriesColours[1]}, {"z", kSeriesColours[2]}});
+  setAxes({-reach, reach, "From the crosshair (mm)"}, {0, 1, "Kernel (of its peak)"});
+}
+
+void VoxelView::showCourse(const PaneResult& pane) {
+  const TimeCourse& course = pane.course;
+  const TimeAxis& axis = pane.image.data->axis;
+  const Interval span = axis.interval(course.range);
+  const Eigen::VectorXf amplitude = course.vectors.cast<double>().colwise().norm().cast<float>();
+  const ShownUnit unit = mapUnit(pane.image.unit, amplitude.maxCoeff());
+  const auto factor = static_cast<float>(unit.factor);
+  const Eigen::Vector3f direction = course.direction(pane.image.window->range).cast<float>();
+  curves_ = {{factor * amplitude, 1e3 * span.from, 1e3 * span.to, QColor(175, 180, 188)},
+             {factor * course.vectors.transpose() * direction, 1e3 * span.from, 1e3 * span.to, kSeriesColours[0]}};
+  const Interval imaged = axis.interval(pane.image.window->range);
+  marks_ = {1e3 * imaged.from, 1e3 * imaged.to};
+  setToolTip("The source at the crosshair: along its main direction (blue), and its amplitude (grey).");
+  setAxes({1e3 * span.from, 1e3 * span.to, "Time (ms)"},
+          {1.05 * std::min(0.0F, curves_[1].values.minCoeff()), 1.05 * curves_[0].values.maxCoeff(),
+           QString("At the crosshair (%1)").arg(unit.name)});
+}
+
+void VoxelView::showGoodness(const std::vector<FittedDipole>& dipoles) {
+  std::map<double, double> byTime;
+  for (const FittedDipole& dipole : dipoles) byTime[1e3 * dipole.time] = 100 * dipole.goodness;
+  Curve curve{Eigen::VectorXf(byTime.size()), byTime.begin()->first, byTime.rbegin()->first, kSeriesColours[0]};
+  Index i = 0;
+  for (const auto& entry : byTime) curve.values[i++] = static_cast<float>(entry.second);
+  setAxes({curve.from, curve.to, "Time (ms)"}, {0, 100, "Goodness of fit (%)"});
+  curves_ = {std::move(curve)};
+}
+
+void VoxelView::drawData(Sketch& sketch) {
+  for (const Curve& curve : curves_) sketch.polyline(trace(curve.values, curve.from, curve.to), curve.colour, 1.4);
+}
+
+void VoxelView::annotateData(QPainter& painter) {
+  for (const double mark : marks_) drawVertical(painter, mark, kSeriesColours[1]);
+}
+
+}  // namespace sourcescope::ui
