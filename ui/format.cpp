@@ -1,5 +1,6 @@
 #include "ui/format.h"
 
+#include <QFileInfo>
 #include <cmath>
 #include "core/inverse/method.h"
 #include "core/text.h"
@@ -25,6 +26,10 @@ ShownUnit mapUnit(const std::string& unit, double largest) {
 QString shortNumber(double value) {
   const bool whole = std::abs(value) >= 100 && std::abs(value) < 1e6;
   return (whole ? QString::number(value, 'f', 0) : qs(formatNumber(value + 0.0, 3))).replace('-', "−");
+}
+
+QString recordingTitle(const Recording& recording) {
+  return QFileInfo(qs(recording.name)).fileName() + (recording.truth ? " (simulated)" : "");
 }
 
 QString millimetres(double metres) { return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm"; }

@@ -21,6 +21,8 @@ QString sensorTitle(ChannelType type);
 ShownUnit mapUnit(const std::string& unit, double largest);
 /// With three significant digits, and an exponent only for extreme values.
 QString shortNumber(double value);
+/// The file's name, marked when the data are simulated.
+QString recordingTitle(const Recording& recording);
 /// "12 mm".
 QString millimetres(double metres);
 /// "93 ms", or "80 to 120 ms".

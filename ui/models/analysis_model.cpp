@@ -27,6 +27,7 @@ void AnalysisModel::change(const std::function<void(Work&)>& edit) {
   edit(edited);
   if (edited == work_) return;
   work_ = std::move(edited);
+  emit changeRequested();
   if (work_.source || work_.simulation) {
     runner_.submit(
         [this, work = work_](const Job& job) {
@@ -148,7 +149,6 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
   if (!previous || previous->image().channels != result->image().channels) {
     display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
   }
-  emit succeeded();
   emit pictureChanged();
   if (newSource) emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());
 }

@@ -55,8 +55,8 @@ class AnalysisModel : public QObject {
   void opened(const QString& path);
   /// `remedy` is empty, or the label of an action that `applyRemedy` takes.
   void failed(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy);
-  /// A change made since the last failure has worked.
-  void succeeded();
+  /// The user has moved on from the last failure.
+  void changeRequested();
 
  private:
   void accept(const std::shared_ptr<const Result>& result);

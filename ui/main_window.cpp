@@ -1,0 +1,176 @@
+#include "ui/main_window.h"
+
+#include <QBuffer>
+#include <QDropEvent>
+#include <QFileDialog>
+#include <QMenuBar>
+#include <QMessageBox>
+#include <QMimeData>
+#include <QStatusBar>
+#include "core/analysis/options.h"
+#include "core/io/map_file.h"
+#include "core/io/open.h"
+#include "ui/panels/controls.h"
+#include "ui/recent_files.h"
+#include "ui/workspaces/image_workspace.h"
+#include "ui/workspaces/learn_workspace.h"
+#include "ui/workspaces/pane_rows.h"
+
+namespace sourcescope::ui {
+
+MainWindow::MainWindow()
+    : banner_(new Banner), progress_(new ProgressStrip), workspaces_(new QTabWidget), imagePages_(new QStackedWidget) {
+  setWindowTitle("Sourcescope");
+  setAcceptDrops(true);
+  resize(1366, 740);
+  statusBar()->addPermanentWidget(progress_);
+  progress_->watch(saver_);
+  watch(model_);
+  connect(&model_, &AnalysisModel::opened, this, &MainWindow::showOpened);
+  connect(&model_, &AnalysisModel::pictureChanged, this, [this] {
+    // "[*]" is a placeholder in window titles.
+    if (model_.result()) setWindowTitle(recordingTitle(*model_.result()->image().recording).replace("[*]", "[*][*]") + " — Sourcescope");
+  });
+  buildWorkspaces();
+  buildMenus();
+  setCentralWidget(columnOf({banner_, workspaces_}, 1));
+}
+
+// The views refer to the model, so they go first.
+MainWindow::~MainWindow() { delete takeCentralWidget(); }
+
+void MainWindow::watch(AnalysisModel& model) {
+  progress_->watch(model.runner(), [&model] { model.cancel(); });
+  connect(&model, &AnalysisModel::failed, this, &MainWindow::showFailure);
+  connect(&model, &AnalysisModel::changeRequested, banner_, &QWidget::hide);
+}
+
+void MainWindow::showFailure(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy) {
+  banner_->showFailure(message, remedy, applyRemedy);
+  emit failed(message);
+}
+
+void MainWindow::buildWorkspaces() {
+  auto* image = new ImageWorkspace(model_);
+  connect(image, &ImageWorkspace::saveSimulationRequested, this, [this] {
+    chooseOutput("simulated-ave.fif", "FIF averages (*.fif *.fif.gz)", &MainWindow::saveSimulation);
+  });
+  imagePages_->addWidget(welcomePage());
+  imagePages_->addWidget(image);
+  compare_ = makeCompareWorkspace(model_);
+  auto* learn = new LearnWorkspace;
+  watch(learn->model());
+  workspaces_->setObjectName("workspaces");
+  workspaces_->setDocumentMode(true);
+  workspaces_->addTab(imagePages_, "Image");
+  workspaces_->addTab(compare_, "Compare");
+  workspaces_->addTab(learn, "Learn");
+  Controls(model_).follow(workspaces_, [this] {
+    const int tab = workspaces_->indexOf(compare_);
+    workspaces_->setTabEnabled(tab, model_.result() != nullptr);
+    workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
+  });
+  connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
+    model_.change([&](Work& work) {
+      if (work.visiblePanes > 1) comparedPanes_ = work.visiblePanes;
+      work.visiblePanes = workspaces_->currentWidget() == compare_ ? comparedPanes_ : 1;
+    });
+  });
+}
+
+QWidget* MainWindow::welcomePage() {
+  auto* open = new QPushButton("Open a recording…");
+  connect(open, &QPushButton::clicked, this, &MainWindow::chooseFile);
+  auto* recent = new QPushButton("Open recent");
+  recent->setMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
+  auto* demo = new QPushButton("Open the simulated demo");
+  connect(demo, &QPushButton::clicked, this, &MainWindow::openDemo);
+  auto* page = new QWidget;
+  auto* layout = new QVBoxLayout(page);
+  layout->addWidget(columnOf({new QLabel("Open a recording, or drop one here."), open, recent, demo}, 0), 0, Qt::AlignCenter);
+  return page;
+}
+
+void MainWindow::buildMenus() {
+  QMenu* file = menuBar()->addMenu("&File");
+  file->addAction("&Open…", QKeySequence::Open, this, &MainWindow::chooseFile);
+  file->addMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
+  file->addAction("Open the &demo", this, &MainWindow::openDemo);
+  file->addSeparator();
+  QAction* exportAction = file->addAction("&Export the map…", QKeySequence("Ctrl+E"), this, [this] {
+    chooseOutput("map.nii.gz", "Maps (*.nii.gz *.nii *.npy)", &MainWindow::exportMap);
+  });
+  Controls(model_).follow(exportAction, [this, exportAction] { exportAction->setEnabled(model_.result() != nullptr); });
+  file->addAction("Save a &picture of the window…", this, [this] { chooseOutput("sourcescope.png", "Pictures (*.png)", &MainWindow::savePicture); });
+  file->addSeparator();
+  file->addAction("&Quit", QKeySequence("Ctrl+Q"), this, &QWidget::close);
+  menuBar()->addMenu("&Help")->addAction("&About", this, [this] {
+    QMessageBox::about(this, "Sourcescope",
+                       "Sourcescope " SOURCESCOPE_VERSION
+                       "\nInteractive MEG and EEG source imaging.\n\nFor research and teaching: it is not a certified medical device.");
+  });
+}
+
+void MainWindow::chooseFile() {
+  const QString path = QFileDialog::getOpenFileName(this, "Open a recording", {}, "FIF recordings (*.fif *.fif.gz);;All files (*)");
+  if (!path.isEmpty()) openFile(path);
+}
+
+void MainWindow::openFile(const QString& path) { model_.openFile(path.toStdString()); }
+
+void MainWindow::openDemo() { model_.openDemo(); }
+
+void MainWindow::showOpened(const QString& path) {
+  if (!path.isEmpty()) rememberFile(path);
+  imagePages_->setCurrentIndex(1);
+  if (workspaces_->currentWidget() != compare_) workspaces_->setCurrentWidget(imagePages_);
+}
+
+void MainWindow::dragEnterEvent(QDragEnterEvent* event) {
+  const QList<QUrl> urls = event->mimeData()->urls();
+  if (!urls.isEmpty() && urls.front().isLocalFile()) event->acceptProposedAction();
+}
+
+void MainWindow::dropEvent(QDropEvent* event) {
+  event->acceptProposedAction();
+  openFile(event->mimeData()->urls().value(0).toLocalFile());
+}
+
+void MainWindow::chooseOutput(const QString& suggestion, const QString& filter, void (MainWindow::*write)(const QString&)) {
+  const QString path = QFileDialog::getSaveFileName(this, {}, suggestion, filter);
+  if (!path.isEmpty()) (this->*write)(path);
+}
+
+void MainWindow::save(const QString& path, const std::function<void()>& write) {
+  const Work& work = model_.work();
+  std::vector<std::string> inputs = work.settings.head.bem.files;
+  inputs.insert(inputs.end(), {work.source ? work.source->path : "", work.settings.noiseFile, work.settings.head.bem.transFile});
+  const auto task = [this, path, write, inputs](const Job&) {
+    requireNotAnInput(path.toStdString(), inputs);
+    write();
+    return [this, path] { statusBar()->showMessage("Saved " + path, 8000); };
+  };
+  saver_.submit(task, [this](const std::exception_ptr& error) { showFailure(describeFailure(error)); });
+}
+
+void MainWindow::exportMap(const QString& path) {
+  save(path, [path, result = model_.result()] {
+    const PaneResult& pane = result->panes.front();
+    saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
+            concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ", pane.shown.unit));
+  });
+}
+
+void MainWindow::saveSimulation(const QString& path) {
+  save(path, [path, result = model_.result()] { saveRecording(path.toStdString(), *result->image().recording); });
+}
+
+void MainWindow::savePicture(const QString& path) {
+  save(path, [path, picture = grab().toImage()] {
+    QBuffer buffer;
+    picture.save(&buffer, "PNG");
+    writeFile(path.toStdString(), buffer.data().toStdString());
+  });
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <QMainWindow>
+#include <QStackedWidget>
+#include <QTabWidget>
+#include "ui/models/analysis_model.h"
+#include "ui/status.h"
+
+namespace sourcescope::ui {
+
+/// The shell: menus, the workspaces, and opening and saving.
+class MainWindow : public QMainWindow {
+  Q_OBJECT
+
+ public:
+  MainWindow();
+  ~MainWindow() override;
+
+  AnalysisModel& model() { return model_; }
+  void openFile(const QString& path);
+  void openDemo();
+  /// The first pane's map or kernel, as NIfTI or .npy.
+  void exportMap(const QString& path);
+  void saveSimulation(const QString& path);
+  void savePicture(const QString& path);
+  [[nodiscard]] bool busy() const { return progress_->busy(); }
+
+ signals:
+  void failed(const QString& message);
+
+ protected:
+  void dragEnterEvent(QDragEnterEvent* event) override;
+  void dropEvent(QDropEvent* event) override;
+
+ private:
+  void buildWorkspaces();
+  void buildMenus();
+  QWidget* welcomePage();
+  void watch(AnalysisModel& model);
+  void showFailure(const QString& message, const QString& remedy = {}, const std::function<void()>& applyRemedy = {});
+  void showOpened(const QString& path);
+  void chooseFile();
+  void chooseOutput(const QString& suggestion, const QString& filter, void (MainWindow::*write)(const QString&));
+  /// Runs `write` on a worker, unless `path` is one of the inputs.
+  void save(const QString& path, const std::function<void()>& write);
+
+  AnalysisModel model_;
+  JobRunner saver_;
+  Banner* banner_;
+  ProgressStrip* progress_;
+  QTabWidget* workspaces_;
+  QStackedWidget* imagePages_;
+  QWidget* compare_ = nullptr;
+  size_t comparedPanes_ = 2;
+};
+
+}  // namespace sourcescope::ui

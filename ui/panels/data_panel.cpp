@@ -1,0 +1,139 @@
+#include "ui/panels/data_panel.h"
+
+#include <QFileInfo>
+#include <QListWidget>
+#include <QScrollBar>
+#include <QTextBrowser>
+#include "core/analysis/options.h"
+#include "ui/panels/controls.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+QListWidget* conditionList(AnalysisModel& model) {
+  auto* list = new QListWidget;
+  list->setObjectName("conditions");
+  list->setFixedHeight(84);
+  list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  Controls(model).follow(list, [&model, list, listed = std::weak_ptr<const Recording>()]() mutable {
+    if (!model.result()) return;
+    const Image& image = model.result()->image();
+    const QSignalBlocker quiet(list);
+    if (std::exchange(listed, image.recording).lock() != image.recording) {
+      list->clear();
+      for (const Condition& condition : image.recording->conditions) {
+        list->addItem(qs(condition.name) + (condition.trials > 1 ? QString(" (%1 trials)").arg(condition.trials) : ""));
+      }
+    }
+    if (model.work().settings.condition == model.result()->work.settings.condition) list->setCurrentRow(static_cast<int>(image.condition));
+  });
+  QObject::connect(list, &QListWidget::currentRowChanged, [&model](int row) {
+    if (row < 0) return;
+    const Recording& recording = *model.result()->image().recording;
+    const std::string& name = recording.conditions[row].name;
+    model.change([&](Work& work) { work.settings.condition = findCondition(recording, name) == row ? name : concat(row + 1); });
+  });
+  return list;
+}
+
+// Only the choices that make a difference for this recording.
+QComboBox* channelChoice(AnalysisModel& model) {
+  QComboBox* combo = comboOf("channels", {});
+  Controls(model).follow(combo, [&model, combo] {
+    if (!model.result()) return;
+    const Image& image = model.result()->image();
+    const auto has = [&](ChannelType type) {
+      return std::ranges::any_of(image.recording->channels, [&](const Channel& one) { return one.type == type && one.position; });
+    };
+    const bool meg = has(ChannelType::Mag) || has(ChannelType::Grad);
+    const bool both = has(ChannelType::Mag) && has(ChannelType::Grad);
+    const std::array offered{meg, both, both, has(ChannelType::Eeg), meg && has(ChannelType::Eeg)};
+    std::vector<Choice> choices;
+    for (size_t i = 0; i < offered.size(); ++i) {
+      if (offered.at(i)) choices.push_back({concat(i), channelChoices()[i].title});
+    }
+    setItems(*combo, choices);
+    const QSignalBlocker quiet(combo);
+    combo->setCurrentIndex(combo->findData(QString::number(static_cast<int>(model.work().settings.channels.value_or(image.channels)))));
+  });
+  QObject::connect(combo, &QComboBox::currentIndexChanged, [&model, combo] {
+    model.change([&](Work& work) { work.settings.channels = static_cast<ChannelChoice>(combo->currentData().toInt()); });
+  });
+  return combo;
+}
+
+void addRareSettings(QFormLayout& form, const Controls& controls) {
+  form.addRow(controls.check(
+      "subtractBaseline", "Subtract the baseline", [](const Work& work) { return work.settings.preparation.subtractBaseline; },
+      [](Work& work, bool on) { work.settings.preparation.subtractBaseline = on; }));
+  QDoubleSpinBox* rank = controls.number(
+      "rank", {.highest = 1000}, [](const Work& work) { return work.settings.preparation.rank.value_or(0); },
+      [](Work& work, double value) { work.settings.preparation.rank = value > 0 ? std::optional<Index>(value) : std::nullopt; });
+  rank->setSpecialValueText("Estimated");
+  form.addRow("Rank", rank);
+  QLineEdit* region = controls.typed(
+      "region", "x₀, x₁, y₀, y₁, z₀, z₁",
+      [](const Work& work) {
+        const auto& box = work.settings.space.region;
+        if (!box) return std::string();
+        return listText(std::array{box->low.x(), box->high.x(), box->low.y(), box->high.y(), box->low.z(), box->high.z()}, 1e3);
+      },
+      [](Work& work, const OptionValue& value) {
+        work.settings.space.region.reset();
+        if (!value.text().empty()) applyOption(analysisOptions(), work.settings, "region", value.text());
+      });
+  region->setToolTip("Keeps the grid, and any search, within this box in mm. Leave it empty for the whole brain.");
+  form.addRow("Region", region);
+}
+
+}  // namespace
+
+QWidget* makeDataPanel(AnalysisModel& model) {
+  const Controls controls(model);
+  auto* panel = new QWidget;
+  QFormLayout* form = compactForm(panel);
+  QLabel* name = plainLabel("recordingName");
+  name->setStyleSheet("font-weight: bold");
+  name->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+  controls.follow(name, [&model, name] {
+    if (model.result()) name->setText(recordingTitle(*model.result()->image().recording));
+  });
+  form->addRow(name);
+  form->addRow(conditionList(model));
+  form->addRow("Channels", channelChoice(model));
+  form->addRow("Noise", controls.file(
+                            "noiseFile", "Covariance file…", "Noise covariances (*.fif *.fif.gz)",
+                            [](const Work& work) { return work.settings.noiseFile; },
+                            [](Work& work, const std::string& path) { work.settings.noiseFile = path; }));
+  form->addRow("Grid", controls.number(
+                           "grid", {2, 30, 1, 1, "mm"}, [](const Work& work) { return work.settings.space.spacing / kMillimetre; },
+                           [](Work& work, double value) { work.settings.space.spacing = value * kMillimetre; }));
+  addRareSettings(*addFold(*form, "More"), controls);
+  return scrolling(panel);
+}
+
+QWidget* makeNotesView(AnalysisModel& model) {
+  auto* view = new QTextBrowser;
+  view->setObjectName("notes");
+  view->setOpenLinks(false);
+  view->setStyleSheet("QTextBrowser { font-size: 11px; }");
+  Controls(model).follow(view, [&model, view, shown = QString()]() mutable {
+    QStringList warnings;
+    QStringList notes;
+    for (size_t i = 0; const PaneResult* pane = model.pane(i); ++i) {
+      if (!pane->refusal.empty()) warnings << qs(pane->refusal);
+      for (const std::string& warning : pane->image.warnings) warnings << qs(warning);
+      for (const std::string& note : pane->image.notes) notes << qs(note);
+    }
+    warnings.removeDuplicates();
+    notes.removeDuplicates();
+    QString html;
+    for (const QString& warning : warnings) html += "<p style='margin:2px; background:#fff0c2; color:#5a3c00'>⚠ " + warning.toHtmlEscaped();
+    for (const QString& note : notes) html += "<p style='margin:2px'>" + note.toHtmlEscaped();
+    if (std::exchange(shown, html) != html) view->setHtml(html);
+  });
+  return view;
+}
+
+}  // namespace sourcescope::ui

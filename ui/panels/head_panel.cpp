@@ -1,0 +1,128 @@
+#include "ui/panels/head_panel.h"
+
+#include <QFileDialog>
+#include "core/analysis/head_options.h"
+#include "ui/panels/controls.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+constexpr const char* kSurfaceFilter = "BEM surfaces (*.fif *.fif.gz *.surf)";
+
+// One FreeSurfer surface stands for those beside it.
+std::vector<std::string> surfacesAt(const std::string& path) {
+  if (path.empty()) return {};
+  return {path.ends_with(".surf") ? QFileInfo(qs(path)).path().toStdString() : path};
+}
+
+void addSphere(QFormLayout& form, const Controls& controls) {
+  form.addRow("Origin (mm)", controls.typed(
+      "origin", "Fitted: x, y, z",
+      [](const Work& work) { return work.settings.head.origin ? listText({work.settings.head.origin->data(), 3}, 1e3) : ""; },
+      [](Work& work, const OptionValue& value) {
+        work.settings.head.origin = value.text().empty() ? std::nullopt : std::optional(value.position());
+      }));
+  form.addRow("Radius (mm)", controls.typed(
+      "radius", "Fitted",
+      [](const Work& work) { return work.settings.head.radius ? formatNumber(*work.settings.head.radius / kMillimetre, 6) : ""; },
+      [](Work& work, const OptionValue& value) {
+        work.settings.head.radius = value.text().empty() ? std::nullopt : std::optional(value.number(10, 300) * kMillimetre);
+      }));
+}
+
+QWidget* shellSettings(const Controls& controls) {
+  auto* group = new QWidget;
+  QFormLayout* form = compactForm(group);
+  form->setRowWrapPolicy(QFormLayout::WrapAllRows);
+  // Each list follows the other's length, so that a shell can be added or removed in one step.
+  QLineEdit* radii = controls.typed(
+      "shell-radii", {}, [](const Work& work) { return listText(work.settings.head.shells.radii); },
+      [](Work& work, const OptionValue& value) {
+        Shells& shells = work.settings.head.shells;
+        shells.radii = value.text().empty() ? Shells().radii : value.numbers(0);
+        shells.conductivities.resize(shells.radii.size(), shells.conductivities.back());
+      });
+  radii->setToolTip("Innermost first, ending in 1. By default brain, fluid, skull and scalp.");
+  form->addRow("EEG shells: radii (of the scalp's)", radii);
+  form->addRow("Conductivities (S/m)", controls.typed(
+      "conductivities", {}, [](const Work& work) { return listText(work.settings.head.shells.conductivities); },
+      [](Work& work, const OptionValue& value) {
+        Shells& shells = work.settings.head.shells;
+        shells.conductivities = value.numbers(shells.radii.size());
+      }));
+  return group;
+}
+
+QWidget* overlapSettings(const Controls& controls) {
+  auto* group = new QWidget;
+  QFormLayout* form = compactForm(group);
+  const auto add = [&]<typename Enum>(const QString& title, const std::vector<Choice>& choices, Enum OverlapSettings::*member) {
+    form->addRow(title, controls.choice(
+        "overlap" + title, choices, [member](const Work& work) { return static_cast<int>(work.settings.head.overlap.*member); },
+        [member](Work& work, int index) { work.settings.head.overlap.*member = static_cast<Enum>(index); }));
+  };
+  add("Fit", overlapFitChoices(), &OverlapSettings::fit);
+  add("Correction", overlapCorrectionChoices(), &OverlapSettings::correction);
+  add("Kernel", overlapKernelChoices(), &OverlapSettings::kernel);
+  return group;
+}
+
+QWidget* bemSettings(const Controls& controls) {
+  auto* group = new QWidget;
+  QFormLayout* form = compactForm(group);
+  form->addRow("Layers", controls.choice(
+      "layers", {{"", "All surfaces"}, {"1", "One"}, {"3", "Three"}},
+      [](const Work& work) { return (work.settings.head.bem.layers.value_or(-1) + 1) / 2; },
+      [](Work& work, int index) {
+        work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
+        work.settings.head.bem.conductivities.clear();
+      }));
+  form->addRow("S/m", controls.typed(
+      "bem-conductivities", "The file's, innermost first", [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
+      [](Work& work, const OptionValue& value) {
+        work.settings.head.bem.conductivities = value.text().empty() ? std::vector<double>() : value.numbers(0);
+      }));
+  return group;
+}
+
+}  // namespace
+
+QWidget* makeHeadPanel(AnalysisModel& model) {
+  const Controls controls(model);
+  auto* panel = new QWidget;
+  QFormLayout* form = compactForm(panel);
+  form->addRow(controls.choice(
+      "headModel", headChoices(), [](const Work& work) { return static_cast<int>(work.settings.head.kind); },
+      [](Work& work, int index) { work.settings.head.kind = static_cast<HeadKind>(index); }));
+  addSphere(*form, controls);
+  QWidget* shells = shellSettings(controls);
+  QWidget* overlap = overlapSettings(controls);
+  QWidget* bem = bemSettings(controls);
+  form->addRow(shells);
+  form->addRow(overlap);
+  form->addRow(plainLabel({}, "With an MRI, choose its transform, then its surfaces:"));
+  form->addRow("Transform", controls.file(
+      "transFile", "Head to MRI…", "Transforms (*.fif *.fif.gz)", [](const Work& work) { return work.settings.head.bem.transFile; },
+      [](Work& work, const std::string& path) { work.settings.head.bem.transFile = path; }));
+  form->addRow("Surfaces", controls.file(
+      "bemFile", "BEM…", kSurfaceFilter, [](const Work& work) { return join(work.settings.head.bem.files, ", "); },
+      [](Work& work, const std::string& path) {
+        HeadSettings& head = work.settings.head;
+        head.bem.files = surfacesAt(path);
+        if (head.kind != HeadKind::Overlapping) head.kind = path.empty() ? HeadKind::Auto : HeadKind::Bem;
+      }));
+  form->addRow(bem);
+  controls.follow(panel, [&model, form, shells, overlap, bem] {
+    const HeadSettings& head = model.work().settings.head;
+    const bool isBem = head.kind == HeadKind::Bem || (head.kind == HeadKind::Auto && !head.bem.files.empty());
+    const bool noEeg = !model.result() || !model.result()->image().head->eeg;
+    form->setRowVisible(shells, !isBem);
+    form->setRowVisible(overlap, head.kind == HeadKind::Overlapping);
+    form->setRowVisible(bem, isBem);
+    for (QWidget* group : {shells, overlap}) enableUnless(*group, noEeg, "These matter only when EEG is imaged.");
+  });
+  return scrolling(panel);
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <QMenu>
+#include <functional>
+
+namespace sourcescope::ui {
+
+void rememberFile(const QString& path);
+/// A menu of the files last opened, made afresh each time that it shows.
+QMenu* recentFilesMenu(QWidget* parent, const std::function<void(const QString&)>& open);
+
+}  // namespace sourcescope::ui

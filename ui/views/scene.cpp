@@ -1,0 +1,199 @@
+#include "ui/views/scene.h"
+
+#include <vtkActor.h>
+#include <vtkCamera.h>
+#include <vtkCellArray.h>
+#include <vtkFlyingEdges3D.h>
+#include <vtkImageData.h>
+#include <vtkNew.h>
+#include <vtkPointData.h>
+#include <vtkPolyData.h>
+#include <vtkPolyDataMapper.h>
+#include <vtkPolyDataNormals.h>
+#include <vtkProperty.h>
+#include <vtkRenderer.h>
+#include <vtkSphereSource.h>
+#include <vtkUnsignedCharArray.h>
+#include <Eigen/Geometry>
+#include <numbers>
+
+namespace sourcescope::ui {
+
+namespace {
+
+void appendFaces(Shape& shape, vtkPolyData& data, QRgb colour) {
+  std::vector<Point> corners;
+  for (vtkIdType i = 0; i < data.GetNumberOfPoints(); ++i) corners.emplace_back(data.GetPoint(i));
+  const std::vector<long long> added = shape.add(corners, colour);
+  vtkIdType count = 0;
+  const vtkIdType* ids = nullptr;
+  for (data.GetPolys()->InitTraversal(); data.GetPolys()->GetNextCell(count, ids) != 0;) {
+    shape.faces.push_back({added[ids[0]], added[ids[1]], added[ids[2]]});
+  }
+}
+
+std::vector<Point> circlePoints(const Sphere& sphere, const Point& normal, int steps) {
+  std::vector<Point> points;
+  for (int i = 0; i <= steps; ++i) {
+    const Eigen::AngleAxisd turn(2 * std::numbers::pi * i / steps, normal.normalized());
+    points.emplace_back(sphere.centre + sphere.radius * (turn * normal.unitOrthogonal()));
+  }
+  return points;
+}
+
+vtkSmartPointer<vtkCellArray> cellsOf(const std::vector<std::vector<long long>>& lists) {
+  auto cells = vtkSmartPointer<vtkCellArray>::New();
+  for (const auto& list : lists) {
+    cells->InsertNextCell(static_cast<int>(list.size()));
+    for (const long long id : list) cells->InsertCellPoint(id);
+  }
+  return cells;
+}
+
+vtkSmartPointer<vtkPolyData> polyDataOf(const Shape& shape, bool withNormals) {
+  const vtkNew<vtkPoints> points;
+  const vtkNew<vtkUnsignedCharArray> colours;
+  colours->SetNumberOfComponents(3);
+  for (size_t i = 0; i < shape.vertices.size(); ++i) {
+    points->InsertNextPoint(shape.vertices[i].data());
+    colours->InsertNextTuple3(qRed(shape.colours[i]), qGreen(shape.colours[i]), qBlue(shape.colours[i]));
+  }
+  auto data = vtkSmartPointer<vtkPolyData>::New();
+  data->SetPoints(points);
+  data->GetPointData()->SetScalars(colours);
+  data->SetVerts(cellsOf(shape.dots));
+  data->SetLines(cellsOf(shape.lines));
+  data->SetPolys(cellsOf(shape.faces));
+  if (!withNormals || shape.faces.empty()) return data;
+  const vtkNew<vtkPolyDataNormals> normals;
+  normals->SetInputData(data);
+  normals->SplittingOff();
+  normals->ConsistencyOff();
+  normals->Update();
+  return normals->GetOutput();
+}
+
+}  // namespace
+
+std::vector<long long> Shape::add(const std::vector<Point>& corners, QRgb colour) {
+  std::vector<long long> ids;
+  for (const Point& corner : corners) {
+    ids.push_back(std::ssize(vertices));
+    vertices.push_back(corner);
+    colours.push_back(colour);
+  }
+  return ids;
+}
+
+void Shape::addSurface(const Surface& surface, QRgb colour) {
+  const auto ids = add({surface.vertices.colwise().begin(), surface.vertices.colwise().end()}, colour);
+  for (const auto& triangle : surface.triangles.colwise()) faces.push_back({ids[triangle[0]], ids[triangle[1]], ids[triangle[2]]});
+}
+
+void Shape::addBall(const Sphere& sphere, int rings, QRgb colour) {
+  const vtkNew<vtkSphereSource> source;
+  source->SetCenter(sphere.centre.data());
+  source->SetRadius(sphere.radius);
+  source->SetPhiResolution(rings);
+  source->SetThetaResolution(2 * rings);
+  source->Update();
+  appendFaces(*this, *source->GetOutput(), colour);
+}
+
+void Shape::addCircle(const Sphere& sphere, const Point& normal, QRgb colour) {
+  lines.push_back(add(circlePoints(sphere, normal, 64), colour));
+}
+
+void Shape::addArrow(const Point& from, const Point& to, QRgb colour) {
+  if (from == to) return;
+  const Point neck = from + 0.65 * (to - from);
+  const auto addTube = [&](const Sphere& start, const Sphere& end) {
+    const auto first = add(circlePoints(start, to - from, 10), colour);
+    const auto second = add(circlePoints(end, to - from, 10), colour);
+    for (size_t i = 1; i < first.size(); ++i) faces.push_back({first[i - 1], first[i], second[i], second[i - 1]});
+  };
+  addBall({from, 3 * kMillimetre}, 6, colour);
+  addTube({from, 1.4 * kMillimetre}, {neck, 1.4 * kMillimetre});
+  addTube({neck, 4 * kMillimetre}, {to, 0.1 * kMillimetre});
+}
+
+void Shape::addIsosurface(const Lattice& lattice, const Eigen::VectorXf& values, double level, QRgb colour) {
+  // A border of zeros closes the surface at the grid's edge.
+  const vtkNew<vtkImageData> volume;
+  volume->SetExtent(-1, lattice.shape.x(), -1, lattice.shape.y(), -1, lattice.shape.z());
+  volume->SetOrigin(lattice.corner.data());
+  volume->SetSpacing(lattice.spacing, lattice.spacing, lattice.spacing);
+  volume->AllocateScalars(VTK_FLOAT, 1);
+  auto* next = static_cast<float*>(volume->GetScalarPointer());
+  for (int z = -1; z <= lattice.shape.z(); ++z) {
+    for (int y = -1; y <= lattice.shape.y(); ++y) {
+      for (int x = -1; x <= lattice.shape.x(); ++x) {
+        const auto point = lattice.pointIn({x, y, z});
+        *next++ = point ? values[*point] : 0;
+      }
+    }
+  }
+  const vtkNew<vtkFlyingEdges3D> edges;
+  edges->SetInputData(volume);
+  edges->SetValue(0, level);
+  edges->ComputeNormalsOff();
+  edges->Update();
+  appendFaces(*this, *edges->GetOutput(), colour);
+}
+
+struct Scene::Parts {
+  vtkNew<vtkRenderer> renderer;
+  std::map<std::string, vtkNew<vtkActor>> actors;
+};
+
+Scene::Scene(VtkStage& stage, const QColor& background) : stage_(stage), parts_(std::make_unique<Parts>()) {
+  parts_->renderer->SetBackground(background.redF(), background.greenF(), background.blueF());
+  stage_.add(parts_->renderer);
+}
+
+Scene::~Scene() { stage_.remove(parts_->renderer); }
+
+void Scene::set(const std::string& name, const Shape& shape, Style style) {
+  vtkActor* actor = parts_->actors[name];
+  if (actor->GetMapper() == nullptr) {
+    const vtkNew<vtkPolyDataMapper> mapper;
+    mapper->SetColorModeToDirectScalars();
+    actor->SetMapper(mapper);
+    parts_->renderer->AddActor(actor);
+  }
+  actor->SetVisibility(shape.vertices.empty() ? 0 : 1);
+  const bool lit = style == Style::Lit || style == Style::Hollow;
+  actor->GetMapper()->SetInputDataObject(polyDataOf(shape, lit));
+  vtkProperty& look = *actor->GetProperty();
+  look.SetLighting(lit);
+  look.SetAmbient(lit ? 0.45 : 0);
+  look.SetDiffuse(lit ? 0.6 : 1);
+  look.SetPointSize(2);
+  look.SetFrontfaceCulling(style == Style::Hollow || style == Style::Wire ? 1 : 0);
+  look.SetRepresentation(style == Style::Wire ? VTK_WIREFRAME : VTK_SURFACE);
+}
+
+void Scene::look(const Sphere& sphere, const Point& direction, QSizeF size) {
+  const double pixelsPerMetre = std::min(size.width(), size.height()) / 2 / sphere.radius;
+  const Point right = Point::UnitZ().cross(direction).normalized();
+  projection_ << pixelsPerMetre * right.transpose(), -pixelsPerMetre * direction.cross(right).transpose();
+  focus_ = sphere.centre;
+  middle_ = {size.width() / 2, size.height() / 2};
+  const Point eye = focus_ + direction;
+  vtkCamera& camera = *parts_->renderer->GetActiveCamera();
+  camera.ParallelProjectionOn();
+  camera.SetFocalPoint(focus_.data());
+  camera.SetPosition(eye.data());
+  camera.SetViewUp(0, 0, 1);
+  camera.SetParallelScale(middle_.y() / pixelsPerMetre);
+  camera.SetClippingRange(0.3, 1.7);
+}
+
+QImage Scene::render(QSize pixels) { return stage_.render(parts_->renderer, pixels); }
+
+QPointF Scene::project(const Point& position) const {
+  const Eigen::Vector2d offset = projection_ * (position - focus_);
+  return middle_ + QPointF(offset.x(), offset.y());
+}
+
+}  // namespace sourcescope::ui

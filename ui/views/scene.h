@@ -1,0 +1,56 @@
+#pragma once
+
+#include <QColor>
+#include <QPointF>
+#include <map>
+#include "core/forward/source_space.h"
+#include "core/forward/surface.h"
+#include "ui/views/vtk_stage.h"
+
+namespace sourcescope::ui {
+
+/// Coloured lines and faces in head coordinates.
+struct Shape {
+  std::vector<Point> vertices;
+  std::vector<QRgb> colours;  ///< One a vertex.
+  std::vector<std::vector<long long>> dots;
+  std::vector<std::vector<long long>> lines;
+  std::vector<std::vector<long long>> faces;
+
+  std::vector<long long> add(const std::vector<Point>& corners, QRgb colour);
+  void addSurface(const Surface& surface, QRgb colour);
+  void addBall(const Sphere& sphere, int rings, QRgb colour);
+  void addCircle(const Sphere& sphere, const Point& normal, QRgb colour);
+  void addArrow(const Point& from, const Point& to, QRgb colour);
+  /// Where `values`, one a point of `lattice`, cross `level`.
+  void addIsosurface(const Lattice& lattice, const Eigen::VectorXf& values, double level, QRgb colour);
+};
+
+/// Named shapes under a camera that orbits a point.
+class Scene {
+ public:
+  /// Hollow draws the far side only: what is inside stays in view without the cost of transparency.
+  enum class Style { Flat, Lit, Hollow, Wire };
+
+  Scene(VtkStage& stage, const QColor& background);
+  ~Scene();
+  Scene(const Scene&) = delete;
+  Scene& operator=(const Scene&) = delete;
+
+  void set(const std::string& name, const Shape& shape, Style style);
+  /// Looks at `sphere` from `direction`, with z up, and fills a view of `size` with it.
+  void look(const Sphere& sphere, const Point& direction, QSizeF size);
+  QImage render(QSize pixels);
+  /// In a view of the size last given to `look`.
+  [[nodiscard]] QPointF project(const Point& position) const;
+
+ private:
+  struct Parts;
+  VtkStage& stage_;
+  std::unique_ptr<Parts> parts_;
+  Eigen::Matrix<double, 2, 3> projection_ = Eigen::Matrix<double, 2, 3>::Zero();
+  Point focus_ = Point::Zero();
+  QPointF middle_;
+};
+
+}  // namespace sourcescope::ui

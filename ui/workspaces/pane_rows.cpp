@@ -1,0 +1,65 @@
+#include "ui/workspaces/pane_rows.h"
+
+#include "core/analysis/options.h"
+#include "ui/panels/data_panel.h"
+#include "ui/panels/method_panel.h"
+#include "ui/panels/result_panels.h"
+#include "ui/panels/traces_panel.h"
+#include "ui/views/map_view.h"
+#include "ui/views/voxel_view.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+constexpr size_t kMostPanes = 3;
+
+QString paneTitle(const PaneResult& pane) {
+  QString title = qs(pane.image.method->title);
+  if (pane.shown.show != Show::Map) title += ", " + qs(showChoices()[static_cast<size_t>(pane.shown.show)].title).toLower();
+  return title + "  ";
+}
+
+}  // namespace
+
+QWidget* makePaneRows(AnalysisModel& model, const std::function<QWidget*(size_t)>& leading) {
+  QWidget* rows = columnOf({}, 0);
+  for (size_t i = 0; i < kMostPanes; ++i) {
+    auto* title = new QLabel;
+    title->setStyleSheet("font-weight: bold");
+    auto* voxel = new VoxelView(model, i);
+    voxel->setFixedWidth(250);
+    QWidget* heading = rowOf({title, makeSummary(model, i)});
+    static_cast<QBoxLayout*>(heading->layout())->setStretch(1, 1);
+    QWidget* row = columnOf({heading, rowOf({new MapView(model, i), voxel})}, 1);
+    if (leading) row = rowOf({leading(i), row});
+    row->setObjectName(QString("pane%1").arg(i));
+    static_cast<QBoxLayout*>(rows->layout())->addWidget(row, 1);
+    Controls(model).follow(row, [&model, row, title, i] {
+      row->setVisible(i < model.work().visiblePanes);
+      if (model.pane(i) != nullptr) title->setText(paneTitle(*model.pane(i)));
+    });
+  }
+  return rows;
+}
+
+QWidget* makeCompareWorkspace(AnalysisModel& model) {
+  constexpr int kPanelWidth = 280;
+  QWidget* rows = makePaneRows(model, [&](size_t pane) {
+    QWidget* panel = scrolling(new MethodPanel(model, pane));
+    panel->setFixedWidth(kPanelWidth);
+    return panel;
+  });
+  QComboBox* count = Controls(model).choice(
+      "paneCount", {{"", "Two methods"}, {"", "Three methods"}}, [](const Work& work) { return work.visiblePanes == kMostPanes ? 1 : 0; },
+      [](Work& work, int index) { work.visiblePanes = 2 + index; });
+  count->setFixedWidth(kPanelWidth);
+  QWidget* notes = makeNotesView(model);
+  notes->setFixedWidth(kPanelWidth);
+  QWidget* workspace = splitter(Qt::Vertical, {{columnOf({rowOf({count, makeDisplayBar(model)}), rows}, 1), 520},
+                                               {rowOf({notes, new TracesPanel(model)}), 150}});
+  workspace->setObjectName("compareWorkspace");
+  return workspace;
+}
+
+}  // namespace sourcescope::ui
