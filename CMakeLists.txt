@@ -30,8 +30,10 @@ if(SOURCESCOPE_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
 
+find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets)
+
 add_subdirectory(core)
-#add_subdirectory(ui)
+add_subdirectory(ui)
 add_subdirectory(app)
 if(BUILD_TESTING)
   enable_testing()

@@ -6,3 +6,6 @@ add_executable(sourcescope-cli ${cli_sources})
 target_link_libraries(sourcescope-cli PRIVATE sourcescope_core CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_target_properties(sourcescope-cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_executable(sourcescope window_main.cpp)
+target_link_libraries(sourcescope PRIVATE sourcescope_ui)

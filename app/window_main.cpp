@@ -38,11 +38,14 @@ int main(int argc, char** argv) {
   QCommandLineParser parser;
   parser.setApplicationDescription("Interactive MEG and EEG source imaging.");
   parser.addPositionalArgument("FILE", "A recording. Without one, a simulated demo opens.", "[FILE]");
-  parser.addOption({"screenshot", "Wait for the results, save a picture of the window, and quit.", "OUT.png"});
+  parser.addOption(
+      {"screenshot", "Wait for the results, save a picture of the window, and quit.", "OUT.png"});
   parser.addHelpOption();
   parser.addVersionOption();
   if (!parser.parse(QApplication::arguments()) || parser.positionalArguments().size() > 1) {
-    std::cerr << "error: " << (parser.errorText().isEmpty() ? "Give one file at most." : parser.errorText().toStdString()) << '\n';
+    std::cerr << "error: "
+              << (parser.errorText().isEmpty() ? "Give one file at most." : parser.errorText().toStdString())
+              << '\n';
     return 2;
   }
   parser.process(application);

@@ -9,7 +9,8 @@ namespace sourcescope::ui {
 
 ShownUnit sensorUnit(ChannelType type) {
   if (type == ChannelType::Grad) return {1e13, "fT/cm"};
-  return type == ChannelType::Mag || type == ChannelType::RefMeg ? ShownUnit{1e15, "fT"} : ShownUnit{1e6, "µV"};
+  return type == ChannelType::Mag || type == ChannelType::RefMeg ? ShownUnit{1e15, "fT"}
+                                                                 : ShownUnit{1e6, "µV"};
 }
 
 QString sensorTitle(ChannelType type) {
@@ -32,7 +33,9 @@ QString recordingTitle(const Recording& recording) {
   return QFileInfo(qs(recording.name)).fileName() + (recording.truth ? " (simulated)" : "");
 }
 
-QString millimetres(double metres) { return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm"; }
+QString millimetres(double metres) {
+  return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm";
+}
 
 QString milliseconds(double from, double to) {
   const auto text = [](double seconds) { return shortNumber(std::round(1e4 * seconds) / 10); };

@@ -6,7 +6,9 @@
 
 namespace sourcescope::ui {
 
-inline QString qs(std::string_view text) { return QString::fromUtf8(text.data(), std::ssize(text)); }
+inline QString qs(std::string_view text) {
+  return QString::fromUtf8(text.data(), std::ssize(text));
+}
 
 /// A unit to show values in: shown = SI value · factor.
 struct ShownUnit {

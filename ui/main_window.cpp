@@ -8,6 +8,7 @@
 #include <QMimeData>
 #include <QStatusBar>
 #include "core/analysis/options.h"
+#include "core/io/inputs.h"
 #include "core/io/map_file.h"
 #include "core/io/open.h"
 #include "ui/panels/controls.h"
@@ -19,7 +20,10 @@
 namespace sourcescope::ui {
 
 MainWindow::MainWindow()
-    : banner_(new Banner), progress_(new ProgressStrip), workspaces_(new QTabWidget), imagePages_(new QStackedWidget) {
+    : banner_(new Banner),
+      progress_(new ProgressStrip),
+      workspaces_(new QTabWidget),
+      imagePages_(new QStackedWidget) {
   setWindowTitle("Sourcescope");
   setAcceptDrops(true);
   resize(1366, 740);
@@ -29,7 +33,9 @@ MainWindow::MainWindow()
   connect(&model_, &AnalysisModel::opened, this, &MainWindow::showOpened);
   connect(&model_, &AnalysisModel::pictureChanged, this, [this] {
     // "[*]" is a placeholder in window titles.
-    if (model_.result()) setWindowTitle(recordingTitle(*model_.result()->image().recording).replace("[*]", "[*][*]") + " — Sourcescope");
+    if (model_.result())
+      setWindowTitle(recordingTitle(*model_.result()->image().recording).replace("[*]", "[*][*]") +
+                     " — Sourcescope");
   });
   buildWorkspaces();
   buildMenus();
@@ -37,7 +43,9 @@ MainWindow::MainWindow()
 }
 
 // The views refer to the model, so they go first.
-MainWindow::~MainWindow() { delete takeCentralWidget(); }
+MainWindow::~MainWindow() {
+  delete takeCentralWidget();
+}
 
 void MainWindow::watch(AnalysisModel& model) {
   progress_->watch(model.runner(), [&model] { model.cancel(); });
@@ -45,7 +53,8 @@ void MainWindow::watch(AnalysisModel& model) {
   connect(&model, &AnalysisModel::changeRequested, banner_, &QWidget::hide);
 }
 
-void MainWindow::showFailure(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy) {
+void MainWindow::showFailure(const QString& message, const QString& remedy,
+                             const std::function<void()>& applyRemedy) {
   banner_->showFailure(message, remedy, applyRemedy);
   emit failed(message);
 }
@@ -87,7 +96,8 @@ QWidget* MainWindow::welcomePage() {
   connect(demo, &QPushButton::clicked, this, &MainWindow::openDemo);
   auto* page = new QWidget;
   auto* layout = new QVBoxLayout(page);
-  layout->addWidget(columnOf({new QLabel("Open a recording, or drop one here."), open, recent, demo}, 0), 0, Qt::AlignCenter);
+  layout->addWidget(columnOf({new QLabel("Open a recording, or drop one here."), open, recent, demo}, 0), 0,
+                    Qt::AlignCenter);
   return page;
 }
 
@@ -100,25 +110,33 @@ void MainWindow::buildMenus() {
   QAction* exportAction = file->addAction("&Export the map…", QKeySequence("Ctrl+E"), this, [this] {
     chooseOutput("map.nii.gz", "Maps (*.nii.gz *.nii *.npy)", &MainWindow::exportMap);
   });
-  Controls(model_).follow(exportAction, [this, exportAction] { exportAction->setEnabled(model_.result() != nullptr); });
-  file->addAction("Save a &picture of the window…", this, [this] { chooseOutput("sourcescope.png", "Pictures (*.png)", &MainWindow::savePicture); });
+  Controls(model_).follow(exportAction,
+                          [this, exportAction] { exportAction->setEnabled(model_.result() != nullptr); });
+  file->addAction("Save a &picture of the window…", this,
+                  [this] { chooseOutput("sourcescope.png", "Pictures (*.png)", &MainWindow::savePicture); });
   file->addSeparator();
   file->addAction("&Quit", QKeySequence("Ctrl+Q"), this, &QWidget::close);
   menuBar()->addMenu("&Help")->addAction("&About", this, [this] {
     QMessageBox::about(this, "Sourcescope",
                        "Sourcescope " SOURCESCOPE_VERSION
-                       "\nInteractive MEG and EEG source imaging.\n\nFor research and teaching: it is not a certified medical device.");
+                       "\nInteractive MEG and EEG source imaging.\n\nFor research and teaching: it is not a "
+                       "certified medical device.");
   });
 }
 
 void MainWindow::chooseFile() {
-  const QString path = QFileDialog::getOpenFileName(this, "Open a recording", {}, "FIF recordings (*.fif *.fif.gz);;All files (*)");
+  const QString path = QFileDialog::getOpenFileName(this, "Open a recording", {},
+                                                    "FIF recordings (*.fif *.fif.gz);;All files (*)");
   if (!path.isEmpty()) openFile(path);
 }
 
-void MainWindow::openFile(const QString& path) { model_.openFile(path.toStdString()); }
+void MainWindow::openFile(const QString& path) {
+  model_.openFile(path.toStdString());
+}
 
-void MainWindow::openDemo() { model_.openDemo(); }
+void MainWindow::openDemo() {
+  model_.openDemo();
+}
 
 void MainWindow::showOpened(const QString& path) {
   if (!path.isEmpty()) rememberFile(path);
@@ -136,7 +154,8 @@ void MainWindow::dropEvent(QDropEvent* event) {
   openFile(event->mimeData()->urls().value(0).toLocalFile());
 }
 
-void MainWindow::chooseOutput(const QString& suggestion, const QString& filter, void (MainWindow::*write)(const QString&)) {
+void MainWindow::chooseOutput(const QString& suggestion, const QString& filter,
+                              void (MainWindow::*write)(const QString&)) {
   const QString path = QFileDialog::getSaveFileName(this, {}, suggestion, filter);
   if (!path.isEmpty()) (this->*write)(path);
 }
@@ -144,7 +163,8 @@ void MainWindow::chooseOutput(const QString& suggestion, const QString& filter, 
 void MainWindow::save(const QString& path, const std::function<void()>& write) {
   const Work& work = model_.work();
   std::vector<std::string> inputs = work.settings.head.bem.files;
-  inputs.insert(inputs.end(), {work.source ? work.source->path : "", work.settings.noiseFile, work.settings.head.bem.transFile});
+  inputs.insert(inputs.end(), {work.source ? work.source->path : "", work.settings.noiseFile,
+                               work.settings.head.bem.transFile});
   const auto task = [this, path, write, inputs](const Job&) {
     requireNotAnInput(path.toStdString(), inputs);
     write();
@@ -157,12 +177,14 @@ void MainWindow::exportMap(const QString& path) {
   save(path, [path, result = model_.result()] {
     const PaneResult& pane = result->panes.front();
     saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
-            concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ", pane.shown.unit));
+            concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ",
+                   pane.shown.unit));
   });
 }
 
 void MainWindow::saveSimulation(const QString& path) {
-  save(path, [path, result = model_.result()] { saveRecording(path.toStdString(), *result->image().recording); });
+  save(path,
+       [path, result = model_.result()] { saveRecording(path.toStdString(), *result->image().recording); });
 }
 
 void MainWindow::savePicture(const QString& path) {

@@ -37,10 +37,12 @@ class MainWindow : public QMainWindow {
   void buildMenus();
   QWidget* welcomePage();
   void watch(AnalysisModel& model);
-  void showFailure(const QString& message, const QString& remedy = {}, const std::function<void()>& applyRemedy = {});
+  void showFailure(const QString& message, const QString& remedy = {},
+                   const std::function<void()>& applyRemedy = {});
   void showOpened(const QString& path);
   void chooseFile();
-  void chooseOutput(const QString& suggestion, const QString& filter, void (MainWindow::*write)(const QString&));
+  void chooseOutput(const QString& suggestion, const QString& filter,
+                    void (MainWindow::*write)(const QString&));
   /// Runs `write` on a worker, unless `path` is one of the inputs.
   void save(const QString& path, const std::function<void()>& write);
 

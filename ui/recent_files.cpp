@@ -14,7 +14,8 @@ constexpr int kMostRecent = 10;
 
 void rememberFile(const QString& path) {
   QSettings settings;
-  QStringList paths = QStringList(QFileInfo(path).absoluteFilePath()) + settings.value(kRecentKey).toStringList();
+  QStringList paths =
+      QStringList(QFileInfo(path).absoluteFilePath()) + settings.value(kRecentKey).toStringList();
   paths.removeDuplicates();
   settings.setValue(kRecentKey, paths.mid(0, kMostRecent));
 }

@@ -22,7 +22,8 @@ Banner::Banner(QWidget* parent) : QFrame(parent), text_(plainLabel("failure")), 
   hide();
 }
 
-void Banner::showFailure(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy) {
+void Banner::showFailure(const QString& message, const QString& remedy,
+                         const std::function<void()>& applyRemedy) {
   text_->setText(message);
   remedy_->setText(remedy);
   remedy_->setVisible(!remedy.isEmpty());
@@ -30,7 +31,8 @@ void Banner::showFailure(const QString& message, const QString& remedy, const st
   show();
 }
 
-ProgressStrip::ProgressStrip(QWidget* parent) : QWidget(parent), step_(plainLabel("step")), bar_(new QProgressBar) {
+ProgressStrip::ProgressStrip(QWidget* parent)
+    : QWidget(parent), step_(plainLabel("step")), bar_(new QProgressBar) {
   step_->setWordWrap(false);
   bar_->setFixedSize(160, 14);
   bar_->setTextVisible(false);

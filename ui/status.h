@@ -16,7 +16,8 @@ class Banner : public QFrame {
  public:
   explicit Banner(QWidget* parent = nullptr);
 
-  void showFailure(const QString& message, const QString& remedy = {}, const std::function<void()>& applyRemedy = {});
+  void showFailure(const QString& message, const QString& remedy = {},
+                   const std::function<void()>& applyRemedy = {});
 
  private:
   QLabel* text_;

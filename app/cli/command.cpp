@@ -1,6 +1,6 @@
 #include "app/cli/command.h"
 
-#include <filesystem>
+#include "core/io/inputs.h"
 
 namespace sourcescope::cli {
 
@@ -30,13 +30,7 @@ std::string Arguments::output() const {
   for (const auto& [name, texts] : options) {
     if (name != "out") inputs.insert(inputs.end(), texts.begin(), texts.end());
   }
-  for (const std::string& input : inputs) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(input, out, missing)) {
-      throw UsageError(
-          concat(out, ": This is also an input, and inputs are never changed. Choose another --out."));
-    }
-  }
+  requireNotAnInput(out, inputs);
   return out;
 }
 

@@ -29,10 +29,12 @@ LessonControl controlFrom(const LessonJson& json) {
   LessonControl control{json.at("id"), json.at("title")};
   for (const LessonJson& value : json.at("values")) {
     const std::string text = scalarText(value);
-    control.stops.push_back({text, json.contains("labels") ? scalarText(json["labels"].at(control.stops.size())) : text});
+    control.stops.push_back(
+        {text, json.contains("labels") ? scalarText(json["labels"].at(control.stops.size())) : text});
   }
   if (json.contains("initial")) {
-    control.initial = std::ranges::find(control.stops, scalarText(json["initial"]), &Choice::id) - control.stops.begin();
+    control.initial =
+        std::ranges::find(control.stops, scalarText(json["initial"]), &Choice::id) - control.stops.begin();
   }
   if (control.initial >= control.stops.size()) {
     throw UsageError(concat("The control \"", control.id, "\" must start at one of its values."));
@@ -41,9 +43,11 @@ LessonControl controlFrom(const LessonJson& json) {
 }
 
 Lesson lessonFrom(const LessonJson& json) {
-  if (json.value("format", "") != "sourcescope-lesson") throw UsageError("Its \"format\" is not \"sourcescope-lesson\".");
+  if (json.value("format", "") != "sourcescope-lesson")
+    throw UsageError("Its \"format\" is not \"sourcescope-lesson\".");
   if (json.at("version") != kLessonVersion) {
-    throw UsageError(concat("It has version ", json["version"].dump(), ", and this Sourcescope reads version ", kLessonVersion, "."));
+    throw UsageError(concat("It has version ", json["version"].dump(),
+                            ", and this Sourcescope reads version ", kLessonVersion, "."));
   }
   Lesson lesson{.title = json.at("title"),
                 .text = json.at("text"),
@@ -85,7 +89,8 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
   ResolutionSettings resolution;
   AnalysisSettings settings;
   const auto applyToImage = [&](const std::string& name, const std::string& value) {
-    return applyOption(analysisOptions(), settings, name, value) || applyOption(resolutionOptions(), resolution, name, value);
+    return applyOption(analysisOptions(), settings, name, value) ||
+           applyOption(resolutionOptions(), resolution, name, value);
   };
   apply(image, applyToImage);
   made.settings = settings;
@@ -94,7 +99,8 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
   for (const OptionList& pane : panes) {
     apply(pane, applyToImage);
     const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
-    made.panes.push_back({std::exchange(settings.method, made.settings.method), std::exchange(resolution.show, common.show)});
+    made.panes.push_back(
+        {std::exchange(settings.method, made.settings.method), std::exchange(resolution.show, common.show)});
     if (settings != made.settings || resolution != common) {
       throw UsageError("A pane may set only the method, its parameters and \"show\".");
     }
@@ -103,7 +109,9 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
 }
 
 Lesson parseLesson(const std::string& file, std::string_view json) {
-  const auto refuse = [&](const std::exception& error) { return InputError(concat(file, ": This lesson cannot be used. ", error.what())); };
+  const auto refuse = [&](const std::exception& error) {
+    return InputError(concat(file, ": This lesson cannot be used. ", error.what()));
+  };
   try {
     Lesson lesson = lessonFrom(LessonJson::parse(json));
     std::vector<size_t> stops;

@@ -17,7 +17,8 @@ Eigen::Vector2d nodePosition(int node) {
 
 // The distance from the middle is the angle from the vertex, in quarter turns.
 Eigen::Vector2d flatten(const Point& offset) {
-  return offset.head<2>().normalized() * std::atan2(offset.head<2>().norm(), offset.z()) * 2 / std::numbers::pi;
+  return offset.head<2>().normalized() * std::atan2(offset.head<2>().norm(), offset.z()) * 2 /
+         std::numbers::pi;
 }
 
 Eigen::RowVectorXd splineTerms(const Eigen::Vector2d& position, const std::vector<Eigen::Vector2d>& sites) {
@@ -63,7 +64,9 @@ void placeSensors(SensorMap& map, Eigen::Matrix2Xd flat) {
   map.positions = flat.cast<float>();
   std::vector<Eigen::Vector2d> sites;
   for (Index i = 0; i < flat.cols(); ++i) {
-    const auto sharesPlace = [&](const Eigen::Vector2d& other) { return (other - flat.col(i)).norm() < 1e-3; };
+    const auto sharesPlace = [&](const Eigen::Vector2d& other) {
+      return (other - flat.col(i)).norm() < 1e-3;
+    };
     for (Index earlier = 0; earlier < i; ++earlier) {
       if (!sharesPlace(flat.col(earlier))) continue;
       map.positions(0, earlier) -= 0.025F;

@@ -17,12 +17,15 @@ JobRunner::JobRunner(QObject* parent)
   connect(&patience_, &QTimer::timeout, this, [this] { stop_.request_stop(); });
 }
 
-JobRunner::~JobRunner() { stop_.request_stop(); }
+JobRunner::~JobRunner() {
+  stop_.request_stop();
+}
 
 void JobRunner::submit(Task task, OnFailure onFailure) {
   waiting_ = {std::move(task), std::move(onFailure)};
   if (running_) {
-    if (!patience_.isActive()) patience_.start(static_cast<int>(std::max<qint64>(0, kPatienceMilliseconds - sinceStart_.elapsed())));
+    if (!patience_.isActive())
+      patience_.start(static_cast<int>(std::max<qint64>(0, kPatienceMilliseconds - sinceStart_.elapsed())));
     return;
   }
   startWaiting();
@@ -42,9 +45,8 @@ void JobRunner::startWaiting() {
   stop_ = {};
   sinceStart_.start();
   const auto onProgress = [this](std::string_view step, double fraction) {
-    QMetaObject::invokeMethod(this, [this, text = QString::fromUtf8(step.data(), std::ssize(step)), fraction] {
-      emit progressed(text, fraction);
-    });
+    QMetaObject::invokeMethod(this, [this, text = QString::fromUtf8(step.data(), std::ssize(step)),
+                                     fraction] { emit progressed(text, fraction); });
   };
   const std::scoped_lock lock(mutex_);
   next_ = [this, request = std::move(*waiting_), job = Job{stop_.get_token(), onProgress}] {
@@ -57,13 +59,15 @@ void JobRunner::startWaiting() {
     } catch (...) {
       error = std::current_exception();
     }
-    QMetaObject::invokeMethod(this, [this, deliver, error, onFailure = request.onFailure] { finish(deliver, error, onFailure); });
+    QMetaObject::invokeMethod(
+        this, [this, deliver, error, onFailure = request.onFailure] { finish(deliver, error, onFailure); });
   };
   waiting_.reset();
   handedOver_.notify_one();
 }
 
-void JobRunner::finish(const std::function<void()>& deliver, const std::exception_ptr& error, const OnFailure& onFailure) {
+void JobRunner::finish(const std::function<void()>& deliver, const std::exception_ptr& error,
+                       const OnFailure& onFailure) {
   if (deliver && !cancelled_) deliver();
   if (error && !cancelled_ && !waiting_) onFailure(error);
   patience_.stop();

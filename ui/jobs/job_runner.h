@@ -43,7 +43,8 @@ class JobRunner : public QObject {
   };
 
   void startWaiting();
-  void finish(const std::function<void()>& deliver, const std::exception_ptr& error, const OnFailure& onFailure);
+  void finish(const std::function<void()>& deliver, const std::exception_ptr& error,
+              const OnFailure& onFailure);
   void serve(const std::stop_token& closing);
 
   // The GUI thread's.

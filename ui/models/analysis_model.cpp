@@ -13,7 +13,9 @@ const PaneResult* AnalysisModel::pane(size_t index) const {
   return result_ && index < result_->panes.size() ? &result_->panes[index] : nullptr;
 }
 
-Point AnalysisModel::cursor() const { return work_.cursor.value_or(result_ ? result_->cursor : Point::Zero()); }
+Point AnalysisModel::cursor() const {
+  return work_.cursor.value_or(result_ ? result_->cursor : Point::Zero());
+}
 
 const SensorMap* AnalysisModel::sensorMap() const {
   if (!result_) return nullptr;
@@ -31,7 +33,8 @@ void AnalysisModel::change(const std::function<void(Work&)>& edit) {
   if (work_.source || work_.simulation) {
     runner_.submit(
         [this, work = work_](const Job& job) {
-          return [this, result = std::make_shared<const Result>(engine_.compute(work, job))] { accept(result); };
+          return
+              [this, result = std::make_shared<const Result>(engine_.compute(work, job))] { accept(result); };
         },
         [this](const std::exception_ptr& error) { reject(error); });
   }
@@ -76,7 +79,8 @@ void AnalysisModel::setSimulating(bool simulating) {
       work.settings = beforeSimulation_;
       return;
     }
-    beforeSimulation_ = std::exchange(work.settings, {.channels = work.settings.channels, .space = work.settings.space});
+    beforeSimulation_ =
+        std::exchange(work.settings, {.channels = work.settings.channels, .space = work.settings.space});
     work.lendSensors = work.source && result_;
     Simulation simulation = auditorySimulation();
     simulation.background = 0;
@@ -94,7 +98,8 @@ void AnalysisModel::setSimulating(bool simulating) {
 
 void AnalysisModel::addDipole(const Point& position) {
   if (!result_) return;
-  const Point tangential = (position - result_->image().head->scalp.centre + Point::Constant(1e-9)).unitOrthogonal();
+  const Point tangential =
+      (position - result_->image().head->scalp.centre + Point::Constant(1e-9)).unitOrthogonal();
   change([&](Work& work) {
     if (!work.simulation) return;
     std::vector<SimulatedDipole>& dipoles = work.simulation->dipoles;
@@ -112,7 +117,8 @@ void AnalysisModel::toggleBad(Index row) {
   const std::string& name = image.recording->channels[image.data->channels[row]].name;
   change([&](Work& work) {
     Preparation& preparation = work.settings.preparation;
-    const bool bad = preparation.bad.contains(name) || (image.data->bad[row] && !preparation.good.contains(name));
+    const bool bad =
+        preparation.bad.contains(name) || (image.data->bad[row] && !preparation.good.contains(name));
     (bad ? preparation.bad : preparation.good).erase(name);
     (bad ? preparation.good : preparation.bad).insert(name);
   });
@@ -144,13 +150,16 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
   const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
     return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;
   };
-  updateScales(display_.holdScale && !newSource && std::ranges::equal(previous->panes, result->panes, sameQuantity));
-  if (!previous || previous->image().data->channels != result->image().data->channels) display_.pickedRow.reset();
+  updateScales(display_.holdScale && !newSource &&
+               std::ranges::equal(previous->panes, result->panes, sameQuantity));
+  if (!previous || previous->image().data->channels != result->image().data->channels)
+    display_.pickedRow.reset();
   if (!previous || previous->image().channels != result->image().channels) {
     display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
   }
   emit pictureChanged();
-  if (newSource) emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());
+  if (newSource)
+    emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());
 }
 
 void AnalysisModel::reject(const std::exception_ptr& error) {
@@ -163,7 +172,8 @@ void AnalysisModel::reject(const std::exception_ptr& error) {
       wanted.settings.preparation.good.erase(name);
       wanted.settings.preparation.bad.insert(name);
     }
-    emit failed(describeFailure(error), "Mark them bad and go on", [this, wanted] { change([&](Work& work) { work = wanted; }); });
+    emit failed(describeFailure(error), "Mark them bad and go on",
+                [this, wanted] { change([&](Work& work) { work = wanted; }); });
   } catch (...) {
     emit failed(describeFailure(error), {}, {});
   }

@@ -14,8 +14,8 @@ struct Display {
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
 };
 
-/// The work that the user wants and the latest result. Panels change the work; views draw the result. A change
-/// that fails or is cancelled is undone, so the controls always describe the picture.
+/// The work that the user wants and the latest result. Panels change the work; views draw the result. A
+/// change that fails or is cancelled is undone, so the controls always describe the picture.
 class AnalysisModel : public QObject {
   Q_OBJECT
 

@@ -1,6 +1,5 @@
 #include "ui/models/work.h"
 
-
 namespace sourcescope::ui {
 
 std::shared_ptr<const Recording> Engine::recordingFor(const Work& work, const Job& job) {
@@ -11,7 +10,8 @@ std::shared_ptr<const Recording> Engine::recordingFor(const Work& work, const Jo
   }
   if (!work.simulation) return recording;
   const Simulation& simulation = *work.simulation;
-  return simulations_.get({simulation, recording}, [&] { return simulate(simulation, recording.get(), {}, job); });
+  return simulations_.get({simulation, recording},
+                          [&] { return simulate(simulation, recording.get(), {}, job); });
 }
 
 Result Engine::compute(const Work& work, const Job& job) {
@@ -23,13 +23,15 @@ Result Engine::compute(const Work& work, const Job& job) {
     result.panes.push_back({pipeline_.image(recording, settings, job)});
   }
   const Image& first = result.image();
-  result.cursor = work.cursor.value_or(first.peaks.empty() ? first.head->scalp.centre : first.peaks[0].position);
+  result.cursor =
+      work.cursor.value_or(first.peaks.empty() ? first.head->scalp.centre : first.peaks[0].position);
   const Index point = first.space->nearest(result.cursor);
   for (size_t i = 0; i < work.visiblePanes; ++i) {
     PaneResult& pane = result.panes[i];
     const Image& image = pane.image;
     try {
-      pane.shown = pipeline_.resolution(image, {work.panes[i].show, image.space->points.col(point), work.direction}, job);
+      pane.shown = pipeline_.resolution(
+          image, {work.panes[i].show, image.space->points.col(point), work.direction}, job);
     } catch (const InputError& error) {
       pane.shown = pipeline_.resolution(image, {}, job);
       pane.refusal = error.what();

@@ -36,7 +36,9 @@ struct PaneResult {
   std::optional<RegularisationCurve> curve;
 
   /// What the threshold cuts.
-  [[nodiscard]] const Eigen::VectorXf& locator() const { return shown.show == Show::Map ? image.locator : shown.map; }
+  [[nodiscard]] const Eigen::VectorXf& locator() const {
+    return shown.show == Show::Map ? image.locator : shown.map;
+  }
 };
 
 /// The answer to one Work: all that the views draw.

@@ -13,7 +13,8 @@ void Controls::follow(QObject* owner, const std::function<void()>& show) const {
   show();
 }
 
-QComboBox* Controls::choice(const QString& name, const std::vector<Choice>& choices, const Get<int>& get, const Set<int>& set) const {
+QComboBox* Controls::choice(const QString& name, const std::vector<Choice>& choices, const Get<int>& get,
+                            const Set<int>& set) const {
   QComboBox* combo = comboOf(name, choices);
   follow(combo, [&model = model_, combo, get] {
     const QSignalBlocker quiet(combo);
@@ -25,7 +26,8 @@ QComboBox* Controls::choice(const QString& name, const std::vector<Choice>& choi
   return combo;
 }
 
-QDoubleSpinBox* Controls::number(const QString& name, const Range& range, const Get<double>& get, const Set<double>& set) const {
+QDoubleSpinBox* Controls::number(const QString& name, const Range& range, const Get<double>& get,
+                                 const Set<double>& set) const {
   auto* box = new QDoubleSpinBox;
   box->setObjectName(name);
   box->setDecimals(range.decimals);
@@ -46,13 +48,13 @@ QDoubleSpinBox* Controls::number(const QString& name, const Range& range, const 
   return box;
 }
 
-QCheckBox* Controls::check(const QString& name, const QString& text, const Get<bool>& get, const Set<bool>& set) const {
+QCheckBox* Controls::check(const QString& name, const QString& text, const Get<bool>& get,
+                           const Set<bool>& set) const {
   auto* box = new QCheckBox(text);
   box->setObjectName(name);
   follow(box, [&model = model_, box, get] { box->setChecked(get(model.work())); });
-  QObject::connect(box, &QCheckBox::clicked, [&model = model_, set](bool on) {
-    model.change([&](Work& work) { set(work, on); });
-  });
+  QObject::connect(box, &QCheckBox::clicked,
+                   [&model = model_, set](bool on) { model.change([&](Work& work) { set(work, on); }); });
   return box;
 }
 
@@ -72,7 +74,9 @@ QLineEdit* Controls::typed(const QString& name, const QString& placeholder, cons
     if (!edit->isModified()) return;
     edit->setModified(false);
     try {
-      model.change([&](Work& work) { set(work, {name.toStdString(), edit->text().trimmed().toStdString()}); });
+      model.change([&](Work& work) {
+        set(work, {name.toStdString(), edit->text().trimmed().toStdString()});
+      });
     } catch (const UsageError& error) {
       emit model.failed(qs(error.what()).replace(QRegularExpression("^--"), "The setting "), {}, {});
     }
@@ -81,8 +85,8 @@ QLineEdit* Controls::typed(const QString& name, const QString& placeholder, cons
   return edit;
 }
 
-QWidget* Controls::file(const QString& name, const QString& unset, const QString& filter, const Get<std::string>& get,
-                        const Set<std::string>& set) const {
+QWidget* Controls::file(const QString& name, const QString& unset, const QString& filter,
+                        const Get<std::string>& get, const Set<std::string>& set) const {
   auto* choose = new QPushButton;
   choose->setObjectName(name);
   choose->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
@@ -98,7 +102,8 @@ QWidget* Controls::file(const QString& name, const QString& unset, const QString
     const QString path = QFileDialog::getOpenFileName(choose, {}, {}, filter + ";;All files (*)");
     if (!path.isEmpty()) model.change([&](Work& work) { set(work, path.toStdString()); });
   });
-  QObject::connect(clear, &QToolButton::clicked, [&model = model_, set] { model.change([&](Work& work) { set(work, ""); }); });
+  QObject::connect(clear, &QToolButton::clicked,
+                   [&model = model_, set] { model.change([&](Work& work) { set(work, ""); }); });
   return rowOf({choose, clear});
 }
 
@@ -193,7 +198,6 @@ QFormLayout* addFold(QFormLayout& form, const QString& title) {
   });
   return compactForm(content);
 }
-
 
 void enableUnless(QWidget& widget, bool disabled, const QString& why) {
   widget.setEnabled(!disabled);

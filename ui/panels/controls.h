@@ -35,15 +35,18 @@ class Controls {
   /// Runs `show` now, and whenever the work or the result changes while `owner` lives.
   void follow(QObject* owner, const std::function<void()>& show) const;
 
-  [[nodiscard]] QComboBox* choice(const QString& name, const std::vector<Choice>& choices, const Get<int>& get, const Set<int>& set) const;
-  [[nodiscard]] QDoubleSpinBox* number(const QString& name, const Range& range, const Get<double>& get, const Set<double>& set) const;
-  [[nodiscard]] QCheckBox* check(const QString& name, const QString& text, const Get<bool>& get, const Set<bool>& set) const;
+  [[nodiscard]] QComboBox* choice(const QString& name, const std::vector<Choice>& choices,
+                                  const Get<int>& get, const Set<int>& set) const;
+  [[nodiscard]] QDoubleSpinBox* number(const QString& name, const Range& range, const Get<double>& get,
+                                       const Set<double>& set) const;
+  [[nodiscard]] QCheckBox* check(const QString& name, const QString& text, const Get<bool>& get,
+                                 const Set<bool>& set) const;
   /// A value typed as on the command line. Text that `set` refuses is reported and taken back.
   [[nodiscard]] QLineEdit* typed(const QString& name, const QString& placeholder, const Get<std::string>& get,
                                  const Set<const OptionValue&>& set) const;
   /// A button that chooses a file, and one that clears it.
-  [[nodiscard]] QWidget* file(const QString& name, const QString& unset, const QString& filter, const Get<std::string>& get,
-                              const Set<std::string>& set) const;
+  [[nodiscard]] QWidget* file(const QString& name, const QString& unset, const QString& filter,
+                              const Get<std::string>& get, const Set<std::string>& set) const;
 
  private:
   AnalysisModel& model_;

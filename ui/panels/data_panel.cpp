@@ -23,16 +23,20 @@ QListWidget* conditionList(AnalysisModel& model) {
     if (std::exchange(listed, image.recording).lock() != image.recording) {
       list->clear();
       for (const Condition& condition : image.recording->conditions) {
-        list->addItem(qs(condition.name) + (condition.trials > 1 ? QString(" (%1 trials)").arg(condition.trials) : ""));
+        list->addItem(qs(condition.name) +
+                      (condition.trials > 1 ? QString(" (%1 trials)").arg(condition.trials) : ""));
       }
     }
-    if (model.work().settings.condition == model.result()->work.settings.condition) list->setCurrentRow(static_cast<int>(image.condition));
+    if (model.work().settings.condition == model.result()->work.settings.condition)
+      list->setCurrentRow(static_cast<int>(image.condition));
   });
   QObject::connect(list, &QListWidget::currentRowChanged, [&model](int row) {
     if (row < 0) return;
     const Recording& recording = *model.result()->image().recording;
     const std::string& name = recording.conditions[row].name;
-    model.change([&](Work& work) { work.settings.condition = findCondition(recording, name) == row ? name : concat(row + 1); });
+    model.change([&](Work& work) {
+      work.settings.condition = findCondition(recording, name) == row ? name : concat(row + 1);
+    });
   });
   return list;
 }
@@ -44,7 +48,8 @@ QComboBox* channelChoice(AnalysisModel& model) {
     if (!model.result()) return;
     const Image& image = model.result()->image();
     const auto has = [&](ChannelType type) {
-      return std::ranges::any_of(image.recording->channels, [&](const Channel& one) { return one.type == type && one.position; });
+      return std::ranges::any_of(image.recording->channels,
+                                 [&](const Channel& one) { return one.type == type && one.position; });
     };
     const bool meg = has(ChannelType::Mag) || has(ChannelType::Grad);
     const bool both = has(ChannelType::Mag) && has(ChannelType::Grad);
@@ -55,21 +60,27 @@ QComboBox* channelChoice(AnalysisModel& model) {
     }
     setItems(*combo, choices);
     const QSignalBlocker quiet(combo);
-    combo->setCurrentIndex(combo->findData(QString::number(static_cast<int>(model.work().settings.channels.value_or(image.channels)))));
+    combo->setCurrentIndex(combo->findData(
+        QString::number(static_cast<int>(model.work().settings.channels.value_or(image.channels)))));
   });
   QObject::connect(combo, &QComboBox::currentIndexChanged, [&model, combo] {
-    model.change([&](Work& work) { work.settings.channels = static_cast<ChannelChoice>(combo->currentData().toInt()); });
+    model.change([&](Work& work) {
+      work.settings.channels = static_cast<ChannelChoice>(combo->currentData().toInt());
+    });
   });
   return combo;
 }
 
 void addRareSettings(QFormLayout& form, const Controls& controls) {
   form.addRow(controls.check(
-      "subtractBaseline", "Subtract the baseline", [](const Work& work) { return work.settings.preparation.subtractBaseline; },
+      "subtractBaseline", "Subtract the baseline",
+      [](const Work& work) { return work.settings.preparation.subtractBaseline; },
       [](Work& work, bool on) { work.settings.preparation.subtractBaseline = on; }));
   QDoubleSpinBox* rank = controls.number(
       "rank", {.highest = 1000}, [](const Work& work) { return work.settings.preparation.rank.value_or(0); },
-      [](Work& work, double value) { work.settings.preparation.rank = value > 0 ? std::optional<Index>(value) : std::nullopt; });
+      [](Work& work, double value) {
+        work.settings.preparation.rank = value > 0 ? std::optional<Index>(value) : std::nullopt;
+      });
   rank->setSpecialValueText("Estimated");
   form.addRow("Rank", rank);
   QLineEdit* region = controls.typed(
@@ -77,13 +88,16 @@ void addRareSettings(QFormLayout& form, const Controls& controls) {
       [](const Work& work) {
         const auto& box = work.settings.space.region;
         if (!box) return std::string();
-        return listText(std::array{box->low.x(), box->high.x(), box->low.y(), box->high.y(), box->low.z(), box->high.z()}, 1e3);
+        return listText(
+            std::array{box->low.x(), box->high.x(), box->low.y(), box->high.y(), box->low.z(), box->high.z()},
+            1e3);
       },
       [](Work& work, const OptionValue& value) {
         work.settings.space.region.reset();
         if (!value.text().empty()) applyOption(analysisOptions(), work.settings, "region", value.text());
       });
-  region->setToolTip("Keeps the grid, and any search, within this box in mm. Leave it empty for the whole brain.");
+  region->setToolTip(
+      "Keeps the grid, and any search, within this box in mm. Leave it empty for the whole brain.");
   form.addRow("Region", region);
 }
 
@@ -106,9 +120,11 @@ QWidget* makeDataPanel(AnalysisModel& model) {
                             "noiseFile", "Covariance file…", "Noise covariances (*.fif *.fif.gz)",
                             [](const Work& work) { return work.settings.noiseFile; },
                             [](Work& work, const std::string& path) { work.settings.noiseFile = path; }));
-  form->addRow("Grid", controls.number(
-                           "grid", {2, 30, 1, 1, "mm"}, [](const Work& work) { return work.settings.space.spacing / kMillimetre; },
-                           [](Work& work, double value) { work.settings.space.spacing = value * kMillimetre; }));
+  form->addRow("Grid",
+               controls.number(
+                   "grid", {2, 30, 1, 1, "mm"},
+                   [](const Work& work) { return work.settings.space.spacing / kMillimetre; },
+                   [](Work& work, double value) { work.settings.space.spacing = value * kMillimetre; }));
   addRareSettings(*addFold(*form, "More"), controls);
   return scrolling(panel);
 }
@@ -129,7 +145,8 @@ QWidget* makeNotesView(AnalysisModel& model) {
     warnings.removeDuplicates();
     notes.removeDuplicates();
     QString html;
-    for (const QString& warning : warnings) html += "<p style='margin:2px; background:#fff0c2; color:#5a3c00'>⚠ " + warning.toHtmlEscaped();
+    for (const QString& warning : warnings)
+      html += "<p style='margin:2px; background:#fff0c2; color:#5a3c00'>⚠ " + warning.toHtmlEscaped();
     for (const QString& note : notes) html += "<p style='margin:2px'>" + note.toHtmlEscaped();
     if (std::exchange(shown, html) != html) view->setHtml(html);
   });

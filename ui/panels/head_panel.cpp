@@ -17,18 +17,27 @@ std::vector<std::string> surfacesAt(const std::string& path) {
 }
 
 void addSphere(QFormLayout& form, const Controls& controls) {
-  form.addRow("Origin (mm)", controls.typed(
-      "origin", "Fitted: x, y, z",
-      [](const Work& work) { return work.settings.head.origin ? listText({work.settings.head.origin->data(), 3}, 1e3) : ""; },
-      [](Work& work, const OptionValue& value) {
-        work.settings.head.origin = value.text().empty() ? std::nullopt : std::optional(value.position());
-      }));
-  form.addRow("Radius (mm)", controls.typed(
-      "radius", "Fitted",
-      [](const Work& work) { return work.settings.head.radius ? formatNumber(*work.settings.head.radius / kMillimetre, 6) : ""; },
-      [](Work& work, const OptionValue& value) {
-        work.settings.head.radius = value.text().empty() ? std::nullopt : std::optional(value.number(10, 300) * kMillimetre);
-      }));
+  form.addRow(
+      "Origin (mm)",
+      controls.typed(
+          "origin", "Fitted: x, y, z",
+          [](const Work& work) {
+            return work.settings.head.origin ? listText({work.settings.head.origin->data(), 3}, 1e3) : "";
+          },
+          [](Work& work, const OptionValue& value) {
+            work.settings.head.origin = value.text().empty() ? std::nullopt : std::optional(value.position());
+          }));
+  form.addRow(
+      "Radius (mm)",
+      controls.typed(
+          "radius", "Fitted",
+          [](const Work& work) {
+            return work.settings.head.radius ? formatNumber(*work.settings.head.radius / kMillimetre, 6) : "";
+          },
+          [](Work& work, const OptionValue& value) {
+            work.settings.head.radius =
+                value.text().empty() ? std::nullopt : std::optional(value.number(10, 300) * kMillimetre);
+          }));
 }
 
 QWidget* shellSettings(const Controls& controls) {
@@ -45,22 +54,30 @@ QWidget* shellSettings(const Controls& controls) {
       });
   radii->setToolTip("Innermost first, ending in 1. By default brain, fluid, skull and scalp.");
   form->addRow("EEG shells: radii (of the scalp's)", radii);
-  form->addRow("Conductivities (S/m)", controls.typed(
-      "conductivities", {}, [](const Work& work) { return listText(work.settings.head.shells.conductivities); },
-      [](Work& work, const OptionValue& value) {
-        Shells& shells = work.settings.head.shells;
-        shells.conductivities = value.numbers(shells.radii.size());
-      }));
+  form->addRow("Conductivities (S/m)",
+               controls.typed(
+                   "conductivities", {},
+                   [](const Work& work) { return listText(work.settings.head.shells.conductivities); },
+                   [](Work& work, const OptionValue& value) {
+                     Shells& shells = work.settings.head.shells;
+                     shells.conductivities = value.numbers(shells.radii.size());
+                   }));
   return group;
 }
 
 QWidget* overlapSettings(const Controls& controls) {
   auto* group = new QWidget;
   QFormLayout* form = compactForm(group);
-  const auto add = [&]<typename Enum>(const QString& title, const std::vector<Choice>& choices, Enum OverlapSettings::*member) {
+  const auto add = [&]<typename Enum>(const QString& title, const std::vector<Choice>& choices,
+                                      Enum OverlapSettings::*member) {
     form->addRow(title, controls.choice(
-        "overlap" + title, choices, [member](const Work& work) { return static_cast<int>(work.settings.head.overlap.*member); },
-        [member](Work& work, int index) { work.settings.head.overlap.*member = static_cast<Enum>(index); }));
+                            "overlap" + title, choices,
+                            [member](const Work& work) {
+                              return static_cast<int>(work.settings.head.overlap.*member);
+                            },
+                            [member](Work& work, int index) {
+                              work.settings.head.overlap.*member = static_cast<Enum>(index);
+                            }));
   };
   add("Fit", overlapFitChoices(), &OverlapSettings::fit);
   add("Correction", overlapCorrectionChoices(), &OverlapSettings::correction);
@@ -71,18 +88,21 @@ QWidget* overlapSettings(const Controls& controls) {
 QWidget* bemSettings(const Controls& controls) {
   auto* group = new QWidget;
   QFormLayout* form = compactForm(group);
-  form->addRow("Layers", controls.choice(
-      "layers", {{"", "All surfaces"}, {"1", "One"}, {"3", "Three"}},
-      [](const Work& work) { return (work.settings.head.bem.layers.value_or(-1) + 1) / 2; },
-      [](Work& work, int index) {
-        work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
-        work.settings.head.bem.conductivities.clear();
-      }));
+  form->addRow("Layers",
+               controls.choice(
+                   "layers", {{"", "All surfaces"}, {"1", "One"}, {"3", "Three"}},
+                   [](const Work& work) { return (work.settings.head.bem.layers.value_or(-1) + 1) / 2; },
+                   [](Work& work, int index) {
+                     work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
+                     work.settings.head.bem.conductivities.clear();
+                   }));
   form->addRow("S/m", controls.typed(
-      "bem-conductivities", "The file's, innermost first", [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
-      [](Work& work, const OptionValue& value) {
-        work.settings.head.bem.conductivities = value.text().empty() ? std::vector<double>() : value.numbers(0);
-      }));
+                          "bem-conductivities", "The file's, innermost first",
+                          [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
+                          [](Work& work, const OptionValue& value) {
+                            work.settings.head.bem.conductivities =
+                                value.text().empty() ? std::vector<double>() : value.numbers(0);
+                          }));
   return group;
 }
 
@@ -102,16 +122,20 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
   form->addRow(shells);
   form->addRow(overlap);
   form->addRow(plainLabel({}, "With an MRI, choose its transform, then its surfaces:"));
-  form->addRow("Transform", controls.file(
-      "transFile", "Head to MRI…", "Transforms (*.fif *.fif.gz)", [](const Work& work) { return work.settings.head.bem.transFile; },
-      [](Work& work, const std::string& path) { work.settings.head.bem.transFile = path; }));
+  form->addRow("Transform",
+               controls.file(
+                   "transFile", "Head to MRI…", "Transforms (*.fif *.fif.gz)",
+                   [](const Work& work) { return work.settings.head.bem.transFile; },
+                   [](Work& work, const std::string& path) { work.settings.head.bem.transFile = path; }));
   form->addRow("Surfaces", controls.file(
-      "bemFile", "BEM…", kSurfaceFilter, [](const Work& work) { return join(work.settings.head.bem.files, ", "); },
-      [](Work& work, const std::string& path) {
-        HeadSettings& head = work.settings.head;
-        head.bem.files = surfacesAt(path);
-        if (head.kind != HeadKind::Overlapping) head.kind = path.empty() ? HeadKind::Auto : HeadKind::Bem;
-      }));
+                               "bemFile", "BEM…", kSurfaceFilter,
+                               [](const Work& work) { return join(work.settings.head.bem.files, ", "); },
+                               [](Work& work, const std::string& path) {
+                                 HeadSettings& head = work.settings.head;
+                                 head.bem.files = surfacesAt(path);
+                                 if (head.kind != HeadKind::Overlapping)
+                                   head.kind = path.empty() ? HeadKind::Auto : HeadKind::Bem;
+                               }));
   form->addRow(bem);
   controls.follow(panel, [&model, form, shells, overlap, bem] {
     const HeadSettings& head = model.work().settings.head;
@@ -120,7 +144,8 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
     form->setRowVisible(shells, !isBem);
     form->setRowVisible(overlap, head.kind == HeadKind::Overlapping);
     form->setRowVisible(bem, isBem);
-    for (QWidget* group : {shells, overlap}) enableUnless(*group, noEeg, "These matter only when EEG is imaged.");
+    for (QWidget* group : {shells, overlap})
+      enableUnless(*group, noEeg, "These matter only when EEG is imaged.");
   });
   return scrolling(panel);
 }

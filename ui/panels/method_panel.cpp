@@ -31,7 +31,12 @@ QComboBox* methodCombo() {
 }  // namespace
 
 MethodPanel::MethodPanel(AnalysisModel& model, size_t pane, QWidget* parent)
-    : QWidget(parent), model_(model), controls_(model), pane_(pane), form_(compactForm(this)), methods_(methodCombo()) {
+    : QWidget(parent),
+      model_(model),
+      controls_(model),
+      pane_(pane),
+      form_(compactForm(this)),
+      methods_(methodCombo()) {
   form_->addRow(methods_);
   connect(methods_, &QComboBox::currentIndexChanged, this, [this] {
     const std::string id = methods_->currentData().toString().toStdString();
@@ -94,7 +99,9 @@ QComboBox* MethodPanel::ruleChoice(const Parameter& parameter) {
   return controls_.choice(
       qs(parameter.id + (numeric ? "Rule" : "")), choices,
       [this, &parameter, choices](const Work& work) {
-        return static_cast<int>((std::ranges::find(choices, valueOf(work, parameter), &Choice::id) - choices.begin()) % std::ssize(choices));
+        return static_cast<int>(
+            (std::ranges::find(choices, valueOf(work, parameter), &Choice::id) - choices.begin()) %
+            std::ssize(choices));
       },
       [this, &parameter, choices](Work& work, int index) {
         const double current = std::clamp(numberOf(work, parameter), parameter.lowest, parameter.highest);
@@ -113,7 +120,8 @@ void MethodPanel::addParameter(QFormLayout& form, const Parameter& parameter) {
   } else {
     const bool whole = parameter.kind == Parameter::Kind::Integer;
     field = controls_.number(
-        qs(parameter.id), {parameter.lowest, parameter.highest, whole ? 0 : 2, whole ? 1 : 0.1, qs(parameter.unit)},
+        qs(parameter.id),
+        {parameter.lowest, parameter.highest, whole ? 0 : 2, whole ? 1 : 0.1, qs(parameter.unit)},
         [this, &parameter](const Work& work) { return numberOf(work, parameter); },
         [this, &parameter](Work& work, double value) { setValue(work, parameter, formatExact(value)); });
     if (!parameter.choices.empty()) field = rowOf({field, ruleChoice(parameter)});
@@ -126,7 +134,9 @@ void MethodPanel::addSlider(QFormLayout& form, const Parameter& parameter) {
   auto* slider = new QSlider(Qt::Horizontal);
   slider->setObjectName(qs(parameter.id + "Slider"));
   slider->setAccessibleName(qs(parameter.title));
-  const auto stepOf = [](double value) { return static_cast<int>(std::lround(kStepsPerDecade * std::log10(std::clamp(value, 1e-6, 1e2)))); };
+  const auto stepOf = [](double value) {
+    return static_cast<int>(std::lround(kStepsPerDecade * std::log10(std::clamp(value, 1e-6, 1e2))));
+  };
   slider->setRange(stepOf(parameter.lowest), stepOf(parameter.highest));
   slider->setPageStep(kStepsPerDecade / 2);
   slider->setTickInterval(kStepsPerDecade);
@@ -136,11 +146,13 @@ void MethodPanel::addSlider(QFormLayout& form, const Parameter& parameter) {
     slider->setValue(stepOf(numberOf(model_.work(), parameter)));
   });
   connect(slider, &QSlider::valueChanged, this, [this, &parameter](int step) {
-    const double value = std::clamp(std::pow(10, static_cast<double>(step) / kStepsPerDecade), parameter.lowest, parameter.highest);
+    const double value = std::clamp(std::pow(10, static_cast<double>(step) / kStepsPerDecade),
+                                    parameter.lowest, parameter.highest);
     model_.change([&](Work& work) { setValue(work, parameter, formatNumber(value, 3)); });
   });
   QLineEdit* number = controls_.typed(
-      qs(parameter.id), {}, [this, &parameter](const Work& work) { return formatNumber(numberOf(work, parameter), 3); },
+      qs(parameter.id), {},
+      [this, &parameter](const Work& work) { return formatNumber(numberOf(work, parameter), 3); },
       [this, &parameter](Work& work, const OptionValue& value) { setValue(work, parameter, value.text()); });
   number->setFixedWidth(70);
   QWidget* row = rowOf({slider, number});

@@ -27,12 +27,14 @@ std::pair<QStringList, std::vector<TableRow>> tableOf(const Image& image) {
   const auto time = [](double seconds) { return shortNumber(std::round(1e3 * seconds)); };
   for (const FittedDipole& dipole : image.solution->dipoles) {
     rows.push_back({{dipole.position, 0, dipole.time},
-                    {coordinates(dipole.position), shortNumber(1e9 * dipole.moment.norm()), time(dipole.time), shortNumber(100 * dipole.goodness)}});
+                    {coordinates(dipole.position), shortNumber(1e9 * dipole.moment.norm()), time(dipole.time),
+                     shortNumber(100 * dipole.goodness)}});
   }
   if (!rows.empty()) return {{"x, y, z (mm)", "nA·m", "ms", "Fit %"}, rows};
   const ShownUnit unit = mapUnit(image.unit, image.peaks.empty() ? 0 : image.peaks[0].value);
   for (const Peak& peak : image.peaks) {
-    rows.push_back({peak, {coordinates(peak.position), shortNumber(peak.value * unit.factor), time(peak.time)}});
+    rows.push_back(
+        {peak, {coordinates(peak.position), shortNumber(peak.value * unit.factor), time(peak.time)}});
   }
   return {{"x, y, z (mm)", unit.name, "ms"}, rows};
 }
@@ -41,16 +43,21 @@ QString summaryOf(const PaneResult& pane) {
   if (!pane.refusal.empty()) return qs(pane.refusal);
   if (const auto& shape = pane.shown.shape) {
     return QString("Peak error %1, width at half maximum %2%3")
-        .arg(millimetres(shape->peakError), shape->widthReachesEdge ? "over " : "", millimetres(shape->width.value_or(0)));
+        .arg(millimetres(shape->peakError), shape->widthReachesEdge ? "over " : "",
+             millimetres(shape->width.value_or(0)));
   }
   if (pane.shown.show != Show::Map) {
     const ShownUnit unit = mapUnit(pane.shown.unit, pane.shown.map.maxCoeff());
-    return QString("Mean over the brain: %1 %2").arg(shortNumber(unit.factor * pane.shown.map.cast<double>().mean()), unit.name);
+    return QString("Mean over the brain: %1 %2")
+        .arg(shortNumber(unit.factor * pane.shown.map.cast<double>().mean()), unit.name);
   }
   const auto& truth = pane.image.recording->truth;
-  if (!truth) return pane.image.peaks.empty() ? "No peak" : "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm";
+  if (!truth)
+    return pane.image.peaks.empty() ? "No peak"
+                                    : "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm";
   QStringList errors;
-  for (const SourceError& error : sourceErrors(*truth, pane.image.peaks)) errors << (error.found ? millimetres(error.distance) : "no peak");
+  for (const SourceError& error : sourceErrors(*truth, pane.image.peaks))
+    errors << (error.found ? millimetres(error.distance) : "no peak");
   return "Error against the simulated sources (○): " + errors.join(", ");
 }
 
@@ -59,7 +66,9 @@ QString valueAtCursor(const AnalysisModel& model) {
   if (pane == nullptr) return {};
   const Point& cursor = model.result()->cursor;
   const ShownUnit unit = mapUnit(pane->shown.unit, model.scale(0).first);
-  return QString("%1 mm: %2 %3").arg(coordinates(cursor), shortNumber(unit.factor * pane->shown.map[pane->image.space->nearest(cursor)]), unit.name);
+  return QString("%1 mm: %2 %3")
+      .arg(coordinates(cursor),
+           shortNumber(unit.factor * pane->shown.map[pane->image.space->nearest(cursor)]), unit.name);
 }
 
 }  // namespace
@@ -83,13 +92,16 @@ QWidget* makePeakTable(AnalysisModel& model) {
     table->setRowCount(static_cast<int>(rows.size()));
     table->clearSelection();
     for (int row = 0; row < table->rowCount(); ++row) {
-      for (int column = 0; column < table->columnCount(); ++column) table->setItem(row, column, new QTableWidgetItem(rows[row].cells[column]));
-      if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty()) table->selectRow(row);
+      for (int column = 0; column < table->columnCount(); ++column)
+        table->setItem(row, column, new QTableWidgetItem(rows[row].cells[column]));
+      if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty())
+        table->selectRow(row);
     }
   });
   QObject::connect(table, &QTableWidget::itemSelectionChanged, [&model, table] {
     if (table->selectedItems().isEmpty()) return;
-    const Point position = tableOf(model.result()->image()).second.at(table->selectedItems().front()->row()).peak.position;
+    const Point position =
+        tableOf(model.result()->image()).second.at(table->selectedItems().front()->row()).peak.position;
     model.change([&](Work& work) { work.cursor = position; });
   });
   return table;
@@ -126,7 +138,9 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   auto* hold = new QCheckBox("Hold scale");
   hold->setObjectName("holdScale");
   hold->setToolTip("Keeps the colour scale while time and settings change.");
-  QObject::connect(hold, &QCheckBox::clicked, [&model](bool on) { model.changeDisplay([&](Display& display) { display.holdScale = on; }); });
+  QObject::connect(hold, &QCheckBox::clicked, [&model](bool on) {
+    model.changeDisplay([&](Display& display) { display.holdScale = on; });
+  });
   QCheckBox* follow = controls.check(
       "followPeak", "Follow peak", [](const Work& work) { return !work.cursor; },
       [&model](Work& work, bool on) { work.cursor = on ? std::nullopt : std::optional(model.cursor()); });

@@ -6,11 +6,13 @@
 
 namespace sourcescope::ui {
 
-SimulatorPanel::SimulatorPanel(AnalysisModel& model, QWidget* parent) : QWidget(parent), model_(model), controls_(model) {
+SimulatorPanel::SimulatorPanel(AnalysisModel& model, QWidget* parent)
+    : QWidget(parent), model_(model), controls_(model) {
   QFormLayout* outer = compactForm(this);
   auto* simulating = new QCheckBox("Simulate");
   simulating->setObjectName("simulate");
-  simulating->setToolTip("Images simulated dipoles in place of the recording, which comes back when this is cleared.");
+  simulating->setToolTip(
+      "Images simulated dipoles in place of the recording, which comes back when this is cleared.");
   connect(simulating, &QCheckBox::clicked, &model, &AnalysisModel::setSimulating);
   auto* save = new QPushButton("Save as FIF…");
   connect(save, &QPushButton::clicked, this, &SimulatorPanel::saveRequested);
@@ -26,11 +28,14 @@ SimulatorPanel::SimulatorPanel(AnalysisModel& model, QWidget* parent) : QWidget(
   controls_.follow(this, [this, simulating, save, settings] {
     const bool off = !model_.work().simulation;
     simulating->setChecked(!off);
-    for (QWidget* widget : std::array<QWidget*, 2>{save, settings}) enableUnless(*widget, off, "Tick Simulate first.");
+    for (QWidget* widget : std::array<QWidget*, 2>{save, settings})
+      enableUnless(*widget, off, "Tick Simulate first.");
   });
 }
 
-Simulation SimulatorPanel::simulationIn(const Work& work) { return work.simulation.value_or(Simulation{.dipoles = {{}}}); }
+Simulation SimulatorPanel::simulationIn(const Work& work) {
+  return work.simulation.value_or(Simulation{.dipoles = {{}}});
+}
 
 SimulatedDipole SimulatorPanel::dipoleIn(const Work& work) const {
   const std::vector<SimulatedDipole> dipoles = simulationIn(work).dipoles;
@@ -48,11 +53,13 @@ QComboBox* SimulatorPanel::arrayChoice() {
       "array", arrays,
       [arrays](const Work& work) {
         if (work.lendSensors || !work.simulation) return 0;
-        return static_cast<int>(std::ranges::find(arrays, work.simulation->array, &Choice::id) - arrays.begin());
+        return static_cast<int>(std::ranges::find(arrays, work.simulation->array, &Choice::id) -
+                                arrays.begin());
       },
       [this, arrays](Work& work, int index) {
         if (!work.simulation) return;
-        if (index == 0 && !work.source) emit model_.failed("No recording is open to lend its sensors.", {}, {});
+        if (index == 0 && !work.source)
+          emit model_.failed("No recording is open to lend its sensors.", {}, {});
         work.lendSensors = index == 0 && work.source;
         if (index > 0) work.simulation->array = arrays[index].id;
         work.settings.channels.reset();
@@ -65,7 +72,8 @@ QWidget* SimulatorPanel::dipoleChoice() {
   auto* add = new QToolButton;
   add->setObjectName("addDipole");
   add->setText("Add");
-  add->setToolTip("Adds a dipole at the crosshair; so does a double click on a slice. Drag a ring to move one.");
+  add->setToolTip(
+      "Adds a dipole at the crosshair; so does a double click on a slice. Drag a ring to move one.");
   auto* remove = new QToolButton;
   remove->setObjectName("removeDipole");
   remove->setText("Remove");
@@ -90,7 +98,8 @@ QWidget* SimulatorPanel::dipoleChoice() {
   connect(add, &QToolButton::clicked, this, [this] { model_.addDipole(model_.cursor()); });
   connect(remove, &QToolButton::clicked, this, [this] {
     model_.change([&](Work& work) {
-      if (work.simulation) work.simulation->dipoles.erase(work.simulation->dipoles.begin() + static_cast<Index>(selected_));
+      if (work.simulation)
+        work.simulation->dipoles.erase(work.simulation->dipoles.begin() + static_cast<Index>(selected_));
     });
   });
   return rowOf({combo, add, remove});
@@ -105,10 +114,13 @@ void SimulatorPanel::addDipoleSettings(QFormLayout& form) {
           return listText({value.data(), 3}, factor);
         },
         [this, member, factor](Work& work, const OptionValue& value) {
-          editDipole(work, [&](SimulatedDipole& dipole) { dipole.*member = Point(value.numbers(3).data()) / factor; });
+          editDipole(work, [&](SimulatedDipole& dipole) {
+            dipole.*member = Point(value.numbers(3).data()) / factor;
+          });
         });
   };
-  const auto number = [&](const QString& name, const Controls::Range& range, double SimulatedDipole::*member, double factor) {
+  const auto number = [&](const QString& name, const Controls::Range& range, double SimulatedDipole::*member,
+                          double factor) {
     return controls_.number(
         name, range, [this, member, factor](const Work& work) { return factor * (dipoleIn(work).*member); },
         [this, member, factor](Work& work, double value) {
@@ -118,9 +130,13 @@ void SimulatorPanel::addDipoleSettings(QFormLayout& form) {
   form.addRow("At (mm)", vector("position", &SimulatedDipole::position, 1e3));
   form.addRow("Along", vector("orientation", &SimulatedDipole::direction, 1));
   form.addRow("Moment", number("moment", {1, 1000, 0, 5, "nA·m"}, &SimulatedDipole::moment, 1e9));
-  form.addRow("Wave", controls_.choice(
-      "wave", waveChoices(), [this](const Work& work) { return static_cast<int>(dipoleIn(work).wave); },
-      [this](Work& work, int index) { editDipole(work, [&](SimulatedDipole& dipole) { dipole.wave = static_cast<Wave>(index); }); }));
+  form.addRow(
+      "Wave",
+      controls_.choice(
+          "wave", waveChoices(), [this](const Work& work) { return static_cast<int>(dipoleIn(work).wave); },
+          [this](Work& work, int index) {
+            editDipole(work, [&](SimulatedDipole& dipole) { dipole.wave = static_cast<Wave>(index); });
+          }));
   form.addRow("Timing", rowOf({number("frequency", {1, 400, 0, 1, "Hz"}, &SimulatedDipole::frequency, 1),
                                number("latency", {0, 9999, 0, 10, "ms"}, &SimulatedDipole::latency, 1e3)}));
   QLineEdit* correlation = controls_.typed(
@@ -134,12 +150,15 @@ void SimulatorPanel::addDipoleSettings(QFormLayout& form) {
           dipole.correlation = value.text().empty() ? std::nullopt : std::optional(value.number(-1, 1));
         });
       });
-  controls_.follow(correlation, [this, correlation] { enableUnless(*correlation, selected_ == 0, "It is the correlation with the first dipole."); });
+  controls_.follow(correlation, [this, correlation] {
+    enableUnless(*correlation, selected_ == 0, "It is the correlation with the first dipole.");
+  });
   form.addRow("Correlation", correlation);
 }
 
 void SimulatorPanel::addNoiseSettings(QFormLayout& form) {
-  const auto number = [&]<typename Value>(const QString& name, const Controls::Range& range, Value Simulation::*member) {
+  const auto number = [&]<typename Value>(const QString& name, const Controls::Range& range,
+                                          Value Simulation::*member) {
     return controls_.number(
         name, range, [member](const Work& work) { return static_cast<double>(simulationIn(work).*member); },
         [member](Work& work, double value) {
@@ -159,7 +178,8 @@ void SimulatorPanel::addNoiseSettings(QFormLayout& form) {
   more.addRow("Background power", number("backgroundPower", {0, 1, 4, 0.005}, &Simulation::backgroundPower));
   more.addRow("Samples", number("samples", {1, 20000, 0, 100}, &Simulation::samples));
   more.addRow(controls_.check(
-      "equalStrength", "Equally strong at the sensors", [](const Work& work) { return simulationIn(work).equalStrength; },
+      "equalStrength", "Equally strong at the sensors",
+      [](const Work& work) { return simulationIn(work).equalStrength; },
       [](Work& work, bool on) {
         if (work.simulation) work.simulation->equalStrength = on;
       }));

@@ -1,10 +1,13 @@
 #include "ui/panels/traces_panel.h"
 
-
 namespace sourcescope::ui {
 
 TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
-    : QWidget(parent), model_(model), controls_(model), butterfly_(new ButterflyView(model)), play_(new QPushButton("Play")) {
+    : QWidget(parent),
+      model_(model),
+      controls_(model),
+      butterfly_(new ButterflyView(model)),
+      play_(new QPushButton("Play")) {
   play_->setObjectName("play");
   play_->setCheckable(true);
   constexpr int kFrameMilliseconds = 40;
@@ -16,7 +19,11 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
   });
   connect(&model, &AnalysisModel::failed, this, [this] { play_->setChecked(false); });
 
-  QComboBox* tool = comboOf("timeTool", {{"", "Time"}, {"", "Window to image"}, {"", "Covariance (active)"}, {"", "Control window"}, {"", "Baseline"}});
+  QComboBox* tool = comboOf("timeTool", {{"", "Time"},
+                                         {"", "Window to image"},
+                                         {"", "Covariance (active)"},
+                                         {"", "Control window"},
+                                         {"", "Baseline"}});
   tool->setMinimumContentsLength(13);
   QDoubleSpinBox* to = timeBox(&Interval::to);
   connect(tool, &QComboBox::currentIndexChanged, this, [this, to](int index) {
@@ -34,7 +41,8 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
       if (tool_ == TimeTool::Time) work.settings.time.reset();
     });
   });
-  QWidget* bar = rowOf({play_, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
+  QWidget* bar =
+      rowOf({play_, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
   static_cast<QBoxLayout*>(bar->layout())->addStretch();
   to->hide();
   auto* column = new QVBoxLayout(this);
@@ -58,7 +66,8 @@ QComboBox* TracesPanel::sensorChoice() {
     combo->setCurrentIndex(combo->findText(sensorTitle(model_.sensorMap()->type)));
   });
   connect(combo, &QComboBox::currentIndexChanged, this, [this, combo] {
-    model_.changeDisplay([&](Display& display) { display.sensors = static_cast<ChannelType>(combo->currentData().toInt()); });
+    model_.changeDisplay(
+        [&](Display& display) { display.sensors = static_cast<ChannelType>(combo->currentData().toInt()); });
   });
   return combo;
 }
@@ -97,6 +106,8 @@ void TracesPanel::advance() {
   butterfly_->step(std::max<Index>(1, model_.result()->image().data->axis.samples / kMostFrames));
 }
 
-void TracesPanel::hideEvent(QHideEvent* /*event*/) { play_->setChecked(false); }
+void TracesPanel::hideEvent(QHideEvent* /*event*/) {
+  play_->setChecked(false);
+}
 
 }  // namespace sourcescope::ui

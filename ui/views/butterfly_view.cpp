@@ -17,7 +17,8 @@ std::optional<SampleRange> samplesInUse(const Result& result, TimeTool tool) {
   if (tool == TimeTool::Baseline) return result.image().data->baseline;
   if (tool == TimeTool::Time || tool == TimeTool::Window) return result.image().window->range;
   for (const PaneResult& pane : result.panes) {
-    if (const auto& range = tool == TimeTool::Covariance ? pane.image.covariance : pane.image.control) return range;
+    if (const auto& range = tool == TimeTool::Covariance ? pane.image.covariance : pane.image.control)
+      return range;
   }
   return std::nullopt;
 }
@@ -61,20 +62,24 @@ void ButterflyView::annotateData(QPainter& painter) {
     const bool dragged = drag_ && dragTool_ == tool;
     if (!dragged && (!samples || samples->count < 2)) return;
     const Interval interval = dragged ? *drag_ : data_->axis.interval(*samples);
-    const QRectF area = QRectF(toPixel(1e3 * interval.from, yAxis().high), toPixel(1e3 * interval.to, yAxis().low)).normalized();
+    const QRectF area =
+        QRectF(toPixel(1e3 * interval.from, yAxis().high), toPixel(1e3 * interval.to, yAxis().low))
+            .normalized();
     painter.fillRect(area, translucent(colour, 30));
     painter.setPen(colour);
     drawLabel(painter, area.topLeft() + QPointF(3, 12 * line), Qt::AlignLeft, name);
   };
   band(TimeTool::Baseline, "baseline", QColor(110, 115, 122), 0);
   band(TimeTool::Control, "control", kSeriesColours[3], 1);
-  band(TimeTool::Covariance, samplesInUse(result, TimeTool::Control) ? "active" : "covariance", kSeriesColours[2], 1);
+  band(TimeTool::Covariance, samplesInUse(result, TimeTool::Control) ? "active" : "covariance",
+       kSeriesColours[2], 1);
   band(TimeTool::Window, "imaged", kSeriesColours[1], 0);
   const AnalysisSettings& wanted = model_.work().settings;
   if (wanted.window) return;
   const double time = wanted.time.value_or(data_->axis.time(result.image().window->range.first));
   drawVertical(painter, 1e3 * time, kSeriesColours[1]);
-  drawLabel(painter, toPixel(1e3 * time, yAxis().low) + QPointF(4, 0), Qt::AlignBottom, milliseconds(time, time));
+  drawLabel(painter, toPixel(1e3 * time, yAxis().low) + QPointF(4, 0), Qt::AlignBottom,
+            milliseconds(time, time));
 }
 
 void ButterflyView::setTime(double seconds) {
@@ -124,7 +129,9 @@ void ButterflyView::mouseReleaseEvent(QMouseEvent* event) {
     setTime(drag->to);
     return;
   }
-  model_.change([&](Work& work) { intervalSetting(work.settings, dragTool_) = data_->axis.interval({from, to - from + 1}); });
+  model_.change([&](Work& work) {
+    intervalSetting(work.settings, dragTool_) = data_->axis.interval({from, to - from + 1});
+  });
 }
 
 void ButterflyView::keyPressEvent(QKeyEvent* event) {

@@ -31,7 +31,8 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
   const QSize pixels = size() * devicePixelRatioF();
   if (picture_.size() != pixels) {
     picture_ = renderPicture(pixels * (devicePixelRatioF() < 2 ? oversampling_ : 1));
-    if (!picture_.isNull()) picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
+    if (!picture_.isNull())
+      picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
   }
   QPainter painter(this);
   if (picture_.isNull()) {

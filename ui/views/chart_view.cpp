@@ -26,7 +26,8 @@ std::vector<double> ChartAxis::ticks(int wanted) const {
   for (const double factor : {5.0, 2.0, 1.0}) step = rough <= 1.3 * factor * power ? factor * power : step;
   if (decades) step = std::ceil(rough);
   std::vector<double> values;
-  for (auto i = std::llround(std::ceil(from / step - 1e-9)); static_cast<double>(i) <= to / step + 1e-9; ++i) {
+  for (auto i = std::llround(std::ceil(from / step - 1e-9)); static_cast<double>(i) <= to / step + 1e-9;
+       ++i) {
     const double value = static_cast<double>(i) * step;
     values.push_back(decades ? std::pow(10, value) : value);
   }
@@ -37,7 +38,9 @@ ChartView::ChartView(int oversampling, QWidget* parent) : Canvas(Qt::white, over
   setMinimumSize(150, 100);
 }
 
-QRectF ChartView::plotArea() const { return QRectF(rect()).adjusted(46, 19, -12, -31); }
+QRectF ChartView::plotArea() const {
+  return QRectF(rect()).adjusted(46, 19, -12, -31);
+}
 
 QPointF ChartView::toPixel(double x, double y) const {
   const QRectF area = plotArea();
@@ -53,7 +56,8 @@ void ChartView::setAxes(ChartAxis x, ChartAxis y) {
   y_ = std::move(y);
   for (ChartAxis* axis : {&x_, &y_}) {
     if (axis->logarithmic) axis->low = std::max(axis->low, 1e-30);
-    if (!(axis->high - axis->low > 1e-9 * std::abs(axis->high))) axis->high = axis->logarithmic ? 2 * axis->low : axis->low + 1;
+    if (!(axis->high - axis->low > 1e-9 * std::abs(axis->high)))
+      axis->high = axis->logarithmic ? 2 * axis->low : axis->low + 1;
   }
   message_.clear();
   invalidate();
@@ -64,10 +68,13 @@ void ChartView::setMessage(const QString& message) {
   invalidate();
 }
 
-std::vector<QPointF> ChartView::trace(const Eigen::Ref<const Eigen::VectorXf>& values, double from, double to) const {
+std::vector<QPointF> ChartView::trace(const Eigen::Ref<const Eigen::VectorXf>& values, double from,
+                                      double to) const {
   const Index count = values.size();
   const auto pointAt = [&](Index i) {
-    return toPixel(std::lerp(from, to, static_cast<double>(i) / static_cast<double>(std::max<Index>(count - 1, 1))), values[i]);
+    return toPixel(
+        std::lerp(from, to, static_cast<double>(i) / static_cast<double>(std::max<Index>(count - 1, 1))),
+        values[i]);
   };
   const Index step = std::max<Index>(1, count / std::max<Index>(1, std::lround(plotArea().width())));
   std::vector<QPointF> points;
@@ -95,7 +102,8 @@ void ChartView::draw(Sketch& sketch) {
   for (const double y : yTicks()) grid.insert(grid.end(), {toPixel(x_.low, y), toPixel(x_.high, y)});
   sketch.segments(grid, QColor(228, 231, 235), 1);
   const QRectF area = plotArea();
-  sketch.polyline(std::array{area.topLeft(), area.bottomLeft(), area.bottomRight()}, QColor(140, 145, 152), 1);
+  sketch.polyline(std::array{area.topLeft(), area.bottomLeft(), area.bottomRight()}, QColor(140, 145, 152),
+                  1);
   sketch.clip(area.adjusted(-3, -3, 3, 3));
   drawData(sketch);
 }
@@ -105,7 +113,8 @@ void ChartView::annotate(QPainter& painter) {
     painter.drawText(rect().adjusted(8, 8, -8, -8), Qt::AlignCenter | Qt::TextWordWrap, message_);
     return;
   }
-  for (const double x : xTicks()) drawLabel(painter, toPixel(x, y_.low) + QPointF(0, 2), Qt::AlignHCenter, shortNumber(x));
+  for (const double x : xTicks())
+    drawLabel(painter, toPixel(x, y_.low) + QPointF(0, 2), Qt::AlignHCenter, shortNumber(x));
   for (const double y : yTicks()) {
     drawLabel(painter, toPixel(x_.low, y) - QPointF(4, 0), Qt::AlignRight | Qt::AlignVCenter, shortNumber(y));
   }

@@ -38,7 +38,8 @@ class ChartView : public Canvas {
   [[nodiscard]] const ChartAxis& yAxis() const { return y_; }
   /// Values evenly spaced between two x values. When there are more than pixels, each column keeps its
   /// extremes, so that no spike is lost.
-  [[nodiscard]] std::vector<QPointF> trace(const Eigen::Ref<const Eigen::VectorXf>& values, double from, double to) const;
+  [[nodiscard]] std::vector<QPointF> trace(const Eigen::Ref<const Eigen::VectorXf>& values, double from,
+                                           double to) const;
   void drawVertical(QPainter& painter, double x, const QColor& colour) const;
 
   virtual void drawData(Sketch& sketch) = 0;

@@ -15,7 +15,8 @@ ColourTable tableThrough(std::initializer_list<QColor> anchors) {
   const vtkNew<vtkColorTransferFunction> function;
   function->SetColorSpaceToLab();
   double place = 0;
-  for (const QColor& anchor : anchors) function->AddRGBPoint(place++, anchor.redF(), anchor.greenF(), anchor.blueF());
+  for (const QColor& anchor : anchors)
+    function->AddRGBPoint(place++, anchor.redF(), anchor.greenF(), anchor.blueF());
   ColourTable table{};
   for (size_t i = 0; i < table.size(); ++i) {
     const unsigned char* colour = function->MapValue((place - 1) * static_cast<double>(i) / 255);
@@ -31,12 +32,14 @@ QRgb lookUp(const ColourTable& table, float share) {
 }  // namespace
 
 QRgb magnitudeColour(float share) {
-  static const ColourTable table = tableThrough({{96, 24, 112}, {172, 48, 96}, {232, 96, 44}, {250, 176, 20}, {252, 252, 170}});
+  static const ColourTable table =
+      tableThrough({{96, 24, 112}, {172, 48, 96}, {232, 96, 44}, {250, 176, 20}, {252, 252, 170}});
   return lookUp(table, share);
 }
 
 QRgb signedColour(float share) {
-  static const ColourTable table = tableThrough({{20, 70, 150}, {110, 165, 210}, {247, 247, 247}, {230, 130, 100}, {150, 15, 35}});
+  static const ColourTable table =
+      tableThrough({{20, 70, 150}, {110, 165, 210}, {247, 247, 247}, {230, 130, 100}, {150, 15, 35}});
   return lookUp(table, (share + 1) / 2);
 }
 

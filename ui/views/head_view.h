@@ -6,8 +6,8 @@
 
 namespace sourcescope::ui {
 
-/// The head, its sensors and the first pane's map in three dimensions. Dragging turns it, the wheel zooms, and
-/// a click on a sensor shows that sensor's sphere.
+/// The head, its sensors and the first pane's map in three dimensions. Dragging turns it, the wheel zooms,
+/// and a click on a sensor shows that sensor's sphere.
 class HeadView : public Canvas {
   Q_OBJECT
 

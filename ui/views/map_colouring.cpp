@@ -17,7 +17,8 @@ double scaleFloorOf(const AnalysisModel& model, size_t pane) {
 }
 
 MapPlane::MapPlane(const AnalysisModel& model, size_t pane, int normal, const Point& position)
-    : threshold_(static_cast<float>(thresholdOf(model, pane))), floor_(static_cast<float>(scaleFloorOf(model, pane))) {
+    : threshold_(static_cast<float>(thresholdOf(model, pane))),
+      floor_(static_cast<float>(scaleFloorOf(model, pane))) {
   const PaneResult& result = *model.pane(pane);
   static const Lattice none{.spacing = 1};
   const Lattice& lattice = result.image.space->lattice ? *result.image.space->lattice : none;

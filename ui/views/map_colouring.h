@@ -26,7 +26,9 @@ class MapPlane {
 };
 
 /// The two axes in the plane across `normal`.
-inline std::pair<int, int> planeAxes(int normal) { return {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2}; }
+inline std::pair<int, int> planeAxes(int normal) {
+  return {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2};
+}
 /// The share of the maximum below which a pane is not coloured; maps of a filter's quality show everything.
 double thresholdOf(const AnalysisModel& model, size_t pane);
 /// The share of the maximum at the bottom of a pane's colour scale.

@@ -33,7 +33,8 @@ class ColourBar : public Canvas {
     const ShownUnit unit = mapUnit(pane->shown.unit, top);
     const double floor = scaleFloorOf(model_, pane_);
     drawLabel(painter, bar().topRight() + QPointF(4, 0), Qt::AlignVCenter, shortNumber(top * unit.factor));
-    drawLabel(painter, bar().bottomRight() + QPointF(4, 0), Qt::AlignVCenter, shortNumber(floor * top * unit.factor));
+    drawLabel(painter, bar().bottomRight() + QPointF(4, 0), Qt::AlignVCenter,
+              shortNumber(floor * top * unit.factor));
     painter.translate(bar().right() + 16, bar().center().y());
     painter.rotate(-90);
     drawLabel(painter, {}, Qt::AlignCenter, unit.name);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "ui/models/analysis_model.h"
 #include <QWidget>
+#include "ui/models/analysis_model.h"
 
 namespace sourcescope::ui {
 

@@ -87,7 +87,8 @@ std::vector<long long> Shape::add(const std::vector<Point>& corners, QRgb colour
 
 void Shape::addSurface(const Surface& surface, QRgb colour) {
   const auto ids = add({surface.vertices.colwise().begin(), surface.vertices.colwise().end()}, colour);
-  for (const auto& triangle : surface.triangles.colwise()) faces.push_back({ids[triangle[0]], ids[triangle[1]], ids[triangle[2]]});
+  for (const auto& triangle : surface.triangles.colwise())
+    faces.push_back({ids[triangle[0]], ids[triangle[1]], ids[triangle[2]]});
 }
 
 void Shape::addBall(const Sphere& sphere, int rings, QRgb colour) {
@@ -110,7 +111,8 @@ void Shape::addArrow(const Point& from, const Point& to, QRgb colour) {
   const auto addTube = [&](const Sphere& start, const Sphere& end) {
     const auto first = add(circlePoints(start, to - from, 10), colour);
     const auto second = add(circlePoints(end, to - from, 10), colour);
-    for (size_t i = 1; i < first.size(); ++i) faces.push_back({first[i - 1], first[i], second[i], second[i - 1]});
+    for (size_t i = 1; i < first.size(); ++i)
+      faces.push_back({first[i - 1], first[i], second[i], second[i - 1]});
   };
   addBall({from, 3 * kMillimetre}, 6, colour);
   addTube({from, 1.4 * kMillimetre}, {neck, 1.4 * kMillimetre});
@@ -151,7 +153,9 @@ Scene::Scene(VtkStage& stage, const QColor& background) : stage_(stage), parts_(
   stage_.add(parts_->renderer);
 }
 
-Scene::~Scene() { stage_.remove(parts_->renderer); }
+Scene::~Scene() {
+  stage_.remove(parts_->renderer);
+}
 
 void Scene::set(const std::string& name, const Shape& shape, Style style) {
   vtkActor* actor = parts_->actors[name];
@@ -189,7 +193,9 @@ void Scene::look(const Sphere& sphere, const Point& direction, QSizeF size) {
   camera.SetClippingRange(0.3, 1.7);
 }
 
-QImage Scene::render(QSize pixels) { return stage_.render(parts_->renderer, pixels); }
+QImage Scene::render(QSize pixels) {
+  return stage_.render(parts_->renderer, pixels);
+}
 
 QPointF Scene::project(const Point& position) const {
   const Eigen::Vector2d offset = projection_ * (position - focus_);

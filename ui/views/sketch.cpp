@@ -50,7 +50,8 @@ void Sketch::line(QPointF from, QPointF to, const QColor& colour, double width) 
 
 void Sketch::rectangle(const QRectF& area, const QColor& colour) {
   setStyle(Qt::transparent, 0, colour);
-  context_.DrawQuad(toPixels(std::array{area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()}).data());
+  context_.DrawQuad(
+      toPixels(std::array{area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()}).data());
 }
 
 namespace {
@@ -97,11 +98,12 @@ void Sketch::raster(const QRectF& area, const std::function<QRgb(float, float)>&
   context_.DrawImage(std::round(corner[0]), std::round(corner[1]), image);
 }
 
-void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels, const QColor& colour,
-                      const std::function<bool(float, float)>& shown) {
+void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels,
+                      const QColor& colour, const std::function<bool(float, float)>& shown) {
   const vtkNew<vtkImageData> image;
   image->SetDimensions(static_cast<int>(nodes.rows()), static_cast<int>(nodes.cols()), 1);
-  image->SetSpacing(1.0 / static_cast<double>(nodes.rows() - 1), 1.0 / static_cast<double>(nodes.cols() - 1), 1);
+  image->SetSpacing(1.0 / static_cast<double>(nodes.rows() - 1), 1.0 / static_cast<double>(nodes.cols() - 1),
+                    1);
   image->AllocateScalars(VTK_FLOAT, 1);
   std::copy_n(nodes.data(), nodes.size(), static_cast<float*>(image->GetScalarPointer()));
   const vtkNew<vtkMarchingSquares> squares;
@@ -115,8 +117,10 @@ void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::spa
   for (found.GetLines()->InitTraversal(); found.GetLines()->GetNextCell(count, ids) != 0;) {
     const Eigen::Vector3d from(found.GetPoint(ids[0]));
     const Eigen::Vector3d to(found.GetPoint(ids[1]));
-    if (!shown(static_cast<float>(from.x() + to.x()) / 2, static_cast<float>(from.y() + to.y()) / 2)) continue;
-    for (const auto& end : {from, to}) ends.push_back(area.bottomLeft() + QPointF(end.x() * area.width(), -end.y() * area.height()));
+    if (!shown(static_cast<float>(from.x() + to.x()) / 2, static_cast<float>(from.y() + to.y()) / 2))
+      continue;
+    for (const auto& end : {from, to})
+      ends.push_back(area.bottomLeft() + QPointF(end.x() * area.width(), -end.y() * area.height()));
   }
   segments(ends, colour);
 }
@@ -124,7 +128,8 @@ void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::spa
 void Sketch::clip(const QRectF& area) {
   context_.GetDevice()->EnableClipping(!area.isNull());
   if (area.isNull()) return;
-  const QRect box = QRectF(scale_ * QPointF(area.left(), height_ - area.bottom()), scale_ * area.size()).toAlignedRect();
+  const QRect box =
+      QRectF(scale_ * QPointF(area.left(), height_ - area.bottom()), scale_ * area.size()).toAlignedRect();
   std::array<int, 4> extent{box.x(), box.y(), box.width(), box.height()};
   context_.GetDevice()->SetClipping(extent.data());
 }

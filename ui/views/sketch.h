@@ -15,7 +15,8 @@ namespace sourcescope::ui {
 class Sketch {
  public:
   /// `scale` is pixels for each unit of the widget, whose height is `height`.
-  Sketch(vtkContext2D& context, double scale, double height) : context_(context), scale_(scale), height_(height) {}
+  Sketch(vtkContext2D& context, double scale, double height)
+      : context_(context), scale_(scale), height_(height) {}
 
   [[nodiscard]] double scale() const { return scale_; }
   /// A width of 0 is one pixel, which is much the fastest.
@@ -29,8 +30,8 @@ class Sketch {
   /// Fills `area` with `colourAt(x, y)`, whose arguments run from 0 to 1, rightwards and upwards.
   void raster(const QRectF& area, const std::function<QRgb(float x, float y)>& colourAt);
   /// The lines where `nodes`, indexed (x, y) and spanning `area`, cross `levels`; only where `shown(x, y)`.
-  void contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels, const QColor& colour,
-                const std::function<bool(float x, float y)>& shown);
+  void contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels,
+                const QColor& colour, const std::function<bool(float x, float y)>& shown);
   /// Limits drawing to `area`; a null one lifts the limit.
   void clip(const QRectF& area);
 

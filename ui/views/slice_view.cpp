@@ -17,8 +17,8 @@ struct SliceLabels {
   const char* right;
 };
 
-constexpr std::array kSliceLabels{SliceLabels{"sagittal", "x", "P", "A"}, SliceLabels{"coronal", "y", "L", "R"},
-                                  SliceLabels{"axial", "z", "L", "R"}};
+constexpr std::array kSliceLabels{SliceLabels{"sagittal", "x", "P", "A"},
+                                  SliceLabels{"coronal", "y", "L", "R"}, SliceLabels{"axial", "z", "L", "R"}};
 
 // A dark edge keeps a mark visible on any colour of the map.
 void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function<void()>& stroke) {
@@ -41,7 +41,9 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
   });
 }
 
-double SliceView::pixelsPerMetre() const { return std::min(width() - 22, height() - 16) / (2.04 * head().radius); }
+double SliceView::pixelsPerMetre() const {
+  return std::min(width() - 22, height() - 16) / (2.04 * head().radius);
+}
 
 QPointF SliceView::toPixel(const Point& position) const {
   const auto [u, v] = planeAxes(normal_);
@@ -68,7 +70,9 @@ void SliceView::draw(Sketch& sketch) {
   const double left = head().centre[planeAxes(normal_).first] - reach;
   const double bottom = head().centre[planeAxes(normal_).second] - reach;
   const QRectF area(toPixel(head().centre.array() - reach), toPixel(head().centre.array() + reach));
-  sketch.raster(area.normalized(), [&](float x, float y) { return plane.colourAt(left + 2 * reach * x, bottom + 2 * reach * y); });
+  sketch.raster(area.normalized(), [&](float x, float y) {
+    return plane.colourAt(left + 2 * reach * x, bottom + 2 * reach * y);
+  });
 }
 
 void SliceView::annotate(QPainter& painter) {
@@ -76,26 +80,32 @@ void SliceView::annotate(QPainter& painter) {
   if (pane == nullptr) return;
   const Point cursor = model_.cursor();
   const SliceLabels& labels = kSliceLabels.at(normal_);
-  drawLabel(painter, {4, 2}, Qt::AlignLeft, QString("%1 = %2").arg(labels.axis, millimetres(cursor[normal_])));
+  drawLabel(painter, {4, 2}, Qt::AlignLeft,
+            QString("%1 = %2").arg(labels.axis, millimetres(cursor[normal_])));
   drawLabel(painter, {3, height() / 2.0 - 12}, Qt::AlignLeft, labels.left);
   drawLabel(painter, {width() - 3.0, height() / 2.0 - 12}, Qt::AlignRight, labels.right);
 
   const double depth = cursor[normal_] - head().centre[normal_];
-  const double radius = pixelsPerMetre() * std::sqrt(std::max(0.0, head().radius * head().radius - depth * depth));
+  const double radius =
+      pixelsPerMetre() * std::sqrt(std::max(0.0, head().radius * head().radius - depth * depth));
   painter.setPen(QPen(kScalpColour, 1.2));
   painter.drawEllipse(toPixel(head().centre), radius, radius);
 
   const QPointF at = toPixel(cursor);
-  const QRectF box(toPixel(head().centre.array() - head().radius), toPixel(head().centre.array() + head().radius));
+  const QRectF box(toPixel(head().centre.array() - head().radius),
+                   toPixel(head().centre.array() + head().radius));
   constexpr double kGap = 7;
   painter.setPen(translucent(kCrosshairColour, 150));
-  painter.drawLines({QLineF(box.left(), at.y(), at.x() - kGap, at.y()), QLineF(at.x() + kGap, at.y(), box.right(), at.y()),
-                     QLineF(at.x(), box.bottom(), at.x(), at.y() - kGap), QLineF(at.x(), at.y() + kGap, at.x(), box.top())});
+  painter.drawLines({QLineF(box.left(), at.y(), at.x() - kGap, at.y()),
+                     QLineF(at.x() + kGap, at.y(), box.right(), at.y()),
+                     QLineF(at.x(), box.bottom(), at.x(), at.y() - kGap),
+                     QLineF(at.x(), at.y() + kGap, at.x(), box.top())});
   const auto& levels = pane->image.solution->levels;
   for (size_t level = 0; level < levels.size() && model_.display().searchLevels; ++level) {
     painter.setPen(QPen(kSeriesColours.at(level % kSeriesColours.size()).lighter(140), level == 0 ? 3 : 2));
     for (const auto& point : levels[level].points.colwise()) {
-      if (std::abs(point[normal_] - cursor[normal_]) <= levels[level].spacing / 2) painter.drawPoint(toPixel(point));
+      if (std::abs(point[normal_] - cursor[normal_]) <= levels[level].spacing / 2)
+        painter.drawPoint(toPixel(point));
     }
   }
   drawDipoles(painter, pane->image.solution->dipoles);
@@ -107,12 +117,14 @@ void SliceView::drawDipoles(QPainter& painter, const std::vector<FittedDipole>& 
   for (const FittedDipole& dipole : dipoles) strongest = std::max(strongest, dipole.moment.norm());
   for (const FittedDipole& dipole : dipoles) {
     if (!(strongest > 0)) break;
-    const QLineF shaft(toPixel(dipole.position), toPixel(dipole.position + 0.025 * dipole.moment / strongest));
+    const QLineF shaft(toPixel(dipole.position),
+                       toPixel(dipole.position + 0.025 * dipole.moment / strongest));
     strokeWithEdge(painter, translucent(kDipoleColour, isNearPlane(dipole.position) ? 255 : 90), [&] {
       painter.drawEllipse(shaft.p1(), 2, 2);
       painter.drawLine(shaft);
       for (const double turn : {-150, 150}) {
-        painter.drawLine(QLineF::fromPolar(std::min(6.0, shaft.length() / 2), shaft.angle() + turn).translated(shaft.p2()));
+        painter.drawLine(QLineF::fromPolar(std::min(6.0, shaft.length() / 2), shaft.angle() + turn)
+                             .translated(shaft.p2()));
       }
     });
   }
@@ -129,7 +141,8 @@ void SliceView::drawSources(QPainter& painter, const PaneResult& pane) const {
     const Point position = dragged ? simulation->dipoles[i].position : truth->sources[i].position;
     const QPointF at = toPixel(position);
     const bool near = isNearPlane(position);
-    strokeWithEdge(painter, translucent(kTruthColour, near ? 255 : 90), [&] { painter.drawEllipse(at, 4.5, 4.5); });
+    strokeWithEdge(painter, translucent(kTruthColour, near ? 255 : 90),
+                   [&] { painter.drawEllipse(at, 4.5, 4.5); });
     if (!near || pane.shown.show != Show::Map) continue;
     const QString text = errors[i].found ? millimetres(errors[i].distance) : "no peak";
     QRect place = fontMetrics().boundingRect(text).adjusted(-2, 0, 2, 0);

@@ -9,7 +9,9 @@
 
 namespace sourcescope::ui {
 
-TopographyView::TopographyView(QWidget* parent) : Canvas(Qt::white, 1, parent) { setObjectName("topography"); }
+TopographyView::TopographyView(QWidget* parent) : Canvas(Qt::white, 1, parent) {
+  setObjectName("topography");
+}
 
 void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields) {
   std::vector<Eigen::MatrixXf> nodes;
@@ -29,12 +31,15 @@ void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::
   invalidate();
 }
 
-QRectF TopographyView::barArea() const { return {width() - 50.0, 24, 9, std::max(10.0, height() - 40.0)}; }
+QRectF TopographyView::barArea() const {
+  return {width() - 50.0, 24, 9, std::max(10.0, height() - 40.0)};
+}
 
 QRectF TopographyView::areaOf(size_t field) const {
   const double room = (barArea().left() - 6) / static_cast<double>(nodes_.size());
   const double side = std::floor(std::min(room, height() - 22.0));
-  return {std::round(3 + room * (static_cast<double>(field) + 0.5) - side / 2), std::round(10 + (height() - side) / 2), side, side};
+  return {std::round(3 + room * (static_cast<double>(field) + 0.5) - side / 2),
+          std::round(10 + (height() - side) / 2), side, side};
 }
 
 QPointF TopographyView::pixelOf(size_t field, const Eigen::Vector2f& position) const {
@@ -67,7 +72,8 @@ void TopographyView::annotate(QPainter& painter) {
   const QRectF bar = barArea();
   drawLabel(painter, {width() - 4.0, 1}, Qt::AlignRight, unit.name);
   drawLabel(painter, bar.topRight() + QPointF(3, 0), Qt::AlignVCenter, shortNumber(largest_ * unit.factor));
-  drawLabel(painter, bar.bottomRight() + QPointF(3, 0), Qt::AlignVCenter, shortNumber(map_->magnitude ? 0 : -largest_ * unit.factor));
+  drawLabel(painter, bar.bottomRight() + QPointF(3, 0), Qt::AlignVCenter,
+            shortNumber(map_->magnitude ? 0 : -largest_ * unit.factor));
   const QPen ink = painter.pen();
   const auto radius = static_cast<float>(map_->headRadius);
   for (size_t i = 0; i < nodes_.size(); ++i) {
@@ -78,12 +84,15 @@ void TopographyView::annotate(QPainter& painter) {
     drawLabel(painter, area.bottomLeft() + QPointF(4, -4), Qt::AlignBottom, "L");
     drawLabel(painter, area.bottomRight() + QPointF(-4, -4), Qt::AlignBottom | Qt::AlignRight, "R");
     painter.drawEllipse(area.center(), radius * area.width() / 2, radius * area.width() / 2);
-    painter.drawPolyline(QPolygonF({pixelOf(i, {-0.1F, radius - 0.005F}), pixelOf(i, {0, radius + 0.08F}), pixelOf(i, {0.1F, radius - 0.005F})}));
+    painter.drawPolyline(QPolygonF({pixelOf(i, {-0.1F, radius - 0.005F}), pixelOf(i, {0, radius + 0.08F}),
+                                    pixelOf(i, {0.1F, radius - 0.005F})}));
     for (Index sensor = 0; sensor < map_->positions.cols(); ++sensor) {
       const QPointF at = pixelOf(i, map_->positions.col(sensor));
-      painter.setPen(map_->bad[sensor] ? QPen(Qt::black, 2) : QPen(QColor(0, 0, 0, 150), 2, Qt::SolidLine, Qt::RoundCap));
+      painter.setPen(map_->bad[sensor] ? QPen(Qt::black, 2)
+                                       : QPen(QColor(0, 0, 0, 150), 2, Qt::SolidLine, Qt::RoundCap));
       if (map_->bad[sensor]) {
-        painter.drawLines({QLineF(at - QPointF(4, 4), at + QPointF(4, 4)), QLineF(at - QPointF(4, -4), at + QPointF(4, -4))});
+        painter.drawLines({QLineF(at - QPointF(4, 4), at + QPointF(4, 4)),
+                           QLineF(at - QPointF(4, -4), at + QPointF(4, -4))});
       } else {
         painter.drawPoint(at);
       }
@@ -115,7 +124,8 @@ bool TopographyView::event(QEvent* event) {
   const auto* help = static_cast<QHelpEvent*>(event);
   QString text;
   if (const auto sensor = sensorAt(help->pos())) {
-    text = "<b>" + qs(map_->names[*sensor]).toHtmlEscaped() + "</b> " + (map_->bad[*sensor] ? "(bad) " : "") + toolTip();
+    text = "<b>" + qs(map_->names[*sensor]).toHtmlEscaped() + "</b> " + (map_->bad[*sensor] ? "(bad) " : "") +
+           toolTip();
   }
   QToolTip::showText(help->globalPos(), text, this);
   return true;

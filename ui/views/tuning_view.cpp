@@ -42,7 +42,8 @@ void TuningView::showCurve(const RegularisationCurve& curve, double current) {
     (values_.array() / value).log().abs().minCoeff(&index);
     return index;
   };
-  marks_ = {{nearest(gcv ? curve.gcvMinimum : curve.lCurveCorner), kSeriesColours[2]}, {nearest(current), kSeriesColours[1]}};
+  marks_ = {{nearest(gcv ? curve.gcvMinimum : curve.lCurveCorner), kSeriesColours[2]},
+            {nearest(current), kSeriesColours[1]}};
   setLegend({{gcv ? "● minimum" : "● corner", kSeriesColours[2]}, {"● in use", kSeriesColours[1]}});
   setToolTip("Click on the curve to choose that regularisation.");
   setAxes({x_.minCoeff(), x_.maxCoeff(), gcv ? "λ²" : "Residual (× noise)", true},
@@ -51,10 +52,13 @@ void TuningView::showCurve(const RegularisationCurve& curve, double current) {
 
 void TuningView::showSpectrum(const PaneResult& pane) {
   const Solution& solution = *pane.image.solution;
-  y_ = solution.spectrum.head(std::max<Index>(1, (solution.spectrum.array() > 1e-9 * solution.spectrum[0]).count()));
+  y_ = solution.spectrum.head(
+      std::max<Index>(1, (solution.spectrum.array() > 1e-9 * solution.spectrum[0]).count()));
   x_ = values_ = Eigen::VectorXd::LinSpaced(y_.size(), 1, static_cast<double>(y_.size()));
-  for (Index i = 0; i < std::min(solution.subspace, y_.size()); ++i) marks_.emplace_back(i, kSeriesColours[1]);
-  loading_ = solution.regularisation.value_or(0) * y_.sum() / static_cast<double>(pane.image.data->used.size());
+  for (Index i = 0; i < std::min(solution.subspace, y_.size()); ++i)
+    marks_.emplace_back(i, kSeriesColours[1]);
+  loading_ =
+      solution.regularisation.value_or(0) * y_.sum() / static_cast<double>(pane.image.data->used.size());
   std::vector<std::pair<QString, QColor>> legend;
   if (loading_ > 0) legend.emplace_back("loading", kSeriesColours[2]);
   if (pane.image.method->findParameter("subspace") != nullptr) {
@@ -64,7 +68,8 @@ void TuningView::showSpectrum(const PaneResult& pane) {
   setLegend(legend);
   setToolTip(parameter_.empty() ? "" : "Click on the last eigenvalue that is signal.");
   setAxes({1, x_.maxCoeff(), "Number", true},
-          {0.7 * std::min(y_.minCoeff(), loading_ > 0 ? loading_ : y_[0]), 1.5 * std::max(y_[0], loading_), "Eigenvalue (× noise)", true});
+          {0.7 * std::min(y_.minCoeff(), loading_ > 0 ? loading_ : y_[0]), 1.5 * std::max(y_[0], loading_),
+           "Eigenvalue (× noise)", true});
 }
 
 void TuningView::drawData(Sketch& sketch) {
@@ -72,8 +77,10 @@ void TuningView::drawData(Sketch& sketch) {
   for (Index i = 0; i < x_.size(); ++i) points.push_back(toPixel(x_[i], y_[i]));
   sketch.polyline(points, kSeriesColours[0], 1.4);
   constexpr size_t kDistinct = 20;
-  for (size_t i = 0; parameter_ != "reg" && i < std::min(points.size(), kDistinct); ++i) sketch.disc(points[i], 2, kSeriesColours[0]);
-  if (loading_ > 0) sketch.line(toPixel(xAxis().low, loading_), toPixel(xAxis().high, loading_), kSeriesColours[2], 1);
+  for (size_t i = 0; parameter_ != "reg" && i < std::min(points.size(), kDistinct); ++i)
+    sketch.disc(points[i], 2, kSeriesColours[0]);
+  if (loading_ > 0)
+    sketch.line(toPixel(xAxis().low, loading_), toPixel(xAxis().high, loading_), kSeriesColours[2], 1);
   for (const auto& [index, colour] : marks_) sketch.disc(points[index], 3.5, colour);
 }
 
@@ -86,7 +93,8 @@ void TuningView::mouseMoveEvent(QMouseEvent* event) {
   }
   Index nearest = 0;
   distances.minCoeff(&nearest);
-  model_.change([&](Work& work) { work.panes[0].method.values[parameter_] = formatNumber(values_[nearest], 3); });
+  model_.change(
+      [&](Work& work) { work.panes[0].method.values[parameter_] = formatNumber(values_[nearest], 3); });
 }
 
 }  // namespace sourcescope::ui

@@ -6,7 +6,8 @@
 
 namespace sourcescope::ui {
 
-VoxelView::VoxelView(AnalysisModel& model, size_t pane, QWidget* parent) : ChartView(2, parent), model_(model), pane_(pane) {
+VoxelView::VoxelView(AnalysisModel& model, size_t pane, QWidget* parent)
+    : ChartView(2, parent), model_(model), pane_(pane) {
   setObjectName("voxel");
   connect(&model, &AnalysisModel::pictureChanged, this, &VoxelView::refresh);
 }
@@ -35,7 +36,8 @@ void VoxelView::showProfiles(const KernelShape& shape) {
     const Profile& profile = shape.profiles.at(axis);
     if (profile.values.empty()) continue;
     curves_.push_back({Eigen::VectorXd::Map(profile.values.data(), std::ssize(profile.values)).cast<float>(),
-                       profile.offsets.front() / kMillimetre, profile.offsets.back() / kMillimetre, kSeriesColours.at(axis)});
+                       profile.offsets.front() / kMillimetre, profile.offsets.back() / kMillimetre,
+                       kSeriesColours.at(axis)});
     reach = std::max({reach, -curves_.back().from, curves_.back().to});
   }
   reach = std::min(reach, 60.0);
@@ -51,8 +53,9 @@ void VoxelView::showCourse(const PaneResult& pane) {
   const ShownUnit unit = mapUnit(pane.image.unit, amplitude.maxCoeff());
   const auto factor = static_cast<float>(unit.factor);
   const Eigen::Vector3f direction = course.direction(pane.image.window->range).cast<float>();
-  curves_ = {{factor * amplitude, 1e3 * span.from, 1e3 * span.to, QColor(175, 180, 188)},
-             {factor * course.vectors.transpose() * direction, 1e3 * span.from, 1e3 * span.to, kSeriesColours[0]}};
+  curves_ = {
+      {factor * amplitude, 1e3 * span.from, 1e3 * span.to, QColor(175, 180, 188)},
+      {factor * course.vectors.transpose() * direction, 1e3 * span.from, 1e3 * span.to, kSeriesColours[0]}};
   const Interval imaged = axis.interval(pane.image.window->range);
   marks_ = {1e3 * imaged.from, 1e3 * imaged.to};
   setToolTip("The source at the crosshair: along its main direction (blue), and its amplitude (grey).");
@@ -64,7 +67,8 @@ void VoxelView::showCourse(const PaneResult& pane) {
 void VoxelView::showGoodness(const std::vector<FittedDipole>& dipoles) {
   std::map<double, double> byTime;
   for (const FittedDipole& dipole : dipoles) byTime[1e3 * dipole.time] = 100 * dipole.goodness;
-  Curve curve{Eigen::VectorXf(byTime.size()), byTime.begin()->first, byTime.rbegin()->first, kSeriesColours[0]};
+  Curve curve{Eigen::VectorXf(byTime.size()), byTime.begin()->first, byTime.rbegin()->first,
+              kSeriesColours[0]};
   Index i = 0;
   for (const auto& entry : byTime) curve.values[i++] = static_cast<float>(entry.second);
   setAxes({curve.from, curve.to, "Time (ms)"}, {0, 100, "Goodness of fit (%)"});
@@ -72,7 +76,8 @@ void VoxelView::showGoodness(const std::vector<FittedDipole>& dipoles) {
 }
 
 void VoxelView::drawData(Sketch& sketch) {
-  for (const Curve& curve : curves_) sketch.polyline(trace(curve.values, curve.from, curve.to), curve.colour, 1.4);
+  for (const Curve& curve : curves_)
+    sketch.polyline(trace(curve.values, curve.from, curve.to), curve.colour, 1.4);
 }
 
 void VoxelView::annotateData(QPainter& painter) {

@@ -19,7 +19,9 @@ namespace {
 
 class CallbackItem : public vtkContextItem {
  public:
-  static CallbackItem* New() { VTK_STANDARD_NEW_BODY(CallbackItem); }  // NOLINT(readability-identifier-naming): VTK's name
+  static CallbackItem* New() {
+    VTK_STANDARD_NEW_BODY(CallbackItem);
+  }  // NOLINT(readability-identifier-naming): VTK's name
 
   bool Paint(vtkContext2D* context) override {
     draw(*context);
@@ -78,7 +80,9 @@ VtkStage::~VtkStage() {
   if (parts_->makeCurrent()) parts_->window->Finalize();
 }
 
-bool VtkStage::usable() const { return parts_->usable; }
+bool VtkStage::usable() const {
+  return parts_->usable;
+}
 
 void VtkStage::add(vtkRenderer* renderer) {
   renderer->DrawOff();
@@ -105,7 +109,8 @@ QImage VtkStage::render(vtkRenderer* renderer, QSize pixels) {
   return std::move(image).mirrored().convertToFormat(QImage::Format_RGB32);
 }
 
-QImage VtkStage::paint(QSize pixels, const QColor& background, const std::function<void(vtkContext2D&)>& draw) {
+QImage VtkStage::paint(QSize pixels, const QColor& background,
+                       const std::function<void(vtkContext2D&)>& draw) {
   parts_->item->draw = draw;
   parts_->flat->SetBackground(background.redF(), background.greenF(), background.blueF());
   return render(parts_->flat, pixels);

@@ -26,7 +26,9 @@ std::vector<TopographyView::Field> fieldsOf(const Image& image) {
   const Eigen::VectorXf measured = image.data->cleaned.col(range.first + offset);
   const Eigen::MatrixXf& modelled = image.solution->modelled;
   if (modelled.cols() != range.count) return {{milliseconds(time, time), measured}};
-  return {{"Measured, " + milliseconds(time, time), measured}, {"Modelled", modelled.col(offset)}, {"Residual", measured - modelled.col(offset)}};
+  return {{"Measured, " + milliseconds(time, time), measured},
+          {"Modelled", modelled.col(offset)},
+          {"Residual", measured - modelled.col(offset)}};
 }
 
 }  // namespace
@@ -55,7 +57,8 @@ QWidget* ImageWorkspace::headBox() {
   auto* head = new HeadView(model_);
   QComboBox* content = comboOf("headContent", {{"", "Isosurface"}, {"", "Slices"}, {"", "Head model"}});
   content->setMinimumContentsLength(9);
-  connect(content, &QComboBox::currentIndexChanged, head, [head](int index) { head->setContent(static_cast<HeadView::Content>(index)); });
+  connect(content, &QComboBox::currentIndexChanged, head,
+          [head](int index) { head->setContent(static_cast<HeadView::Content>(index)); });
   auto* corner = new QVBoxLayout(head);
   corner->setContentsMargins(2, 2, 2, 2);
   corner->addWidget(content, 0, Qt::AlignTop | Qt::AlignLeft);
@@ -68,12 +71,14 @@ QWidget* ImageWorkspace::viewColumn() {
   connect(topography, &TopographyView::sensorClicked, &model_, &AnalysisModel::toggleBad);
   auto* voxel = new VoxelView(model_, 0);
   QSplitter* middle = splitter(Qt::Horizontal, {{headBox(), 290}, {topography, 260}, {voxel, 280}});
-  connect(&model_, &AnalysisModel::pictureChanged, topography, [this, topography, middle, wide = false]() mutable {
-    if (!model_.result()) return;
-    const auto fields = fieldsOf(model_.result()->image());
-    topography->setFields({model_.result()->sensorMaps, model_.sensorMap()}, fields);
-    if (std::exchange(wide, fields.size() > 1) != (fields.size() > 1)) middle->setSizes(wide ? QList{220, 440, 170} : QList{290, 260, 280});
-  });
+  connect(&model_, &AnalysisModel::pictureChanged, topography,
+          [this, topography, middle, wide = false]() mutable {
+            if (!model_.result()) return;
+            const auto fields = fieldsOf(model_.result()->image());
+            topography->setFields({model_.result()->sensorMaps, model_.sensorMap()}, fields);
+            if (std::exchange(wide, fields.size() > 1) != (fields.size() > 1))
+              middle->setSizes(wide ? QList{220, 440, 170} : QList{290, 260, 280});
+          });
   QWidget* maps = columnOf({makeDisplayBar(model_), new MapView(model_, 0), makeSummary(model_, 0)}, 1);
   return splitter(Qt::Vertical, {{maps, 275}, {middle, 215}, {new TracesPanel(model_), 180}});
 }
@@ -85,11 +90,17 @@ QWidget* ImageWorkspace::methodColumn() {
   QLabel* help = plainLabel("methodHelp");
   help->setStyleSheet("font-size: 11px");
   QLineEdit* direction = controls.typed(
-      "orientation", "Automatic: x, y, z", [](const Work& work) { return work.direction ? listText({work.direction->data(), 3}) : ""; },
-      [](Work& work, const OptionValue& value) { work.direction = value.text().empty() ? std::nullopt : std::optional(value.direction()); });
+      "orientation", "Automatic: x, y, z",
+      [](const Work& work) {
+        return work.direction ? listText({work.direction->data(), 3}) : "";
+      },
+      [](Work& work, const OptionValue& value) {
+        work.direction = value.text().empty() ? std::nullopt : std::optional(value.direction());
+      });
   auto* levels = new QCheckBox("Show the search's levels");
   levels->setObjectName("searchLevels");
-  connect(levels, &QCheckBox::toggled, this, [this](bool on) { model_.changeDisplay([&](Display& display) { display.searchLevels = on; }); });
+  connect(levels, &QCheckBox::toggled, this,
+          [this](bool on) { model_.changeDisplay([&](Display& display) { display.searchLevels = on; }); });
   form->addRow(new MethodPanel(model_, 0));
   form->addRow("Kernel's dipole", direction);
   form->addRow(levels);
@@ -97,7 +108,8 @@ QWidget* ImageWorkspace::methodColumn() {
 
   auto* tuning = new TuningView(model_);
   QComboBox* plot = comboOf("tuningPlot", {{"", "L-curve"}, {"", "Generalised cross-validation"}});
-  connect(plot, &QComboBox::currentIndexChanged, tuning, [tuning](int index) { tuning->setPlot(static_cast<TuningView::Plot>(index)); });
+  connect(plot, &QComboBox::currentIndexChanged, tuning,
+          [tuning](int index) { tuning->setPlot(static_cast<TuningView::Plot>(index)); });
   QWidget* plots = columnOf({plot, tuning}, 1);
   controls.follow(this, [this, form, help, direction, levels, plot] {
     const PaneResult* pane = model_.pane(0);

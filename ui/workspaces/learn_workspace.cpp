@@ -15,25 +15,31 @@ namespace {
 QStringList installedLessons() {
   QStringList paths;
   for (const QString& directory : {QString(":/lessons"), LearnWorkspace::userDirectory()}) {
-    for (const QFileInfo& file : QDir(directory).entryInfoList({"*.json"}, QDir::Files, QDir::Name)) paths << file.filePath();
+    for (const QFileInfo& file : QDir(directory).entryInfoList({"*.json"}, QDir::Files, QDir::Name))
+      paths << file.filePath();
   }
   return paths;
 }
 
 Lesson readLesson(const QString& path) {
   QFile file(path);
-  if (!file.open(QIODevice::ReadOnly)) throw InputError((path + ": " + file.errorString() + ".").toStdString());
+  if (!file.open(QIODevice::ReadOnly))
+    throw InputError((path + ": " + file.errorString() + ".").toStdString());
   return parseLesson(path.toStdString(), file.readAll().toStdString());
 }
 
 }  // namespace
 
 LearnWorkspace::LearnWorkspace(QWidget* parent)
-    : QSplitter(parent), list_(comboOf("lessons", {})), text_(plainLabel("lessonText")), exercise_(plainLabel("lessonExercise")) {
+    : QSplitter(parent),
+      list_(comboOf("lessons", {})),
+      text_(plainLabel("lessonText")),
+      exercise_(plainLabel("lessonExercise")) {
   setObjectName("learnWorkspace");
   auto* open = new QPushButton("Open a lesson file…");
   connect(open, &QPushButton::clicked, this, [this] {
-    const QString path = QFileDialog::getOpenFileName(this, "Open a lesson", userDirectory(), "Lessons (*.json)");
+    const QString path =
+        QFileDialog::getOpenFileName(this, "Open a lesson", userDirectory(), "Lessons (*.json)");
     if (!path.isEmpty()) openLesson(path);
   });
   exercise_->setStyleSheet("background: #e4f1fb; color: #10324d; padding: 6px");
@@ -45,7 +51,8 @@ LearnWorkspace::LearnWorkspace(QWidget* parent)
   for (QWidget* part : std::initializer_list<QWidget*>{list_, text_, sliders, exercise_}) form->addRow(part);
   form->addRow(plainLabel({}, "All data here are simulated. Green rings mark the true sources."));
   addWidget(columnOf({scrolling(page), open}, 0));
-  addWidget(splitter(Qt::Vertical, {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530}, {new TracesPanel(model_), 140}}));
+  addWidget(splitter(Qt::Vertical, {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530},
+                                    {new TracesPanel(model_), 140}}));
   setStretchFactor(1, 1);
   setSizes({340, 1020});
   model_.changeDisplay([](Display& display) { display.threshold = 0.3; });
@@ -61,7 +68,9 @@ void LearnWorkspace::showEvent(QShowEvent* event) {
   if (lessons_.empty() && !loader_.busy()) load({}, false);
 }
 
-void LearnWorkspace::openLesson(const QString& path) { load({path}, true); }
+void LearnWorkspace::openLesson(const QString& path) {
+  load({path}, true);
+}
 
 void LearnWorkspace::load(const QStringList& paths, bool showLast) {
   const auto task = [this, paths, showLast, first = lessons_.empty()](const Job&) {
@@ -83,7 +92,8 @@ void LearnWorkspace::load(const QStringList& paths, bool showLast) {
       if (!faults.isEmpty()) emit model_.failed(faults.join("\n"), {}, {});
     };
   };
-  loader_.submit(task, [this](const std::exception_ptr& error) { emit model_.failed(describeFailure(error), {}, {}); });
+  loader_.submit(
+      task, [this](const std::exception_ptr& error) { emit model_.failed(describeFailure(error), {}, {}); });
 }
 
 void LearnWorkspace::showLesson(int index) {
@@ -101,7 +111,9 @@ void LearnWorkspace::showLesson(int index) {
     slider->setPageStep(1);
     slider->setTickPosition(QSlider::TicksBelow);
     slider->setValue(static_cast<int>(control.initial));
-    const auto describe = [label, control](int stop) { label->setText(qs(control.title + ": " + control.stops[stop].title)); };
+    const auto describe = [label, control](int stop) {
+      label->setText(qs(control.title + ": " + control.stops[stop].title));
+    };
     describe(slider->value());
     connect(slider, &QSlider::valueChanged, label, describe);
     connect(slider, &QSlider::valueChanged, this, [this] { applyControls(false); });

@@ -6,7 +6,8 @@
 
 namespace sourcescope::ui {
 
-/// Lessons: live simulations with a text and a few sliders. It has a model of its own, so the user's work stays.
+/// Lessons: live simulations with a text and a few sliders. It has a model of its own, so the user's work
+/// stays.
 class LearnWorkspace : public QSplitter {
   Q_OBJECT
 

@@ -16,7 +16,8 @@ constexpr size_t kMostPanes = 3;
 
 QString paneTitle(const PaneResult& pane) {
   QString title = qs(pane.image.method->title);
-  if (pane.shown.show != Show::Map) title += ", " + qs(showChoices()[static_cast<size_t>(pane.shown.show)].title).toLower();
+  if (pane.shown.show != Show::Map)
+    title += ", " + qs(showChoices()[static_cast<size_t>(pane.shown.show)].title).toLower();
   return title + "  ";
 }
 
@@ -51,13 +52,15 @@ QWidget* makeCompareWorkspace(AnalysisModel& model) {
     return panel;
   });
   QComboBox* count = Controls(model).choice(
-      "paneCount", {{"", "Two methods"}, {"", "Three methods"}}, [](const Work& work) { return work.visiblePanes == kMostPanes ? 1 : 0; },
+      "paneCount", {{"", "Two methods"}, {"", "Three methods"}},
+      [](const Work& work) { return work.visiblePanes == kMostPanes ? 1 : 0; },
       [](Work& work, int index) { work.visiblePanes = 2 + index; });
   count->setFixedWidth(kPanelWidth);
   QWidget* notes = makeNotesView(model);
   notes->setFixedWidth(kPanelWidth);
-  QWidget* workspace = splitter(Qt::Vertical, {{columnOf({rowOf({count, makeDisplayBar(model)}), rows}, 1), 520},
-                                               {rowOf({notes, new TracesPanel(model)}), 150}});
+  QWidget* workspace =
+      splitter(Qt::Vertical, {{columnOf({rowOf({count, makeDisplayBar(model)}), rows}, 1), 520},
+                              {rowOf({notes, new TracesPanel(model)}), 150}});
   workspace->setObjectName("compareWorkspace");
   return workspace;
 }
