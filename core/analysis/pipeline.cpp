@@ -59,7 +59,7 @@ std::vector<Peak> findPeaks(const Image& image) {
   if (!image.solution->peaks.empty()) return image.solution->peaks;
   const SampleRange range = image.window->range;
   std::vector<Peak> peaks;
-  for (const Index point : localMaxima(*image.space, image.locator, kMostPeaks)) {
+  for (const Index point : localMaxima(*image.space, image.locator, kMostPeaks, kPeakValley)) {
     Index strongest = range.count / 2;
     if (range.count > 1) {
       const TimeCourse course = image.courseAt(point, range);

@@ -11,41 +11,56 @@ bool outranks(const Eigen::VectorXf& values, Index a, Index b) {
   return values[a] > values[b] || (values[a] == values[b] && a < b);
 }
 
-bool isLatticeMaximum(const Lattice& lattice, const Cell& cell, const Eigen::VectorXf& values, Index point) {
-  for (int offset = 0; offset < 27; ++offset) {
-    // Starting from the middle visits the nearest in memory first, and most points fail at once.
-    const int code = (offset + 12) % 27;
-    const auto other = lattice.pointIn(cell + Cell(code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1));
-    if (other && outranks(values, *other, point)) return false;
+template <typename Test>
+bool anyNeighbour(const SourceSpace& space, Index point, const Test& test) {
+  if (const auto& lattice = space.lattice) {
+    const Cell cell = lattice->cellAt(space.points.col(point));
+    for (int offset = 0; offset < 27; ++offset) {
+      // Starting from the middle visits the nearest in memory first, and most points fail at once.
+      const int code = (offset + 12) % 27;
+      const auto other = lattice->pointIn(cell + Cell(code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1));
+      if (other && test(*other)) return true;
+    }
+    return false;
   }
-  return true;
+  constexpr double kReach = 0.015;
+  for (Index other = 0; other < space.size(); ++other) {
+    if ((space.points.col(other) - space.points.col(point)).squaredNorm() < kReach * kReach && test(other))
+      return true;
+  }
+  return false;
 }
 
-bool isScatteredMaximum(const Points& points, const Eigen::VectorXf& values, Index point) {
-  constexpr double kReach = 0.015;
-  for (Index other = 0; other < points.cols(); ++other) {
-    if (outranks(values, other, point) &&
-        (points.col(other) - points.col(point)).squaredNorm() < kReach * kReach) {
-      return false;
-    }
+// Whether no higher point can be reached without crossing a valley.
+bool standsApart(const SourceSpace& space, const Eigen::VectorXf& values, Index peak, float valley) {
+  std::vector<bool> seen(values.size());
+  std::vector<Index> reached{peak};
+  for (size_t next = 0; next < reached.size(); ++next) {
+    const auto isHigher = [&](Index other) {
+      if (!seen[other] && values[other] >= valley * values[peak]) reached.push_back(other);
+      seen[other] = true;
+      return outranks(values, other, peak);
+    };
+    if (anyNeighbour(space, reached[next], isHigher)) return false;
   }
   return true;
 }
 
 }  // namespace
 
-std::vector<Index> localMaxima(const SourceSpace& space, const Eigen::VectorXf& values, Index most) {
-  std::vector<Index> maxima;
+std::vector<Index> localMaxima(const SourceSpace& space, const Eigen::VectorXf& values, Index most,
+                               float valley) {
+  std::vector<Index> candidates;
   for (Index point = 0; point < values.size(); ++point) {
-    if (!(values[point] > 0)) continue;
-    const auto& lattice = space.lattice;
-    if (lattice ? isLatticeMaximum(*lattice, lattice->cellAt(space.points.col(point)), values, point)
-                : isScatteredMaximum(space.points, values, point)) {
-      maxima.push_back(point);
-    }
+    const auto isHigher = [&](Index other) { return outranks(values, other, point); };
+    if (values[point] > 0 && !anyNeighbour(space, point, isHigher)) candidates.push_back(point);
   }
-  std::ranges::sort(maxima, [&](Index a, Index b) { return outranks(values, a, b); });
-  maxima.resize(std::min(most, std::ssize(maxima)));
+  std::ranges::sort(candidates, [&](Index a, Index b) { return outranks(values, a, b); });
+  std::vector<Index> maxima;
+  for (const Index point : candidates) {
+    if (std::ssize(maxima) == most) break;
+    if (maxima.empty() || standsApart(space, values, point, valley)) maxima.push_back(point);
+  }
   return maxima;
 }
 

@@ -5,8 +5,13 @@
 
 namespace sourcescope {
 
-/// The points whose value no neighbour exceeds, strongest first. On a lattice a point has 26 neighbours;
-/// elsewhere they are the points within 15 mm.
-std::vector<Index> localMaxima(const SourceSpace& space, const Eigen::VectorXf& values, Index most);
+/// A bump is reported as a peak of its own only beyond this valley. Its square, 0.81, is the dip in power of
+/// Rayleigh's criterion.
+inline constexpr float kPeakValley = 0.9F;
+
+/// The points from which every path to a higher one falls below `valley` times their value, strongest
+/// first. On a lattice a point has 26 neighbours; elsewhere they are the points within 15 mm.
+std::vector<Index> localMaxima(const SourceSpace& space, const Eigen::VectorXf& values, Index most,
+                               float valley = 1);
 
 }  // namespace sourcescope

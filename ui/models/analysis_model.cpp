@@ -1,5 +1,7 @@
 #include "ui/models/analysis_model.h"
 
+#include <Eigen/Geometry>
+
 #include "core/io/open.h"
 #include "core/text.h"
 

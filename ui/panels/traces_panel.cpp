@@ -77,8 +77,8 @@ Interval TracesPanel::intervalIn(const Work& work) const {
   if (const auto& given = intervalSetting(settings, tool_)) return *given;
   if (tool_ == TimeTool::Time && settings.time) return {*settings.time, *settings.time};
   if (!model_.result()) return {};
-  const PreparedData& data = *model_.result()->image().data;
-  return data.axis.interval(samplesInUse(*model_.result(), tool_).value_or(data.response()));
+  const PreparedData& prepared = *model_.result()->image().data;
+  return prepared.axis.interval(samplesInUse(*model_.result(), tool_).value_or(prepared.response()));
 }
 
 QDoubleSpinBox* TracesPanel::timeBox(double Interval::*end) {
