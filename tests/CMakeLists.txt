@@ -24,3 +24,13 @@ endfunction()
 
 add_suites(core_tests support/core_main.cpp core/*.cpp cli/*.cpp)
 add_dependencies(core_tests sourcescope-cli)
+
+add_suites(ui_tests support/ui_main.cpp ui/*.cpp)
+target_link_libraries(ui_tests PRIVATE sourcescope_ui)
+target_precompile_headers(ui_tests PRIVATE <QtWidgets>)
+add_dependencies(ui_tests sourcescope)
+
+file(GLOB benchmark_sources CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(benchmarks ${benchmark_sources})
+target_link_libraries(benchmarks PRIVATE test_support benchmark::benchmark)
+set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 AUTOMOC OFF)

@@ -41,7 +41,9 @@ Point TimeCourse::direction(SampleRange window) const {
       vectors.middleCols(first, std::min(window.count, range.count - first)).cast<double>();
   if (part.isZero(0)) return Point::UnitX();
   part.normalize();
-  return bestDirection(part.lazyProduct(part.transpose()), Block::Identity(), 3);
+  const Point axis = bestDirection(part.lazyProduct(part.transpose()), Block::Identity(), 3);
+  const Eigen::RowVectorXd along = axis.transpose() * part;
+  return along.maxCoeff() >= -along.minCoeff() ? axis : Point(-axis);
 }
 
 TimeCourse timeCourse(const Solution& solution, const LeadField& field, const PreparedData& data, Index point,

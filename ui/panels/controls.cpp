@@ -176,8 +176,9 @@ QSplitter* splitter(Qt::Orientation orientation, std::initializer_list<std::pair
 
 QWidget* scrolling(QWidget* content) {
   auto* area = new QScrollArea;
-  content->layout()->setContentsMargins(4, 4, 4, 4);
-  area->setWidget(content);
+  QWidget* page = columnOf({content, new QWidget}, 1);
+  page->layout()->setContentsMargins(4, 4, 4, 0);
+  area->setWidget(page);
   area->setWidgetResizable(true);
   area->setFrameShape(QFrame::NoFrame);
   area->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);

@@ -15,6 +15,7 @@ QListWidget* conditionList(AnalysisModel& model) {
   auto* list = new QListWidget;
   list->setObjectName("conditions");
   list->setFixedHeight(84);
+  list->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   Controls(model).follow(list, [&model, list, listed = std::weak_ptr<const Recording>()]() mutable {
     if (!model.result()) return;
