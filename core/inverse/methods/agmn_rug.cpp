@@ -11,8 +11,9 @@ namespace sourcescope {
 // Sekihara (2010).
 namespace {
 
-// The default λ² over 1/SNR². `sourcescope-cli validate` shows the simulations that chose it.
-constexpr double kAutomaticFactor = 3;
+// The default λ² over 1/SNR². `sourcescope-cli validate --only default-rule` shows the simulations that chose
+// it.
+constexpr double kAutomaticFactor = 10;
 // Below this share of its trace, a gram matrix summed in single precision need not be positive.
 constexpr double kLeastLoading = 3e-7;
 

@@ -96,6 +96,8 @@ Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
 Method minimumNorm(std::string id, std::string title, Norm norm, std::string_view unit,
                    std::vector<Parameter> extra, std::string help) {
   extra.insert(extra.begin(), regularisationParameter());
+  // The first picture of any recording is sLORETA's, and no fixed value suits both clean and noisy data.
+  if (norm == Norm::Standardised) extra.front().initial = "snr";
   return {.id = std::move(id),
           .title = std::move(title),
           .family = "Minimum norm",

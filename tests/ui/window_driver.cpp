@@ -1,0 +1,107 @@
+#include "tests/ui/window_driver.h"
+
+#include <QAbstractButton>
+#include <QTabBar>
+
+namespace sourcescope::test {
+
+WindowDriver::WindowDriver() {
+  window.show();
+  if (!QTest::qWaitForWindowExposed(&window)) qFatal("The window did not appear.");
+}
+
+void WindowDriver::settle() {
+  constexpr int kGiveUp = 240000;
+  if (!QTest::qWaitFor([&] { return !window.busy(); }, kGiveUp)) qFatal("The window stayed busy.");
+  QCoreApplication::processEvents();
+}
+
+void WindowDriver::openDemo() {
+  window.openDemo();
+  settle();
+}
+
+void WindowDriver::open(const std::string& path) {
+  window.openFile(asText(path));
+  settle();
+}
+
+void WindowDriver::click(const QString& name) {
+  auto* button = find<QAbstractButton>(name);
+  QTest::mouseClick(button, Qt::LeftButton, {}, QPoint(8, button->height() / 2));
+}
+
+void WindowDriver::choose(const QString& combo, const QString& text, QWidget* within) {
+  auto* box = find<QComboBox>(combo, within);
+  const int index = box->findText(text, Qt::MatchStartsWith | Qt::MatchCaseSensitive);
+  if (index < 0) qFatal("%s has no item %s.", qPrintable(combo), qPrintable(text));
+  box->setCurrentIndex(index);
+  settle();
+}
+
+void WindowDriver::type(const QString& name, const QString& text) {
+  QWidget* field = find(name);
+  QTest::keyClick(field, Qt::Key_A, Qt::ControlModifier);
+  QTest::keyClick(field, Qt::Key_Delete);
+  QTest::keyClicks(field, text);
+  QTest::keyClick(field, Qt::Key_Return);
+  settle();
+}
+
+void WindowDriver::showTab(const QString& tabs, const QString& title) {
+  QTabBar* bar = find<QTabWidget>(tabs)->tabBar();
+  for (int i = 0; i < bar->count(); ++i) {
+    if (bar->tabText(i) == title) QTest::mouseClick(bar, Qt::LeftButton, {}, bar->tabRect(i).center());
+  }
+  settle();
+}
+
+void WindowDriver::drag(QWidget* widget, QPointF from, QPointF to, Qt::KeyboardModifiers modifiers) {
+  constexpr int kSteps = 12;
+  QTest::mousePress(widget, Qt::LeftButton, modifiers, from.toPoint());
+  for (int step = 1; step <= kSteps; ++step) {
+    const QPointF at = from + (to - from) * step / kSteps;
+    QMouseEvent move(QEvent::MouseMove, at, widget->mapToGlobal(at), Qt::NoButton, Qt::LeftButton, modifiers);
+    QCoreApplication::sendEvent(widget, &move);
+    QCoreApplication::processEvents();
+  }
+  QTest::mouseRelease(widget, Qt::LeftButton, modifiers, to.toPoint());
+  settle();
+}
+
+QString WindowDriver::failure() const {
+  const auto* label = window.findChild<QLabel*>("failure");
+  return label->isVisible() ? label->text() : QString();
+}
+
+void WindowDriver::keepPicture(const QString& name) {
+  const QString directory = qEnvironmentVariable("SOURCESCOPE_PICTURES");
+  if (!directory.isEmpty()) window.grab().save(directory + "/" + name + ".png");
+}
+
+QImage pictureOf(QWidget* widget) {
+  return widget->grab().toImage();
+}
+
+int countPixels(const QImage& picture, const std::function<bool(QColor)>& test) {
+  int count = 0;
+  for (int y = 0; y < picture.height(); ++y) {
+    for (int x = 0; x < picture.width(); ++x) count += test(picture.pixelColor(x, y)) ? 1 : 0;
+  }
+  return count;
+}
+
+bool isHot(QColor colour) {
+  return colour.red() > 200 && colour.green() > 130 && colour.blue() < 180;
+}
+
+QPointF centreOf(const QImage& picture, const std::function<bool(QColor)>& test) {
+  QPointF sum;
+  for (int y = 0; y < picture.height(); ++y) {
+    for (int x = 0; x < picture.width(); ++x)
+      sum += test(picture.pixelColor(x, y)) ? QPointF(x, y) : QPointF();
+  }
+  return sum / std::max(countPixels(picture, test), 1) / picture.devicePixelRatio();
+}
+
+}  // namespace sourcescope::test

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <QComboBox>
+#include <QLabel>
+#include "tests/support/suite.h"
+#include "ui/main_window.h"
+
+namespace sourcescope::test {
+
+/// The real window, used as a person uses it.
+class WindowDriver {
+ public:
+  WindowDriver();
+
+  /// The visible widget of this name; the test dies without one.
+  template <typename Widget = QWidget>
+  Widget* find(const QString& name, QWidget* within = nullptr) {
+    for (Widget* widget : (within != nullptr ? within : &window)->template findChildren<Widget*>(name)) {
+      if (widget->isVisible()) return widget;
+    }
+    qFatal("No visible widget is named %s.", qPrintable(name));
+  }
+
+  /// Waits until nothing is being computed.
+  void settle();
+  void openDemo();
+  void open(const std::string& path);
+  void click(const QString& name);
+  /// Picks the first item that starts with `text`. Like the next three, it then settles.
+  void choose(const QString& combo, const QString& text, QWidget* within = nullptr);
+  void type(const QString& name, const QString& text);
+  void showTab(const QString& tabs, const QString& title);
+  void drag(QWidget* widget, QPointF from, QPointF to, Qt::KeyboardModifiers modifiers = {});
+  QString text(const QString& label, QWidget* within = nullptr) {
+    return find<QLabel>(label, within)->text();
+  }
+  /// What the banner says; empty while it is hidden.
+  [[nodiscard]] QString failure() const;
+  const ui::Result& result() { return *window.model().result(); }
+  /// Saves a picture of the window into $SOURCESCOPE_PICTURES, if that is set.
+  void keepPicture(const QString& name);
+
+  ui::MainWindow window;
+};
+
+QImage pictureOf(QWidget* widget);
+int countPixels(const QImage& picture, const std::function<bool(QColor)>& test);
+/// Whether it is from the top of the maps' colour scale.
+bool isHot(QColor colour);
+/// The middle of the pixels that pass.
+QPointF centreOf(const QImage& picture, const std::function<bool(QColor)>& test);
+
+}  // namespace sourcescope::test
