@@ -2,6 +2,7 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
 find_library(NLOPT_LIBRARY nlopt REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_library(OPENBLAS_LIBRARY openblas REQUIRED)
 find_library(LAPACKE_LIBRARY lapacke REQUIRED)
@@ -13,6 +14,7 @@ target_compile_definitions(sourcescope_core PUBLIC EIGEN_USE_BLAS SOURCESCOPE_VE
 target_link_libraries(sourcescope_core
   PUBLIC Eigen3::Eigen ${OPENBLAS_LIBRARY}
   PRIVATE ${LAPACKE_LIBRARY} ${NLOPT_LIBRARY} TBB::tbb ZLIB::ZLIB nlohmann_json::nlohmann_json)
+target_link_libraries(sourcescope_core PRIVATE pugixml::pugixml)
 target_precompile_headers(sourcescope_core PRIVATE
   <Eigen/Dense> <algorithm> <filesystem> <functional> <map> <memory> <optional> <stop_token> <string> <vector>)
 set_source_files_properties(compute/kernels.cpp forward/sarvas_kernel.cpp PROPERTIES

@@ -57,6 +57,10 @@ Json inMillimetres(const Point& position);
 std::string formatTable(const std::vector<std::vector<std::string>>& rows);
 
 Command infoCommand();
+Command layoutCommand();
+Command eventsCommand();
+Command preprocessCommand();
+Command averageCommand();
 Command forwardCommand();
 Command imageCommand();
 Command resolutionCommand();

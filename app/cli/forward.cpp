@@ -1,8 +1,7 @@
-#include "app/cli/command.h"
+#include "app/cli/input.h"
 #include "core/analysis/head_options.h"
 #include "core/forward/lead_field.h"
 #include "core/io/npy.h"
-#include "core/io/open.h"
 #include "core/io/points_table.h"
 
 namespace sourcescope::cli {
@@ -18,7 +17,7 @@ void requireAllPlaced(const Recording& recording, Modality modality) {
   }
   if (unplaced.empty()) return;
   throw InputError(
-      concat("There are no sensor positions for ", listSome(unplaced), ". Export the recording with them."));
+      concat("There are no sensor positions for ", listSome(unplaced), ". Give a layout that has them."));
 }
 
 Report runForward(const Arguments& arguments) {
@@ -30,7 +29,8 @@ Report runForward(const Arguments& arguments) {
   std::optional<Modality> chosen;
   if (arguments.has("channels")) chosen = arguments.required("channels").choice<Modality>({{"meg"}, {"eeg"}});
 
-  const Recording recording = openRecording(arguments.file);
+  const Input input = openInput(arguments);
+  const Recording& recording = input.stream.header;
   const Points points = openPoints(pointsFile);
   const Modality modality =
       chosen.value_or(placedChannels(recording, Modality::Meg).empty() ? Modality::Eeg : Modality::Meg);
@@ -43,14 +43,17 @@ Report runForward(const Arguments& arguments) {
   std::vector<std::string> names;
   names.reserve(head.channels.size());
   for (const Index channel : head.channels) names.push_back(recording.channels[channel].name);
-  return {{{"channels", names},
-           {"n_points", points.cols()},
-           {"head", head.description},
-           {"origin", inMillimetres(head.scalp.centre)},
-           {"radius", head.scalp.radius / kMillimetre}},
-          concat(head.description, "\nWrote ", out, ": ", names.size(), " channels × ", 3 * points.cols(),
-                 " columns\n"),
-          head.warnings};
+  Report report{{{"channels", names},
+                 {"n_points", points.cols()},
+                 {"head", head.description},
+                 {"origin", inMillimetres(head.scalp.centre)},
+                 {"radius", head.scalp.radius / kMillimetre}},
+                concat(head.description, "\nWrote ", out, ": ", names.size(), " channels × ",
+                       3 * points.cols(), " columns\n"),
+                recording.warnings};
+  report.warnings.insert(report.warnings.end(), head.warnings.begin(), head.warnings.end());
+  addPlacement(report, input.placement);
+  return report;
 }
 
 }  // namespace
@@ -58,9 +61,10 @@ Report runForward(const Arguments& arguments) {
 Command forwardCommand() {
   return {.name = "forward",
           .help = "Write a lead field: channels × (x, y, z for each point), per A·m",
-          .options = namesOf(headOptions(), {{"channels", "meg|eeg", "MEG by default, else EEG"},
-                                             {"points", "FILE", "A table with columns x y z in mm"},
-                                             {"out", "FILE.npy", "Where to write"}}),
+          .options = namesOf(layoutOptions(),
+                             namesOf(headOptions(), {{"channels", "meg|eeg", "MEG by default, else EEG"},
+                                                     {"points", "FILE", "A table with columns x y z in mm"},
+                                                     {"out", "FILE.npy", "Where to write"}})),
           .run = runForward};
 }
 

@@ -1,8 +1,10 @@
 #include "app/cli/image_report.h"
+#include "app/cli/input.h"
 #include "core/analysis/options.h"
 #include "core/analysis/pipeline.h"
 #include "core/io/map_file.h"
-#include "core/io/open.h"
+#include "core/preprocess/preprocess.h"
+#include "core/preprocess/stretch.h"
 
 namespace sourcescope::cli {
 
@@ -10,6 +12,10 @@ namespace {
 
 OptionName mapOutput() {
   return {"out", "FILE", "A .nii.gz volume, or .npy with one value a point"};
+}
+
+std::vector<OptionName> imagingOptions(std::vector<OptionName> own) {
+  return namesOf(layoutOptions(), namesOf(filterOptions(), namesOf(analysisOptions(), std::move(own))));
 }
 
 // Wrong usage is reported before any file is read.
@@ -22,7 +28,17 @@ Image imageFrom(Pipeline& pipeline, const Arguments& arguments) {
   if (arguments.has("out")) requireMapName(arguments.output());
   const AnalysisSettings settings = arguments.read(analysisOptions());
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
-  return pipeline.image(std::make_shared<Recording>(openRecording(arguments.file)), settings);
+  const FilterSettings filter = arguments.read(filterOptions());
+  const Input input = openInput(arguments);
+  Excerpt excerpt =
+      namingFile(arguments.file, [&] { return loadExcerpt(filtered(input.stream, filter), settings); });
+  Image image = pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), excerpt.settings);
+  if (filter != FilterSettings{}) excerpt.notes.push_back("Filter: " + describeFilter(filter));
+  if (const Placement& placement = input.placement; !placement.source.empty()) {
+    excerpt.notes.push_back(concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes));
+  }
+  image.notes.insert(image.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
+  return image;
 }
 
 Json courseAsJson(const Image& image, const Point& position) {
@@ -117,15 +133,15 @@ Report runResolution(const Arguments& arguments) {
 Command imageCommand() {
   return {.name = "image",
           .help = "Image the sources of a recording",
-          .options = namesOf(analysisOptions(),
-                             {mapOutput(), {"course", "X,Y,Z", "Also give the time course at this point"}}),
+          .options =
+              imagingOptions({mapOutput(), {"course", "X,Y,Z", "Also give the time course at this point"}}),
           .run = runImage};
 }
 
 Command resolutionCommand() {
   return {.name = "resolution",
           .help = "Compute a filter's resolution kernel, or its map of bias, spread or noise gain",
-          .options = namesOf(analysisOptions(), namesOf(resolutionOptions(), {mapOutput()})),
+          .options = imagingOptions(namesOf(resolutionOptions(), {mapOutput()})),
           .run = runResolution};
 }
 

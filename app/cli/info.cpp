@@ -1,5 +1,4 @@
-#include "app/cli/command.h"
-#include "core/io/open.h"
+#include "app/cli/input.h"
 
 namespace sourcescope::cli {
 
@@ -55,9 +54,15 @@ std::string describeAsText(const Recording& recording) {
 }  // namespace
 
 Command infoCommand() {
-  return {.name = "info", .help = "Describe a recording", .run = [](const Arguments& arguments) {
-            const Recording recording = openRecording(arguments.file);
-            return Report{describeAsJson(recording), describeAsText(recording), recording.warnings};
+  return {.name = "info",
+          .help = "Describe a recording",
+          .options = namesOf(layoutOptions()),
+          .run = [](const Arguments& arguments) {
+            const Input input = openInput(arguments);
+            const Recording recording = loadAll(input.stream);
+            Report report{describeAsJson(recording), describeAsText(recording), recording.warnings};
+            addPlacement(report, input.placement);
+            return report;
           }};
 }
 

@@ -10,8 +10,9 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(), forwardCommand(), imageCommand(),    resolutionCommand(),
-      icaCommand(),  methodsCommand(), simulateCommand(), validateCommand(),
+      infoCommand(),    layoutCommand(),  eventsCommand(),   preprocessCommand(),
+      averageCommand(), forwardCommand(), imageCommand(),    resolutionCommand(),
+      icaCommand(),     methodsCommand(), simulateCommand(), validateCommand(),
   };
 }
 

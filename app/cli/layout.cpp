@@ -1,0 +1,44 @@
+#include "app/cli/input.h"
+#include "core/io/layouts/layout_frame.h"
+#include "core/io/layouts/standard_positions.h"
+
+namespace sourcescope::cli {
+
+namespace {
+
+Report runLayout(const Arguments& arguments) {
+  const LayoutSettings settings = arguments.read(layoutOptions());
+  const Layout layout = arguments.file == kStandardLayout ? standardLayout() : openLayout(arguments.file);
+  const LayoutFrame frame =
+      namingFile(layout.name, [&] { return inferFrame(layout, settings.unit, settings.axes); });
+  Report report{
+      {{"unit", frame.unitNote}, {"axes", frame.axesNote}, {"origin", frame.originNote}},
+      formatTable({{"Unit", frame.unitNote}, {"Axes", frame.axesNote}, {"Origin", frame.originNote}}),
+      layout.warnings};
+  report.warnings.insert(report.warnings.end(), frame.warnings.begin(), frame.warnings.end());
+  std::vector<std::vector<std::string>> rows{{"Sensor", "Position"}};
+  for (const LayoutSensor& sensor : layout.sensors) {
+    const Json position = sensor.position ? inMillimetres(frame.apply(*sensor.position)) : Json();
+    Json& entry = report.json["sensors"].emplace_back(Json{{"name", sensor.name}, {"position", position}});
+    if (sensor.normal)
+      entry["normal"] = inMillimetres(kMillimetre * (frame.rotation * *sensor.normal).normalized());
+    rows.push_back({sensor.name, sensor.position ? formatPosition(frame.apply(*sensor.position)) : "none"});
+  }
+  report.text += "\n" + formatTable(rows);
+  return report;
+}
+
+}  // namespace
+
+Command layoutCommand() {
+  std::vector<OptionName> options = namesOf(layoutOptions());
+  std::erase_if(options, [](const OptionName& option) {
+    return option.name == "layout" || option.name == "layout-match";
+  });
+  return {.name = "layout",
+          .help = "List the sensors of a layout file, or of \"standard\", in head coordinates",
+          .options = options,
+          .run = runLayout};
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,88 @@
+#include "core/io/layouts/bids_electrodes.h"
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+// "sub-01_task-rest_eeg.edf" has "sub-01" and "task-rest".
+std::set<std::string> entitiesOf(const Path& path) {
+  std::vector<std::string> parts = split(path.filename().string(), '_');
+  if (!parts.empty()) parts.pop_back();
+  return {parts.begin(), parts.end()};
+}
+
+// Among equally specific files, the scanner's spaces come after the head's own.
+std::optional<Path> findCompanion(const Path& path, std::string_view ending, bool anySpace) {
+  const std::set<std::string> own = entitiesOf(path);
+  std::set<std::tuple<Index, bool, Path>> found;
+  std::error_code unreadable;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(path.has_parent_path() ? path.parent_path() : ".", unreadable)) {
+    const std::string name = entry.path().filename().string();
+    if (name != ending && !name.ends_with(concat("_", ending))) continue;
+    std::set<std::string> entities = entitiesOf(entry.path());
+    const bool otherSpace =
+        anySpace && !entities.contains("space-CapTrak") && name.find("space-") != std::string::npos;
+    if (anySpace)
+      std::erase_if(entities, [](const std::string& entity) { return entity.starts_with("space-"); });
+    if (std::ranges::includes(own, entities)) found.emplace(-std::ssize(entities), otherSpace, entry.path());
+  }
+  return found.empty() ? std::nullopt : std::optional(std::get<Path>(*found.begin()));
+}
+
+std::string axesOfSystem(const std::string& system) {
+  static const std::set<std::string> noseFirst{"CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ"};
+  if (noseFirst.contains(system)) return "ALS";
+  for (const std::string_view start :
+       {"CapTrak", "Captrak", "ElektaNeuromag", "NeuromagElektaMEGIN", "ChietiItab", "MNI", "ICBM",
+        "Talairach", "ACPC", "ScanRAS", "fsaverage"}) {
+    if (system.starts_with(start)) return "RAS";
+  }
+  return {};
+}
+
+void readCoordinateSystem(Layout& layout, const nlohmann::json& json) {
+  const std::string kind = json.contains("iEEGCoordinateSystem") ? "iEEG" : "EEG";
+  const std::string system = json.value(kind + "CoordinateSystem", "");
+  const std::string units = json.value(kind + "CoordinateUnits", "");
+  layout.axes = axesOfSystem(system);
+  if (const auto unit = lengthUnitNamed(units)) layout.unit = unit;
+  // Landmarks in another system or unit, such as an MRI's voxels, say nothing about the electrodes.
+  if (json.value("AnatomicalLandmarkCoordinateSystem", system) != system ||
+      json.value("AnatomicalLandmarkCoordinateUnits", units) != units) {
+    return;
+  }
+  const nlohmann::json landmarks = json.value("AnatomicalLandmarkCoordinates", nlohmann::json::object());
+  Layout marks;
+  for (const auto& landmark : landmarks.items())
+    marks.add({landmark.key(), Point(landmark.value().get<std::array<double, 3>>().data())});
+  for (size_t i = 0; i < marks.fiducials.size(); ++i) {
+    if (marks.fiducials.at(i)) layout.fiducials.at(i) = marks.fiducials.at(i);
+  }
+}
+
+}  // namespace
+
+std::optional<Path> findBidsElectrodes(const Path& recording) {
+  if (!recording.filename().string().starts_with("sub-")) return std::nullopt;
+  return findCompanion(recording, "electrodes.tsv", true);
+}
+
+void addBidsCoordinateSystem(Layout& layout, const Path& electrodes) {
+  const auto path = findCompanion(electrodes, "coordsystem.json", false);
+  if (!path) return;
+  namingFile(path->filename().string(), [&] {
+    try {
+      readCoordinateSystem(layout, nlohmann::json::parse(toUtf8(readFile(*path))));
+    } catch (const nlohmann::json::exception& error) {
+      throw InputError(
+          concat("This is not a BIDS coordinate system (", error.what(), "). Correct or remove it."));
+    }
+  });
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "core/analysis/option.h"
+#include "core/io/layouts/layout.h"
+
+namespace sourcescope {
+
+enum class Matching { Name, Order };
+
+/// What `LayoutSettings::file` is for the built-in positions.
+inline constexpr std::string_view kStandardLayout = "standard";
+
+/// Where sensors' positions come from. What is unset is inferred, and the placement reports it.
+struct LayoutSettings {
+  /// By default the BIDS electrodes beside the recording, else its own positions, else the standard ones.
+  std::string file;
+  std::optional<LengthUnit> unit;
+  std::string axes;
+  std::optional<Matching> matching;
+
+  bool operator==(const LayoutSettings&) const = default;
+};
+
+/// What placing the sensors did, for people.
+struct Placement {
+  std::string source;  ///< Empty when the recording is as its file has it.
+  std::string unit;
+  std::string axes;
+  std::string origin;
+  Matching matching = Matching::Name;
+  Index placed = 0;
+  std::vector<std::string> unmatchedChannels;
+  std::vector<std::string> unusedSensors;
+  Warnings warnings;
+};
+
+/// Gives the channels their positions, and adds the placement's warnings to the recording's. Channels of the
+/// layout's kind that it does not name lose the positions that they had.
+Placement placeSensors(Recording& recording, const LayoutSettings& settings = {});
+Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSettings& settings = {});
+
+/// In the order of `LengthUnit`.
+const std::vector<Choice>& lengthUnitChoices();
+const Options<LayoutSettings>& layoutOptions();
+
+}  // namespace sourcescope

@@ -1,0 +1,77 @@
+#include "core/preprocess/reference.h"
+
+#include "core/io/layouts/electrode_names.h"
+#include "core/preprocess/segments.h"
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+class RereferencedSamples : public SampleSource {
+ public:
+  RereferencedSamples(SharedSamples input, std::vector<Index> eeg, std::vector<Index> reference)
+      : input_(std::move(input)), eeg_(std::move(eeg)), reference_(std::move(reference)) {}
+
+  [[nodiscard]] Index samples() const override { return input_->samples(); }
+  [[nodiscard]] Eigen::MatrixXf read(Index first, Index count) const override {
+    Eigen::MatrixXf data = input_->read(first, count);
+    for (auto sample : data.colwise()) {
+      double sum = 0;
+      for (const Index row : reference_) sum += sample[row];
+      const double mean = sum / static_cast<double>(reference_.size());
+      for (const Index row : eeg_) sample[row] = static_cast<float>(sample[row] - mean);
+    }
+    return data;
+  }
+
+ private:
+  SharedSamples input_;
+  std::vector<Index> eeg_;
+  std::vector<Index> reference_;
+};
+
+}  // namespace
+
+std::optional<Index> findElectrode(const std::vector<Channel>& channels, const std::string& name) {
+  const auto named = std::ranges::find(channels, name, &Channel::name);
+  if (named != channels.end()) return named - channels.begin();
+  const std::vector<std::string> keys = electrodeKeys(channels);
+  const std::string key = electrodeKeys({{.name = name}}).front();
+  if (key.empty() || std::ranges::count(keys, key) != 1) return std::nullopt;
+  return std::ranges::find(keys, key) - keys.begin();
+}
+
+std::vector<Index> goodEegChannels(const std::vector<Channel>& channels) {
+  std::vector<Index> rows;
+  for (Index row = 0; row < std::ssize(channels); ++row) {
+    if (channels[row].type == ChannelType::Eeg && !channels[row].bad) rows.push_back(row);
+  }
+  return rows;
+}
+
+Stream rereferenced(const Stream& stream, const std::vector<std::string>& reference) {
+  if (reference.empty()) return stream;
+  const std::vector<Channel>& channels = stream.header.channels;
+  std::vector<Index> rows;
+  for (const std::string& name : reference) {
+    if (name == kAverageReference) {
+      std::ranges::copy(goodEegChannels(channels), std::back_inserter(rows));
+    } else if (const auto row = findElectrode(channels, name); row && !channels[*row].bad) {
+      rows.push_back(*row);
+    } else {
+      throw InputError(
+          concat("There is no good channel \"", name, "\" to be the reference. Choose another."));
+    }
+  }
+  std::vector<Index> eeg;
+  for (Index row = 0; row < std::ssize(channels); ++row) {
+    if (channels[row].type == ChannelType::Eeg) eeg.push_back(row);
+  }
+  if (eeg.empty() || rows.empty())
+    throw InputError("There are no good EEG channels to re-reference. Leave the reference as it is.");
+  return wrapSamples(stream, [&](SharedSamples input, const Segments&) {
+    return std::make_shared<RereferencedSamples>(std::move(input), eeg, rows);
+  });
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "core/data/stream.h"
+
+namespace sourcescope {
+
+/// Finds events in samples that come piece by piece: one wherever a trigger channel's code rises, labelled
+/// with the code (and the channel, if there are several) and lasting while it holds.
+class TriggerFinder {
+ public:
+  /// Without a `channel` it watches the one that sums the others, such as STI101, else every trigger channel.
+  explicit TriggerFinder(const Recording& header, const std::string& channel = {});
+
+  [[nodiscard]] bool hasChannels() const { return !lines_.empty(); }
+  void add(Index first, const Eigen::MatrixXf& samples);
+  [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+
+ private:
+  struct Line {
+    Index row = 0;
+    std::string prefix;
+    std::int64_t mask = -1;
+    std::optional<std::int64_t> code;
+    std::optional<size_t> open;
+  };
+
+  std::vector<Line> lines_;
+  std::vector<Event> events_;
+  double rate_;
+};
+
+/// Reads the whole stream, unless it has no trigger channel.
+std::vector<Event> findTriggerEvents(const Stream& stream, const std::string& channel = {},
+                                     const Job& job = {});
+
+/// Adds those of `more` that are not there yet, and sorts by time.
+void mergeEvents(std::vector<Event>& events, const std::vector<Event>& more, double rate);
+
+}  // namespace sourcescope
