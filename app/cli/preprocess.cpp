@@ -5,6 +5,7 @@
 #include "app/cli/input.h"
 #include "core/io/open.h"
 #include "core/preprocess/triggers.h"
+#include "core/review/annotations.h"
 
 namespace sourcescope::cli {
 
@@ -12,6 +13,19 @@ namespace {
 
 OptionName triggerOption() {
   return {"trigger", "NAME", "The trigger channel; the summing one, else all of them, by default"};
+}
+
+OptionName annotationsOption() {
+  return {"annotations", "FILE", "Events and bad channels in place of the recording's, as Review saves them"};
+}
+
+Input openAnnotated(const Arguments& arguments) {
+  Input input = openInput(arguments);
+  if (!arguments.has("annotations")) return input;
+  Recording& header = input.stream.header;
+  header.files.push_back(arguments.required("annotations").text());
+  applyAnnotations(header, openAnnotations(header.files.back(), header));
+  return input;
 }
 
 void addTriggerEvents(Stream& stream, const Arguments& arguments) {
@@ -42,7 +56,7 @@ Report runEvents(const Arguments& arguments) {
 Report runPreprocess(const Arguments& arguments) {
   const PreprocessSettings settings = arguments.read(preprocessOptions());
   const std::string out = arguments.required("out").text();
-  const Input input = openInput(arguments);
+  const Input input = openAnnotated(arguments);
   const Stream stream = namingFile(arguments.file, [&] { return preprocessed(input.stream, settings); });
   const Warnings lost = saveStream(arguments.output(), stream);
   Report report{
@@ -97,7 +111,7 @@ Report runAverage(const Arguments& arguments) {
   EpochSettings epochs = arguments.read(epochOptions(), {.keepEpochs = arguments.has("epochs-out")});
   if (arguments.has("data-cov-out") && !epochs.dataWindow) epochs.dataWindow = {0, 1e9};
   const std::string out = arguments.required("out").text();
-  Input input = openInput(arguments);
+  Input input = openAnnotated(arguments);
   checkAverageOutputs(arguments, input.stream.header.files);
   Averages averages = namingFile(arguments.file, [&] {
     const auto labels = countEpochLabels(input.stream.header.events);
@@ -141,7 +155,8 @@ Command preprocessCommand() {
           .help = "Filter, resample and re-reference a recording",
           .options = namesOf(
               layoutOptions(),
-              namesOf(preprocessOptions(), {{"out", "FILE", "Where to write, in the format of its ending"}})),
+              namesOf(preprocessOptions(),
+                      {{"out", "FILE", "Where to write, in the format of its ending"}, annotationsOption()})),
           .run = runPreprocess};
 }
 
@@ -151,7 +166,8 @@ Command averageCommand() {
       {"epochs-out", "FILE-epo.fif", "Also write the kept epochs"},
       {"noise-cov-out", "FILE-cov.fif", "Also write the baselines' covariance"},
       {"data-cov-out", "FILE-cov.fif", "Also write the covariance of --cov-window"},
-      triggerOption()};
+      triggerOption(),
+      annotationsOption()};
   return {.name = "average",
           .help = "Preprocess, cut epochs at events, and average them",
           .options = namesOf(layoutOptions(), namesOf(preprocessOptions(), namesOf(epochOptions(), own))),

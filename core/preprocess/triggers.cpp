@@ -56,12 +56,18 @@ std::vector<Event> findTriggerEvents(const Stream& stream, const std::string& ch
   return finder.events();
 }
 
+std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate) {
+  const auto keyOf = [&](const Event& event) {
+    return std::pair(std::lround(event.onset * rate), event.label);
+  };
+  std::set<std::pair<long, std::string>> keys;
+  std::ranges::transform(known, std::inserter(keys, keys.end()), keyOf);
+  std::erase_if(events, [&](const Event& event) { return keys.contains(keyOf(event)); });
+  return events;
+}
+
 void mergeEvents(std::vector<Event>& events, const std::vector<Event>& more, double rate) {
-  std::set<std::pair<Index, std::string>> known;
-  for (const Event& event : events) known.emplace(std::lround(event.onset * rate), event.label);
-  for (const Event& event : more) {
-    if (!known.contains({std::lround(event.onset * rate), event.label})) events.push_back(event);
-  }
+  std::ranges::move(eventsNotAmong(more, events, rate), std::back_inserter(events));
   std::ranges::stable_sort(events, {}, &Event::onset);
 }
 

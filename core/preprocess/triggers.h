@@ -33,6 +33,8 @@ class TriggerFinder {
 std::vector<Event> findTriggerEvents(const Stream& stream, const std::string& channel = {},
                                      const Job& job = {});
 
+/// Those of `events` that no `known` one equals in label and sample.
+std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate);
 /// Adds those of `more` that are not there yet, and sorts by time.
 void mergeEvents(std::vector<Event>& events, const std::vector<Event>& more, double rate);
 

@@ -87,7 +87,9 @@ class LayoutTest : public QObject {
     const Eigen::VectorXd distances = (positions(standard) - positions(colin)).colwise().norm();
     qInfo("mean %.1f mm, greatest %.1f mm", 1e3 * distances.mean(), 1e3 * distances.maxCoeff());
     VERIFY_BELOW(distances.mean(), 0.02);
-    VERIFY_BELOW(distances.maxCoeff(), 0.035);
+    // Half a step of the 10-20 system, so that none is nearer to its neighbour's place than to its own.
+    VERIFY_BELOW(distances.maxCoeff(),
+                 (*standardPosition("cz") - *standardPosition("c3")).norm() * kTypicalHeadRadius / 2);
   }
 
   void sharedLayoutsGiveAHead_data() {

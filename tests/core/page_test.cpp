@@ -1,6 +1,7 @@
 #include "core/review/page.h"
 
 #include "core/compute/random.h"
+#include "core/review/annotations.h"
 #include "core/review/spectra.h"
 #include "tests/support/files.h"
 #include "tests/support/formula_stream.h"
@@ -81,6 +82,25 @@ class PageTest : public QObject {
     Index run = 0;
     VERIFY_BELOW(std::abs(overview.activity.maxCoeff(&run) - 6), 1e-4);
     QCOMPARE(run * overview.step, 70000);
+  }
+
+  void annotationsComeBackAsTheyWereSaved() {
+    const Scratch scratch;
+    const std::string awkward = "épi, \"sharp\"\t=1;\nwave";
+    saveAnnotations(scratch.path("a.tsv"), {{{1.0 / 3, 0.25, awkward}}, std::vector<std::string>{"ECG"}});
+    Recording header{.channels = clinicalChannels(),
+                     .events = {{0, 0, "old"}, {5, 2, std::string(kGapLabel)}}};
+    header.channels[1].bad = true;
+    applyAnnotations(header, openAnnotations(scratch.path("a.tsv"), header));
+    QCOMPARE(header.events.size(), size_t{2});
+    QCOMPARE(header.events[0].label, awkward);
+    QVERIFY(header.events[0].onset == 1.0 / 3 && header.events[0].duration == 0.25);
+    QVERIFY(header.channels[0].bad && !header.channels[1].bad);
+    QCOMPARE(openAnnotations(scratch.write("b.csv", "Night 1\nOnset;Label\n1,5;spike\n"), header)
+                 .events.at(0)
+                 .onset,
+             1.5);
+    VERIFY_REFUSED(openAnnotations(scratch.write("c.csv", "a,b\n1,2\n"), header), "c.csv: No annotations");
   }
 
   void spectraKeepThePower() {

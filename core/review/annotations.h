@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/data/recording.h"
+#include "core/io/files.h"
+
+namespace sourcescope {
+
+/// What a reviewer marks. It is kept apart from the recording, which is never changed.
+struct Annotations {
+  std::vector<Event> events;
+  std::optional<std::vector<std::string>> badChannels;  ///< Unset when a file does not tell.
+};
+
+/// The file's own events without its breaks, which belong to the samples, and its bad channels.
+Annotations annotationsOf(const Recording& header);
+/// Replaces just those. A bad channel that the recording lacks gives a warning.
+void applyAnnotations(Recording& header, const Annotations& annotations);
+
+/// Beside the recording: "night.edf" has "night.edf.annotations.tsv".
+Path annotationsPath(const Path& recording);
+
+/// A BIDS events table (onset, duration, trial_type). A bad channel is a row labelled BAD_CHANNEL that names
+/// it in the column `channel`.
+void saveAnnotations(const Path& path, const Annotations& annotations);
+
+/// Such a table, or the events of any recording, such as a hypnogram. The latter are moved onto the clock of
+/// `header` when both have one.
+Annotations openAnnotations(const Path& path, const Recording& header);
+
+}  // namespace sourcescope
