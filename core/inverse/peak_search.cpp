@@ -169,7 +169,7 @@ SearchResult searchPeaks(const SearchSpace& space, const Scan& scan, const Eigen
   SearchResult result{.peaks = peaksOn(sources, map, std::max(most, kFewestCandidates)),
                       .levels = {{coarsest, sources.points}},
                       .evaluations = sources.size()};
-  for (long steps = std::max(2L, std::lround(coarsest / finest)); steps > 1;) {
+  for (Index steps = std::max<Index>(2, std::lround(coarsest / finest)); steps > 1;) {
     steps /= 2;
     LevelClimb level(space, scan, static_cast<double>(steps) * finest);
     result.levels.push_back(level.climb(result.peaks, job));

@@ -19,7 +19,7 @@ struct SubspaceScan {
   Eigen::MatrixXd signal;  // orthonormal, and orthogonal to `found`
   Eigen::MatrixXd found;   // orthonormal
 
-  Eigen::VectorXf values(const LeadField& field, const Job& job) const {
+  [[nodiscard]] Eigen::VectorXf values(const LeadField& field, const Job& job) const {
     const Blocks norms = normsBeside(field, found, job);
     const Blocks inSignal = factorForms(field, signal, job);
     Eigen::VectorXf result(field.points());
@@ -38,8 +38,8 @@ struct SubspaceScan {
     return bestDirection(factorForms(one, signal, {})[0], normsBeside(one, found, {})[0], one.components);
   }
 
-  SearchResult search(const SearchSpace& space, const Eigen::VectorXf& map, Index most,
-                      const MethodInput& input) const {
+  [[nodiscard]] SearchResult search(const SearchSpace& space, const Eigen::VectorXf& map, Index most,
+                                    const MethodInput& input) const {
     const Scan scan = [&](const LeadField& field) { return values(field, {}); };
     return searchPeaks(space, scan, map, most, input.parameters, input.job);
   }
