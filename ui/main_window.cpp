@@ -13,6 +13,7 @@
 #include "core/io/open.h"
 #include "ui/panels/controls.h"
 #include "ui/recent_files.h"
+#include "ui/workspaces/components_workspace.h"
 #include "ui/workspaces/image_workspace.h"
 #include "ui/workspaces/learn_workspace.h"
 #include "ui/workspaces/pane_rows.h"
@@ -50,6 +51,8 @@ MainWindow::~MainWindow() {
 void MainWindow::watch(AnalysisModel& model) {
   progress_->watch(model.runner(), [&model] { model.cancel(); });
   connect(&model, &AnalysisModel::failed, this, &MainWindow::showFailure);
+  connect(&model, &AnalysisModel::noticed, this,
+          [this](const QString& message) { statusBar()->showMessage(message, 10000); });
   connect(&model, &AnalysisModel::changeRequested, banner_, &QWidget::hide);
 }
 
@@ -73,11 +76,14 @@ void MainWindow::buildWorkspaces() {
   workspaces_->setDocumentMode(true);
   workspaces_->addTab(imagePages_, "Image");
   workspaces_->addTab(compare_, "Compare");
+  QWidget* components = makeComponentsWorkspace(model_);
+  workspaces_->addTab(components, "Components");
   workspaces_->addTab(learn, "Learn");
-  Controls(model_).follow(workspaces_, [this] {
-    const int tab = workspaces_->indexOf(compare_);
-    workspaces_->setTabEnabled(tab, model_.result() != nullptr);
-    workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
+  Controls(model_).follow(workspaces_, [this, components] {
+    for (const int tab : {workspaces_->indexOf(compare_), workspaces_->indexOf(components)}) {
+      workspaces_->setTabEnabled(tab, model_.result() != nullptr);
+      workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
+    }
   });
   connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
     model_.change([&](Work& work) {

@@ -43,6 +43,7 @@ class Preparer {
     data_.cleaned = condition_.data(channels, Eigen::all);
     chooseChannels();
     correctBaseline();
+    warnOfWildChannels();
     const auto size = std::ssize(channels);
     data_.projector.setIdentity(size, size);
     data_.whitener.resize(0, size);
@@ -119,6 +120,27 @@ class Preparer {
     const Interval interval = data_.axis.interval(*data_.baseline);
     data_.notes.push_back(concat("Baseline: ", std::lround(1e3 * interval.from), " to ",
                                  std::lround(1e3 * interval.to), " ms"));
+  }
+
+  void warnOfWildChannels() {
+    if (!data_.baseline || data_.baseline->count < 2) return;
+    constexpr float kWild = 10;
+    const Eigen::VectorXf spreads =
+        withoutMean(data_.cleaned.middleCols(data_.baseline->first, data_.baseline->count))
+            .rowwise()
+            .stableNorm();
+    std::map<ChannelType, std::vector<float>> byType;
+    for (const Index row : data_.used) byType[channelAt(row).type].push_back(spreads[row]);
+    for (auto& entry : byType) std::ranges::sort(entry.second);
+    std::vector<std::string> wild;
+    for (const Index row : data_.used) {
+      const std::vector<float>& peers = byType[channelAt(row).type];
+      const float median = peers[peers.size() / 2];
+      if (median > 0 && spreads[row] > kWild * median) wild.push_back(channelAt(row).name);
+    }
+    if (wild.empty()) return;
+    data_.warnings.push_back(concat("Over ten times as noisy as the other channels: ", listSome(wild),
+                                    ". Consider marking as bad."));
   }
 
   // The conditions share their noise, so all their baselines count, each scaled to a single trial.

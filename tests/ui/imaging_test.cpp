@@ -57,6 +57,7 @@ class ImagingTest : public QObject {
     WindowDriver app;
     app.openDemo();
     app.type("grid", "10");
+
     for (const Method& method : methods()) {
       app.choose("method", asText(method.title));
       QCOMPARE(app.failure(), "");
@@ -65,13 +66,18 @@ class ImagingTest : public QObject {
       QCOMPARE(app.result().image().method->id, method.id);
       VERIFY_BELOW(relativeError(app.result().panes[0].shown.map.cast<double>(), expected.map.cast<double>()),
                    1e-5);
-      QVERIFY2(countPixels(pictureOf(app.find("axial")), isRed) > 0, method.id.c_str());
+      Index strongest = 0;
+      expected.map.maxCoeff(&strongest);
+      app.window.model().change([&](ui::Work& work) { work.cursor = expected.space->points.col(strongest); });
+      app.settle();
+      QVERIFY2(countPixels(pictureOf(app.find("axial")), isHot) > 0, method.id.c_str());
     }
   }
 
   void theMapFollowsTheSlider() {
     WindowDriver app;
     app.openDemo();
+    app.type("reg", "0.001");
     const int before = countPixels(pictureOf(app.find("axial")), isHot);
     auto* slider = app.find<QSlider>("regSlider");
     const double handle = 8 + (slider->width() - 16.0) * (slider->value() - slider->minimum()) /

@@ -7,6 +7,19 @@
 
 namespace sourcescope::ui {
 
+namespace {
+
+bool sameComponents(const Work& one, const Work& other) {
+  const auto inputs = [](const Work& work) {
+    const AnalysisSettings& settings = work.settings;
+    return std::tie(work.source, work.simulation, work.lendSensors, settings.condition, settings.channels,
+                    settings.preparation, settings.noiseFile, settings.ica);
+  };
+  return inputs(one) == inputs(other);
+}
+
+}  // namespace
+
 AnalysisModel::AnalysisModel(QObject* parent) : QObject(parent) {
   work_.panes = {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
 }
@@ -26,10 +39,21 @@ const SensorMap* AnalysisModel::sensorMap() const {
   return shown == maps.end() ? &maps.front() : &*shown;
 }
 
+std::span<const FittedDipole> AnalysisModel::dipoles(size_t index) const {
+  const Image& image = pane(index)->image;
+  if (!display_.component || !image.componentDipoles) return image.solution->dipoles;
+  return std::span(*image.componentDipoles).subspan(*display_.component, 1);
+}
+
 void AnalysisModel::change(const std::function<void(Work&)>& edit) {
   Work edited = work_;
   edit(edited);
   if (edited == work_) return;
+  if (!edited.settings.ica.removed.empty() && edited.settings.ica.removed == work_.settings.ica.removed &&
+      !sameComponents(edited, work_)) {
+    edited.settings.ica.removed.clear();
+    emit noticed("The components have changed, so none is removed now.");
+  }
   work_ = std::move(edited);
   emit changeRequested();
   if (work_.source || work_.simulation) {
@@ -156,6 +180,7 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
                std::ranges::equal(previous->panes, result->panes, sameQuantity));
   if (!previous || previous->image().data->channels != result->image().data->channels)
     display_.pickedRow.reset();
+  if (!previous || previous->image().components != result->image().components) display_.component.reset();
   if (!previous || previous->image().channels != result->image().channels) {
     display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
   }

@@ -11,6 +11,7 @@ struct Display {
   bool holdScale = false;  ///< Keeps the colour scale while time and settings change.
   bool searchLevels = false;
   ChannelType sensors = ChannelType::Mag;
+  std::optional<int> component;    ///< The independent component whose dipole is drawn.
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
 };
 
@@ -33,6 +34,8 @@ class AnalysisModel : public QObject {
   [[nodiscard]] std::pair<double, double> scale(size_t index) const { return scales_.at(index); }
   /// The map of the sensors on display; null until something is open.
   [[nodiscard]] const SensorMap* sensorMap() const;
+  /// The arrows to draw: the chosen component's dipole, else those that the pane's method fitted.
+  [[nodiscard]] std::span<const FittedDipole> dipoles(size_t index) const;
   JobRunner& runner() { return runner_; }
 
   void change(const std::function<void(Work&)>& edit);
@@ -53,6 +56,8 @@ class AnalysisModel : public QObject {
   /// The result or the display.
   void pictureChanged();
   void opened(const QString& path);
+  /// Something was done that the user did not ask for.
+  void noticed(const QString& message);
   /// `remedy` is empty, or the label of an action that `applyRemedy` takes.
   void failed(const QString& message, const QString& remedy, const std::function<void()>& applyRemedy);
   /// The user has moved on from the last failure.

@@ -37,10 +37,13 @@ void ButterflyView::refresh() {
   if (map == nullptr || (data_ == model_.result()->image().data && type_ == map->type)) return;
   data_ = model_.result()->image().data;
   type_ = map->type;
-  double largest = 0;
+  std::vector<double> peaks{0};
   for (const Index row : map->rows) {
-    if (!data_->bad[row]) largest = std::max<double>(largest, data_->cleaned.row(row).cwiseAbs().maxCoeff());
+    if (!data_->bad[row]) peaks.push_back(data_->cleaned.row(row).cwiseAbs().maxCoeff());
   }
+  // One wild channel runs off the plot rather than flattening the others.
+  std::ranges::sort(peaks, std::greater());
+  const double largest = std::min(peaks[0], 2 * peaks[peaks.size() / 30]);
   const ShownUnit unit = sensorUnit(type_);
   const double reach = 1.05 * largest * unit.factor;
   setAxes({1e3 * data_->axis.start, 1e3 * data_->axis.end(), "Time (ms)"},

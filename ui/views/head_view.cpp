@@ -64,11 +64,11 @@ Shape sliceShapes(const AnalysisModel& model, const Sphere& head) {
   return shape;
 }
 
-Shape dipoleShapes(const Solution& solution) {
+Shape dipoleShapes(std::span<const FittedDipole> dipoles) {
   Shape shape;
   double strongest = 0;
-  for (const FittedDipole& dipole : solution.dipoles) strongest = std::max(strongest, dipole.moment.norm());
-  for (const FittedDipole& dipole : solution.dipoles) {
+  for (const FittedDipole& dipole : dipoles) strongest = std::max(strongest, dipole.moment.norm());
+  for (const FittedDipole& dipole : dipoles) {
     if (strongest > 0)
       shape.addArrow(dipole.position, dipole.position + 0.035 * dipole.moment / strongest, kPickedColour);
   }
@@ -153,7 +153,7 @@ void HeadView::showMap(const PaneResult& pane) {
   Shape shells;
   Shape core;
   const auto& lattice = image.space->lattice;
-  if (content_ == Content::Isosurface && lattice && solution.dipoles.empty()) {
+  if (content_ == Content::Isosurface && lattice && model_.dipoles(0).empty()) {
     const double threshold = std::max(thresholdOf(model_, 0), 0.02);
     for (const float share : {0.0F, 0.35F, 0.7F}) {
       const double level = std::lerp(threshold, 1.0, share) * model_.scale(0).second;
@@ -165,7 +165,7 @@ void HeadView::showMap(const PaneResult& pane) {
   scene_.set("core", core, Scene::Style::Lit);
   scene_.set("slices", content_ == Content::Slices ? sliceShapes(model_, image.head->scalp) : Shape(),
              Scene::Style::Flat);
-  scene_.set("dipoles", dipoleShapes(solution), Scene::Style::Lit);
+  scene_.set("dipoles", dipoleShapes(model_.dipoles(0)), Scene::Style::Lit);
   scene_.set("levels", model_.display().searchLevels ? levelShapes(solution) : Shape(), Scene::Style::Flat);
   Shape picked;
   if (const auto& row = model_.display().pickedRow) {

@@ -108,11 +108,11 @@ void SliceView::annotate(QPainter& painter) {
         painter.drawPoint(toPixel(point));
     }
   }
-  drawDipoles(painter, pane->image.solution->dipoles);
+  drawDipoles(painter, model_.dipoles(pane_));
   drawSources(painter, *pane);
 }
 
-void SliceView::drawDipoles(QPainter& painter, const std::vector<FittedDipole>& dipoles) const {
+void SliceView::drawDipoles(QPainter& painter, std::span<const FittedDipole> dipoles) const {
   double strongest = 0;
   for (const FittedDipole& dipole : dipoles) strongest = std::max(strongest, dipole.moment.norm());
   for (const FittedDipole& dipole : dipoles) {

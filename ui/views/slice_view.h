@@ -32,7 +32,7 @@ class SliceView : public Canvas {
   [[nodiscard]] bool isNearPlane(const Point& position) const;
   void moveCursor(const Point& position);
   void drawSources(QPainter& painter, const PaneResult& pane) const;
-  void drawDipoles(QPainter& painter, const std::vector<FittedDipole>& dipoles) const;
+  void drawDipoles(QPainter& painter, std::span<const FittedDipole> dipoles) const;
 
   AnalysisModel& model_;
   size_t pane_;
