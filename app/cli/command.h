@@ -68,5 +68,6 @@ Command icaCommand();
 Command methodsCommand();
 Command simulateCommand();
 Command validateCommand();
+Command phantomCommand();
 
 }  // namespace sourcescope::cli

@@ -12,7 +12,7 @@ std::vector<Command> allCommands() {
   return {
       infoCommand(),    layoutCommand(),  eventsCommand(),   preprocessCommand(),
       averageCommand(), forwardCommand(), imageCommand(),    resolutionCommand(),
-      icaCommand(),     methodsCommand(), simulateCommand(), validateCommand(),
+      icaCommand(),     methodsCommand(), simulateCommand(), validateCommand(), phantomCommand(),
   };
 }
 

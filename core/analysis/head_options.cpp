@@ -10,7 +10,8 @@ const std::vector<Choice>& headChoices() {
                                            {"berg", "Shells, Berg's approximation"},
                                            {"sun", "Shells, Sun's approximation"},
                                            {"overlapping", "Overlapping spheres"},
-                                           {"bem", "Boundary elements (BEM)"}};
+                                           {"bem", "Boundary elements (BEM)"},
+                                           {"fitted-bem", "BEM fitted to the head shape"}};
   return choices;
 }
 

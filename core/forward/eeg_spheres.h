@@ -1,23 +1,31 @@
 #pragma once
 
+#include <variant>
+
 #include "core/forward/forward_model.h"
 #include "core/forward/shells.h"
 
 // Scalp potentials in concentric spheres, against infinity. Electrodes are moved radially onto the scalp.
 namespace sourcescope {
 
-/// Sums the closed form for a homogeneous sphere over Berg's dipoles. One default dipole is the single shell.
-class BergModel : public ForwardModel {
+/// Berg's dipoles, of which one default dipole is the single shell, or Sun's parameters.
+using ShellApproximation = std::variant<std::vector<BergDipole>, SunParameters>;
+
+/// A closed form in a sphere for each electrode: all the same, or overlapping. A source outside an
+/// electrode's sphere is replaced by its image, and one beyond `brain` (a share of the radius) is drawn in to
+/// there.
+class ClosedFormModel : public ForwardModel {
  public:
-  BergModel(const Points& electrodes, const Sphere& scalp, double conductivity,
-            std::vector<BergDipole> dipoles);
+  ClosedFormModel(const Points& electrodes, std::vector<Sphere> scalps, double conductivity, double brain,
+                  ShellApproximation approximation);
   [[nodiscard]] Eigen::MatrixXf gain(const Points& points) const override;
 
  private:
-  Sphere scalp_;
-  Eigen::ArrayX3d directions_;
-  double scale_;
-  std::vector<BergDipole> dipoles_;
+  std::vector<Sphere> scalps_;
+  Points directions_;
+  double conductivity_;
+  double brain_;
+  ShellApproximation approximation_;
 };
 
 /// The exact Legendre series, summed until its terms fall below 10⁻⁹ of the first.
@@ -25,6 +33,7 @@ class SeriesModel : public ForwardModel {
  public:
   SeriesModel(const Points& electrodes, const Sphere& scalp, const Shells& shells);
   [[nodiscard]] Eigen::MatrixXf gain(const Points& points) const override;
+  [[nodiscard]] Eigen::MatrixXd preciseGain(const Points& points) const;
 
  private:
   Sphere scalp_;

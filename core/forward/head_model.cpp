@@ -2,8 +2,12 @@
 
 #include <algorithm>
 
+#include "core/forward/conductor.h"
 #include "core/forward/eeg_spheres.h"
-#include "core/forward/sarvas.h"
+#include "core/forward/geometry_checks.h"
+#include "core/forward/head_shape.h"
+#include "core/forward/mesh.h"
+#include "core/forward/overlapping.h"
 #include "core/forward/sphere_fit.h"
 #include "core/text.h"
 
@@ -13,6 +17,10 @@ namespace {
 // The cortex ends at about this share of the scalp's radius.
 constexpr double kGridShare = 0.85;
 constexpr double kGridToSensor = 0.01;
+// Boundary elements lose their accuracy next to a surface.
+constexpr double kSourceToSkull = 1 * kMillimetre;
+constexpr double kGridToSkull = 5 * kMillimetre;
+constexpr double kElectrodeToScalp = 10 * kMillimetre;
 
 bool belongsTo(const Channel& channel, Modality modality) {
   return (isMeg(channel.type) && modality != Modality::Eeg) ||
@@ -61,39 +69,245 @@ Points positionsOf(const Recording& recording, const std::vector<Index>& channel
   return positions;
 }
 
-void addMeg(HeadModel& head, const Recording& recording, const std::vector<Index>& channels) {
-  head.meg = std::make_shared<SarvasModel>(MegSensors(recording, channels), head.scalp.centre);
-  const double nearest =
-      (positionsOf(recording, channels).colwise() - head.scalp.centre).colwise().norm().minCoeff();
-  if (nearest < 2 * kGridToSensor) {
-    throw InputError(concat("A MEG sensor is only ", nearest / kMillimetre, " mm from the sphere's origin ",
-                            formatPosition(head.scalp.centre),
-                            ". Check the origin, which is in millimetres."));
+// Fills a head model in one of several ways.
+class HeadBuilder {
+ public:
+  HeadBuilder(const Recording& recording, Modality modality, const HeadSettings& settings, const Job& job)
+      : recording_(recording), settings_(settings), job_(job) {
+    if (modality != Modality::Eeg) megChannels_ = requirePlaced(recording, Modality::Meg, head_.warnings);
+    if (modality != Modality::Meg) eegChannels_ = requirePlaced(recording, Modality::Eeg, head_.warnings);
+    head_.channels = megChannels_;
+    head_.channels.insert(head_.channels.end(), eegChannels_.begin(), eegChannels_.end());
+    if (!eegChannels_.empty()) requireUsableElectrodes(recording, eegChannels_);
+    if (!megChannels_.empty()) coils_.emplace(recording, megChannels_);
+    electrodes_ = positionsOf(recording, eegChannels_);
   }
-  // The field does not depend on the radius: a source only has to be nearer the centre than the sensors are.
-  head.interior.radius = std::max(std::min(head.scalp.radius, nearest), nearest - kGridToSensor);
-  head.gridRadius = std::min(head.gridRadius, nearest - kGridToSensor);
-}
 
-void addEeg(HeadModel& head, const Points& electrodes, const HeadSettings& settings) {
-  const Shells& shells = settings.shells;
-  shells.validate();
-  const bool single = settings.kind == HeadKind::SingleShell;
-  if (settings.kind == HeadKind::Series) {
-    head.eeg = std::make_shared<SeriesModel>(electrodes, head.scalp, shells);
-    head.description += concat("; EEG by the exact series for ", shells.radii.size(), " shells");
-  } else {
-    head.eeg = std::make_shared<BergModel>(electrodes, head.scalp, shells.conductivities.back(),
-                                           single ? std::vector<BergDipole>(1) : fitBergDipoles(shells));
-    head.description += single ? "; EEG in a single shell"
-                               : concat("; EEG by Berg's approximation of ", shells.radii.size(), " shells");
+  HeadModel build() && {
+    const HeadKind kind = settings_.kind == HeadKind::Auto ? automaticKind() : settings_.kind;
+    if (kind == HeadKind::Bem) {
+      useMeasuredSurfaces();
+    } else if (kind == HeadKind::FittedBem) {
+      useFittedSurfaces();
+    } else if (kind == HeadKind::Overlapping) {
+      useOverlappingSpheres();
+    } else {
+      useOneSphere(kind);
+    }
+    if (!settings_.bem.files.empty() && kind != HeadKind::Bem && kind != HeadKind::Overlapping) {
+      head_.warnings.emplace_back(
+          "This head model does not use the BEM's surfaces. Choose the BEM to use them.");
+    }
+    return std::move(head_);
   }
-  for (const double share : single ? std::vector{1.0} : shells.radii)
-    head.shellSpheres.push_back({head.scalp.centre, share * head.scalp.radius});
-  const double brain = head.scalp.radius * (single ? 1 : shells.radii.front());
-  head.interior.radius = head.meg ? std::min(head.interior.radius, brain) : brain;
-  head.gridRadius = std::min(head.gridRadius, 0.99 * brain);
-}
+
+ private:
+  [[nodiscard]] bool hasEeg() const { return !eegChannels_.empty(); }
+
+  [[nodiscard]] HeadKind automaticKind() const {
+    if (!settings_.bem.files.empty()) return HeadKind::Bem;
+    const bool describesSphere =
+        settings_.origin || settings_.radius || settings_.shells != Shells() || recording_.truth;
+    return hasEeg() && !describesSphere ? HeadKind::FittedBem : HeadKind::Sphere;
+  }
+
+  void placeScalp(const HeadSphere& fitted) {
+    head_.scalp = head_.interior = fitted.sphere;
+    head_.warnings.insert(head_.warnings.end(), fitted.warnings.begin(), fitted.warnings.end());
+  }
+
+  void useOneSphere(HeadKind kind) {
+    const HeadSphere fitted = chooseSphere(recording_, settings_);
+    placeScalp(fitted);
+    head_.gridRadius = kGridShare * head_.scalp.radius;
+    head_.shellSpheres = {head_.scalp};
+    head_.description = concat("Sphere of ", formatNumber(head_.scalp.radius / kMillimetre, 3), " mm at ",
+                               formatPosition(head_.scalp.centre), ", ", fitted.origin);
+    if (coils_) addMegSphere(*coils_);
+    if (hasEeg()) addEegShells(kind);
+  }
+
+  void addMegSphere(const MegSensors& coils) {
+    const Point& centre = head_.scalp.centre;
+    head_.meg = std::make_shared<MegModel>(coils, centre);
+    const double nearest =
+        (positionsOf(recording_, megChannels_).colwise() - centre).colwise().norm().minCoeff();
+    if (nearest < 2 * kGridToSensor) {
+      throw InputError(concat("A MEG sensor is only ", nearest / kMillimetre, " mm from the sphere's origin ",
+                              formatPosition(centre), ". Check the origin, which is in millimetres."));
+    }
+    // The field does not depend on the radius: a source only has to be nearer the centre than the sensors.
+    head_.interior.radius = std::max(std::min(head_.scalp.radius, nearest), nearest - kGridToSensor);
+    head_.gridRadius = std::min(head_.gridRadius, nearest - kGridToSensor);
+  }
+
+  void addEegShells(HeadKind kind) {
+    settings_.shells.validate();
+    const Shells shells = kind == HeadKind::SingleShell
+                              ? Shells{{1.0}, {settings_.shells.conductivities.back()}}
+                              : settings_.shells;
+    if (kind == HeadKind::Series) {
+      head_.eeg = std::make_shared<SeriesModel>(electrodes_, head_.scalp, shells);
+      head_.description += concat("; EEG by the exact series for ", shells.radii.size(), " shells");
+    } else {
+      addClosedForm(std::vector(eegChannels_.size(), head_.scalp), shells, kind == HeadKind::Sun);
+    }
+    head_.shellSpheres.clear();
+    for (const double share : shells.radii)
+      head_.shellSpheres.push_back({head_.scalp.centre, share * head_.scalp.radius});
+    const double brain = head_.shellSpheres.front().radius;
+    head_.interior.radius = head_.meg ? std::min(head_.interior.radius, brain) : brain;
+    head_.gridRadius = std::min(head_.gridRadius, 0.99 * brain);
+  }
+
+  void addClosedForm(std::vector<Sphere> scalps, const Shells& shells, bool sun) {
+    ShellApproximation approximation = std::vector<BergDipole>(1);
+    if (shells.radii.size() == 1) {
+      head_.description += "; EEG in a single shell";
+    } else {
+      approximation = sun ? ShellApproximation(fitSunParameters(shells)) : fitBergDipoles(shells);
+      head_.description +=
+          concat("; EEG by ", sun ? "Sun" : "Berg", "'s approximation of ", shells.radii.size(), " shells");
+    }
+    head_.eeg =
+        std::make_shared<ClosedFormModel>(electrodes_, std::move(scalps), shells.conductivities.back(),
+                                          shells.radii.front(), std::move(approximation));
+  }
+
+  // Also places the scalp's sphere. Where electrodes are imaged, the model has to pass through them.
+  std::vector<Point> gatherScalpPoints() {
+    std::vector<Point> points = electrodePoints(recording_);
+    const auto throughElectrodes =
+        hasEeg() && !settings_.origin && !settings_.radius ? fitHeadSized(points) : std::nullopt;
+    placeScalp(throughElectrodes ? HeadSphere{*throughElectrodes} : chooseSphere(recording_, settings_));
+    if (!hasEeg()) std::ranges::copy(scalpPoints(recording_), std::back_inserter(points));
+    shapeOrigin_ = points.empty() ? "a spherical head"
+                                  : concat("a head fitted to ", points.size(),
+                                           hasEeg() ? " electrodes" : " head points");
+    return points;
+  }
+
+  void confineSources(std::vector<Surface> surfaces) {
+    head_.surfaces = std::move(surfaces);
+    head_.skull = std::make_shared<Enclosure>(head_.surfaces.front());
+    head_.interior = head_.skull->bounds();
+    head_.gridRadius = head_.interior.radius;
+    head_.megInOneSphere = false;
+  }
+
+  void requireCoilsOutside(const Surface& surface) const {
+    const Enclosure enclosure(surface);
+    std::vector<std::string> inside;
+    for (const Index index : megChannels_) {
+      const Channel& channel = recording_.channels[index];
+      if (channel.position && enclosure.contains(*channel.position)) inside.push_back(channel.name);
+    }
+    if (inside.empty()) return;
+    throw InputError(concat("MEG sensors ", listSome(inside), " lie inside the ", surface.name,
+                            ". Check the head's position and its transform to the MRI."));
+  }
+
+  void checkElectrodesOn(const Surface& scalp) {
+    std::vector<std::string> far;
+    for (Index i = 0; i < electrodes_.cols(); ++i) {
+      if (nearestOnSurface(scalp, electrodes_.col(i)).distance > kElectrodeToScalp)
+        far.push_back(recording_.channels[eegChannels_[i]].name);
+    }
+    if (far.empty()) return;
+    const std::string fault = concat("Electrodes ", listSome(far), " are more than ",
+                                     kElectrodeToScalp / kMillimetre, " mm from the model's outer surface");
+    if (2 * far.size() > eegChannels_.size()) {
+      throw InputError(fault +
+                       ". EEG needs the scalp's surface; check that it is there, and check the positions and "
+                       "the transform.");
+    }
+    head_.warnings.push_back(fault + " and are moved onto it. Check their positions.");
+  }
+
+  Conductor openMeasuredSurfaces() {
+    Conductor conductor = openConductor(recording_, settings_.bem, job_);
+    const Points& skull = conductor.surfaces.front().vertices;
+    const std::vector<Point> vertices(skull.colwise().begin(), skull.colwise().end());
+    head_.scalp = fitSphere(vertices).value_or(Sphere());
+    head_.scalp.radius /= kInnerSkullShare;
+    shapeOrigin_ = concat("the surfaces of ", join(settings_.bem.files, ", "));
+    return conductor;
+  }
+
+  void useOverlappingSpheres() {
+    const Shells& shells = settings_.shells;
+    const OverlapSettings& overlap = settings_.overlap;
+    shells.validate();
+    const bool measured = !settings_.bem.files.empty();
+    const std::vector<Point> points = measured ? std::vector<Point>() : gatherScalpPoints();
+    Surface skull = measured ? openMeasuredSurfaces().surfaces.front() : smoothScalp(points, head_.scalp);
+    const Point centre = head_.scalp.centre;
+    // A single shell has no skull, but sources still lie beneath one.
+    const double thickness =
+        (1 - (shells.radii.size() > 1 ? shells : Shells()).radii.front()) * head_.scalp.radius;
+    const Sphere start{centre, head_.scalp.radius - thickness};
+    if (!measured) skull = beneath(skull, centre, thickness, "inner skull");
+    requireCoilsOutside(skull);
+    confineSources({skull});
+    head_.description = "Overlapping spheres in " + shapeOrigin_;
+    if (coils_) {
+      head_.channelSpheres =
+          fitOverlappingSpheres(skull, positionsOf(recording_, megChannels_), start, OverlapFit::Local, job_);
+      head_.meg = std::make_shared<MegModel>(*coils_, centre, head_.channelSpheres);
+    }
+    if (!hasEeg()) return;
+    if (!measured && overlap.fit == OverlapFit::Published)
+      skull = beneath(electrodeCap(electrodes_, centre), centre, thickness, skull.name);
+    std::vector<Sphere> scalps = fitOverlappingSpheres(skull, electrodes_, start, overlap.fit, job_);
+    for (Index i = 0; i < electrodes_.cols(); ++i) {
+      scalps[i] =
+          corrected({scalps[i].centre, scalps[i].radius + thickness}, electrodes_.col(i), overlap.correction);
+    }
+    head_.channelSpheres.insert(head_.channelSpheres.end(), scalps.begin(), scalps.end());
+    addClosedForm(std::move(scalps), shells, overlap.kernel == OverlapKernel::Sun);
+  }
+
+  void useMeasuredSurfaces() { useBoundaryElements(openMeasuredSurfaces()); }
+
+  void useFittedSurfaces() {
+    const std::vector<Point> points = gatherScalpPoints();
+    // MEG hardly sees the currents outside the skull, and a guessed scalp might reach the coils.
+    const int layers = settings_.bem.layers.value_or(hasEeg() ? 3 : 1);
+    useBoundaryElements({typicalHead(points, head_.scalp), layerConductivities(settings_.bem, layers)});
+  }
+
+  // One layer is the inner skull for MEG, and the whole head for EEG.
+  void useBoundaryElements(const Conductor& conductor) {
+    const std::vector<double>& conductivities = conductor.conductivities;
+    const bool layered = conductivities.size() > 1;
+    requireCoilsOutside(layered ? conductor.surfaces.back() : conductor.surfaces.front());
+    checkElectrodesOn(conductor.surfaces.back());
+    BemModels models;
+    if (layered) models = solveBem(conductor, coils_, electrodes_, job_);
+    if (!layered && coils_)
+      models.meg = solveBem({{conductor.surfaces.front()}, conductivities}, coils_, {}, job_).meg;
+    if (!layered && hasEeg())
+      models.eeg = solveBem({{conductor.surfaces.back()}, conductivities}, {}, electrodes_, job_).eeg;
+    head_.meg = models.meg;
+    head_.eeg = models.eeg;
+    confineSources(conductor.surfaces);
+    std::vector<std::string> values;
+    std::ranges::transform(conductivities, std::back_inserter(values),
+                           [](double value) { return formatNumber(value); });
+    head_.description =
+        concat(layered ? "Three" : "One", "-layer BEM (", join(values, ", "), " S/m) on ", shapeOrigin_);
+  }
+
+  const Recording& recording_;
+  const HeadSettings& settings_;
+  const Job& job_;
+  HeadModel head_;
+  std::vector<Index> megChannels_;
+  std::vector<Index> eegChannels_;
+  std::optional<MegSensors> coils_;
+  Points electrodes_;
+  std::string shapeOrigin_;  // for the description
+};
 
 }  // namespace
 
@@ -105,15 +319,21 @@ Eigen::MatrixXf HeadModel::gain(const Points& points) const {
 }
 
 bool HeadModel::contains(const Point& point) const {
-  return (point - interior.centre).norm() < interior.radius;
+  return skull ? skull->contains(point, kSourceToSkull) : (point - interior.centre).norm() < interior.radius;
 }
 
 bool HeadModel::inBrain(const Point& point) const {
-  return (point - interior.centre).norm() <= gridRadius && contains(point);
+  return (point - interior.centre).norm() <= gridRadius &&
+         (skull ? skull->contains(point, kGridToSkull) : contains(point));
 }
 
 void HeadModel::requireInside(const Point& point, std::string_view what) const {
   if (contains(point)) return;
+  if (skull) {
+    throw InputError(concat(what, " at ", formatPosition(point),
+                            " is outside the brain: sources must lie at least ", kSourceToSkull / kMillimetre,
+                            " mm inside the ", surfaces.front().name, ". Move it inwards."));
+  }
   throw InputError(concat(what, " at ", formatPosition(point),
                           " is outside the head: sources must lie within ",
                           formatNumber(interior.radius / kMillimetre, 3), " mm of ",
@@ -131,24 +351,7 @@ std::vector<Index> placedChannels(const Recording& recording, Modality modality)
 HeadModel makeHeadModel(const Recording& recording, Modality modality, const HeadSettings& settings,
                         const Job& job) {
   job.report("Head model");
-  if (settings.kind > HeadKind::Berg) throw InputError("This head model is not available yet.");
-  HeadModel head;
-  std::vector<Index> megChannels;
-  std::vector<Index> eegChannels;
-  if (modality != Modality::Eeg) megChannels = requirePlaced(recording, Modality::Meg, head.warnings);
-  if (modality != Modality::Meg) eegChannels = requirePlaced(recording, Modality::Eeg, head.warnings);
-  head.channels = megChannels;
-  head.channels.insert(head.channels.end(), eegChannels.begin(), eegChannels.end());
-
-  const HeadSphere fitted = chooseSphere(recording, settings);
-  head.scalp = head.interior = fitted.sphere;
-  head.gridRadius = kGridShare * head.scalp.radius;
-  head.warnings.insert(head.warnings.end(), fitted.warnings.begin(), fitted.warnings.end());
-  head.description = concat("Sphere of ", formatNumber(head.scalp.radius / kMillimetre, 3), " mm at ",
-                            formatPosition(head.scalp.centre), ", ", fitted.origin);
-  if (!megChannels.empty()) addMeg(head, recording, megChannels);
-  if (!eegChannels.empty()) addEeg(head, positionsOf(recording, eegChannels), settings);
-  return head;
+  return HeadBuilder(recording, modality, settings, job).build();
 }
 
 }  // namespace sourcescope

@@ -11,8 +11,9 @@ namespace sourcescope {
 enum class Modality { Meg, Eeg, Both };
 
 /// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
-/// surfaces are given, and otherwise the model that locates best without them.
-enum class HeadKind { Auto, Sphere, SingleShell, Series, Berg, Sun, Overlapping, Bem };
+/// surfaces are given, else FittedBem (on surfaces estimated from the electrodes) for EEG in a head that is
+/// not said to be a sphere, else Sphere.
+enum class HeadKind { Auto, Sphere, SingleShell, Series, Berg, Sun, Overlapping, Bem, FittedBem };
 
 /// How each electrode's sphere is found: fitted to the scalp around it, or by eq. 2.14 of Yang (2005).
 enum class OverlapFit { Local, Published };

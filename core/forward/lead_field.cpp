@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <atomic>
 
+#include "core/compute/small_matrix.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -16,6 +17,12 @@ Eigen::Matrix<float, 3, 2> tangentialAxes(const Point& offset) {
   Eigen::Matrix<double, 3, 2> axes;
   axes << east.cross(radial), east;
   return axes.cast<float>();
+}
+
+// In a real head the third direction is not silent, but it is weak and the model's error outweighs it.
+Eigen::Matrix<float, 3, 2> strongestAxes(const Eigen::MatrixX3f& gain) {
+  const Eigen::MatrixX3d scaled = gain.cast<double>().normalized();
+  return blockEigensystem(scaled.transpose().lazyProduct(scaled), 3).vectors.leftCols<2>().cast<float>();
 }
 
 LeadField computeComponents(const HeadModel& head, const Points& points, int components, const Job& job) {
@@ -39,7 +46,8 @@ LeadField computeComponents(const HeadModel& head, const Points& points, int com
         field.gain.middleCols<3>(column) = cartesian.middleCols<3>(3 * i);
         continue;
       }
-      const auto axes = tangentialAxes(points.col(first + i) - head.scalp.centre);
+      const auto axes = head.megInOneSphere ? tangentialAxes(points.col(first + i) - head.scalp.centre)
+                                            : strongestAxes(cartesian.middleCols<3>(3 * i));
       field.axes.middleCols<2>(column) = axes;
       field.gain.middleCols<2>(column) = cartesian.middleCols<3>(3 * i).lazyProduct(axes);
     }

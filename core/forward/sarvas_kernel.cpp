@@ -6,6 +6,8 @@
 
 namespace sourcescope {
 
+constexpr float kMu0Over4Pi = 1e-7F;
+
 // B · n = μ₀/4π · q · (r₀ × v), where v = (F n − (∇F · n) r) / F², F = a (|r| a + a·r) and a = r − r₀.
 SOURCESCOPE_VECTORISED
 SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources) {
@@ -33,7 +35,6 @@ SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const Sarva
       v.z[i] += nz * inverseF - radial * rz;
     }
   }
-  constexpr float kMu0Over4Pi = 1e-7F;
   SarvasBatch gain;
   for (int i = 0; i < SarvasBatch::kSize; ++i) {
     gain.x[i] = kMu0Over4Pi * (sources.y[i] * v.z[i] - sources.z[i] * v.y[i]);
@@ -41,6 +42,45 @@ SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const Sarva
     gain.z[i] = kMu0Over4Pi * (sources.x[i] * v.y[i] - sources.y[i] * v.x[i]);
   }
   return gain;
+}
+
+// B · n = μ₀/4π · q · (a × n) / |a|³.
+SOURCESCOPE_VECTORISED
+SarvasBatch freeSpaceGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources) {
+  SarvasBatch gain;
+  for (const SarvasPoint* point = points; point != points + count; ++point) {
+    const auto [nx, ny, nz] = point->normal;
+    for (int i = 0; i < SarvasBatch::kSize; ++i) {
+      const float ax = point->position[0] - sources.x[i];
+      const float ay = point->position[1] - sources.y[i];
+      const float az = point->position[2] - sources.z[i];
+      const float squared = ax * ax + ay * ay + az * az;
+      const float scale = kMu0Over4Pi / (squared * std::sqrt(squared));
+      gain.x[i] += scale * (ay * nz - az * ny);
+      gain.y[i] += scale * (az * nx - ax * nz);
+      gain.z[i] += scale * (ax * ny - ay * nx);
+    }
+  }
+  return gain;
+}
+
+SOURCESCOPE_VECTORISED
+void inverseSquareField(const float* places, std::size_t count, const std::array<float, 3>& source,
+                        float* field) {
+  const float sourceX = source[0];
+  const float sourceY = source[1];
+  const float sourceZ = source[2];
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) {
+    const float x = places[i] - sourceX;
+    const float y = places[count + i] - sourceY;
+    const float z = places[2 * count + i] - sourceZ;
+    const float squared = x * x + y * y + z * z;
+    const float scale = 1 / (squared * std::sqrt(squared));
+    field[i] = scale * x;
+    field[count + i] = scale * y;
+    field[2 * count + i] = scale * z;
+  }
 }
 
 }  // namespace sourcescope

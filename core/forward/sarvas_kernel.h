@@ -22,4 +22,11 @@ struct SarvasBatch {
 /// The reading of one coil for unit dipoles along x, y and z at `sources` (relative to the centre).
 SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources);
 
+/// The same for dipoles in free space.
+SarvasBatch freeSpaceGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources);
+
+/// (r − source) / |r − source|³ at `count` places r. `places` and `field` hold all x, then all y, then all z.
+void inverseSquareField(const float* places, std::size_t count, const std::array<float, 3>& source,
+                        float* field);
+
 }  // namespace sourcescope

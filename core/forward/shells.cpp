@@ -8,6 +8,22 @@
 
 namespace sourcescope {
 
+namespace {
+
+constexpr Index kFittedTerms = 100;
+
+Eigen::ArrayXd fittedOrders() {
+  return Eigen::ArrayXd::LinSpaced(kFittedTerms, 1, kFittedTerms);
+}
+
+// Each term counts by its share of the scalp potential of a superficial dipole.
+Eigen::ArrayXd termWeights(const Shells& shells) {
+  const Eigen::ArrayXd n = fittedOrders();
+  return Eigen::pow(0.95 * shells.radii.front(), n - 1) / (2 * n + 1).sqrt();
+}
+
+}  // namespace
+
 void Shells::validate() const {
   if (radii.empty() || radii.size() != conductivities.size()) {
     throw InputError("The shells need one conductivity for each radius.");
@@ -41,14 +57,12 @@ Eigen::VectorXd seriesCoefficients(const Shells& shells, Index count) {
 }
 
 std::vector<BergDipole> fitBergDipoles(const Shells& shells) {
-  constexpr Index kTerms = 100;
-  const Eigen::ArrayXd n = Eigen::ArrayXd::LinSpaced(kTerms, 1, kTerms);
-  // Each term counts by its share of the scalp potential of a superficial dipole.
-  const Eigen::ArrayXd weights = Eigen::pow(0.95 * shells.radii.front(), n - 1) / (2 * n + 1).sqrt();
-  const Eigen::VectorXd target = weights * seriesCoefficients(shells, kTerms).array();
+  const Eigen::ArrayXd n = fittedOrders();
+  const Eigen::ArrayXd weights = termWeights(shells);
+  const Eigen::VectorXd target = weights * seriesCoefficients(shells, kFittedTerms).array();
   Eigen::VectorXd magnitudes;
   const auto misfit = [&](const Eigen::VectorXd& eccentricities) {
-    Eigen::MatrixXd design(kTerms, eccentricities.size());
+    Eigen::MatrixXd design(kFittedTerms, eccentricities.size());
     for (Index i = 0; i < design.cols(); ++i) {
       design.col(i) = weights * (2 * n + 1) * Eigen::pow(eccentricities[i], n - 1);
     }
@@ -59,6 +73,27 @@ std::vector<BergDipole> fitBergDipoles(const Shells& shells) {
                                         {.step = 0.05, .tolerance = 1e-7, .lowest = -1, .highest = 1});
   misfit(best);
   return {{best[0], magnitudes[0]}, {best[1], magnitudes[1]}, {best[2], magnitudes[2]}};
+}
+
+SunParameters fitSunParameters(const Shells& shells) {
+  constexpr Index kMostCorrections = 30;
+  constexpr double kWantedError = 0.003;
+  const Eigen::ArrayXd n = fittedOrders();
+  const Eigen::VectorXd weights = termWeights(shells);
+  const Eigen::VectorXd exact = seriesCoefficients(shells, kFittedTerms);
+  Eigen::MatrixXd basis = Eigen::MatrixXd::Ones(kFittedTerms, 4);
+  for (int k = 1; k < 4; ++k) basis.col(k) = basis.col(k - 1).array() * (n - (k - 1));
+  const Eigen::MatrixXd design = weights.asDiagonal() * basis;
+  const Eigen::VectorXd target = weights.cwiseProduct(exact);
+  for (Index corrected = 3;; ++corrected) {
+    const Index rest = kFittedTerms - corrected;
+    const Eigen::VectorXd cubic = solveLeastSquares(design.bottomRows(rest), target.tail(rest));
+    const Eigen::VectorXd missing = exact - basis * cubic;
+    if (weights.cwiseProduct(missing).tail(rest).norm() < kWantedError * target.norm() ||
+        corrected == kMostCorrections) {
+      return {{cubic[0], cubic[1], cubic[2], cubic[3]}, {missing.data(), missing.data() + corrected}};
+    }
+  }
 }
 
 }  // namespace sourcescope

@@ -29,4 +29,13 @@ struct BergDipole {
 /// Three dipoles that together stand for one in the shells (Berg and Scherg 1994): cₙ ≈ (2n + 1) Σ λᵢ μᵢⁿ⁻¹.
 std::vector<BergDipole> fitBergDipoles(const Shells& shells);
 
+/// Sun (1997): cₙ is a cubic in n, whose series has a closed form, plus a correction to the first few terms.
+struct SunParameters {
+  std::array<double, 4> cubic{};  ///< The factors of 1, n, n(n − 1) and n(n − 1)(n − 2).
+  std::vector<double> corrections;
+};
+
+/// Corrects three terms, as published, or as many more as these shells need.
+SunParameters fitSunParameters(const Shells& shells);
+
 }  // namespace sourcescope

@@ -9,20 +9,6 @@
 namespace sourcescope {
 namespace {
 
-std::optional<Sphere> fitHeadSized(std::span<const Point> points) {
-  const auto sphere = fitSphere(points);
-  return sphere && sphere->radius > 0.03 && sphere->radius < 0.16 ? sphere : std::nullopt;
-}
-
-std::vector<Point> scalpPoints(const Recording& recording) {
-  std::vector<Point> points;
-  for (const HeadPoint& point : recording.headPoints) {
-    const bool onFace = point.position.z() < -1e-6 && point.position.y() > 1e-6;
-    if (point.kind == HeadPoint::Kind::Scalp && !onFace) points.push_back(point.position);
-  }
-  return points;
-}
-
 std::vector<Point> sensorPositions(const Recording& recording, bool meg) {
   std::vector<Point> points;
   for (const Channel& channel : recording.channels) {
@@ -33,6 +19,24 @@ std::vector<Point> sensorPositions(const Recording& recording, bool meg) {
 }
 
 }  // namespace
+
+std::vector<Point> scalpPoints(const Recording& recording) {
+  std::vector<Point> points;
+  for (const HeadPoint& point : recording.headPoints) {
+    const bool onFace = point.position.z() < -1e-6 && point.position.y() > 1e-6;
+    if (point.kind == HeadPoint::Kind::Scalp && !onFace) points.push_back(point.position);
+  }
+  return points;
+}
+
+std::vector<Point> electrodePoints(const Recording& recording) {
+  std::vector<Point> electrodes = sensorPositions(recording, false);
+  if (!electrodes.empty()) return electrodes;
+  for (const HeadPoint& point : recording.headPoints) {
+    if (point.kind == HeadPoint::Kind::Electrode) electrodes.push_back(point.position);
+  }
+  return electrodes;
+}
 
 std::optional<Sphere> fitSphere(std::span<const Point> points) {
   if (points.size() < 4) return std::nullopt;
@@ -48,6 +52,11 @@ std::optional<Sphere> fitSphere(std::span<const Point> points) {
   return Sphere{mean + centre, std::sqrt(squares.mean() + centre.squaredNorm())};
 }
 
+std::optional<Sphere> fitHeadSized(std::span<const Point> points) {
+  const auto sphere = fitSphere(points);
+  return sphere && sphere->radius > 0.03 && sphere->radius < 0.16 ? sphere : std::nullopt;
+}
+
 HeadSphere fitHeadSphere(const Recording& recording) {
   if (recording.truth) return {recording.truth->head, "as simulated"};
   constexpr size_t kEnoughPoints = 10;
@@ -55,12 +64,7 @@ HeadSphere fitHeadSphere(const Recording& recording) {
   if (const auto sphere = fitHeadSized(scalp); sphere && scalp.size() >= kEnoughPoints) {
     return {*sphere, concat("fitted to ", scalp.size(), " head points")};
   }
-  std::vector<Point> electrodes = sensorPositions(recording, false);
-  if (electrodes.empty()) {
-    for (const HeadPoint& point : recording.headPoints) {
-      if (point.kind == HeadPoint::Kind::Electrode) electrodes.push_back(point.position);
-    }
-  }
+  const std::vector<Point> electrodes = electrodePoints(recording);
   if (const auto sphere = fitHeadSized(electrodes); sphere && electrodes.size() > 4) {
     return {*sphere, concat("fitted to ", electrodes.size(), " electrodes")};
   }

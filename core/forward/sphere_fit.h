@@ -8,6 +8,13 @@ namespace sourcescope {
 
 /// The least-squares sphere; nothing for fewer than four points or points in a plane.
 std::optional<Sphere> fitSphere(std::span<const Point> points);
+/// The same, and nothing unless it is the size of a head.
+std::optional<Sphere> fitHeadSized(std::span<const Point> points);
+
+/// The digitised points of the scalp, without the face.
+std::vector<Point> scalpPoints(const Recording& recording);
+/// The positions of the EEG channels, else the digitised electrodes.
+std::vector<Point> electrodePoints(const Recording& recording);
 
 struct HeadSphere {
   Sphere sphere;

@@ -103,13 +103,13 @@ double Tag::number() const {
 }
 
 Eigen::MatrixXd Tag::matrix() const {
-  if (type != Type::FloatMatrix && type != Type::DoubleMatrix) return numbers().transpose();
+  if (type != Type::IntMatrix && type != Type::FloatMatrix && type != Type::DoubleMatrix)
+    return numbers().transpose();
   // The values come row by row, followed by the columns, the rows and the number of dimensions.
   const Index words = std::ssize(bytes) / 4;
   const Index columns = intAt(words - 3);
   const Index rows = intAt(words - 2);
-  const Tag values{id, type == Type::FloatMatrix ? Type::Float : Type::Double,
-                   bytes.substr(0, 4 * (words - 3))};
+  const Tag values{id, Type{static_cast<int>(type) & 0xFFFF}, bytes.substr(0, 4 * (words - 3))};
   if (intAt(words - 1) != 2 || rows < 0 || columns < 0 || rows * columns != values.count()) {
     throwDamaged(concat("the matrix in tag ", static_cast<int>(id), " does not match its size"));
   }

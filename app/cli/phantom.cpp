@@ -1,0 +1,110 @@
+#include "core/analysis/phantom.h"
+
+#include <iomanip>
+#include <sstream>
+
+#include "app/cli/command.h"
+#include "core/analysis/head_options.h"
+#include "core/io/open.h"
+
+namespace sourcescope::cli {
+namespace {
+
+using PhantomRows = std::vector<std::vector<std::string>>;
+
+std::string withTwoDecimals(double value) {
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(2) << value;
+  return text.str();
+}
+
+HeadSettings publishedOverlap(OverlapKernel kernel,
+                              OverlapCorrection correction = OverlapCorrection::Centre) {
+  return {.kind = HeadKind::Overlapping, .overlap = {OverlapFit::Published, correction, kernel}};
+}
+
+void addCorrectionTable(Report& report, const Phantom& phantom) {
+  PhantomRows rows{{"correction", "Berg", "Sun"}};
+  for (const auto correction :
+       {OverlapCorrection::Centre, OverlapCorrection::Radius, OverlapCorrection::None}) {
+    const std::string& id = overlapCorrectionChoices()[static_cast<size_t>(correction)].id;
+    rows.push_back({id});
+    for (const auto kernel : {OverlapKernel::Berg, OverlapKernel::Sun}) {
+      const double percent = 100 * phantomCorrelation(phantom, publishedOverlap(kernel, correction));
+      report.json["corrections"][id][overlapKernelChoices()[static_cast<size_t>(kernel)].id] = percent;
+      rows.back().push_back(withTwoDecimals(percent));
+    }
+  }
+  report.text +=
+      "\nOverlapping spheres as published: correlation with the true potentials, %\n" + formatTable(rows);
+}
+
+void addErrorTable(Report& report, const Phantom& phantom, const BemSettings& truth) {
+  const std::vector<std::string> methods{"dipole", "max-contrast"};
+  const std::vector<std::pair<std::string, HeadSettings>> models{
+      {"berg", {.kind = HeadKind::Berg}},
+      {"sun", {.kind = HeadKind::Sun}},
+      {"berg-overlapping-published", publishedOverlap(OverlapKernel::Berg)},
+      {"sun-overlapping-published", publishedOverlap(OverlapKernel::Sun)},
+      {"overlapping", {.kind = HeadKind::Overlapping}},
+      {"default", {}},
+      {"true-bem", {.kind = HeadKind::Bem, .bem = truth}}};
+  PhantomRows rows{{"head model", "correlation, %", "dipole", "worst", "max-contrast", "worst"}};
+  for (const auto& [id, head] : models) {
+    const double percent = 100 * phantomCorrelation(phantom, head);
+    const Eigen::MatrixXd errors = phantomErrors(phantom, head, methods) / kMillimetre;
+    report.json["models"][id]["correlation"] = percent;
+    rows.push_back({id, withTwoDecimals(percent)});
+    for (Index method = 0; method < errors.cols(); ++method) {
+      const auto column = errors.col(method);
+      report.json["models"][id][methods[method]] = {
+          {"mean_error", column.mean()}, {"errors", std::vector<double>(column.begin(), column.end())}};
+      rows.back().push_back(withTwoDecimals(column.mean()));
+      rows.back().push_back(withTwoDecimals(column.maxCoeff()));
+    }
+  }
+  report.text += "\nMean and worst localisation error, mm\n" + formatTable(rows);
+}
+
+Options<PhantomSettings> phantomOptions() {
+  using Value = const OptionValue&;
+  return {{{"dipoles", "N", "How many; 32 by default"},
+           [](PhantomSettings& settings, Value value) { settings.dipoles = value.integer(1, 1000); }},
+          {{"snr", "X", "|signal| / |noise|; 8 by default"},
+           [](PhantomSettings& settings, Value value) { settings.snr = value.number(0.01, 1e4); }},
+          {{"seed", "N", "For the dipoles and the noise"}, [](PhantomSettings& settings, Value value) {
+             settings.seed = value.integer(0, std::numeric_limits<int>::max());
+           }}};
+}
+
+Report runPhantom(const Arguments& arguments) {
+  static_cast<void>(arguments.required("bem"));
+  const PhantomSettings settings =
+      arguments.read(phantomOptions(), {.bem = arguments.read(headOptions()).bem});
+  const Recording sensors = openRecording(arguments.file);
+  const Phantom phantom = namingFile(arguments.file, [&] { return makePhantom(sensors, settings); });
+  Report report{{{"simulated", true}, {"snr", settings.snr}, {"seed", settings.seed}},
+                concat("Simulated phantom: ", settings.dipoles, " dipoles, ", phantom.patterns.rows(),
+                       " electrodes, SNR ", settings.snr, "\n"),
+                phantom.recording->warnings};
+  for (const TrueSource& source : phantom.sources)
+    report.json["positions"].push_back(inMillimetres(source.position));
+  addCorrectionTable(report, phantom);
+  addErrorTable(report, phantom, settings.bem);
+  return report;
+}
+
+}  // namespace
+
+Command phantomCommand() {
+  std::vector<OptionName> trueHead = namesOf(headOptions());
+  std::erase_if(trueHead, [](const OptionName& option) {
+    return option.name != "bem" && option.name != "trans" && option.name != "conductivities";
+  });
+  return {.name = "phantom",
+          .help = "Simulate dipoles in a BEM under the recording's electrodes, and compare the head models",
+          .options = namesOf(phantomOptions(), trueHead),
+          .run = runPhantom};
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,89 @@
+#include "core/analysis/phantom.h"
+
+#include <numbers>
+
+#include "core/analysis/pipeline.h"
+#include "core/compute/random.h"
+#include "core/forward/mesh.h"
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+Eigen::VectorXd averageReferencedPattern(const HeadModel& head, const TrueSource& source) {
+  const Eigen::VectorXd pattern = head.gain(source.position).cast<double>() * source.direction;
+  return pattern.array() - pattern.mean();
+}
+
+Point placeInSkull(const Enclosure& skull, Random& random) {
+  for (int attempt = 0; attempt < 10000; ++attempt) {
+    Point position = skull.bounds().centre + skull.bounds().radius * random.inBall();
+    if (skull.contains(position, 10 * kMillimetre)) return position;
+  }
+  throw InputError("The inner skull is too small to hold the dipoles. Check its unit.");
+}
+
+}  // namespace
+
+Phantom makePhantom(const Recording& sensors, const PhantomSettings& settings, const Job& job) {
+  constexpr Index kHalf = 200;
+  constexpr double kMoment = 20e-9;
+  const HeadModel head =
+      makeHeadModel(sensors, Modality::Eeg, {.kind = HeadKind::Bem, .bem = settings.bem}, job);
+  Recording recording{.name = "Simulated phantom",
+                      .samplingRate = 1000,
+                      .transforms = sensors.transforms,
+                      .warnings = head.warnings};
+  for (const Index index : head.channels) recording.channels.push_back(sensors.channels[index]);
+
+  Random random(settings.seed);
+  Phantom phantom{.patterns = Eigen::MatrixXd(std::ssize(head.channels), settings.dipoles)};
+  for (auto pattern : phantom.patterns.colwise()) {
+    phantom.sources.push_back({placeInSkull(*head.skull, random), random.direction()});
+    pattern = averageReferencedPattern(head, phantom.sources.back());
+  }
+  // A baseline, then two cycles at 10 Hz.
+  Eigen::RowVectorXd wave = Eigen::RowVectorXd::Zero(2 * kHalf);
+  wave.tail(kHalf) = kMoment * Eigen::ArrayXd::LinSpaced(kHalf, 0, 4 * std::numbers::pi).sin();
+  const double noise =
+      phantom.patterns.norm() * wave.norm() / std::sqrt(phantom.patterns.size() * kHalf) / settings.snr;
+  for (const auto pattern : phantom.patterns.colwise()) {
+    const Eigen::MatrixXd data = pattern * wave + noise * random.normals(pattern.size(), wave.size());
+    recording.conditions.push_back({.name = concat("Dipole ", recording.conditions.size() + 1),
+                                    .firstTime = -kHalf / recording.samplingRate,
+                                    .data = data.cast<float>()});
+  }
+  phantom.recording = std::make_shared<const Recording>(std::move(recording));
+  return phantom;
+}
+
+double phantomCorrelation(const Phantom& phantom, const HeadSettings& head, const Job& job) {
+  const HeadModel model = makeHeadModel(*phantom.recording, Modality::Eeg, head, job);
+  Eigen::VectorXd correlations(phantom.patterns.cols());
+  for (Index i = 0; i < correlations.size(); ++i) {
+    correlations[i] = averageReferencedPattern(model, phantom.sources[i])
+                          .normalized()
+                          .dot(phantom.patterns.col(i).normalized());
+  }
+  return correlations.mean();
+}
+
+Eigen::MatrixXd phantomErrors(const Phantom& phantom, const HeadSettings& head,
+                              const std::vector<std::string>& methods, const Job& job) {
+  Pipeline pipeline;
+  Eigen::MatrixXd errors(std::ssize(phantom.sources), std::ssize(methods));
+  for (Index dipole = 0; dipole < errors.rows(); ++dipole) {
+    job.report("Phantom", static_cast<double>(dipole) / static_cast<double>(errors.rows()));
+    const std::string& condition = phantom.recording->conditions[dipole].name;
+    for (Index method = 0; method < errors.cols(); ++method) {
+      const Image image =
+          pipeline.image(phantom.recording,
+                         {.condition = condition, .head = head, .method = {methods[method]}}, job.quiet());
+      if (image.peaks.empty()) throw InputError(concat(condition, " gave no peak. Raise the SNR."));
+      errors(dipole, method) = (image.peaks.front().position - phantom.sources[dipole].position).norm();
+    }
+  }
+  return errors;
+}
+
+}  // namespace sourcescope

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+
+#include "core/forward/surface.h"
+
+// Each throws an InputError that names what is wrong and where.
+namespace sourcescope {
+
+/// One closed piece that faces outwards and does not cross itself.
+void requireSoundSurface(const Surface& surface);
+/// Each surface lies strictly inside the next.
+void requireNested(std::span<const Surface> surfaces);
+/// Enough electrodes, each in a place of its own, and not all in a plane.
+void requireUsableElectrodes(const Recording& recording, std::span<const Index> channels);
+
+}  // namespace sourcescope

@@ -1,0 +1,96 @@
+#include "core/io/surfaces.h"
+
+#include <algorithm>
+
+#include "core/io/fif/tree.h"
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+constexpr std::string_view kTriangleFileMark = "\xFF\xFF\xFE";
+
+// After the mark come a comment that ends in two line breaks, the two counts and the big-endian arrays.
+StoredSurface readFreeSurferSurface(std::string_view bytes) {
+  const size_t comment = bytes.find("\n\n");
+  const auto requireWhole = [](bool whole) {
+    if (!whole) throw InputError("The FreeSurfer surface is cut short or damaged. Copy or make it again.");
+  };
+  requireWhole(comment != std::string_view::npos && bytes.size() >= comment + 10);
+  const fif::Tag words{.bytes = bytes.substr(comment + 2)};
+  const Index vertices = words.intAt(0);
+  const Index triangles = words.intAt(1);
+  requireWhole(vertices >= 0 && triangles >= 0 && 8 + 12 * (vertices + triangles) <= std::ssize(words.bytes));
+  Surface surface{.vertices = Points(3, vertices), .triangles = Eigen::Matrix3Xi(3, triangles)};
+  for (Index i = 0; i < vertices; ++i) surface.vertices.col(i) = kMillimetre * words.vectorAt(2 + 3 * i);
+  for (Index i = 0; i < 3 * triangles; ++i) surface.triangles(i) = words.intAt(2 + 3 * vertices + i);
+  return {std::move(surface)};
+}
+
+std::string fifSurfaceName(int id) {
+  switch (id) {
+    case 1:
+      return "inner skull";
+    case 3:
+      return "outer skull";
+    case 4:
+      return "scalp";
+    default:
+      return {};
+  }
+}
+
+std::vector<StoredSurface> readFifSurfaces(const fif::Node& root) {
+  using fif::TagId;
+  int frame = static_cast<int>(Frame::Mri);
+  for (const fif::Node* bem : root.blocks(fif::BlockId::Bem)) frame = bem->intOr(TagId::BemFrame, frame);
+  std::vector<const fif::Node*> blocks = root.blocks(fif::BlockId::BemSurface);
+  if (blocks.empty()) throw InputError("The file holds no surfaces. Choose a -bem.fif file.");
+  std::ranges::stable_sort(blocks, {},
+                           [](const fif::Node* block) { return block->intOr(TagId::SurfaceId, 0); });
+  std::vector<StoredSurface> surfaces;
+  for (const fif::Node* block : blocks) {
+    const Eigen::MatrixXd vertices = block->require(TagId::SurfaceVertices, "a surface's vertices").matrix();
+    const Eigen::MatrixXd triangles =
+        block->require(TagId::SurfaceTriangles, "a surface's triangles").matrix();
+    if (vertices.cols() != 3 || triangles.cols() != 3 || !(triangles.array().abs() < 1e9).all())
+      fif::throwDamaged("a surface is not made of triangles");
+    StoredSurface stored{{fifSurfaceName(block->intOr(TagId::SurfaceId, 0)), vertices.transpose(),
+                          triangles.transpose().cast<int>().array() - 1},
+                         Frame{block->intOr(TagId::CoordinateFrame, block->intOr(TagId::BemFrame, frame))}};
+    if (const fif::Tag* conductivity = block->find(TagId::BemConductivity))
+      stored.conductivity = conductivity->number();
+    surfaces.push_back(std::move(stored));
+  }
+  return surfaces;
+}
+
+std::vector<StoredSurface> openSurfaceFolder(const Path& folder, const Job& job) {
+  std::vector<StoredSurface> surfaces;
+  for (const char* name : {"inner_skull.surf", "outer_skull.surf", "outer_skin.surf"}) {
+    std::error_code unreadable;
+    if (std::filesystem::exists(folder / name, unreadable))
+      surfaces.push_back(openSurfaces(folder / name, job).front());
+  }
+  if (!surfaces.empty()) return surfaces;
+  throw InputError(
+      concat(folder.string(),
+             ": The folder has no inner_skull.surf. Choose a subject's bem folder or a -bem.fif file."));
+}
+
+}  // namespace
+
+std::vector<StoredSurface> openSurfaces(const Path& path, const Job& job) {
+  if (std::error_code missing; std::filesystem::is_directory(path, missing))
+    return openSurfaceFolder(path, job);
+  return namingFile(path.string(), [&]() -> std::vector<StoredSurface> {
+    const std::string bytes = readFile(path, job);
+    if (bytes.starts_with(kTriangleFileMark)) return {readFreeSurferSurface(bytes)};
+    if (bytes.size() >= 4 && fif::Tag{.bytes = bytes}.intAt(0) == static_cast<int>(fif::TagId::FileId))
+      return readFifSurfaces(fif::parse(bytes));
+    throw InputError(
+        "This is neither a FIF file nor a FreeSurfer triangle surface. Choose a -bem.fif or a .surf file.");
+  });
+}
+
+}  // namespace sourcescope
