@@ -11,6 +11,7 @@ using Json = nlohmann::ordered_json;
 /// What the user typed after a command's name.
 struct Arguments {
   std::string file;
+  std::string target;  ///< The second file of a command that takes two.
   std::map<std::string, std::vector<std::string>> options;
 
   [[nodiscard]] bool has(const std::string& name) const { return options.contains(name); }
@@ -44,6 +45,8 @@ struct Command {
   bool takesFile = true;
   std::vector<OptionName> options;
   std::function<Report(const Arguments&)> run;
+  /// The help for OUT, if that follows FILE.
+  std::string targetHelp;
 };
 
 template <typename Settings>
@@ -61,6 +64,7 @@ Command layoutCommand();
 Command eventsCommand();
 Command preprocessCommand();
 Command averageCommand();
+Command convertCommand();
 Command forwardCommand();
 Command imageCommand();
 Command resolutionCommand();

@@ -10,9 +10,9 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),    layoutCommand(),  eventsCommand(),   preprocessCommand(),
-      averageCommand(), forwardCommand(), imageCommand(),    resolutionCommand(),
-      icaCommand(),     methodsCommand(), simulateCommand(), validateCommand(), phantomCommand(),
+      infoCommand(),    convertCommand(),  layoutCommand(),   eventsCommand(),     preprocessCommand(),
+      averageCommand(), forwardCommand(),  imageCommand(),    resolutionCommand(), icaCommand(),
+      methodsCommand(), simulateCommand(), validateCommand(), phantomCommand(),
   };
 }
 
@@ -20,6 +20,8 @@ void declare(CLI::App& app, const Command& command, Arguments& arguments, bool& 
   CLI::App* parser = app.add_subcommand(command.name, command.help);
   if (command.takesFile)
     parser->add_option("FILE", arguments.file, "The recording")->required()->type_name("");
+  if (!command.targetHelp.empty())
+    parser->add_option("OUT", arguments.target, command.targetHelp)->required()->type_name("");
   parser->add_flag("--json", asJson, "Print one JSON object");
   for (const OptionName& option : command.options) {
     parser->add_option("--" + option.name, option.help)

@@ -1,16 +1,14 @@
 #include "core/io/files.h"
 
-#include <fcntl.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
 #include <memory>
 #include <system_error>
 
 #include "core/compute/parallel.h"
+#include "core/io/output.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -20,14 +18,6 @@ constexpr size_t kChunk = size_t{4} << 20U;
 
 std::string systemError() {
   return std::generic_category().message(errno);
-}
-
-bool writeAll(int descriptor, std::string_view content, bool compress) {
-  // "T" passes the bytes through unchanged.
-  gzFile file = gzdopen(dup(descriptor), compress ? "wb1" : "wbT");
-  if (file == nullptr) return false;
-  const bool written = gzfwrite(content.data(), 1, content.size(), file) == content.size();
-  return gzclose(file) == Z_OK && written && fsync(descriptor) == 0;
 }
 
 }  // namespace
@@ -63,21 +53,9 @@ std::string readFile(const Path& path, const Job& job) {
 }
 
 void writeFile(const Path& path, std::string_view content) {
-  static std::atomic<int> serial = 0;
-  const Path temporary = path.parent_path() / concat(".sourcescope-", getpid(), "-", ++serial, ".part");
-  const auto failure = [&](const std::string& cause) {
-    return InputError(
-        concat(path.string(), ": The file cannot be written: ", cause, ". Choose another place."));
-  };
-  const int descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor < 0) throw failure(systemError());
-  const bool done = writeAll(descriptor, content, lowerCase(path.extension().string()) == ".gz") &&
-                    rename(temporary.c_str(), path.c_str()) == 0;
-  const std::string cause = systemError();
-  close(descriptor);
-  if (done) return;
-  unlink(temporary.c_str());
-  throw failure(cause);
+  OutputFile file(path);
+  file.append(content);
+  file.commit();
 }
 
 }  // namespace sourcescope

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "core/io/formats/formats.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -9,7 +10,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-void saveNpy(const Path& path, const std::string& shape, const double* values, Eigen::Index count) {
+std::string npyHeader(const std::string& shape) {
   constexpr size_t kPreamble = 10;
   constexpr size_t kAlignment = 64;
   std::string header = concat("{'descr': '<f8', 'fortran_order': False, 'shape': (", shape, "), }");
@@ -17,9 +18,15 @@ void saveNpy(const Path& path, const std::string& shape, const double* values, E
   std::string content("\x93NUMPY\x01\x00", 8);
   content += static_cast<char>(header.size() % 256);
   content += static_cast<char>(header.size() / 256);
-  content += header;
-  content.append(reinterpret_cast<const char*>(values), count * sizeof(double));
-  writeFile(path, content);
+  return content + header;
+}
+
+std::string_view npyBytes(const double* values, Eigen::Index count) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(double)};
+}
+
+void saveNpy(const Path& path, const std::string& shape, const double* values, Eigen::Index count) {
+  writeFile(path, npyHeader(shape).append(npyBytes(values, count)));
 }
 
 }  // namespace
@@ -31,6 +38,20 @@ void saveNpyMatrix(const Path& path, const Eigen::MatrixXd& matrix) {
 
 void saveNpyVector(const Path& path, const Eigen::VectorXd& vector) {
   saveNpy(path, concat(vector.size(), ","), vector.data(), vector.size());
+}
+
+void formats::writeSampleArray(const Export& out) {
+  const Index total = out.stream.samples->samples();
+  const std::string header = npyHeader(concat(out.stream.header.channels.size(), ", ", total));
+  OutputFile& file = out.files.add(out.path);
+  file.append(header);
+  forEachPiece(out.stream, 1, "Writing", out.job, [&](Index first, const Eigen::MatrixXf& samples) {
+    const Eigen::MatrixXd rows = samples.transpose().cast<double>();
+    for (Index channel = 0; channel < rows.cols(); ++channel) {
+      file.writeAt(std::ssize(header) + (channel * total + first) * Index{sizeof(double)},
+                   npyBytes(rows.col(channel).data(), rows.rows()));
+    }
+  });
 }
 
 }  // namespace sourcescope

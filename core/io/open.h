@@ -25,8 +25,10 @@ std::vector<Transform> openTransforms(const Path& path);
 
 /// Writes the format that the name's ending stands for, piece by piece and whole or not at all, and returns
 /// what the format could not hold. An unknown ending, or a file among `header.files`, is a UsageError.
+///
+/// FIF keeps every average. Epochs go end to end, unless the name ends in -epo.fif or -ave.fif.
 Warnings saveStream(const Path& path, const Stream& stream, const Job& job = {});
-/// Saves as FIF; the name must end in .fif or .fif.gz.
+/// Saves as FIF, continuous or not as the recording is; the name must end in .fif or .fif.gz.
 void saveRecording(const Path& path, const Recording& recording);
 void saveNoiseCovariance(const Path& path, const NoiseCovariance& noise);
 

@@ -59,6 +59,13 @@ std::string toUnicode(std::string_view bytes) {
   return text.size() == bytes.size() ? text : fromWindowsLatin(bytes);
 }
 
+// A spreadsheet's error in the first cell must not pass for a comment.
+bool startsWithCellError(std::string_view row) {
+  constexpr std::array kErrors{"#N/A",  "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
+                               "#NUM!", "#NULL!",  "#WERT!",  "#NV"};
+  return std::ranges::any_of(kErrors, [&](std::string_view error) { return row.starts_with(error); });
+}
+
 }  // namespace
 
 std::string decodeText(std::string_view bytes) {
@@ -140,7 +147,7 @@ void RowReader::splitRow(std::vector<std::string>& cells) {
 bool RowReader::next(TableRow& row, bool withComments) {
   while (!rest_.empty()) {
     row.line = line_;
-    const bool comment = rest_.starts_with('#');
+    const bool comment = rest_.starts_with('#') && !startsWithCellError(rest_);
     if (comment) rest_.remove_prefix(withComments ? 1 : std::min(rest_.find('\n'), rest_.size()));
     splitRow(row.cells);
     if (!row.cells.empty()) return true;
@@ -164,6 +171,8 @@ double NumberReader::operator()(const TableRow& row, size_t column) {
 std::optional<TableStart> findTable(std::string_view text, const RowTest& isHeader, const RowTest& isData) {
   std::optional<TableStart> best;
   for (const char separator : kSeparators) {
+    // Split at its spaces, a title may look like a header.
+    if (separator == ' ' && best) break;
     TableStart start{.rows = RowReader(text, separator)};
     for (int tried = 0; tried < kMostTitleRows && start.rows.next(start.header, true); ++tried) {
       if (!isHeader(start.header)) continue;

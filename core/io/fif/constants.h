@@ -25,6 +25,8 @@ enum class BlockId {
   Covariance = 355,
   NamedMatrix = 357,
   BadChannels = 359,
+  Events = 361,
+  Compensations = 370,
   Compensation = 371,
   Epochs = 373,
   SssInfo = 502,
@@ -38,10 +40,12 @@ enum class TagId {
   BlockEnd = 105,
   Nop = 108,
   ReferenceRole = 115,
+  ReferenceNumber = 117,
   ReferenceFile = 118,
   ChannelCount = 200,
   SamplingRate = 201,
   ChannelInfo = 203,
+  Date = 204,
   Comment = 206,
   Trials = 207,
   FirstSample = 208,
@@ -77,6 +81,7 @@ enum class TagId {
   CovarianceDiagonal = 3533,
   CovarianceFreedom = 3536,
   ProjectorActive = 3560,
+  EventList = 3561,
   Onsets = 3568,
   Ends = 3569,
   CompensationKind = 3580,
@@ -118,12 +123,14 @@ enum class ChannelKind {
   Ecog = 902,
 };
 
+inline constexpr int kUnitNone = -1;
 inline constexpr int kUnitVolt = 107;
 inline constexpr int kUnitTesla = 112;
 inline constexpr int kUnitTeslaPerMetre = 201;
 inline constexpr int kAspectAverage = 100;
 inline constexpr int kAspectStandardError = 101;
 inline constexpr int kNoiseCovariance = 1;
+inline constexpr int kRolePreviousFile = 1;
 inline constexpr int kRoleNextFile = 2;
 inline constexpr int kNameLength = 16;
 

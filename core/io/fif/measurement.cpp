@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <set>
 
+#include "core/io/formats/channels.h"
+#include "core/io/formats/formats.h"
+#include "core/io/formats/positions.h"
 #include "core/io/truth_text.h"
 #include "core/text.h"
 
@@ -24,17 +26,13 @@ ChannelType channelType(ChannelKind kind, int unit) {
                                       : static_cast<ChannelType>(found - kChannelKinds.begin());
 }
 
-bool hasCoil(const Channel& channel) {
-  return isMeg(channel.type) || channel.type == ChannelType::RefMeg;
-}
-
 Channel readChannel(const Tag& tag) {
   Channel channel;
   channel.type = channelType(ChannelKind{tag.intAt(2)}, tag.intAt(18));
   const Point position = tag.vectorAt(6);
   if (tag.bytes.size() < 80 + kNameLength) throwDamaged("a channel's description is too short");
   channel.name = Tag{.bytes = tag.bytes.substr(80, kNameLength)}.text();
-  if (hasCoil(channel)) {
+  if (formats::hasCoil(channel)) {
     channel.coil = tag.intAt(5) & 0xFFFF;
     channel.compensationGrade = tag.intAt(5) >> 16;
     channel.axes << tag.vectorAt(9), tag.vectorAt(12), tag.vectorAt(15);
@@ -44,6 +42,7 @@ Channel readChannel(const Tag& tag) {
   } else if (channel.type == ChannelType::Eeg && position.allFinite() && !position.isZero(0)) {
     channel.position = position;
   }
+  if (channel.type == ChannelType::Misc && tag.intAt(18) != kUnitVolt) channel.otherUnit = "";
   return channel;
 }
 
@@ -68,31 +67,7 @@ void readChannels(const Node& info, Measurement& measurement) {
       channels[i].name = extended[i]->textOr(TagId::ChannelName, channels[i].name);
     }
   }
-  std::set<std::string> seen;
-  for (Channel& channel : channels) {
-    const std::string original = channel.name;
-    for (int copy = 2; !seen.insert(channel.name).second; ++copy) channel.name = concat(original, "-", copy);
-    if (channel.name != original) {
-      measurement.recording.warnings.push_back(
-          concat("Two channels are named ", original, "; the later one is now ", channel.name, "."));
-    }
-  }
-}
-
-void moveCoilsToHead(Recording& recording) {
-  const auto deviceToHead = findTransform(recording.transforms, Frame::Device, Frame::Head);
-  if (!deviceToHead) {
-    if (std::ranges::any_of(recording.channels, hasCoil)) {
-      recording.warnings.emplace_back(
-          "The file does not say where the head was in the MEG device. Positions are in device coordinates.");
-    }
-    return;
-  }
-  for (Channel& channel : recording.channels) {
-    if (!hasCoil(channel) || !channel.position) continue;
-    channel.position = deviceToHead->apply(*channel.position);
-    channel.axes = deviceToHead->rotation * channel.axes;
-  }
+  formats::makeNamesUnique(measurement.recording);
 }
 
 void readHeadPoints(const Node& block, Recording& recording) {
@@ -137,18 +112,11 @@ std::vector<Projector> readProjectors(const Node& parent) {
   return projectors;
 }
 
-int compensationGrade(int kind) {
-  // CTF's own codes spell "G1BR", "G2BR" and "G3BR".
-  constexpr std::array kCtfCodes{0x47314252, 0x47324252, 0x47334252};
-  const auto* found = std::ranges::find(kCtfCodes, kind);
-  return found == kCtfCodes.end() ? kind : static_cast<int>(found - kCtfCodes.begin()) + 1;
-}
-
 Compensation readCompensation(const Node& block, const Measurement& measurement) {
   const auto matrices = block.blocks(BlockId::NamedMatrix);
   const Node& matrix = matrices.empty() ? block : *matrices.front();
   Compensation compensation{
-      compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt()),
+      formats::compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt()),
       matrix.require(TagId::RowNames, "a compensation's sensors").names(),
       matrix.require(TagId::ColumnNames, "a compensation's references").names(),
       matrix.require(TagId::CompensationData, "a compensation's weights").matrix()};
@@ -212,12 +180,16 @@ Measurement readMeasurement(const Node& info) {
   Measurement measurement;
   Recording& recording = measurement.recording;
   recording.samplingRate = info.require(TagId::SamplingRate, "the sampling rate").number();
-  if (!std::isfinite(recording.samplingRate) || recording.samplingRate <= 0) {
-    throwDamaged("its sampling rate is not positive");
+  formats::requireSamplingRate(recording.samplingRate);
+  if (const Tag* date = info.find(TagId::Date); date != nullptr && date->count() == 2) {
+    // Seconds and microseconds; a million or more of the latter stands for no date.
+    const Eigen::VectorXd stamp = date->numbers();
+    if (std::abs(stamp[0]) < 1e10 && stamp[1] >= 0 && stamp[1] < 1e6)
+      recording.startClock = stamp[0] + stamp[1] / 1e6;
   }
   readChannels(info, measurement);
   recording.transforms = readTransforms(info);
-  moveCoilsToHead(recording);
+  formats::moveCoilsToHead(recording);
   for (const Node* block : info.blocks(BlockId::Digitisation)) readHeadPoints(*block, recording);
   for (const std::string& name : readBadChannels(info)) {
     if (const auto index = recording.findChannel(name)) recording.channels[*index].bad = true;

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/io/fif/measurement.h"
+#include "core/io/fif/split_files.h"
+#include "core/io/formats/stored_samples.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
@@ -18,6 +20,10 @@ Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& ca
   }
   if (parts.empty() || parts.front().size() == 0) throwDamaged("an average has no samples");
   // Old files have one tag a channel, new ones a single matrix.
+  Index values = 0;
+  for (const Eigen::MatrixXd& part : parts) values += part.size();
+  if (values != calibrations.size() * parts.front().cols())
+    throwDamaged("an average does not match the channels");
   Eigen::MatrixXd samples(calibrations.size(), parts.front().cols());
   Index row = 0;
   for (const Eigen::MatrixXd& part : parts) {
@@ -26,7 +32,6 @@ Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& ca
     samples.middleRows(row, part.rows()) = part;
     row += part.rows();
   }
-  if (row != samples.rows()) throwDamaged("an average does not match the channels");
   return (calibrations.asDiagonal() * samples).cast<float>();
 }
 
@@ -59,53 +64,81 @@ void readAverages(const Node& evoked, Measurement& measurement) {
   }
 }
 
-struct Buffer {
-  const Tag* tag = nullptr;
-  Index first = 0;
+// The data buffers of one file after another, on one time line.
+struct Timeline {
+  std::vector<formats::Extent> extents;
+  Index firstSample = 0;  // Counted from the start of the acquisition.
+  Index total = 0;
 };
 
-// Returns the sample number of the first sample, counted from the start of the acquisition.
-Index readContinuous(const Node& raw, Measurement& measurement, const Job& job) {
-  Recording& recording = measurement.recording;
+void addBuffers(const File& file, const Node& raw, Recording& recording, Timeline& line) {
   const Index channels = std::ssize(recording.channels);
-  std::vector<Buffer> buffers;
-  Index firstSample = raw.intOr(TagId::FirstSample, 0);
-  Index total = 0;
   Index skippedBuffers = 0;
-  Index skippedSamples = 0;
+  Index skippedSamples = raw.intOr(TagId::FirstSample, 0);
+  if (line.total > 0) skippedSamples = std::max<Index>(0, skippedSamples - line.firstSample - line.total);
   for (const Tag& tag : raw.tags) {
     if (tag.id == TagId::DataSkip) skippedBuffers += std::max(0, tag.intAt());
     if (tag.id == TagId::SampleSkip) skippedSamples += std::max(0, tag.intAt());
-    if (tag.id != TagId::DataBuffer) continue;
-    if (tag.count() % channels != 0) throwDamaged("a data buffer does not match the channels");
-    const Index length = tag.count() / channels;
+    if (tag.id != TagId::DataBuffer || tag.size == 0) continue;
+    const Index sampleBytes = channels * tag.encoding().width();
+    if (tag.size % sampleBytes != 0) throwDamaged("a data buffer does not match the channels");
+    const Index length = tag.size / sampleBytes;
     const Index gap = std::exchange(skippedBuffers, 0) * length + std::exchange(skippedSamples, 0);
-    if (buffers.empty()) {
-      firstSample += gap;
+    if (line.total == 0) {
+      line.firstSample = gap;
     } else if (gap > 0) {
-      recording.warnings.push_back(concat("The acquisition paused at ",
-                                          static_cast<double>(total) / recording.samplingRate, " s; ", gap,
-                                          " samples there are zero."));
-      total += gap;
+      const double onset = static_cast<double>(line.total) / recording.samplingRate;
+      recording.warnings.push_back(
+          concat("The acquisition paused at ", onset, " s; ", gap, " samples there are zero."));
+      recording.events.push_back(
+          {onset, static_cast<double>(gap) / recording.samplingRate, std::string(kGapLabel)});
+      line.total += gap;
     }
-    buffers.push_back({&tag, total});
-    total += length;
-    requireMemory(8.0 * static_cast<double>(total) * static_cast<double>(channels), "The recording",
-                  "Use a shorter one.");
+    line.extents.push_back({file.input(), tag.offset, tag.encoding(), {line.total, length}});
+    line.total += length;
   }
-  if (total == 0) throw InputError("The recording has no samples. Export it again.");
+}
 
-  Eigen::MatrixXf data = Eigen::MatrixXf::Zero(channels, total);
-  const Eigen::ArrayXf scale = measurement.calibrations.cwiseProduct(measurement.ranges).cast<float>();
-  forEachBlock(std::ssize(buffers), 1, job, [&](Index index, Index) {
-    const Buffer& buffer = buffers[index];
-    buffer.tag->decode(data.data() + buffer.first * channels);
-    data.middleCols(buffer.first, buffer.tag->count() / channels).array().colwise() *= scale;
-  });
-  recording.continuous = true;
-  recording.conditions.push_back({.name = "Continuous", .data = std::move(data)});
-  if (raw.id == BlockId::ShieldedRaw) recording.warnings.emplace_back(kShieldingWarning);
-  return firstSample;
+// "name:code;name:code".
+std::map<int, std::string> readEventNames(const Node& events) {
+  std::map<int, std::string> names;
+  for (const std::string& entry : split(events.textOr(TagId::Comment, ""), ';')) {
+    const size_t colon = entry.rfind(':');
+    const auto code = parseNumber(entry.substr(colon + 1));
+    if (code && std::abs(*code) < 2e9 && colon > 0) names[static_cast<int>(*code)] = entry.substr(0, colon);
+  }
+  return names;
+}
+
+void readEpochs(const Node& block, Measurement& measurement) {
+  Recording& recording = measurement.recording;
+  const Tag& tag = block.require(TagId::Epoch, "the epochs' samples");
+  // After the values come the numbers of samples, channels and epochs, and a 3.
+  const Index words = std::ssize(tag.bytes) / 4;
+  const Index length = tag.intAt(words - 4);
+  const Index channels = tag.intAt(words - 3);
+  const Index count = tag.intAt(words - 2);
+  const Tag values{tag.id, Type{static_cast<int>(tag.type) & 0xFFFF}, tag.bytes.substr(0, 4 * (words - 4))};
+  const auto lists = block.blocks(BlockId::Events);
+  if (lists.empty() || channels != measurement.calibrations.size() || length < 1 || count < 1 ||
+      values.count() / count != channels * length ||
+      (!recording.epochs.empty() && recording.epochs.front().data.cols() != length)) {
+    throwDamaged("its epochs do not match their channels and events");
+  }
+  const Tag& events = lists.front()->require(TagId::EventList, "the epochs' events");
+  const auto names = readEventNames(*lists.front());
+  const double firstTime = block.intOr(TagId::FirstSample, 0) / recording.samplingRate;
+  const Index bytes = channels * length * values.encoding().width();
+  Eigen::MatrixXd stored(length, channels);
+  for (Index i = 0; i < count; ++i) {
+    values.encoding().decode(values.bytes.substr(i * bytes, bytes), stored.data());
+    const int code = events.intAt(3 * i + 2);
+    const std::string name = names.contains(code) ? names.at(code) : concat(code);
+    const double start = static_cast<double>(length * std::ssize(recording.epochs)) / recording.samplingRate;
+    recording.events.push_back({start - firstTime, 0, name});
+    recording.epochs.push_back(
+        {name, 1, firstTime, (measurement.calibrations.asDiagonal() * stored.transpose()).cast<float>()});
+  }
 }
 
 void readAnnotations(const Node& block, double startTime, Recording& recording) {
@@ -117,22 +150,13 @@ void readAnnotations(const Node& block, double startTime, Recording& recording) 
   if (ends.size() != onsets.size() || std::ssize(labels) != onsets.size())
     throwDamaged("its annotations are ragged");
   for (Index i = 0; i < onsets.size(); ++i) {
-    recording.events.push_back({onsets[i] - startTime, ends[i] - onsets[i], labels[i]});
+    const Event event{onsets[i] - startTime, ends[i] - onsets[i], labels[i]};
+    const auto isThisGap = [&](const Event& other) {
+      return other.label == kGapLabel && std::abs(other.onset - event.onset) * recording.samplingRate < 1;
+    };
+    if (event.label != kGapLabel || std::ranges::none_of(recording.events, isThisGap))
+      recording.events.push_back(event);
   }
-}
-
-void warnOfNonFiniteSamples(Recording& recording) {
-  std::vector<std::string> names;
-  Eigen::VectorXf probe = Eigen::VectorXf::Zero(std::ssize(recording.channels));
-  for (const Condition& condition : recording.conditions) {
-    // Zero times a sample is NaN exactly when the sample is not finite.
-    for (const auto& sample : condition.data.colwise()) probe += 0.0F * sample;
-  }
-  for (Index i = 0; i < probe.size(); ++i) {
-    if (std::isnan(probe[i])) names.push_back(recording.channels[i].name);
-  }
-  if (!names.empty())
-    recording.warnings.push_back(concat("NaN or infinite samples in ", listSome(names), "."));
 }
 
 const Node* continuousBlock(const Node& root) {
@@ -142,39 +166,90 @@ const Node* continuousBlock(const Node& root) {
   return nullptr;
 }
 
+// Calls `use` for the first file, then for each later part.
+template <typename Use>
+void forEachPart(const File& first, Measurement& measurement, const Job& job, Use use) {
+  Recording& recording = measurement.recording;
+  std::unique_ptr<File> later;
+  for (const File* file = &first;; file = later.get()) {
+    recording.files.push_back(file->input()->path().string());
+    use(*file);
+    const auto next = nextPart(*file, recording.files, recording.warnings);
+    if (!next) return;
+    namingFile(next->filename().string(), [&] {
+      later = std::make_unique<File>(*next, job);
+      const auto infos = later->root().blocks(BlockId::MeasurementInfo);
+      if (infos.empty()) later->requireWhole();
+      const Measurement part = infos.empty() ? Measurement{} : readMeasurement(*infos.front());
+      if (!std::ranges::equal(part.calibrations, measurement.calibrations) ||
+          part.ranges != measurement.ranges) {
+        throw InputError("This part has other channels than the first. Put the right one in its place.");
+      }
+    });
+  }
+}
+
+std::shared_ptr<const SampleSource> readContinuous(const File& first, Measurement& measurement,
+                                                   const Job& job) {
+  Recording& recording = measurement.recording;
+  Timeline line;
+  forEachPart(first, measurement, job, [&](const File& file) {
+    if (const Node* raw = continuousBlock(file.root())) addBuffers(file, *raw, recording, line);
+    if (line.total == 0) file.requireWhole();
+    if (!file.truncated()) return;
+    recording.warnings.push_back(concat(file.input()->path().filename().string(), " is truncated. The ",
+                                        line.total, " samples before the cut are read."));
+  });
+  if (line.total == 0) throw InputError("The recording has no samples. Export it again.");
+  if (continuousBlock(first.root())->id == BlockId::ShieldedRaw)
+    recording.warnings.emplace_back(kShieldingWarning);
+  recording.continuous = true;
+  const double start = static_cast<double>(line.firstSample) / recording.samplingRate;
+  if (recording.startClock) *recording.startClock += start;
+  for (const Node* block : first.root().blocks(BlockId::Annotations))
+    readAnnotations(*block, start, recording);
+  return formats::storedSamples(std::move(line.extents),
+                                measurement.calibrations.cwiseProduct(measurement.ranges));
+}
+
 }  // namespace
 
-Recording readRecording(const Node& root, const Job& job) {
+Stream readStream(const Path& path, const Job& job) {
+  Warnings warnings;
+  const std::unique_ptr<File> file = openFirstPart(path, warnings, job);
+  const Node& root = file->root();
   const auto infos = root.blocks(BlockId::MeasurementInfo);
   const auto averages = root.blocks(BlockId::Evoked);
-  const Node* raw = continuousBlock(root);
-  if (!root.blocks(BlockId::Epochs).empty())
-    throw InputError("The file holds single epochs. Save their average.");
-  if (infos.empty() || (averages.empty() && raw == nullptr)) {
-    throw InputError("This FIF file holds no recording. Choose one with averages or continuous data.");
+  const bool epoched = !root.blocks(BlockId::Epochs).empty();
+  const bool continuous = averages.empty() && !epoched && continuousBlock(root) != nullptr;
+  if (!continuous) file->requireWhole();
+  if (infos.empty() || (averages.empty() && !epoched && !continuous)) {
+    throw InputError(
+        "This FIF file holds no recording. Choose one with averages, epochs or continuous data.");
   }
   Measurement measurement = readMeasurement(*infos.front());
   Recording& recording = measurement.recording;
-  for (const Node* evoked : averages) readAverages(*evoked, measurement);
-  if (averages.empty()) {
-    const double start = static_cast<double>(readContinuous(*raw, measurement, job)) / recording.samplingRate;
-    for (const Node* block : root.blocks(BlockId::Annotations)) readAnnotations(*block, start, recording);
-  }
-  if (recording.conditions.empty()) throw InputError("The file holds no average. Export it again.");
-
+  recording.warnings.insert(recording.warnings.end(), warnings.begin(), warnings.end());
   for (const Node* sss : root.blocks(BlockId::SssInfo)) {
     const int kept = sss->intOr(TagId::SssFree, 0);
     if (kept > 0) recording.sssRank = std::min(kept, recording.sssRank.value_or(kept));
   }
-  for (const Node* reference : root.blocks(BlockId::Reference)) {
-    if (reference->intOr(TagId::ReferenceRole, 0) != kRoleNextFile) continue;
-    recording.warnings.push_back(concat("The recording continues in ",
-                                        reference->textOr(TagId::ReferenceFile, "another file"),
-                                        ", which is not read. Open that file for the rest."));
-  }
   recording.noise = readNoiseCovariance(root);
-  warnOfNonFiniteSamples(recording);
-  return std::move(recording);
+  if (continuous) {
+    auto samples = readContinuous(*file, measurement, job);
+    return {std::move(recording), std::move(samples)};
+  }
+  if (epoched) {
+    forEachPart(*file, measurement, job, [&](const File& part) {
+      part.requireWhole();
+      for (const Node* block : part.root().blocks(BlockId::Epochs)) readEpochs(*block, measurement);
+    });
+    formats::averageNamedEpochs(recording);
+  } else {
+    for (const Node* evoked : averages) readAverages(*evoked, measurement);
+  }
+  if (recording.conditions.empty()) throw InputError("The file holds no average. Export it again.");
+  return streamOf(std::move(recording));
 }
 
 }  // namespace sourcescope::fif

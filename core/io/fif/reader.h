@@ -1,11 +1,12 @@
 #pragma once
 
-#include "core/data/recording.h"
-#include "core/io/fif/tree.h"
+#include "core/data/stream.h"
+#include "core/io/files.h"
 
 namespace sourcescope::fif {
 
-/// The averages in a FIF file, or else its continuous data. Samples are calibrated and otherwise as stored.
-Recording readRecording(const Node& root, const Job& job);
+/// The averages, epochs or continuous data in a FIF file and in the other parts of a split recording. Samples
+/// are calibrated and otherwise as stored.
+Stream readStream(const Path& path, const Job& job);
 
 }  // namespace sourcescope::fif

@@ -1,7 +1,6 @@
 #include "core/io/fif/tree.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cstdint>
 
@@ -13,41 +12,54 @@ namespace {
 
 using Eigen::Index;
 
-constexpr size_t kTagHeader = 16;
+constexpr Index kTagHeader = 16;
 constexpr size_t kMaxDepth = 64;
-
-template <typename Value>
-Value bigEndian(const char* bytes) {
-  std::array<char, sizeof(Value)> reversed{};
-  std::reverse_copy(bytes, bytes + sizeof(Value), reversed.begin());
-  return std::bit_cast<Value>(reversed);
-}
-
-template <typename Stored, typename Value>
-void decodeAs(const Tag& tag, Value* values) {
-  const size_t count = tag.bytes.size() / sizeof(Stored);
-  for (size_t i = 0; i < count; ++i) {
-    values[i] = static_cast<Value>(bigEndian<Stored>(tag.bytes.data() + i * sizeof(Stored)));
-  }
-}
-
-template <typename Value>
-void decodeAny(const Tag& tag, Value* values) {
-  switch (tag.type) {
-    case Type::Int:
-      return decodeAs<std::int32_t>(tag, values);
-    case Type::Float:
-      return decodeAs<float>(tag, values);
-    case Type::Double:
-      return decodeAs<double>(tag, values);
-    default:
-      return decodeAs<std::int16_t>(tag, values);
-  }
-}
 
 [[noreturn]] void throwTruncated(size_t size) {
   throw InputError(concat("The file is truncated: it ends after ", size,
                           " bytes, in the middle of its content. Copy or export it again."));
+}
+
+template <typename FetchHeader, typename FetchContent>
+Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchContent, bool& truncated) {
+  if (fileSize < 8 || fetchHeader(0, 8) != std::string_view("\0\0\0\x64\0\0\0\x1f", 8)) {
+    throw InputError("This is not a FIF file: it does not begin as they do. Export it again.");
+  }
+  std::vector<Node> open(1);
+  const auto closeBlock = [&] {
+    Node finished = std::move(open.back());
+    open.pop_back();
+    open.back().children.push_back(std::move(finished));
+  };
+  for (Index position = 0; position != fileSize;) {
+    truncated = position + kTagHeader > fileSize;
+    if (truncated) break;
+    const auto headerBytes = fetchHeader(position, kTagHeader);
+    const Tag header{.bytes = headerBytes};
+    Tag tag{TagId{header.intAt(0)}, Type{header.intAt(1)}, {}, position + kTagHeader, header.intAt(2)};
+    const int next = header.intAt(3);
+    if (tag.size < 0) throwDamaged("a tag has a negative size");
+    const Index end = tag.offset + tag.size;
+    truncated = end > fileSize;
+    if (truncated) break;
+    tag.bytes = fetchContent(tag.offset, tag.size, tag.id);
+
+    if (tag.id == TagId::BlockStart) {
+      if (open.size() > kMaxDepth) throwDamaged("its blocks are nested too deeply");
+      open.push_back({.id = BlockId{tag.intAt()}});
+    } else if (tag.id == TagId::BlockEnd) {
+      if (open.size() == 1) throwDamaged("a block ends that never began");
+      closeBlock();
+    } else {
+      open.back().tags.push_back(tag);
+    }
+    if (next < 0) break;
+    if (next > 0 && next < end) throwDamaged("its tags point backwards");
+    position = next > 0 ? next : end;
+  }
+  truncated = truncated || open.size() > 1;
+  while (open.size() > 1) closeBlock();
+  return std::move(open.front());
 }
 
 }  // namespace
@@ -60,7 +72,7 @@ int Tag::intAt(Index word) const {
   if (word < 0 || 4 * word + 4 > std::ssize(bytes)) {
     throwDamaged(concat("tag ", static_cast<int>(id), " is too short"));
   }
-  return bigEndian<std::int32_t>(bytes.data() + 4 * word);
+  return formats::fromBytes<std::int32_t>(bytes.data() + 4 * word, std::endian::big);
 }
 
 double Tag::floatAt(Index word) const {
@@ -71,29 +83,30 @@ Eigen::Vector3d Tag::vectorAt(Index word) const {
   return {floatAt(word), floatAt(word + 1), floatAt(word + 2)};
 }
 
-Index Tag::count() const {
+formats::Encoding Tag::encoding() const {
   switch (type) {
     case Type::Short:
     case Type::PackedShort:
-      return std::ssize(bytes) / 2;
+      return {formats::Number::Int16, std::endian::big};
     case Type::Int:
+      return {formats::Number::Int32, std::endian::big};
     case Type::Float:
-      return std::ssize(bytes) / 4;
+      return {formats::Number::Float32, std::endian::big};
     case Type::Double:
-      return std::ssize(bytes) / 8;
+      return {formats::Number::Float64, std::endian::big};
     default:
       throw InputError(concat("Tag ", static_cast<int>(id), " has FIF data type ", static_cast<int>(type),
                               ", which is not supported. Export the data as real numbers."));
   }
 }
 
-void Tag::decode(float* values) const {
-  if (count() > 0) decodeAny(*this, values);
+Index Tag::count() const {
+  return std::ssize(bytes) / encoding().width();
 }
 
 Eigen::VectorXd Tag::numbers() const {
   Eigen::VectorXd values(count());
-  decodeAny(*this, values.data());
+  encoding().decode(bytes, values.data());
   return values;
 }
 
@@ -162,37 +175,28 @@ std::vector<const Node*> Node::blocks(BlockId wanted) const {
 }
 
 Node parse(std::string_view file) {
-  if (!file.starts_with(std::string_view("\0\0\0\x64\0\0\0\x1f", 8))) {
-    throw InputError("This is not a FIF file. Sourcescope reads .fif and .fif.gz; convert the data to FIF.");
-  }
-  std::vector<Node> open(1);
-  for (size_t position = 0; position != file.size();) {
-    if (position + kTagHeader > file.size()) throwTruncated(file.size());
-    const Tag header{.bytes = file.substr(position, kTagHeader)};
-    const int size = header.intAt(2);
-    const int next = header.intAt(3);
-    if (size < 0) throwDamaged("a tag has a negative size");
-    const size_t end = position + kTagHeader + size;
-    if (end > file.size()) throwTruncated(file.size());
-    const Tag tag{TagId{header.intAt(0)}, Type{header.intAt(1)}, file.substr(position + kTagHeader, size)};
+  bool truncated = false;
+  const auto fetch = [&](Index offset, Index count, auto...) { return file.substr(offset, count); };
+  Node root = buildTree(std::ssize(file), fetch, fetch, truncated);
+  if (truncated) throwTruncated(file.size());
+  return root;
+}
 
-    if (tag.id == TagId::BlockStart) {
-      if (open.size() > kMaxDepth) throwDamaged("its blocks are nested too deeply");
-      open.push_back({.id = BlockId{tag.intAt()}});
-    } else if (tag.id == TagId::BlockEnd) {
-      if (open.size() == 1) throwDamaged("a block ends that never began");
-      Node finished = std::move(open.back());
-      open.pop_back();
-      open.back().children.push_back(std::move(finished));
-    } else {
-      open.back().tags.push_back(tag);
-    }
-    if (next < 0) break;
-    if (next > 0 && static_cast<size_t>(next) < end) throwDamaged("its tags point backwards");
-    position = next > 0 ? next : end;
-  }
-  if (open.size() > 1) throwTruncated(file.size());
-  return std::move(open.front());
+File::File(const Path& path, const Job& job) : input_(std::make_shared<formats::InputFile>(path, true, job)) {
+  root_ = buildTree(
+      input_->size(), [&](Index offset, Index count) { return input_->read(offset, count); },
+      [&](Index offset, Index count, TagId id) -> std::string_view {
+        job.throwIfStopped();
+        if (id == TagId::DataBuffer) return {};
+        if (id == TagId::Epoch)
+          requireMemory(6.0 * static_cast<double>(count), "The data", "Save fewer epochs.");
+        return contents_.emplace_back(input_->read(offset, count));
+      },
+      truncated_);
+}
+
+void File::requireWhole() const {
+  if (truncated_) throwTruncated(input_->size());
 }
 
 }  // namespace sourcescope::fif

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/io/fif/constants.h"
+#include "core/io/formats/binary.h"
 
 // A FIF file is a list of big-endian tags, grouped into nested blocks. Nodes and tags view the file's bytes,
 // which must outlive them. Anything malformed is an InputError.
@@ -18,6 +20,9 @@ struct Tag {
   TagId id = TagId::Nop;
   Type type = Type::Void;
   std::string_view bytes;
+  /// Where the content is in the file, which is all that a File keeps of a data buffer.
+  Eigen::Index offset = 0;
+  Eigen::Index size = 0;
 
   /// The `word`th four bytes.
   [[nodiscard]] int intAt(Eigen::Index word = 0) const;
@@ -26,8 +31,7 @@ struct Tag {
 
   /// The number of values in an array of any numeric type.
   [[nodiscard]] Eigen::Index count() const;
-  /// Decodes such an array into `count()` values.
-  void decode(float* values) const;
+  [[nodiscard]] formats::Encoding encoding() const;
   [[nodiscard]] Eigen::VectorXd numbers() const;
   [[nodiscard]] double number() const;
   /// A matrix, or an array as one row.
@@ -52,5 +56,24 @@ struct Node {
 };
 
 Node parse(std::string_view file);
+
+/// A file's tree without its continuous samples. A truncated file gives the tags that are whole.
+class File {
+ public:
+  File(const Path& path, const Job& job);
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+
+  [[nodiscard]] const Node& root() const { return root_; }
+  [[nodiscard]] const formats::SharedFile& input() const { return input_; }
+  [[nodiscard]] bool truncated() const { return truncated_; }
+  void requireWhole() const;
+
+ private:
+  formats::SharedFile input_;
+  std::deque<std::string> contents_;
+  bool truncated_ = false;
+  Node root_;
+};
 
 }  // namespace sourcescope::fif

@@ -1,79 +1,25 @@
 #include "core/io/fif/writer.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cmath>
-#include <cstdint>
-#include <limits>
+#include <set>
 
 #include "core/io/fif/measurement.h"
+#include "core/io/fif/tag_stream.h"
+#include "core/io/formats/positions.h"
 #include "core/io/truth_text.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
 namespace {
 
-// The big-endian content of one tag.
-struct Payload {
-  std::string bytes;
-
-  template <typename Value>
-  Payload& add(Value value) {
-    const auto raw = std::bit_cast<std::array<char, sizeof(Value)>>(value);
-    bytes.append(raw.rbegin(), raw.rend());
-    return *this;
-  }
-  Payload& addRows(const Eigen::MatrixXd& matrix) {
-    for (const double value : matrix.transpose().reshaped()) add(static_cast<float>(value));
-    return *this;
-  }
-};
-
-class TagStream {
- public:
-  void tag(TagId id, Type type, const std::string& content, int next = 0) {
-    if (bytes_.size() + content.size() > std::numeric_limits<std::int32_t>::max() - 64U) {
-      throw InputError("The recording exceeds FIF's limit of 2 GB. Make it shorter.");
-    }
-    bytes_ += Payload().add(id).add(type).add(static_cast<int>(content.size())).add(next).bytes;
-    bytes_ += content;
-  }
-  void integer(TagId id, Index value) { tag(id, Type::Int, Payload().add(static_cast<int>(value)).bytes); }
-  void real(TagId id, double value) { tag(id, Type::Float, Payload().add(static_cast<float>(value)).bytes); }
-  void text(TagId id, const std::string& value) { tag(id, Type::String, value); }
-  void names(TagId id, std::vector<std::string> list) {
-    for (std::string& name : list) name = join(split(name, ':'), "{COLON}");
-    text(id, join(list, ":"));
-  }
-  void matrix(TagId id, const Eigen::MatrixXd& values) {
-    tag(id, Type::FloatMatrix,
-        Payload()
-            .addRows(values)
-            .add(static_cast<int>(values.cols()))
-            .add(static_cast<int>(values.rows()))
-            .add(2)
-            .bytes);
-  }
-  template <typename Content>
-  void block(BlockId id, Content content) {
-    integer(TagId::BlockStart, static_cast<int>(id));
-    content();
-    integer(TagId::BlockEnd, static_cast<int>(id));
-  }
-  std::string take() { return std::move(bytes_); }
-
- private:
-  std::string bytes_;
-};
-
-int unitOf(ChannelType type) {
-  if (type == ChannelType::Grad) return kUnitTeslaPerMetre;
-  return type == ChannelType::Mag || type == ChannelType::RefMeg ? kUnitTesla : kUnitVolt;
+int unitOf(const Channel& channel) {
+  const std::string unit = unitName(channel);
+  return unit == "T/m" ? kUnitTeslaPerMetre : unit == "T" ? kUnitTesla : unit == "V" ? kUnitVolt : kUnitNone;
 }
 
 void writeChannel(TagStream& out, const Channel& channel, int number, const Transform& headToDevice) {
-  const bool coil = unitOf(channel.type) != kUnitVolt;
+  const bool coil = formats::hasCoil(channel);
   Eigen::Matrix<double, 3, 4> location = Eigen::Matrix<double, 3, 4>::Zero();
   if (channel.position && coil) {
     location << headToDevice.apply(*channel.position), headToDevice.rotation * channel.axes;
@@ -84,23 +30,34 @@ void writeChannel(TagStream& out, const Channel& channel, int number, const Tran
       channel.type == ChannelType::Eeg ? 1 : channel.coil + (channel.compensationGrade << 16);
   Payload payload;
   payload.add(number).add(number).add(channelKind(channel.type)).add(1.0F).add(1.0F).add(coilType);
-  payload.addRows(location.transpose()).add(unitOf(channel.type)).add(0);
+  payload.addRows(location.transpose()).add(unitOf(channel)).add(0);
   std::string name = channel.name.size() < kNameLength ? channel.name : concat("Channel ", number);
   name.resize(kNameLength, '\0');
   out.tag(TagId::ChannelInfo, Type::ChannelInfo, payload.bytes + name);
 }
 
+void writeTransforms(TagStream& out, const Recording& recording, const Transform& deviceToHead) {
+  std::vector<Transform> transforms = recording.transforms;
+  // Simulated sensors are made around the head; in a measurement, a missing transform must stay missing.
+  if (recording.truth || findTransform(transforms, Frame::Device, Frame::Head)) {
+    transforms.insert(transforms.begin(), deviceToHead);
+  }
+  std::set<std::set<Frame>> written;
+  for (const Transform& transform : transforms) {
+    if (!written.insert({transform.from, transform.to}).second) continue;
+    const Transform back = transform.inverse();
+    Payload payload;
+    payload.add(transform.from).add(transform.to).addRows(transform.rotation).addRows(transform.translation);
+    out.tag(TagId::Transform, Type::Transform,
+            payload.addRows(back.rotation).addRows(back.translation).bytes);
+  }
+}
+
 void writeChannels(TagStream& out, const Recording& recording) {
   const Transform deviceToHead = findTransform(recording.transforms, Frame::Device, Frame::Head)
                                      .value_or(Transform{.from = Frame::Device});
+  writeTransforms(out, recording, deviceToHead);
   const Transform back = deviceToHead.inverse();
-  Payload transform;
-  transform.add(Frame::Device)
-      .add(Frame::Head)
-      .addRows(deviceToHead.rotation)
-      .addRows(deviceToHead.translation);
-  out.tag(TagId::Transform, Type::Transform,
-          transform.addRows(back.rotation).addRows(back.translation).bytes);
   out.integer(TagId::ChannelCount, std::ssize(recording.channels));
   std::vector<std::string> bad;
   int number = 0;
@@ -148,22 +105,6 @@ void writeCompensation(TagStream& out, const Compensation& compensation) {
   });
 }
 
-void writeInfo(TagStream& out, const Recording& recording) {
-  if (recording.truth) out.text(TagId::Comment, formatTruth(*recording.truth));
-  out.real(TagId::SamplingRate, recording.samplingRate);
-  writeChannels(out, recording);
-  if (!recording.headPoints.empty()) {
-    out.block(BlockId::Digitisation, [&] {
-      for (const HeadPoint& point : recording.headPoints) {
-        out.tag(TagId::HeadPoint, Type::HeadPoint,
-                Payload().add(point.kind).add(point.id).addRows(point.position).bytes);
-      }
-    });
-  }
-  writeProjectors(out, recording.projectors);
-  for (const Compensation& compensation : recording.compensations) writeCompensation(out, compensation);
-}
-
 void writeAverage(TagStream& out, const Condition& condition, double samplingRate) {
   const Index first = std::lround(condition.firstTime * samplingRate);
   out.text(TagId::Comment, condition.name);
@@ -195,36 +136,108 @@ void writeCovariance(TagStream& out, const NoiseCovariance& noise) {
   }
 }
 
-TagStream startFile() {
-  constexpr int kFifVersion = 0x00010004;
+void writeEpochEvents(TagStream& out, const std::vector<Condition>& epochs, Index firstSample) {
+  std::vector<std::string> names;
+  std::vector<std::string> entries;
+  Payload events;
+  Index sample = std::max<Index>(0, -firstSample);
+  for (const Condition& epoch : epochs) {
+    const std::string name = epoch.name.empty() ? "Unnamed" : replaceAll(epoch.name, ";", ",");
+    const Index index = std::ranges::find(names, name) - names.begin();
+    if (index == std::ssize(names)) {
+      names.push_back(name);
+      entries.push_back(concat(name, ":", index + 1));
+    }
+    events.add(static_cast<int>(sample)).add(0).add(static_cast<int>(index + 1));
+    sample += epoch.data.cols();
+  }
+  out.block(BlockId::Events, [&] {
+    out.tag(TagId::EventList, Type::Int, events.bytes);
+    out.text(TagId::Comment, join(entries, ";"));
+  });
+}
+
+template <typename Content>
+std::string processedFile(const Recording& recording, Content content) {
   TagStream out;
-  out.tag(TagId::FileId, Type::Id, Payload().add(kFifVersion).add(0).add(0).add(0).add(0x7FFFFFFF).bytes);
-  out.integer(TagId::DirectoryPointer, -1);
-  return out;
+  out.beginFile();
+  out.block(BlockId::Measurement, [&] {
+    writeInfo(out, recording);
+    out.block(BlockId::Processed, [&] { content(out); });
+  });
+  writeAppendix(out, recording);
+  return out.take();
 }
 
 }  // namespace
 
+void writeInfo(TagStream& out, const Recording& recording) {
+  out.begin(BlockId::MeasurementInfo);
+  if (recording.startClock && std::abs(*recording.startClock) < std::numeric_limits<int>::max()) {
+    const double seconds = std::floor(*recording.startClock);
+    const int micro =
+        std::min(999'999, static_cast<int>(std::lround((*recording.startClock - seconds) * 1e6)));
+    out.tag(TagId::Date, Type::Int, Payload().add(static_cast<int>(seconds)).add(micro).bytes);
+  }
+  if (recording.truth) out.text(TagId::Comment, formatTruth(*recording.truth));
+  out.real(TagId::SamplingRate, recording.samplingRate);
+  writeChannels(out, recording);
+  if (!recording.headPoints.empty()) {
+    out.block(BlockId::Digitisation, [&] {
+      for (const HeadPoint& point : recording.headPoints) {
+        out.tag(TagId::HeadPoint, Type::HeadPoint,
+                Payload().add(point.kind).add(point.id).addRows(point.position).bytes);
+      }
+    });
+  }
+  writeProjectors(out, recording.projectors);
+  if (!recording.compensations.empty()) {
+    out.block(BlockId::Compensations, [&] {
+      for (const Compensation& compensation : recording.compensations) writeCompensation(out, compensation);
+    });
+  }
+  out.end(BlockId::MeasurementInfo);
+}
+
+void writeAppendix(TagStream& out, const Recording& recording) {
+  if (recording.noise) out.block(BlockId::Covariance, [&] { writeCovariance(out, *recording.noise); });
+  if (recording.sssRank)
+    out.block(BlockId::SssInfo, [&] { out.integer(TagId::SssFree, *recording.sssRank); });
+  out.endFile();
+}
+
 std::string writeNoiseCovariance(const NoiseCovariance& noise) {
-  TagStream out = startFile();
-  out.block(BlockId::Covariance, [&] { writeCovariance(out, noise); });
-  out.tag(TagId::Nop, Type::Void, "", -1);
+  TagStream out;
+  out.beginFile();
+  writeAppendix(out, {.noise = noise});
   return out.take();
 }
 
 std::string writeAverages(const Recording& recording) {
-  TagStream out = startFile();
-  out.block(BlockId::Measurement, [&] {
-    out.block(BlockId::MeasurementInfo, [&] { writeInfo(out, recording); });
-    out.block(BlockId::Processed, [&] {
-      for (const Condition& condition : recording.conditions) {
-        out.block(BlockId::Evoked, [&] { writeAverage(out, condition, recording.samplingRate); });
+  return processedFile(recording, [&](TagStream& out) {
+    for (const Condition& condition : recording.conditions) {
+      out.block(BlockId::Evoked, [&] { writeAverage(out, condition, recording.samplingRate); });
+    }
+  });
+}
+
+std::string writeEpochs(const Recording& recording) {
+  const Condition& shape = recording.epochs.front();
+  const Index first = std::lround(shape.firstTime * recording.samplingRate);
+  return processedFile(recording, [&](TagStream& out) {
+    out.block(BlockId::Epochs, [&] {
+      writeEpochEvents(out, recording.epochs, first);
+      out.integer(TagId::FirstSample, first);
+      out.integer(TagId::LastSample, first + shape.data.cols() - 1);
+      Payload values;
+      for (const Condition& epoch : recording.epochs) values.addRows(epoch.data.cast<double>());
+      for (const Index size :
+           {shape.data.cols(), shape.data.rows(), std::ssize(recording.epochs), Index{3}}) {
+        values.add(static_cast<int>(size));
       }
+      out.tag(TagId::Epoch, Type::FloatMatrix, values.bytes);
     });
   });
-  if (recording.noise) out.block(BlockId::Covariance, [&] { writeCovariance(out, *recording.noise); });
-  out.tag(TagId::Nop, Type::Void, "", -1);
-  return out.take();
 }
 
 }  // namespace sourcescope::fif

@@ -2,13 +2,17 @@
 
 #include <string>
 
-#include "core/data/recording.h"
+#include "core/io/formats/formats.h"
 
 namespace sourcescope::fif {
 
 /// The bytes of an evoked FIF file with one average for each condition.
 std::string writeAverages(const Recording& recording);
 
+std::string writeEpochs(const Recording& recording);
 std::string writeNoiseCovariance(const NoiseCovariance& noise);
+
+/// The stream's samples as continuous data, in as many parts as `mostBytes` a file make necessary.
+void writeContinuous(const formats::Export& out, Index mostBytes = 2'000'000'000);
 
 }  // namespace sourcescope::fif

@@ -1,0 +1,107 @@
+#include <cmath>
+
+#include "core/io/fif/split_files.h"
+#include "core/io/fif/tag_stream.h"
+#include "core/io/fif/writer.h"
+
+namespace sourcescope::fif {
+namespace {
+
+// Single precision, which is usual here, would be 8 ms coarse after a day.
+void writeAnnotations(TagStream& out, const std::vector<Event>& events) {
+  if (events.empty()) return;
+  Payload onsets;
+  Payload ends;
+  std::vector<std::string> labels;
+  for (const Event& event : events) {
+    onsets.add(event.onset);
+    ends.add(event.onset + event.duration);
+    labels.push_back(event.label);
+  }
+  out.block(BlockId::Annotations, [&] {
+    out.tag(TagId::Onsets, Type::Double, onsets.bytes);
+    out.tag(TagId::Ends, Type::Double, ends.bytes);
+    out.names(TagId::Comment, labels);
+  });
+}
+
+std::string bigEndianFloats(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
+  std::string bytes(samples.size() * sizeof(float), '\0');
+  for (Index i = 0; i < samples.size(); ++i) {
+    const auto raw = std::bit_cast<std::array<char, sizeof(float)>>(samples.data()[i]);
+    std::ranges::reverse_copy(raw, &bytes[i * sizeof(float)]);
+  }
+  return bytes;
+}
+
+class PartWriter {
+ public:
+  explicit PartWriter(const formats::Export& out) : out_(out) {}
+
+  void begin(Index firstSample) {
+    file_ = &out_.files.add(partName(out_.path, ++part_));
+    written_ = 0;
+    tags_.beginFile();
+    tags_.begin(BlockId::Measurement);
+    writeInfo(tags_, out_.stream.header);
+    writeAnnotations(tags_, out_.stream.header.events);
+    tags_.begin(BlockId::Raw);
+    if (firstSample > 0) tags_.integer(TagId::FirstSample, firstSample);
+    if (part_ > 0) link(kRolePreviousFile, part_ - 1);
+  }
+  void add(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
+    tags_.tag(TagId::DataBuffer, Type::Float, bigEndianFloats(samples));
+    flush();
+  }
+  void end(bool continues) {
+    if (continues) link(kRoleNextFile, part_ + 1);
+    tags_.end(BlockId::Raw);
+    tags_.end(BlockId::Measurement);
+    writeAppendix(tags_, out_.stream.header);
+    flush();
+  }
+  [[nodiscard]] Index written() const { return written_; }
+
+ private:
+  void link(int role, Index part) {
+    tags_.block(BlockId::Reference, [&] {
+      tags_.integer(TagId::ReferenceRole, role);
+      tags_.text(TagId::ReferenceFile, partName(out_.path, part).filename().string());
+      tags_.integer(TagId::ReferenceNumber, part);
+    });
+  }
+  void flush() {
+    const std::string bytes = tags_.take();
+    file_->append(bytes);
+    written_ += std::ssize(bytes);
+  }
+
+  const formats::Export& out_;
+  TagStream tags_;
+  OutputFile* file_ = nullptr;
+  Index part_ = -1;
+  Index written_ = 0;
+};
+
+}  // namespace
+
+void writeContinuous(const formats::Export& out, Index mostBytes) {
+  if (out.stream.samples->samples() > std::numeric_limits<int>::max()) {
+    throw InputError("FIF counts at most 2³¹ samples. Write EDF or BrainVision.");
+  }
+  const Index length = std::clamp<Index>(std::llround(out.stream.header.samplingRate), 256, 8192);
+  PartWriter part(out);
+  part.begin(0);
+  forEachPiece(out.stream, length, "Writing", out.job, [&](Index first, const Eigen::MatrixXf& samples) {
+    for (Index at = 0; at < samples.cols(); at += length) {
+      if (part.written() > 0 && part.written() + 4 * length * samples.rows() > mostBytes) {
+        part.end(true);
+        part.begin(first + at);
+      }
+      part.add(samples.middleCols(at, std::min(length, samples.cols() - at)));
+    }
+  });
+  part.end(false);
+}
+
+}  // namespace sourcescope::fif

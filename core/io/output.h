@@ -1,0 +1,54 @@
+#pragma once
+
+#include <list>
+#include <vector>
+
+#include "core/io/files.h"
+
+struct gzFile_s;
+
+namespace sourcescope {
+
+/// A file under a temporary name, which goes away unless it is committed. Errors name the file.
+class OutputFile {
+ public:
+  /// Gzip when the name ends in ".gz".
+  explicit OutputFile(Path path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  void append(std::string_view bytes);
+  /// Not for gzip.
+  void writeAt(std::ptrdiff_t offset, std::string_view bytes);
+  /// Puts the content on the disk, so that only the renaming is left to fail.
+  void finish();
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  Path path_;
+  Path temporary_;
+  int descriptor_ = -1;
+  gzFile_s* packed_ = nullptr;
+  std::ptrdiff_t appended_ = 0;
+};
+
+/// Files that appear together or not at all, and never in an input's place.
+class OutputSet {
+ public:
+  explicit OutputSet(std::vector<std::string> inputs) : inputs_(std::move(inputs)) {}
+  /// A UsageError when `path` is one of the inputs.
+  OutputFile& add(const Path& path);
+  void commit();
+
+ private:
+  std::vector<std::string> inputs_;
+  std::list<OutputFile> files_;
+};
+
+/// A UsageError when `output` is one of the `inputs`, under whatever name.
+void requireNotAnInput(const Path& output, const std::vector<std::string>& inputs);
+
+}  // namespace sourcescope
