@@ -34,3 +34,6 @@ file(GLOB benchmark_sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(benchmarks ${benchmark_sources})
 target_link_libraries(benchmarks PRIVATE test_support benchmark::benchmark)
 set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 AUTOMOC OFF)
+
+add_executable(review_benchmark bench/window/review_bench.cpp)
+target_link_libraries(review_benchmark PRIVATE test_support sourcescope_ui benchmark::benchmark)

@@ -13,6 +13,7 @@
 #include "core/io/open.h"
 #include "ui/panels/controls.h"
 #include "ui/recent_files.h"
+#include "ui/review/review_workspace.h"
 #include "ui/workspaces/components_workspace.h"
 #include "ui/workspaces/image_workspace.h"
 #include "ui/workspaces/learn_workspace.h"
@@ -32,13 +33,9 @@ MainWindow::MainWindow()
   progress_->watch(saver_);
   watch(model_);
   connect(&model_, &AnalysisModel::opened, this, &MainWindow::showOpened);
-  connect(&model_, &AnalysisModel::pictureChanged, this, [this] {
-    // "[*]" is a placeholder in window titles.
-    if (model_.result())
-      setWindowTitle(recordingTitle(*model_.result()->image().recording).replace("[*]", "[*][*]") +
-                     " — Sourcescope");
-  });
+  connect(&model_, &AnalysisModel::pictureChanged, this, &MainWindow::showTitle);
   buildWorkspaces();
+  buildReview();
   buildMenus();
   setCentralWidget(columnOf({banner_, workspaces_}, 1));
 }
@@ -93,6 +90,42 @@ void MainWindow::buildWorkspaces() {
   });
 }
 
+void MainWindow::buildReview() {
+  reviewPage_ = new ReviewWorkspace(review_);
+  workspaces_->insertTab(0, reviewPage_, "Review");
+  workspaces_->setTabEnabled(0, false);
+  workspaces_->setTabToolTip(0, "Open a recording first.");
+  for (JobRunner* runner : review_.runners()) progress_->watch(*runner, [this] { review_.cancel(); });
+  connect(&review_, &ReviewModel::failed, this, [this](const QString& message) { showFailure(message); });
+  connect(&review_, &ReviewModel::changeRequested, banner_, &QWidget::hide);
+  connect(&review_, &ReviewModel::reported, this,
+          [this](const QString& message) { statusBar()->showMessage(message, 8000); });
+  connect(&review_, &ReviewModel::imageRequested, &model_, &AnalysisModel::open);
+  connect(&review_, &ReviewModel::opened, this, [this] {
+    const Reading& reading = *review_.reading();
+    rememberFile(qs(reading.header().name));
+    workspaces_->setTabEnabled(0, true);
+    workspaces_->setTabToolTip(0, {});
+    if (reading.isImagedAtOnce()) return;
+    workspaces_->setCurrentWidget(reviewPage_);
+    reviewPage_->setFocus();
+    showTitle();
+  });
+  connect(workspaces_, &QTabWidget::currentChanged, this, &MainWindow::showTitle);
+}
+
+void MainWindow::showTitle() {
+  const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
+  if (workspaces_->currentWidget() == reviewPage_ && review_.reading() != nullptr)
+    shown = &review_.reading()->header();
+  // "[*]" is a placeholder in window titles.
+  if (shown != nullptr) setWindowTitle(recordingTitle(*shown).replace("[*]", "[*][*]") + " — Sourcescope");
+}
+
+void MainWindow::closeEvent(QCloseEvent* event) {
+  event->setAccepted(reviewPage_->mayDiscard([this] { close(); }));
+}
+
 QWidget* MainWindow::welcomePage() {
   auto* open = new QPushButton("Open a recording…");
   connect(open, &QPushButton::clicked, this, &MainWindow::chooseFile);
@@ -131,13 +164,15 @@ void MainWindow::buildMenus() {
 }
 
 void MainWindow::chooseFile() {
+  QString patterns;
+  for (const FileFormat& format : readableFormats()) patterns += " *" + qs(join(format.extensions, " *"));
   const QString path = QFileDialog::getOpenFileName(this, "Open a recording", {},
-                                                    "FIF recordings (*.fif *.fif.gz);;All files (*)");
+                                                    "Recordings (" + patterns.trimmed() + ");;All files (*)");
   if (!path.isEmpty()) openFile(path);
 }
 
 void MainWindow::openFile(const QString& path) {
-  model_.openFile(path.toStdString());
+  if (reviewPage_->mayDiscard([this, path] { openFile(path); })) review_.open(path.toStdString());
 }
 
 void MainWindow::openDemo() {

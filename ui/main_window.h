@@ -4,9 +4,12 @@
 #include <QStackedWidget>
 #include <QTabWidget>
 #include "ui/models/analysis_model.h"
+#include "ui/review/review_model.h"
 #include "ui/status.h"
 
 namespace sourcescope::ui {
+
+class ReviewWorkspace;
 
 /// The shell: menus, the workspaces, and opening and saving.
 class MainWindow : public QMainWindow {
@@ -17,6 +20,8 @@ class MainWindow : public QMainWindow {
   ~MainWindow() override;
 
   AnalysisModel& model() { return model_; }
+  ReviewModel& review() { return review_; }
+  /// Averages are imaged at once; everything else opens in Review.
   void openFile(const QString& path);
   void openDemo();
   /// The first pane's map or kernel, as NIfTI or .npy.
@@ -29,11 +34,14 @@ class MainWindow : public QMainWindow {
   void failed(const QString& message);
 
  protected:
+  void closeEvent(QCloseEvent* event) override;
   void dragEnterEvent(QDragEnterEvent* event) override;
   void dropEvent(QDropEvent* event) override;
 
  private:
   void buildWorkspaces();
+  void buildReview();
+  void showTitle();
   void buildMenus();
   QWidget* welcomePage();
   void watch(AnalysisModel& model);
@@ -47,11 +55,13 @@ class MainWindow : public QMainWindow {
   void save(const QString& path, const std::function<void()>& write);
 
   AnalysisModel model_;
+  ReviewModel review_;
   JobRunner saver_;
   Banner* banner_;
   ProgressStrip* progress_;
   QTabWidget* workspaces_;
   QStackedWidget* imagePages_;
+  ReviewWorkspace* reviewPage_ = nullptr;
   QWidget* compare_ = nullptr;
   size_t comparedPanes_ = 2;
 };

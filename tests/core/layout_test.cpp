@@ -334,6 +334,8 @@ class LayoutTest : public QObject {
     VERIFY_REFUSED(place(recording, "a.sfp", "Cz 0 0 9\nC3 -5 x 7\n"), "Line 2");
     VERIFY_REFUSED(place(recording, "a.sfp", "Cz 0 0 0\n"), "no sensor positions");
     VERIFY_REFUSED(place(recording, "a.txt", "Site Theta Phi\nC3 -0.8 0\nC4 0.8 0\n"), "radians");
+    VERIFY_REFUSED(place(recording, "a.sfp", capText("@ $x $y $z", scaled(100)) + "Oz 0 -95 36\n"),
+                   "\"Oz\" lies far");
     VERIFY_REFUSED(place(recording, "a.txt", "Dear colleague\n"), "No table of positions");
   }
 

@@ -133,13 +133,15 @@ int coilAt(NumberReader& number, const TableRow& row, size_t column) {
 void addCartesian(Layout& layout, const Table& table, const Columns& columns) {
   NumberReader number;
   layout.unit = columns.unit;
+  if (!columns.normal && table.header.find({"nx", "ny", "nz"}))
+    throw InputError("An orientation needs all three columns nx, ny and nz. Add the missing one.");
   if (table.header.find({"sphtheta"})) layout.axes = "ALS";
   for (const TableRow& row : table.rows) {
     LayoutSensor sensor{columns.name ? std::string(row.cell(*columns.name)) : "",
                         tripleAt(number, row, columns.position), tripleAt(number, row, columns.normal),
                         tripleAt(number, row, columns.baseline),
                         columns.coil ? coilAt(number, row, *columns.coil) : 0};
-    layout.add(std::move(sensor));
+    if (columnKey(sensor.name) != "total") layout.add(std::move(sensor));
   }
 }
 

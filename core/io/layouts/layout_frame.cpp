@@ -34,6 +34,26 @@ double medianDistance(const std::vector<Point>& points, const Point& centre) {
   return distances[distances.size() / 2];
 }
 
+// One slipped decimal mark, or a spreadsheet's row of totals, would spoil the unit of all the others.
+void refuseStraySensors(const Layout& layout, const std::vector<Point>& points) {
+  constexpr size_t kFewestToJudge = 8;
+  constexpr double kFarthest = 6;
+  // MEG's reference sensors do lie far off.
+  if (points.size() < kFewestToJudge || layout.isMeg()) return;
+  Point middle;
+  for (Index axis = 0; axis < 3; ++axis) {
+    std::vector<Point> sorted = points;
+    std::ranges::sort(sorted, {}, [&](const Point& point) { return point[axis]; });
+    middle[axis] = sorted[sorted.size() / 2][axis];
+  }
+  const double usual = medianDistance(points, middle);
+  for (const LayoutSensor& sensor : layout.sensors) {
+    if (!sensor.position || usual == 0 || (*sensor.position - middle).norm() < kFarthest * usual) continue;
+    throw InputError(
+        concat("The sensor \"", sensor.name, "\" lies far from all the others. Correct or remove it."));
+  }
+}
+
 // A few points fix no sphere, so they are measured from the file's origin.
 Sphere sphereOfLayout(const std::vector<Point>& points) {
   constexpr size_t kFewestToFit = 8;
@@ -241,6 +261,7 @@ bool isAxesCode(std::string_view axes) {
 LayoutFrame inferFrame(const Layout& layout, std::optional<LengthUnit> unit, const std::string& axes) {
   const std::vector<Point> points = sensorPoints(layout);
   if (points.empty()) throw InputError("The file holds no sensor positions. Choose another layout.");
+  refuseStraySensors(layout, points);
   const Sphere sphere = sphereOfLayout(points);
   if (!(sphere.radius > 0) || !std::isfinite(sphere.radius))
     throw InputError("The positions are all zero, or too large to use. Choose another layout.");

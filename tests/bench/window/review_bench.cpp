@@ -1,0 +1,139 @@
+// The real window on a simulated 32-channel EDF at 256 Hz, from the request to the painted page. Each length
+// should run in a process of its own, so that the memory is its alone: --benchmark_filter=minutes:1440
+#include <benchmark/benchmark.h>
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <QApplication>
+#include <QSettings>
+#include <fstream>
+
+#include "core/compute/random.h"
+#include "tests/support/files.h"
+#include "ui/main_window.h"
+
+namespace sourcescope::test {
+namespace {
+
+constexpr int kEdfRate = 256;
+
+void writeLongEdf(const std::string& path, Index seconds) {
+  const std::vector<std::string> names = splitOnSpace(
+      "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 F9 F10 T9 T10 P9 P10 FC1 FC2 FC5 FC6 CP1 "
+      "CP2 Oz");
+  std::ofstream file(path, std::ios::binary);
+  const auto field = [&](const std::string& text, size_t width) {
+    file << text << std::string(width - text.size(), ' ');
+  };
+  for (const auto& [text, width] :
+       std::vector<std::pair<std::string, size_t>>{{"0", 8},
+                                                   {"Simulated", 160},
+                                                   {"01.01.20", 8},
+                                                   {"20.00.00", 8},
+                                                   {concat(256 * (names.size() + 1)), 52},
+                                                   {concat(seconds), 8},
+                                                   {"1", 8},
+                                                   {concat(names.size()), 4}}) {
+    field(text, width);
+  }
+  for (const std::string& name : names) field("EEG " + name, 16);
+  for (const auto& [text, width] : std::vector<std::pair<std::string, size_t>>{{"", 80},
+                                                                               {"uV", 8},
+                                                                               {"-3200", 8},
+                                                                               {"3200", 8},
+                                                                               {"-32000", 8},
+                                                                               {"32000", 8},
+                                                                               {"", 80},
+                                                                               {concat(kEdfRate), 8},
+                                                                               {"", 32}}) {
+    for (size_t i = 0; i < names.size(); ++i) field(text, width);
+  }
+  constexpr Index kDistinctRecords = 61;
+  const Eigen::Matrix<std::int16_t, Eigen::Dynamic, Eigen::Dynamic> records =
+      (150 * Random(1).normals(kEdfRate * std::ssize(names), kDistinctRecords)).cast<std::int16_t>();
+  for (Index second = 0; second < seconds; ++second)
+    file.write(reinterpret_cast<const char*>(records.col(second % kDistinctRecords).data()),
+               2 * records.rows());
+  if (!file.flush()) throw std::runtime_error("The simulated EDF could not be written.");
+}
+
+// So that the pages come from the disk.
+void dropFromCache(const std::string& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY);
+  fdatasync(descriptor);
+  posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+  ::close(descriptor);
+}
+
+double millisecondsToShow(ui::MainWindow& window, const std::function<void()>& request) {
+  QElapsedTimer timer;
+  timer.start();
+  request();
+  const ui::ReviewModel& model = window.review();
+  while (model.picture() == nullptr || model.picture()->view != model.view()) {
+    if (!window.busy()) throw std::runtime_error("The page did not come.");
+    QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
+  }
+  QCoreApplication::processEvents();
+  return 1e-6 * static_cast<double>(timer.nsecsElapsed());
+}
+
+void review(benchmark::State& state) {
+  const Scratch scratch;
+  const std::string path = scratch.path("simulated.edf");
+  writeLongEdf(path, 60 * state.range(0));
+  dropFromCache(path);
+  ui::MainWindow window;
+  ui::ReviewModel& model = window.review();
+  window.show();
+  QCoreApplication::processEvents();
+  const auto change = [&](const std::function<void(ui::ReviewView&)>& edit) {
+    return millisecondsToShow(window, [&] { model.change(edit); });
+  };
+  const auto median = [&](int count, const std::function<void(ui::ReviewView&)>& edit) {
+    Eigen::VectorXd times(count);
+    for (double& time : times) time = change(edit);
+    std::sort(times.begin(), times.end());
+    return std::pair(times[count / 2], times[count - 1]);
+  };
+  const auto turn = [](ui::ReviewView& view) { view.start += view.seconds; };
+  Random random(2);
+  for ([[maybe_unused]] auto once : state) {
+    QElapsedTimer sinceOpening;
+    sinceOpening.start();
+    state.counters["first_page_ms"] = millisecondsToShow(window, [&] { window.openFile(ui::qs(path)); });
+    change([](ui::ReviewView& view) { view.filter = {0.5, 70, {50, 100}}; });
+    state.counters["turn_during_overview_ms"] = median(9, turn).first;
+    while (window.busy()) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
+    state.counters["overview_s"] = 1e-3 * static_cast<double>(sinceOpening.elapsed());
+    dropFromCache(path);
+    const auto [usual, slowest] = median(101, turn);
+    state.counters["turn_ms"] = usual;
+    state.counters["slowest_turn_ms"] = slowest;
+    state.counters["jump_ms"] = median(51, [&](ui::ReviewView& view) {
+                                  view.start = random.uniform() * view.reading->duration();
+                                }).first;
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  state.counters["peak_MB"] = static_cast<double>(usage.ru_maxrss >> 10);
+}
+
+BENCHMARK(review)->ArgName("minutes")->Arg(144)->Arg(1440)->Iterations(1)->Unit(benchmark::kSecond);
+
+}  // namespace
+}  // namespace sourcescope::test
+
+int main(int argc, char** argv) {
+  sourcescope::initialiseCompute();
+  const QApplication application(argc, argv);
+  // The user's list of recent files stays as it is.
+  const sourcescope::test::Scratch settings;
+  QSettings::setPath(QSettings::NativeFormat, QSettings::UserScope,
+                     QString::fromStdString(settings.path("")));
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  benchmark::RunSpecifiedBenchmarks();
+  return 0;
+}

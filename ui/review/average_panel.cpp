@@ -1,0 +1,198 @@
+#include "ui/review/average_panel.h"
+
+#include <QFileDialog>
+#include <QListWidget>
+
+#include "core/preprocess/reference.h"
+#include "ui/panels/controls.h"
+#include "ui/review/page_controls.h"
+
+namespace sourcescope::ui {
+
+AveragePanel::AveragePanel(ReviewModel& model, QWidget* parent)
+    : QWidget(parent),
+      model_(model),
+      rate_(new LadderBox("resample", "Hz", 0, 1e5, 100)),
+      reference_(comboOf("reference", {})),
+      labels_(new QListWidget),
+      baseline_(new QCheckBox("Baseline")),
+      run_(new QPushButton("Average and image")),
+      save_(new QPushButton("Save…")),
+      result_(plainLabel("averageResult")) {
+  auto* content = new QWidget;
+  form_ = compactForm(content);
+  QLabel* filter = plainLabel("averageFilter");
+  connect(&model, &ReviewModel::viewChanged, filter, [&model, filter] {
+    const std::string text = describeFilter(model.view().filter);
+    filter->setText(text.empty() ? "none; set it above the traces" : qs(text));
+  });
+  form_->addRow("Filter", filter);
+  form_->addRow("Resample", rate_);
+  form_->addRow("Reference", reference_);
+  addEpochRows();
+  addActions();
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(0, 0, 3, 3);
+  layout->addWidget(columnOf({scrolling(content), result_, rowOf({run_, save_})}, 0));
+
+  connect(rate_, &QDoubleSpinBox::valueChanged, this, &AveragePanel::store);
+  connect(reference_, &QComboBox::activated, this, &AveragePanel::store);
+  connect(&model, &ReviewModel::readingChanged, this, &AveragePanel::showReading);
+  connect(&model, &ReviewModel::averagesChanged, this, &AveragePanel::showAverages);
+  connect(&model.events(), &EventList::changed, this, &AveragePanel::showLabels);
+  connect(&model.worker(), &JobRunner::busyChanged, this, &AveragePanel::enableActions);
+}
+
+void AveragePanel::addEpochRows() {
+  labels_->setObjectName("epochLabels");
+  labels_->setMinimumHeight(3 * fontMetrics().height() + 12);
+  labels_->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Ignored);
+  connect(labels_, &QListWidget::itemChanged, this, &AveragePanel::store);
+  form_->addRow("Events", labels_);
+  constexpr std::array kNames{"epochFrom", "epochTo", "baselineFrom", "baselineTo"};
+  for (size_t i = 0; i < times_.size(); ++i) {
+    QDoubleSpinBox* box = times_.at(i) = new QDoubleSpinBox;
+    box->setObjectName(kNames.at(i));
+    box->setDecimals(0);
+    box->setRange(-6e5, 6e5);
+    box->setSingleStep(50);
+    box->setSuffix(" ms");
+    box->setMinimumWidth(60);
+    connect(box, &QDoubleSpinBox::valueChanged, this, &AveragePanel::store);
+  }
+  baseline_->setToolTip(
+      "Subtracts the mean of this stretch from each epoch. The stretch also gives the noise.");
+  connect(baseline_, &QCheckBox::toggled, this, &AveragePanel::store);
+  form_->addRow("Epoch", rowOf({times_[0], times_[1]}));
+  form_->addRow(baseline_, rowOf({times_[2], times_[3]}));
+  for (const ChannelType type : {ChannelType::Eeg, ChannelType::Mag, ChannelType::Grad, ChannelType::Eog}) {
+    auto* limit = new LadderBox("reject-" + qs(typeName(type)), sensorUnit(type).name, 0, 1e7,
+                                isMeg(type) ? 3000 : 150);
+    limit->setToolTip("Rejects an epoch in which a good channel's peak-to-peak is greater.");
+    connect(limit, &QDoubleSpinBox::valueChanged, this, &AveragePanel::store);
+    form_->addRow("Reject " + kindTitle(type), limits_[type] = limit);
+  }
+}
+
+void AveragePanel::addActions() {
+  run_->setObjectName("average");
+  save_->setObjectName("saveAverages");
+  connect(run_, &QPushButton::clicked, &model_, &ReviewModel::average);
+  connect(save_, &QPushButton::clicked, this, [this] {
+    const QFileInfo source(qs(model_.reading()->header().name));
+    const QString path = QFileDialog::getSaveFileName(this, "Save the averages",
+                                                      source.dir().filePath(source.baseName() + "-ave.fif"),
+                                                      "FIF averages (*.fif *.fif.gz)");
+    if (!path.isEmpty() && model_.averages() != nullptr) model_.saveAverages(path.toStdString());
+  });
+}
+
+void AveragePanel::showReading() {
+  const Recipe recipe = model_.recipe();
+  const Recording& header = model_.reading()->placed.header;
+  showing_ = true;
+  std::vector<Choice> references{{"", "As recorded"}, {std::string(kAverageReference), "Average"}};
+  for (const auto& [left, right] : {std::pair("A1", "A2"), std::pair("M1", "M2"), std::pair("TP9", "TP10")}) {
+    if (findElectrode(header.channels, left) && findElectrode(header.channels, right))
+      references.push_back({concat(left, "\n", right), concat("Mean of ", left, " and ", right)});
+  }
+  for (const Channel& channel : header.channels) {
+    if (channel.type == ChannelType::Eeg) references.push_back({channel.name, channel.name});
+  }
+  setItems(*reference_, references);
+  reference_->setCurrentIndex(0);
+  enableUnless(*reference_, references.size() == 2, "The recording has no EEG.");
+  rate_->display(recipe.rate.value_or(0));
+  Interval span = kUsualEpoch;
+  if (!header.epochs.empty()) {
+    const TimeAxis own{header.epochs[0].firstTime, header.samplingRate, header.epochs[0].data.cols()};
+    span = {std::ceil(1e3 * own.start) / 1e3, std::floor(1e3 * own.end()) / 1e3};
+  }
+  span = recipe.epochs.span.value_or(span);
+  const Interval baseline = recipe.epochs.baseline.value_or(Interval{std::min(span.from, 0.0), 0});
+  const std::array seconds{span.from, span.to, baseline.from, baseline.to};
+  for (size_t i = 0; i < times_.size(); ++i) times_.at(i)->setValue(1e3 * seconds.at(i));
+  baseline_->setChecked(recipe.epochs.subtractBaseline && baseline.to > baseline.from);
+  for (const auto& [type, box] : limits_) {
+    const bool present = std::ranges::count(header.channels, type, &Channel::type) > 0;
+    box->display(recipe.epochs.limits.contains(type) ? recipe.epochs.limits.at(type) * sensorUnit(type).factor
+                                                     : 0);
+    box->setVisible(present);
+    form_->labelForField(box)->setVisible(present);
+  }
+  showing_ = false;
+  store();
+}
+
+void AveragePanel::showLabels() {
+  if (model_.reading() == nullptr) return;
+  const Recording& placed = model_.reading()->placed.header;
+  const std::vector<std::string> chosen = model_.recipe().epochs.labels;
+  const QSignalBlocker quiet(labels_);
+  labels_->clear();
+  for (const auto& [label, count] : countEpochLabels(placed.continuous ? model_.events().events(true)
+                                                                       : model_.reading()->header().events)) {
+    auto* item = new QListWidgetItem(qs(concat(label, " (", count, ")")), labels_);
+    item->setData(Qt::UserRole, qs(label));
+    item->setCheckState(std::ranges::count(chosen, label) > 0 ? Qt::Checked : Qt::Unchecked);
+  }
+  model_.recipe().epochs.labels = checkedLabels();
+  enableActions();
+}
+
+std::vector<std::string> AveragePanel::checkedLabels() const {
+  std::vector<std::string> checked;
+  for (int row = 0; row < labels_->count(); ++row) {
+    const QListWidgetItem& item = *labels_->item(row);
+    if (item.checkState() == Qt::Checked) checked.push_back(item.data(Qt::UserRole).toString().toStdString());
+  }
+  return checked;
+}
+
+void AveragePanel::store() {
+  if (showing_) return;
+  const auto seconds = [&](size_t first) {
+    return Interval{times_.at(first)->value() / 1e3, times_.at(first + 1)->value() / 1e3};
+  };
+  Recipe recipe{
+      .reference = split(reference_->currentData().toString().toStdString(), '\n'),
+      .epochs = {.labels = checkedLabels(), .span = seconds(0), .subtractBaseline = baseline_->isChecked()}};
+  if (rate_->value() > 0) recipe.rate = rate_->value();
+  if (baseline_->isChecked()) recipe.epochs.baseline = seconds(2);
+  for (const auto& [type, box] : limits_) {
+    if (box->value() > 0) recipe.epochs.limits[type] = box->value() / sensorUnit(type).factor;
+  }
+  model_.recipe() = std::move(recipe);
+  for (QDoubleSpinBox* box : {times_[2], times_[3]})
+    enableUnless(*box, !baseline_->isChecked(), "The baseline is off.");
+  enableActions();
+}
+
+void AveragePanel::enableActions() {
+  if (model_.reading() == nullptr) return;
+  QString why;
+  if (model_.recipe().epochs.labels.empty()) why = "Tick the events to average.";
+  if (model_.reading()->holdsAverages()) why = "The file holds averages already.";
+  if (model_.worker().busy()) why = "Wait for the work under way, or cancel it.";
+  enableUnless(*run_, !why.isEmpty(), why);
+  enableUnless(*save_, model_.averages() == nullptr || model_.worker().busy(), "Average first.");
+}
+
+void AveragePanel::showAverages() {
+  enableActions();
+  const Averages* averages = model_.averages();
+  result_->setVisible(averages != nullptr);
+  if (averages == nullptr) return;
+  std::vector<std::string> kept;
+  for (const Condition& condition : averages->recording.conditions)
+    kept.push_back(concat(condition.trials, " × ", condition.name));
+  result_->setText(qs(concat("Averaged ", listSome(kept), "; rejected ", averages->rejected.size(), ".")));
+  std::map<std::string, int> reasons;
+  for (const RejectedEpoch& epoch : averages->rejected) ++reasons[epoch.reason];
+  QString details;
+  for (const auto& [reason, count] : reasons)
+    details += qs(concat(count, ": ", reason)).toHtmlEscaped() + "<br>";
+  result_->setToolTip(details);
+}
+
+}  // namespace sourcescope::ui

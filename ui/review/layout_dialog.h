@@ -1,0 +1,39 @@
+#pragma once
+
+#include <QDialog>
+
+#include "ui/review/review_model.h"
+
+class QComboBox;
+class QLabel;
+class QLineEdit;
+class QPlainTextEdit;
+
+namespace sourcescope::ui {
+
+/// Chooses where the sensors' positions come from, and shows what was inferred. Each change applies at once;
+/// Cancel returns to the layout that there was. It deletes itself when it closes.
+class LayoutDialog : public QDialog {
+  Q_OBJECT
+
+ public:
+  LayoutDialog(ReviewModel& model, QWidget* parent);
+
+ private:
+  QWidget* sourceRow();
+  void apply();
+  void showPlacement();
+
+  ReviewModel& model_;
+  QLineEdit* file_;
+  QComboBox* unit_;
+  QComboBox* axes_;
+  QComboBox* matching_;
+  QLabel* problem_;
+  QPlainTextEdit* report_;
+};
+
+/// "32 of 32 sensors placed: standard 10-05 positions", or the like.
+QString placementSummary(const Reading& reading);
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,242 @@
+#include "ui/review/review_model.h"
+
+#include "core/io/open.h"
+#include "core/review/annotations.h"
+
+namespace sourcescope::ui {
+
+ReviewModel::ReviewModel() {
+  connect(&events_, &EventList::edited, this, &ReviewModel::markEdited);
+  connect(&events_, &EventList::refused, this, &ReviewModel::failed);
+}
+
+std::optional<double> ReviewModel::clock() const {
+  return reading() != nullptr && display_.clock ? reading()->header().startClock : std::nullopt;
+}
+
+void ReviewModel::runTask(JobRunner& runner, JobRunner::Task task) {
+  emit changeRequested();
+  runner.submit(std::move(task),
+                [this](const std::exception_ptr& error) { emit failed(describeFailure(error)); });
+}
+
+void ReviewModel::open(const std::string& path) {
+  runTask(opener_, [this, path, edits = edits_](const Job& job) {
+    const auto reading = makeReading(openStream(path, job), {});
+    Recording header = reading->header();
+    header.warnings.clear();
+    std::string saved = annotationsPath(header.name).string();
+    try {
+      if (std::error_code unreadable; std::filesystem::exists(saved, unreadable)) {
+        applyAnnotations(header, openAnnotations(saved, header));
+      }
+    } catch (const InputError& error) {
+      // The recording opens all the same, and saving must not replace what could not be read.
+      header.warnings.emplace_back(error.what());
+      saved.clear();
+    }
+    return [this, reading, header, saved, edits] {
+      if (unsaved() && edits_ != edits) {
+        emit failed(
+            "Annotations were changed while the other recording opened. Save them, and open it again.");
+        return;
+      }
+      annotationsFile_ = saved;
+      begin(reading, header);
+      if (!header.warnings.empty()) emit failed(qs(join(header.warnings, " ")));
+    };
+  });
+}
+
+void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated) {
+  for (JobRunner* runner : {&pager_, &analyser_, &surveyor_}) runner->cancel();
+  view_ = {.reading = reading, .columns = view_.columns};
+  for (const Channel& channel : annotated.channels) view_.bad.push_back(channel.bad);
+  if (reading->duration() > 0) view_.seconds = std::min(view_.seconds, reading->duration());
+  picture_.reset();
+  spectra_.reset();
+  averages_.reset();
+  overview_ = {};
+  surveying_ = false;
+  recipe_ = {};
+  display_.sensitivities.clear();
+  display_.firstTrace = 0;
+  savedEdits_ = ++edits_;
+  events_.reset(annotated.events, reading->duration());
+  events_.setClock(clock());
+  requestPicture();
+  emit readingChanged();
+  emit viewChanged();
+  emit pictureChanged();
+  emit overviewChanged();
+  emit spectraChanged();
+  emit averagesChanged();
+  emit unsavedChanged();
+  emit opened();
+  if (reading->isImagedAtOnce()) imageAverages(false);
+}
+
+void ReviewModel::setLayout(const LayoutSettings& layout) {
+  const auto task = [this, old = view_.reading, layout](const Job&) {
+    return [this, old, reading = makeReading(old->unplaced, layout)] {
+      if (view_.reading->unplaced.samples != old->unplaced.samples) return;
+      // The channels may have other names now.
+      recipe_.reference.clear();
+      change([&](ReviewView& view) {
+        view.reading = reading;
+        if (view.montage == MontageKind::Custom || reading->placement.matching == Matching::Order ||
+            old->placement.matching == Matching::Order) {
+          view.montage = MontageKind::Referential;
+        }
+      });
+      emit readingChanged();
+    };
+  };
+  opener_.submit(task,
+                 [this](const std::exception_ptr& error) { emit layoutFailed(describeFailure(error)); });
+}
+
+void ReviewModel::change(const std::function<void(ReviewView&)>& edit) {
+  ReviewView view = view_;
+  edit(view);
+  if (!view.reading || view.reading->axis().samples == 0) {
+    view_.columns = view.columns;
+    return;
+  }
+  constexpr double kFewestSamples = 4;
+  const TimeAxis axis = view.reading->axis();
+  const double duration = view.reading->duration();
+  view.seconds = std::min(std::max(view.seconds, kFewestSamples / axis.rate), duration);
+  view.start = axis.time(axis.nearest(std::min(view.start, duration - view.seconds)));
+  const bool onPage = view.marked().to >= view.start && view.marked().from <= view.start + view.seconds;
+  if (!onPage) view.cursor = view.reach = view.start + view.seconds / 2;
+  for (double* time : {&view.cursor, &view.reach}) *time = axis.time(axis.nearest(*time));
+  if (view == view_) {
+    // A control may show what was asked for, and not what the limits made of it.
+    emit viewChanged();
+    return;
+  }
+  // A banner that appears resizes the traces, which must not dismiss it.
+  if (view.columns == view_.columns) emit changeRequested();
+  if (view.montage != view_.montage || view.definition != view_.definition) view.trace = 0;
+  view_ = std::move(view);
+  requestPicture();
+  emit viewChanged();
+}
+
+void ReviewModel::requestPicture() {
+  pager_.submit(
+      [this, view = view_](const Job& job) {
+        return [this, picture = std::make_shared<const ReviewPicture>(engine_.compute(view, job))] {
+          accept(picture);
+        };
+      },
+      [this](const std::exception_ptr& error) {
+        undo();
+        emit failed(describeFailure(error));
+      });
+}
+
+void ReviewModel::accept(const std::shared_ptr<const ReviewPicture>& picture) {
+  const auto previous = std::exchange(picture_, picture);
+  if (picture->page) {
+    if (previous && previous->montage && previous->view.montage != picture->view.montage)
+      display_.firstTrace = 0;
+    constexpr double kPageMillimetres = 150;
+    const auto lines = std::min<double>(display_.mostTraces, picture->page->values.rows());
+    addSensitivities(display_.sensitivities, *picture, kPageMillimetres / std::max(lines, 8.0));
+    if (!previous) survey();
+  }
+  emit pictureChanged();
+  requestSpectra();
+}
+
+// Bad channels and the layout are the user's work, not a way of looking, so they stay.
+void ReviewModel::undo() {
+  if (!picture_) return;
+  ReviewView last = picture_->view;
+  const bool kept = last.bad != view_.bad || last.reading != view_.reading;
+  if (kept && view_.montage != MontageKind::Referential) {
+    view_.montage = MontageKind::Referential;
+    requestPicture();
+  } else {
+    last.bad = view_.bad;
+    last.reading = view_.reading;
+    view_ = std::move(last);
+  }
+  emit viewChanged();
+}
+
+void ReviewModel::cancel() {
+  const bool paging = pager_.busy();
+  for (JobRunner* runner : {&opener_, &pager_, &analyser_, &worker_, &surveyor_}) runner->cancel();
+  if (paging) undo();
+}
+
+void ReviewModel::changeDisplay(const std::function<void(ReviewDisplay&)>& edit) {
+  edit(display_);
+  events_.setClock(clock());
+  emit pictureChanged();
+}
+
+void ReviewModel::goTo(double from, double to) {
+  change([&](ReviewView& view) {
+    view.cursor = from;
+    view.reach = to;
+    if (from >= view.start && std::min(to, from + view.seconds / 2) <= view.start + view.seconds) return;
+    view.start = from - std::max(0.1 * view.seconds, (view.seconds - (to - from)) / 2);
+  });
+}
+
+void ReviewModel::zoom(double seconds, double about) {
+  change([&](ReviewView& view) {
+    view.start = about - (about - view.start) * seconds / view.seconds;
+    view.seconds = seconds;
+  });
+}
+
+void ReviewModel::toggleBad(Index channel) {
+  change([&](ReviewView& view) { view.bad.at(channel).flip(); });
+  markEdited();
+}
+
+void ReviewModel::markEdited() {
+  ++edits_;
+  emit unsavedChanged();
+}
+
+void ReviewModel::wantSpectra(bool wanted) {
+  spectraWanted_ = wanted;
+  requestSpectra();
+}
+
+void ReviewModel::requestSpectra() {
+  if (!spectraWanted_ || picture() == nullptr) return;
+  analyser_.submit(
+      [this, picture = picture_](const Job& job) {
+        return [this, spectra = std::make_shared<const TraceSpectra>(computeSpectra(*picture, job))] {
+          spectra_ = spectra;
+          emit spectraChanged();
+        };
+      },
+      [this](const std::exception_ptr& error) { emit failed(describeFailure(error)); });
+}
+
+void ReviewModel::survey() {
+  if (picture() == nullptr || overview_.activity.size() > 0 || (surveyor_.busy() && surveying_)) return;
+  surveying_ = true;
+  surveyor_.submit(
+      [this, stream = picture_->stream, continuous = reading()->placed.header.continuous](const Job& job) {
+        constexpr Index kColumns = 1000;
+        Overview overview = makeOverview(*stream, kColumns, job);
+        if (!continuous) overview.triggers.clear();
+        return [this, overview, rate = stream->header.samplingRate] {
+          overview_ = overview;
+          events_.merge(overview.triggers, true, rate);
+          emit overviewChanged();
+        };
+      },
+      [this](const std::exception_ptr& error) { emit failed(describeFailure(error)); });
+}
+
+}  // namespace sourcescope::ui

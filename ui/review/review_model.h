@@ -1,0 +1,139 @@
+#pragma once
+
+#include "core/preprocess/preprocess.h"
+#include "ui/jobs/job_runner.h"
+#include "ui/models/work.h"
+#include "ui/review/event_list.h"
+#include "ui/review/trace_scale.h"
+
+namespace sourcescope::ui {
+
+/// How a page is drawn; changing it computes nothing.
+struct ReviewDisplay {
+  Sensitivities sensitivities;
+  bool negativeUp = true;
+  bool clock = true;
+  int firstTrace = 0;
+  int mostTraces = 36;
+
+  bool operator==(const ReviewDisplay&) const = default;
+};
+
+/// What follows the page's filters on the way to an average.
+struct Recipe {
+  std::optional<double> rate;
+  std::vector<std::string> reference;
+  EpochSettings epochs;
+};
+
+enum class ExportPart { Original, Preprocessed, Marked };
+
+/// The recording under review, what the user wants to see of it, and the latest picture. Workers do all
+/// reading and computing. A change of view that fails is undone.
+class ReviewModel : public QObject {
+  Q_OBJECT
+
+ public:
+  ReviewModel();
+
+  /// Null until something is open.
+  [[nodiscard]] const Reading* reading() const { return view_.reading.get(); }
+  [[nodiscard]] const ReviewView& view() const { return view_; }
+  /// Null until there are traces to draw.
+  [[nodiscard]] const ReviewPicture* picture() const {
+    return picture_ && picture_->page ? picture_.get() : nullptr;
+  }
+  [[nodiscard]] const ReviewDisplay& display() const { return display_; }
+  [[nodiscard]] const Overview& overview() const { return overview_; }
+  [[nodiscard]] const TraceSpectra* spectra() const { return spectra_.get(); }
+  [[nodiscard]] const Averages* averages() const { return averages_.get(); }
+  /// The clock at the first sample, if times are shown by it.
+  [[nodiscard]] std::optional<double> clock() const;
+  [[nodiscard]] bool unsaved() const { return edits_ != savedEdits_; }
+  EventList& events() { return events_; }
+  Recipe& recipe() { return recipe_; }
+  /// All of them; `cancel` stops them.
+  std::vector<JobRunner*> runners() { return {&opener_, &pager_, &analyser_, &worker_, &saver_, &surveyor_}; }
+  /// Averaging or exporting; one at a time.
+  [[nodiscard]] const JobRunner& worker() const { return worker_; }
+
+  void open(const std::string& path);
+  void setLayout(const LayoutSettings& layout);
+  void change(const std::function<void(ReviewView&)>& edit);
+  void changeDisplay(const std::function<void(ReviewDisplay&)>& edit);
+  void cancel();
+  /// Marks an instant or a span, and turns to it unless it is on the page.
+  void goTo(double from, double to);
+  /// Sets the page's length, and keeps the time `about` where it is on the screen.
+  void zoom(double seconds, double about);
+  void toggleBad(Index channel);
+  /// Reads the overview and the triggers, unless that is done or under way.
+  void survey();
+  /// Spectra are computed only while they are looked at.
+  void wantSpectra(bool wanted);
+
+  /// To where they were last saved, or beside the recording, by default. `then` follows success.
+  void saveAnnotations(std::string path = {}, const std::function<void()>& then = {});
+  void importAnnotations(const std::string& path);
+  void imageMarked();
+  void average();
+  void saveAverages(const std::string& path);
+  void exportRecording(const std::string& path, ExportPart part);
+
+ signals:
+  void opened();
+  /// Another recording, or another layout.
+  void readingChanged();
+  void viewChanged();
+  /// The picture or the display.
+  void pictureChanged();
+  void overviewChanged();
+  void spectraChanged();
+  void averagesChanged();
+  void unsavedChanged();
+  void imageRequested(const RecordingSource& source, const AnalysisSettings& settings);
+  void changeRequested();
+  void failed(const QString& message);
+  void layoutFailed(const QString& message);
+  void savingFailed(const QString& message);
+  void reported(const QString& message);
+
+ private:
+  void begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated);
+  void requestPicture();
+  void accept(const std::shared_ptr<const ReviewPicture>& picture);
+  void undo();
+  void requestSpectra();
+  void markEdited();
+  void requestImage(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings);
+  /// Only at the marked time if `marked`.
+  void imageAverages(bool marked);
+  void runTask(JobRunner& runner, JobRunner::Task task);
+  /// The recording with the user's events and bad channels.
+  [[nodiscard]] Stream annotated(const Stream& stream) const;
+  [[nodiscard]] PreprocessSettings preprocessing() const;
+
+  ReviewView view_;
+  std::shared_ptr<const ReviewPicture> picture_;
+  ReviewDisplay display_;
+  Overview overview_;
+  bool surveying_ = false;  // this recording, and not the one before
+  std::shared_ptr<const TraceSpectra> spectra_;
+  bool spectraWanted_ = false;
+  Recipe recipe_;
+  std::shared_ptr<const Averages> averages_;
+  EventList events_;
+  std::string annotationsFile_;
+  int edits_ = 0;
+  int savedEdits_ = 0;
+  ReviewEngine engine_;  // the pager's alone
+  // After the engine, so that they stop first. Each has its own, because a new request stops the last.
+  JobRunner opener_;
+  JobRunner pager_;
+  JobRunner analyser_;
+  JobRunner worker_;
+  JobRunner saver_;
+  JobRunner surveyor_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,299 @@
+#include "ui/review/review_workspace.h"
+
+#include <QFileDialog>
+#include <QMenu>
+#include <QMessageBox>
+#include <QPlainTextEdit>
+#include <QScrollBar>
+#include <QStackedWidget>
+#include <QTabWidget>
+
+#include "core/io/open.h"
+#include "ui/panels/controls.h"
+#include "ui/review/average_panel.h"
+#include "ui/review/events_panel.h"
+#include "ui/review/layout_dialog.h"
+#include "ui/review/overview_view.h"
+#include "ui/review/page_controls.h"
+#include "ui/review/spectra_views.h"
+#include "ui/review/trace_view.h"
+#include "ui/views/topography_view.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+QString rulerText(const ReviewModel& model) {
+  const ReviewPicture* picture = model.picture();
+  if (picture == nullptr) return {};
+  const Interval mark = picture->view.marked();
+  QString text = timeText(mark.from, model.clock(), 3);
+  if (mark.to == mark.from) return text + " · drag along a trace to measure";
+  const double span = mark.to - mark.from;
+  text += QString(" · %1 (%2 Hz)")
+              .arg(span < 1 ? milliseconds(span, span) : shortNumber(span) + " s", shortNumber(1 / span));
+  const Trace& trace = picture->montage->traces[picture->view.trace];
+  const ShownUnit unit = traceUnit(picture->channelOf(trace));
+  return text + QString(" · %1: change %2 %4, peak to peak %3 %4")
+                    .arg(qs(trace.label), shortNumber(picture->change * unit.factor),
+                         shortNumber(picture->swing * unit.factor), unit.name);
+}
+
+QString recordingNotes(const Reading& reading) {
+  const Recording& header = reading.placed.header;
+  std::vector<std::string> lines{
+      header.name, concat(header.channels.size(), " channels, ", formatNumber(header.samplingRate, 6),
+                          " Hz, ", formatNumber(reading.duration(), 7), " s")};
+  if (const auto clock = header.startClock)
+    lines.push_back(QDateTime::fromSecsSinceEpoch(static_cast<qint64>(*clock), Qt::UTC)
+                        .toString("'From' yyyy-MM-dd HH:mm:ss")
+                        .toStdString());
+  if (!header.continuous)
+    lines.emplace_back(reading.holdsAverages() ? "The averages are shown end to end."
+                                               : "The epochs are shown end to end.");
+  if (!header.projectors.empty())
+    lines.emplace_back("The file's projectors are applied in imaging, and not to the traces.");
+  for (const std::string& warning : header.warnings) lines.push_back("\n⚠ " + warning);
+  return qs(join(lines, "\n"));
+}
+
+}  // namespace
+
+ReviewWorkspace::ReviewWorkspace(ReviewModel& model, QWidget* parent)
+    : QWidget(parent), model_(model), traces_(new TraceView(model)), events_(new EventsPanel(model)) {
+  QSplitter* side = splitter(Qt::Vertical, {{sideTabs(), 365}, {detailTabs(), 275}});
+  QSplitter* body = splitter(Qt::Horizontal, {{pageColumn(), 1050}, {side, 310}});
+  body->setStretchFactor(0, 1);
+  QWidget* controls = makePageControls(model);
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins({});
+  layout->addWidget(columnOf({controls, body}, 1));
+  addKeys();
+  setFocusProxy(traces_);
+  traces_->setContextMenuPolicy(Qt::CustomContextMenu);
+  connect(traces_, &QWidget::customContextMenuRequested, this, &ReviewWorkspace::showMenu);
+  // The keys turn pages again as soon as a control has been set.
+  for (QComboBox* combo : controls->findChildren<QComboBox*>())
+    connect(combo, &QComboBox::activated, traces_, qOverload<>(&QWidget::setFocus));
+  for (QCheckBox* box : controls->findChildren<QCheckBox*>())
+    connect(box, &QCheckBox::clicked, traces_, qOverload<>(&QWidget::setFocus));
+  for (QLineEdit* edit : controls->findChildren<QLineEdit*>())
+    connect(edit, &QLineEdit::returnPressed, traces_, qOverload<>(&QWidget::setFocus), Qt::QueuedConnection);
+  connect(&model, &ReviewModel::pictureChanged, controls,
+          [this, controls] { controls->setEnabled(model_.picture() != nullptr); });
+  connect(&model, &ReviewModel::savingFailed, this, [this](const QString& message) {
+    emit model_.failed(message + " The annotations are not saved: choose Events ▸ More ▸ Save as.");
+  });
+}
+
+QWidget* ReviewWorkspace::pageColumn() {
+  auto* scroll = new QScrollBar(Qt::Vertical);
+  scroll->setObjectName("traceScroll");
+  connect(scroll, &QScrollBar::valueChanged, this, [this](int first) {
+    model_.changeDisplay([&](ReviewDisplay& display) { display.firstTrace = first; });
+  });
+  connect(&model_, &ReviewModel::pictureChanged, scroll, [this, scroll] {
+    const QSignalBlocker quiet(scroll);
+    const ReviewDisplay& display = model_.display();
+    const auto count =
+        model_.picture() != nullptr ? static_cast<int>(model_.picture()->montage->traces.size()) : 0;
+    scroll->setRange(0, std::max(0, count - display.mostTraces));
+    scroll->setPageStep(display.mostTraces);
+    scroll->setValue(display.firstTrace);
+    scroll->setVisible(scroll->maximum() > 0);
+  });
+  return columnOf({rowOf({traces_, scroll}), new OverviewView(model_), markRow()}, 0);
+}
+
+QWidget* ReviewWorkspace::markRow() {
+  QLabel* ruler = plainLabel("ruler");
+  ruler->setWordWrap(false);
+  ruler->setIndent(6);
+  ruler->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+  auto* layout = new QPushButton("Layout…");
+  layout->setObjectName("layout");
+  connect(layout, &QPushButton::clicked, this, &ReviewWorkspace::chooseLayout);
+  auto* exports = new QPushButton("Export");
+  exports->setObjectName("export");
+  exports->setMenu(new QMenu(exports));
+  exports->menu()->addAction("The recording with its annotations…", this,
+                             [this] { chooseExport(ExportPart::Original); });
+  exports->menu()->addAction("Filtered, resampled and re-referenced…", this,
+                             [this] { chooseExport(ExportPart::Preprocessed); });
+  QAction* marked = exports->menu()->addAction("The marked span, unfiltered…", this,
+                                               [this] { chooseExport(ExportPart::Marked); });
+  auto* image = new QPushButton("Image this");
+  image->setObjectName("imageThis");
+  connect(image, &QPushButton::clicked, &model_, &ReviewModel::imageMarked);
+  const auto show = [this, ruler, image, exports, marked] {
+    ruler->setText(rulerText(model_));
+    marked->setEnabled(model_.view().reach != model_.view().cursor);
+    const ReviewPicture* picture = model_.picture();
+    enableUnless(*exports, model_.worker().busy(), "Wait for the work under way, or cancel it.");
+    enableUnless(
+        *image, picture == nullptr || picture->sensorMaps->empty() || model_.worker().busy(),
+        model_.worker().busy() ? exports->toolTip() : "Sources need sensor positions. Choose a layout.");
+    if (image->isEnabled())
+      image->setToolTip("The sources at the cursor or over the marked span, as filtered (I).");
+  };
+  connect(&model_, &ReviewModel::pictureChanged, ruler, show);
+  connect(&model_.worker(), &JobRunner::busyChanged, ruler, show);
+  QWidget* row = rowOf({ruler, layout, exports, image});
+  static_cast<QBoxLayout*>(row->layout())->setStretch(0, 1);
+  return row;
+}
+
+QWidget* ReviewWorkspace::sideTabs() {
+  auto* tabs = new QTabWidget;
+  tabs->setObjectName("reviewPanels");
+  auto* notes = new QPlainTextEdit;
+  notes->setObjectName("reviewNotes");
+  notes->setReadOnly(true);
+  tabs->addTab(events_, "Events");
+  tabs->addTab(new AveragePanel(model_), "Preprocess");
+  tabs->addTab(notes, "Notes");
+  connect(&model_, &ReviewModel::readingChanged, tabs, [this, tabs, notes] {
+    notes->setPlainText(recordingNotes(*model_.reading()));
+    const size_t warnings = model_.reading()->header().warnings.size();
+    tabs->setTabText(tabs->indexOf(notes), warnings == 0 ? "Notes" : QString("Notes ⚠ %1").arg(warnings));
+  });
+  connect(&model_, &ReviewModel::unsavedChanged, tabs,
+          [this, tabs] { tabs->setTabText(0, model_.unsaved() ? "Events •" : "Events"); });
+  return tabs;
+}
+
+QWidget* ReviewWorkspace::topographyPage() {
+  auto* map = new TopographyView;
+  map->setObjectName("reviewTopography");
+  map->setToolTip("Click a sensor to mark it bad or good.");
+  connect(map, &TopographyView::sensorClicked, &model_, &ReviewModel::toggleBad);
+  QLabel* source = plainLabel("placement");
+  source->setAlignment(Qt::AlignCenter);
+  connect(&model_, &ReviewModel::pictureChanged, map, [this, map, source] {
+    const ReviewPicture* picture = model_.picture();
+    const bool mapped = picture != nullptr && !picture->sensorMaps->empty();
+    map->setVisible(mapped);
+    source->setText(picture == nullptr
+                        ? ""
+                        : placementSummary(*picture->view.reading) +
+                              (mapped ? "" : ". A map needs them all round the head: choose Layout…"));
+    if (!mapped) return;
+    const std::vector<SensorMap>& maps = *picture->sensorMaps;
+    const auto own = std::ranges::find(
+        maps, picture->channelOf(picture->montage->traces[picture->view.trace]).type, &SensorMap::type);
+    const SensorMap& shown = own == maps.end() ? maps.front() : *own;
+    map->setFields({picture->sensorMaps, &shown},
+                   {{timeText(picture->view.cursor, model_.clock(), 3), picture->field}});
+  });
+  return columnOf({map, source}, 0);
+}
+
+QWidget* ReviewWorkspace::detailTabs() {
+  auto* tabs = new QTabWidget;
+  tabs->setObjectName("reviewDetails");
+  tabs->addTab(topographyPage(), "Topography");
+  tabs->addTab(new SpectrumView(model_), "Spectrum");
+  tabs->addTab(new MorletView(model_), "Morlet");
+  connect(tabs, &QTabWidget::currentChanged, this, [this](int tab) { model_.wantSpectra(tab > 0); });
+  return tabs;
+}
+
+void ReviewWorkspace::addKeys() {
+  const auto key = [this](const QString& text, const QString& keys, const std::function<void()>& run) {
+    QAction* action = traces_->addAction(text);
+    action->setShortcuts(QKeySequence::listFromString(keys));
+    action->setShortcutContext(Qt::WidgetShortcut);
+    action->setShortcutVisibleInContextMenu(true);
+    connect(action, &QAction::triggered, this, [this, run] {
+      if (model_.picture() != nullptr) run();
+    });
+    return action;
+  };
+  const auto turn = [this](double pages) {
+    return [this, pages] { model_.change([&](ReviewView& view) { view.start += pages * view.seconds; }); };
+  };
+  const auto nudge = [this](double samples) {
+    return [this, samples] {
+      const double time = model_.view().cursor + samples / model_.reading()->axis().rate;
+      model_.goTo(time, time);
+    };
+  };
+  const auto zoom = [this](int steps) {
+    return [this, steps] { model_.zoom(stepLadder(model_.view().seconds, steps), model_.view().cursor); };
+  };
+  const auto scale = [this](int steps) {
+    return [this, steps] { findChild<LadderBox*>("sensitivity")->stepBy(steps); };
+  };
+  key("Image this", "I", [this] { model_.imageMarked(); });
+  key("Annotate the mark", "M", [this] { events_->addMarked(); });
+  key("Next event", "N", [this] { events_->jump(true); });
+  key("Previous event", "P", [this] { events_->jump(false); });
+  key("Next page", "Right; PgDown; Space", turn(1));
+  key("Previous page", "Left; PgUp", turn(-1));
+  key("A tenth of a page on", "Shift+Right", turn(0.1));
+  key("A tenth of a page back", "Shift+Left", turn(-0.1));
+  key("First page", "Home", turn(-1e12));
+  key("Last page", "End", turn(1e12));
+  key("Cursor a sample on", "Ctrl+Right", nudge(1));
+  key("Cursor a sample back", "Ctrl+Left", nudge(-1));
+  key("Shorter page", "+; =", zoom(-1));
+  key("Longer page", "-", zoom(1));
+  key("Larger traces", "Up", scale(-1));
+  key("Smaller traces", "Down", scale(1));
+  key("Save annotations", "Ctrl+S", [this] {
+    model_.saveAnnotations();
+  })->setShortcutContext(Qt::WindowShortcut);
+}
+
+void ReviewWorkspace::showMenu(const QPoint& at) {
+  const ReviewPicture* picture = model_.picture();
+  if (picture == nullptr) return;
+  auto* menu = new QMenu(this);
+  menu->setAttribute(Qt::WA_DeleteOnClose);
+  const Trace& trace = picture->montage->traces[traces_->traceAt(at.y())];
+  for (const Index channel : std::set{trace.channel, trace.reference.value_or(trace.channel)}) {
+    const QString name = qs(picture->stream->header.channels[channel].name).replace("&", "&&");
+    menu->addAction(QString("Mark %1 %2").arg(name, picture->view.bad[channel] ? "good" : "bad"), this,
+                    [this, channel] { model_.toggleBad(channel); });
+  }
+  connect(&model_, &ReviewModel::opened, menu, &QWidget::close);
+  menu->addSeparator();
+  menu->addActions(traces_->actions());
+  menu->popup(traces_->mapToGlobal(at));
+}
+
+void ReviewWorkspace::chooseLayout() {
+  (new LayoutDialog(model_, this))->open();
+}
+
+void ReviewWorkspace::chooseExport(ExportPart part) {
+  QStringList filters;
+  for (const FileFormat& format : writableFormats())
+    filters << qs(concat(format.title, " (*", join(format.extensions, " *"), ")"));
+  const QFileInfo source(qs(model_.reading()->header().name));
+  QFileDialog dialog(this, "Export", source.dir().filePath(source.baseName() + "-export"),
+                     filters.join(";;"));
+  dialog.setAcceptMode(QFileDialog::AcceptSave);
+  const auto useEnding = [&](const QString& filter) {
+    dialog.setDefaultSuffix(
+        qs(writableFormats().at(std::max<qsizetype>(filters.indexOf(filter), 0)).extensions.front()));
+  };
+  useEnding(filters.front());
+  connect(&dialog, &QFileDialog::filterSelected, useEnding);
+  if (dialog.exec() == QDialog::Accepted)
+    model_.exportRecording(dialog.selectedFiles().front().toStdString(), part);
+}
+
+bool ReviewWorkspace::mayDiscard(const std::function<void()>& retry) {
+  if (!model_.unsaved()) return true;
+  QMessageBox question(QMessageBox::Warning, "Unsaved annotations",
+                       QString("The annotations or bad channels of %1 have changed. Save them?")
+                           .arg(recordingTitle(model_.reading()->header())),
+                       QMessageBox::Save | QMessageBox::Discard | QMessageBox::Cancel, this);
+  question.setTextFormat(Qt::PlainText);
+  const int answer = question.exec();
+  if (answer == QMessageBox::Save) model_.saveAnnotations({}, retry);
+  return answer == QMessageBox::Discard;
+}
+
+}  // namespace sourcescope::ui
