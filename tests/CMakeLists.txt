@@ -35,5 +35,6 @@ add_executable(benchmarks ${benchmark_sources})
 target_link_libraries(benchmarks PRIVATE test_support benchmark::benchmark)
 set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 AUTOMOC OFF)
 
-add_executable(review_benchmark bench/window/review_bench.cpp)
-target_link_libraries(review_benchmark PRIVATE test_support sourcescope_ui benchmark::benchmark)
+file(GLOB window_benchmark_sources CONFIGURE_DEPENDS bench/window/*.cpp)
+add_executable(window_benchmarks ${window_benchmark_sources})
+target_link_libraries(window_benchmarks PRIVATE test_support sourcescope_ui benchmark::benchmark)

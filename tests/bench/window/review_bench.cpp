@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <QApplication>
-#include <QSettings>
 #include <fstream>
 
 #include "core/compute/random.h"
@@ -124,16 +123,3 @@ BENCHMARK(review)->ArgName("minutes")->Arg(144)->Arg(1440)->Iterations(1)->Unit(
 
 }  // namespace
 }  // namespace sourcescope::test
-
-int main(int argc, char** argv) {
-  sourcescope::initialiseCompute();
-  const QApplication application(argc, argv);
-  // The user's list of recent files stays as it is.
-  const sourcescope::test::Scratch settings;
-  QSettings::setPath(QSettings::NativeFormat, QSettings::UserScope,
-                     QString::fromStdString(settings.path("")));
-  benchmark::Initialize(&argc, argv);
-  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
-  benchmark::RunSpecifiedBenchmarks();
-  return 0;
-}
