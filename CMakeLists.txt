@@ -22,9 +22,10 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
-# GCC 12 sees impossible sizes in std::string's operator+ (GCC bug 105329).
+# GCC 12 sees impossible sizes in std::string's operator+ (GCC bug 105329), and unset members in the
+# clean-up code of designated initialisers.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  add_compile_options(-Wno-restrict -Wno-stringop-overflow)
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-maybe-uninitialized)
 endif()
 if(SOURCESCOPE_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
