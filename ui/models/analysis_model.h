@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include "ui/jobs/job_runner.h"
 #include "ui/models/work.h"
 
