@@ -53,7 +53,7 @@ class ConvertTest : public QObject {
 
   void exitStatusTellsRefusalFromUsage() {
     const Scratch scratch;
-    const std::string notes = std::string("+0\x14\x14\0+5\x14W\x14", 10) + std::string(6, '\0');
+    const std::string notes("+0\x14\x14\0+5\x14W\x14\0\0\0\0\0\0", 16);
     const std::string in = scratch.write("a.edf", EdfFile{{{"EDF Annotations", "", 8}}, notes, "1", "0"}.bytes());
     QCOMPARE(runCli({"info", in, "--json"}).json["events"][0]["onset"].toDouble(), 5.0);
     QCOMPARE(runCli({"info", in}).status, 0);
