@@ -39,16 +39,40 @@ void addCorrectionTable(Report& report, const Phantom& phantom) {
       "\nOverlapping spheres as published: correlation with the true potentials, %\n" + formatTable(rows);
 }
 
-void addErrorTable(Report& report, const Phantom& phantom, const BemSettings& truth) {
-  const std::vector<std::string> methods{"dipole", "max-contrast"};
-  const std::vector<std::pair<std::string, HeadSettings>> models{
-      {"berg", {.kind = HeadKind::Berg}},
-      {"sun", {.kind = HeadKind::Sun}},
-      {"berg-overlapping-published", publishedOverlap(OverlapKernel::Berg)},
-      {"sun-overlapping-published", publishedOverlap(OverlapKernel::Sun)},
-      {"overlapping", {.kind = HeadKind::Overlapping}},
-      {"default", {}},
-      {"true-bem", {.kind = HeadKind::Bem, .bem = truth}}};
+struct PhantomModel {
+  std::string id;
+  HeadSettings head;
+};
+
+std::vector<PhantomModel> phantomModels(const BemSettings& truth) {
+  return {{"single-shell", {.kind = HeadKind::SingleShell}},
+          {"berg", {.kind = HeadKind::Berg}},
+          {"sun", {.kind = HeadKind::Sun}},
+          {"berg-overlapping-published", publishedOverlap(OverlapKernel::Berg)},
+          {"sun-overlapping-published", publishedOverlap(OverlapKernel::Sun)},
+          {"overlapping", {.kind = HeadKind::Overlapping}},
+          {"default", {}},
+          {"true-bem", {.kind = HeadKind::Bem, .bem = truth}}};
+}
+
+std::vector<Choice> phantomModelChoices() {
+  std::vector<Choice> choices;
+  for (const PhantomModel& model : phantomModels({})) choices.push_back({model.id});
+  return choices;
+}
+
+std::vector<PhantomModel> chosenPhantomModels(const Arguments& arguments, const BemSettings& truth) {
+  std::vector<PhantomModel> all = phantomModels(truth);
+  if (!arguments.has("model")) return all;
+  std::vector<PhantomModel> chosen;
+  for (const std::string& id : arguments.options.at("model"))
+    chosen.push_back(all[OptionValue("model", id).choice<size_t>(phantomModelChoices())]);
+  return chosen;
+}
+
+void addErrorTable(Report& report, const Phantom& phantom, const std::vector<PhantomModel>& models,
+                   const ParameterValues& contrast) {
+  const std::vector<MethodChoice> methods{{"dipole"}, {"max-contrast", contrast}};
   PhantomRows rows{{"head model", "correlation, %", "dipole", "worst", "max-contrast", "worst"}};
   for (const auto& [id, head] : models) {
     const double percent = 100 * phantomCorrelation(phantom, head);
@@ -57,7 +81,7 @@ void addErrorTable(Report& report, const Phantom& phantom, const BemSettings& tr
     rows.push_back({id, withTwoDecimals(percent)});
     for (Index method = 0; method < errors.cols(); ++method) {
       const auto column = errors.col(method);
-      report.json["models"][id][methods[method]] = {
+      report.json["models"][id][methods[method].id] = {
           {"mean_error", column.mean()}, {"errors", std::vector<double>(column.begin(), column.end())}};
       rows.back().push_back(withTwoDecimals(column.mean()));
       rows.back().push_back(withTwoDecimals(column.maxCoeff()));
@@ -81,6 +105,9 @@ Report runPhantom(const Arguments& arguments) {
   static_cast<void>(arguments.required("bem"));
   const PhantomSettings settings =
       arguments.read(phantomOptions(), {.bem = arguments.read(headOptions()).bem});
+  const std::vector<PhantomModel> models = chosenPhantomModels(arguments, settings.bem);
+  ParameterValues contrast;
+  if (arguments.has("reg")) contrast["reg"] = arguments.text("reg");
   const Recording sensors = openRecording(arguments.file);
   const Phantom phantom = namingFile(arguments.file, [&] { return makePhantom(sensors, settings); });
   Report report{{{"simulated", true}, {"snr", settings.snr}, {"seed", settings.seed}},
@@ -90,7 +117,7 @@ Report runPhantom(const Arguments& arguments) {
   for (const TrueSource& source : phantom.sources)
     report.json["positions"].push_back(inMillimetres(source.position));
   addCorrectionTable(report, phantom);
-  addErrorTable(report, phantom, settings.bem);
+  addErrorTable(report, phantom, models, contrast);
   return report;
 }
 
@@ -101,6 +128,9 @@ Command phantomCommand() {
   std::erase_if(trueHead, [](const OptionName& option) {
     return option.name != "bem" && option.name != "trans" && option.name != "conductivities";
   });
+  trueHead.push_back(
+      {"model", placeholderFor(phantomModelChoices()), "A head model to try; all by default", true});
+  trueHead.push_back({"reg", "X", "The diagonal loading of max-contrast; automatic by default"});
   return {.name = "phantom",
           .help = "Simulate dipoles in a BEM under the recording's electrodes, and compare the head models",
           .options = namesOf(phantomOptions(), trueHead),

@@ -23,6 +23,13 @@ Point placeInSkull(const Enclosure& skull, Random& random) {
   throw InputError("The inner skull is too small to hold the dipoles. Check its unit.");
 }
 
+std::shared_ptr<const Recording> recordingFor(const Phantom& phantom, const HeadSettings& head) {
+  if (head.bem.files.empty()) return phantom.recording;
+  auto placed = std::make_shared<Recording>(*phantom.recording);
+  placed->transforms = phantom.transforms;
+  return placed;
+}
+
 }  // namespace
 
 Phantom makePhantom(const Recording& sensors, const PhantomSettings& settings, const Job& job) {
@@ -32,12 +39,16 @@ Phantom makePhantom(const Recording& sensors, const PhantomSettings& settings, c
       makeHeadModel(sensors, Modality::Eeg, {.kind = HeadKind::Bem, .bem = settings.bem}, job);
   Recording recording{.name = "Simulated phantom",
                       .samplingRate = 1000,
-                      .transforms = sensors.transforms,
+
                       .warnings = head.warnings};
-  for (const Index index : head.channels) recording.channels.push_back(sensors.channels[index]);
+  for (const Index index : head.channels) {
+    const Channel& electrode = sensors.channels[index];
+    recording.channels.push_back({electrode.name, electrode.type, electrode.bad, electrode.position});
+  }
 
   Random random(settings.seed);
-  Phantom phantom{.patterns = Eigen::MatrixXd(std::ssize(head.channels), settings.dipoles)};
+  Phantom phantom{.transforms = sensors.transforms,
+                  .patterns = Eigen::MatrixXd(std::ssize(head.channels), settings.dipoles)};
   for (auto pattern : phantom.patterns.colwise()) {
     phantom.sources.push_back({placeInSkull(*head.skull, random), random.direction()});
     pattern = averageReferencedPattern(head, phantom.sources.back());
@@ -58,7 +69,7 @@ Phantom makePhantom(const Recording& sensors, const PhantomSettings& settings, c
 }
 
 double phantomCorrelation(const Phantom& phantom, const HeadSettings& head, const Job& job) {
-  const HeadModel model = makeHeadModel(*phantom.recording, Modality::Eeg, head, job);
+  const HeadModel model = makeHeadModel(*recordingFor(phantom, head), Modality::Eeg, head, job);
   Eigen::VectorXd correlations(phantom.patterns.cols());
   for (Index i = 0; i < correlations.size(); ++i) {
     correlations[i] = averageReferencedPattern(model, phantom.sources[i])
@@ -69,17 +80,19 @@ double phantomCorrelation(const Phantom& phantom, const HeadSettings& head, cons
 }
 
 Eigen::MatrixXd phantomErrors(const Phantom& phantom, const HeadSettings& head,
-                              const std::vector<std::string>& methods, const Job& job) {
+                              const std::vector<MethodChoice>& methods, const Job& job) {
   Pipeline pipeline;
+  AnalysisSettings settings;
+  settings.head = head;
+  const auto recording = recordingFor(phantom, head);
   Eigen::MatrixXd errors(std::ssize(phantom.sources), std::ssize(methods));
   for (Index dipole = 0; dipole < errors.rows(); ++dipole) {
     job.report("Phantom", static_cast<double>(dipole) / static_cast<double>(errors.rows()));
-    const std::string& condition = phantom.recording->conditions[dipole].name;
+    settings.condition = phantom.recording->conditions[dipole].name;
     for (Index method = 0; method < errors.cols(); ++method) {
-      const Image image =
-          pipeline.image(phantom.recording,
-                         {.condition = condition, .head = head, .method = {methods[method]}}, job.quiet());
-      if (image.peaks.empty()) throw InputError(concat(condition, " gave no peak. Raise the SNR."));
+      settings.method = methods[method];
+      const Image image = pipeline.image(recording, settings, job.quiet());
+      if (image.peaks.empty()) throw InputError(concat(settings.condition, " gave no peak. Raise the SNR."));
       errors(dipole, method) = (image.peaks.front().position - phantom.sources[dipole].position).norm();
     }
   }

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/forward/head_model.h"
+#include "core/analysis/settings.h"
 
 // A simulated counterpart of the skull phantom in Yang (2005), chapter 4.
 namespace sourcescope {
@@ -17,6 +17,7 @@ struct PhantomSettings {
 struct Phantom {
   /// One condition a dipole. It has the electrodes' positions and nothing else about the head.
   std::shared_ptr<const Recording> recording;
+  std::vector<Transform> transforms;  ///< Only a model with the true head's surfaces is given these.
   std::vector<TrueSource> sources;
   Eigen::MatrixXd patterns;  ///< Electrodes × dipoles, without noise, against the average.
 };
@@ -28,9 +29,8 @@ Phantom makePhantom(const Recording& sensors, const PhantomSettings& settings, c
 /// The mean normalised correlation between the patterns that `head` predicts and the true ones.
 double phantomCorrelation(const Phantom& phantom, const HeadSettings& head, const Job& job = {});
 
-/// For each of `methods`, with its default settings, the distance from each dipole to the strongest peak:
-/// dipoles × methods.
+/// The distance from each dipole to the strongest peak: dipoles × methods.
 Eigen::MatrixXd phantomErrors(const Phantom& phantom, const HeadSettings& head,
-                              const std::vector<std::string>& methods, const Job& job = {});
+                              const std::vector<MethodChoice>& methods, const Job& job = {});
 
 }  // namespace sourcescope

@@ -94,10 +94,7 @@ class HeadBuilder {
     } else {
       useOneSphere(kind);
     }
-    if (!settings_.bem.files.empty() && kind != HeadKind::Bem && kind != HeadKind::Overlapping) {
-      head_.warnings.emplace_back(
-          "This head model does not use the BEM's surfaces. Choose the BEM to use them.");
-    }
+    warnOfUnusedSettings(kind);
     return std::move(head_);
   }
 
@@ -107,8 +104,28 @@ class HeadBuilder {
   [[nodiscard]] HeadKind automaticKind() const {
     if (!settings_.bem.files.empty()) return HeadKind::Bem;
     const bool describesSphere =
-        settings_.origin || settings_.radius || settings_.shells != Shells() || recording_.truth;
+        settings_.origin || settings_.radius || describesShells() || recording_.truth;
     return hasEeg() && !describesSphere ? HeadKind::FittedBem : HeadKind::Sphere;
+  }
+
+  // One option gives the conductivities of shells and of layers; their number tells which are meant.
+  [[nodiscard]] bool describesShells() const {
+    const Shells& shells = settings_.shells;
+    return shells.radii != Shells().radii ||
+           (shells != Shells() && shells.conductivities.size() == shells.radii.size());
+  }
+
+  void warnOfUnusedSettings(HeadKind kind) {
+    const bool hasSurfaces = !settings_.bem.files.empty();
+    const bool measured = hasSurfaces && (kind == HeadKind::Bem || kind == HeadKind::Overlapping);
+    if (hasSurfaces && !measured)
+      head_.warnings.emplace_back(
+          "This head model does not use the BEM's surfaces. Choose the BEM to use them.");
+    if (measured && (settings_.origin || settings_.radius))
+      head_.warnings.emplace_back(
+          "The surfaces give the head's place and size, so the origin and radius are ignored.");
+    if ((kind == HeadKind::Bem || kind == HeadKind::FittedBem) && describesShells())
+      head_.warnings.emplace_back("A BEM has no shells, so their radii and conductivities are ignored.");
   }
 
   void placeScalp(const HeadSphere& fitted) {

@@ -1,7 +1,5 @@
 #include "core/forward/bem.h"
 
-#include <QtEndian>
-
 #include "core/compute/lu.h"
 #include "core/compute/random.h"
 #include "core/forward/geometry_checks.h"
@@ -10,8 +8,7 @@
 #include "core/forward/source_space.h"
 #include "core/io/points_table.h"
 #include "core/io/surfaces.h"
-#include "core/simulate/arrays.h"
-#include "tests/support/files.h"
+#include "tests/support/ball_surfaces.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -21,40 +18,8 @@ class BemTest : public QObject {
 
   static Point centre() { return {0, 0, 0.04}; }
 
-  // In the head of the generated arrays.
-  static Surface ball(double share, int subdivisions = 2, const std::string& name = "scalp") {
-    Surface surface = unitSphere(subdivisions);
-    return {name, (0.095 * share * surface.vertices).colwise() + centre(), surface.triangles};
-  }
-
-  static std::string asFreeSurfer(const Surface& surface) {
-    std::string bytes =
-        "\xFF\xFF\xFE"
-        "created by a test\n\n";
-    const auto add = [&](auto value) {
-      bytes.resize(bytes.size() + 4);
-      qToBigEndian(value, &bytes[bytes.size() - 4]);
-    };
-    add(static_cast<int>(surface.vertices.cols()));
-    add(static_cast<int>(surface.triangles.cols()));
-    for (const double value : surface.vertices.reshaped()) add(static_cast<float>(value / kMillimetre));
-    for (const int corner : surface.triangles.reshaped()) add(corner);
-    return bytes;
-  }
-
-  static Recording alignedArray() {
-    Recording recording = makeSensorArray("helmet-148+cap-64");
-    recording.transforms.push_back({.from = Frame::Mri});
-    return recording;
-  }
-
   HeadSettings ballsOf(const std::vector<double>& shares, int subdivisions) {
-    HeadSettings settings;
-    for (const double share : shares) {
-      settings.bem.files.push_back(
-          scratch_.write(std::to_string(share) + ".surf", asFreeSurfer(ball(share, subdivisions))));
-    }
-    return settings;
+    return {.bem = ballFiles(scratch_, shares, subdivisions)};
   }
 
   static Eigen::MatrixXd comparable(const Eigen::MatrixXd& gain, Modality modality) {

@@ -95,15 +95,16 @@ class HeadModelTest : public QObject {
     }
   }
 
-  void everyModelGivesAFiniteLeadFieldOnItsGrid() {
-    for (int kind = 0; kind < std::ssize(headChoices()); ++kind) {
-      if (HeadKind{kind} == HeadKind::Bem || HeadKind{kind} == HeadKind::Auto) continue;
-      const HeadModel head = makeHeadModel(ovalCap(), Modality::Eeg, {.kind = HeadKind{kind}});
-      const SourceSpace grid = makeGrid(head, 0.015);
-      QVERIFY(grid.size() > 300);
-      QVERIFY(computeLeadField(head, grid.points).gain.allFinite());
-      QVERIFY(head.shellSpheres.empty() != head.surfaces.empty());
-    }
+  void theAutomaticModelFollowsWhatIsDescribed() {
+    const auto make = [](const std::string& option, const std::string& value, HeadSettings settings = {}) {
+      applyOption(headOptions(), settings, option, value);
+      return makeHeadModel(ovalCap(), Modality::Eeg, settings);
+    };
+    VERIFY_CONTAINS(make("conductivities", "0.3,0.01,0.3").description, "BEM (0.3, 0.01, 0.3 S/m)");
+    VERIFY_CONTAINS(make("conductivities", "0.3,1,0.01,0.3").description, "4 shells");
+    VERIFY_CONTAINS(make("radius", "88").description, "Sphere of 88 mm");
+    VERIFY_CONTAINS(make("shell-radii", "0.8,0.85,0.9,1", {.kind = HeadKind::FittedBem}).warnings.at(0),
+                    "ignored");
   }
 
   void unusableElectrodesAreNamed() {
@@ -128,7 +129,8 @@ class HeadModelTest : public QObject {
     REQUIRE_SHARED_DATA();
     const Phantom phantom = makePhantom(*audvis(), {.bem = audvisBem()});
     QVERIFY(!phantom.recording->truth && phantom.recording->headPoints.empty());
-    const double error = phantomErrors(phantom, {}, {"max-contrast"}).mean() / kMillimetre;
+    QVERIFY(phantom.recording->transforms.empty() && !phantom.recording->noise);
+    const double error = phantomErrors(phantom, {}, {MethodChoice{"max-contrast"}}).mean() / kMillimetre;
     qInfo("mean error %.2f mm", error);
     VERIFY_BELOW(error, 10);
   }

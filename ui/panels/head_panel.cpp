@@ -16,7 +16,9 @@ std::vector<std::string> surfacesAt(const std::string& path) {
   return {path.ends_with(".surf") ? QFileInfo(qs(path)).path().toStdString() : path};
 }
 
-void addSphere(QFormLayout& form, const Controls& controls) {
+QWidget* sphereSettings(const Controls& controls) {
+  auto* group = new QWidget;
+  QFormLayout& form = *compactForm(group);
   form.addRow(
       "Origin (mm)",
       controls.typed(
@@ -38,6 +40,7 @@ void addSphere(QFormLayout& form, const Controls& controls) {
             work.settings.head.radius =
                 value.text().empty() ? std::nullopt : std::optional(value.number(10, 300) * kMillimetre);
           }));
+  return group;
 }
 
 QWidget* shellSettings(const Controls& controls) {
@@ -90,19 +93,21 @@ QWidget* bemSettings(const Controls& controls) {
   QFormLayout* form = compactForm(group);
   form->addRow("Layers",
                controls.choice(
-                   "layers", {{"", "All surfaces"}, {"1", "One"}, {"3", "Three"}},
+                   "layers", {{"", "Automatic"}, {"1", "One"}, {"3", "Three"}},
                    [](const Work& work) { return (work.settings.head.bem.layers.value_or(-1) + 1) / 2; },
                    [](Work& work, int index) {
                      work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
                      work.settings.head.bem.conductivities.clear();
                    }));
-  form->addRow("S/m", controls.typed(
-                          "bem-conductivities", "The file's, innermost first",
-                          [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
-                          [](Work& work, const OptionValue& value) {
-                            work.settings.head.bem.conductivities =
-                                value.text().empty() ? std::vector<double>() : value.numbers(0);
-                          }));
+  form->setRowWrapPolicy(QFormLayout::WrapLongRows);
+  form->addRow("Conductivities (S/m, innermost first)",
+               controls.typed(
+                   "bem-conductivities", "The file's, else 0.3, 0.006, 0.3",
+                   [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
+                   [](Work& work, const OptionValue& value) {
+                     work.settings.head.bem.conductivities =
+                         value.text().empty() ? std::vector<double>() : value.numbers(0);
+                   }));
   return group;
 }
 
@@ -115,12 +120,11 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
   form->addRow(controls.choice(
       "headModel", headChoices(), [](const Work& work) { return static_cast<int>(work.settings.head.kind); },
       [](Work& work, int index) { work.settings.head.kind = static_cast<HeadKind>(index); }));
-  addSphere(*form, controls);
+  QWidget* sphere = sphereSettings(controls);
   QWidget* shells = shellSettings(controls);
   QWidget* overlap = overlapSettings(controls);
   QWidget* bem = bemSettings(controls);
-  form->addRow(shells);
-  form->addRow(overlap);
+  for (QWidget* group : {sphere, shells, overlap, bem}) form->addRow(group);
   form->addRow(plainLabel({}, "With an MRI, choose its transform, then its surfaces:"));
   form->addRow("Transform",
                controls.file(
@@ -136,11 +140,16 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
                                  if (head.kind != HeadKind::Overlapping)
                                    head.kind = path.empty() ? HeadKind::Auto : HeadKind::Bem;
                                }));
-  form->addRow(bem);
-  controls.follow(panel, [&model, form, shells, overlap, bem] {
+  controls.follow(panel, [&model, form, sphere, shells, overlap, bem] {
     const HeadSettings& head = model.work().settings.head;
-    const bool isBem = head.kind == HeadKind::Bem || (head.kind == HeadKind::Auto && !head.bem.files.empty());
-    const bool noEeg = !model.result() || !model.result()->image().head->eeg;
+    const HeadModel* made = model.result() ? model.result()->image().head.get() : nullptr;
+    const bool isBem = head.kind == HeadKind::Bem || head.kind == HeadKind::FittedBem ||
+                       (head.kind == HeadKind::Auto && made != nullptr && made->skull != nullptr);
+    const bool noEeg = made == nullptr || !made->eeg;
+    enableUnless(*sphere,
+                 made != nullptr && made->skull != nullptr && !head.bem.files.empty() &&
+                     head.kind != HeadKind::FittedBem && !head.origin && !head.radius,
+                 "The surfaces give the head's place and size.");
     form->setRowVisible(shells, !isBem);
     form->setRowVisible(overlap, head.kind == HeadKind::Overlapping);
     form->setRowVisible(bem, isBem);
