@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import mne
+import nibabel
 import numpy as np
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
+from scipy.ndimage import map_coordinates
 
 Array = NDArray[np.float64]
 Mesh = tuple[Array, NDArray[np.int64]]
 SURFACE_IDS = (1, 3, 4)  # inner skull, outer skull, scalp
+TEMPLATES = Path("/usr/share/mricron/templates")
 
 
 def write_head(stem: Path, meshes: list[Mesh], electrodes: Array, skull: float) -> None:
@@ -56,6 +59,42 @@ def radii_towards(directions: Array, offsets: Array) -> Array:
     return np.asarray(np.linalg.norm(offsets, axis=1)[nearest].mean(1, keepdims=True))
 
 
+def layers_between(inner: Array, scalp: Array) -> list[Array]:
+    """Templates have no outer skull: it is put halfway, at most 7 mm out."""
+    return [inner, inner + np.minimum((scalp - inner) / 2, 0.007), scalp]
+
+
+def reach_in(volume: str, level: float, centre: Array, rays: Array) -> Array:
+    """The last point above `level` on each ray, averaged with the rays beside it."""
+    image = nibabel.Nifti1Image.from_filename(TEMPLATES / volume)
+    steps = np.arange(0.0, 0.16, 0.0005)
+    places = 1e3 * (centre + steps[:, None, None] * rays)
+    voxels = mne.transforms.apply_trans(np.linalg.inv(image.affine), places)
+    values = map_coordinates(image.get_fdata(), voxels.T, order=1)
+    last = ((values > level) * steps).max(axis=1, keepdims=True)
+    weights = np.exp(100 * (rays @ rays.T - 1))
+    return np.asarray(weights @ last / weights.sum(axis=1, keepdims=True))
+
+
+def write_colin(shared: Path, stem: Path, ball: Mesh, names: list[str]) -> None:
+    rays, triangles = ball
+    layout = shared / "layouts" / "colin27_1005.elc"
+    montage = mne.channels.read_custom_montage(layout, head_size=None)
+    to_head = mne.channels.compute_native_head_t(montage)
+    centre = np.array([0.0, -0.018, 0.005])
+    fluid = 0.002
+    inner = reach_in("ch2bet.nii.gz", 1, centre, rays) + fluid
+    scalp = np.maximum(reach_in("ch2.nii.gz", 30, centre, rays), inner + 0.008)
+    meshes = [
+        (mne.transforms.apply_trans(to_head, centre + radii * rays), triangles)
+        for radii in layers_between(inner, scalp)
+    ]
+    positions = montage.get_positions()["ch_pos"]
+    towards = unit(np.array([positions[name] for name in names]) - centre)
+    cap = centre + radii_towards(towards, scalp * rays) * towards
+    write_head(stem, meshes, mne.transforms.apply_trans(to_head, cap), 0.006)
+
+
 def main(shared: Path, out: Path) -> None:
     mne.set_log_level("ERROR")
     out.mkdir(parents=True, exist_ok=True)
@@ -79,18 +118,18 @@ def main(shared: Path, out: Path) -> None:
     balls = [(centre + 0.09 * share * rays, triangles) for share in (0.9, 0.95, 1.0)]
     write_head(out / "sphere", balls, centre + 0.09 * towards, 0.006)
 
-    # MNE-Python ships no outer skull for fsaverage: it is put halfway, at most 7 mm out.
     folder = Path(mne.__file__).parent / "data" / "fsaverage"
     brain, skin = (
         in_head(mne.read_bem_surfaces(folder / file)[0], folder / "fsaverage-trans.fif")
         - centre
         for file in ("fsaverage-inner_skull-bem.fif", "fsaverage-head.fif")
     )
-    inner, scalp = radii_towards(rays, brain), radii_towards(rays, skin)
-    outer = inner + np.minimum((scalp - inner) / 2, 0.007)
-    layers = [(centre + radii * rays, triangles) for radii in (inner, outer, scalp)]
+    layers = layers_between(radii_towards(rays, brain), radii_towards(rays, skin))
     cap = centre + radii_towards(towards, skin) * towards
-    write_head(out / "fsaverage", layers, cap, 0.006)
+    write_head(
+        out / "fsaverage", [(centre + r * rays, triangles) for r in layers], cap, 0.006
+    )
+    write_colin(shared, out / "colin27", (rays, triangles), montage.ch_names)
 
 
 if __name__ == "__main__":
