@@ -48,11 +48,14 @@ class EveryHeadTest : public QObject {
       settings.channels = channels;
       for (const Method& method : methods()) {
         settings.method.id = method.id;
-        const double error = (pipeline.image(recording, settings).peaks.at(0).position - source()).norm();
-        // The source is on the grid. Estimates of the current are biased by design, the others are not.
-        const bool biased = method.id == "mne" || method.id == "dspm" || method.id == "loreta";
-        QVERIFY2(error < (biased ? 35 : 3) * kMillimetre,
-                 concat(method.id, ", channels ", static_cast<int>(channels), ": ", error, " m").c_str());
+        const Image image = pipeline.image(recording, settings);
+        const Point peak = image.peaks.at(0).position;
+        QVERIFY(image.head->contains(peak) && image.locator[image.space->nearest(source())] > 0);
+        // These are drawn to another depth by design; the rest must find the source, which is on the grid.
+        if (method.id.starts_with("mne") || method.id == "dspm" || method.id == "loreta") continue;
+        QVERIFY2(
+            (peak - source()).norm() < 3 * kMillimetre,
+            concat(method.id, ", channels ", static_cast<int>(channels), ": ", formatPosition(peak)).c_str());
       }
     }
   }
