@@ -66,6 +66,15 @@ class EegWindowTest : public QObject {
     QVERIFY(app.result().image().solution->levels.size() > 2);
     QVERIFY(pictureOf(app.find("axial")) != before);
     app.keepPicture("contrast");
+
+    for (auto* button : app.find("dataTabs")->findChildren<QAbstractButton*>()) {
+      if (button->text().contains("More") && button->isVisible()) button->click();
+    }
+    app.type("region", "0, 80, -40, 40, 20, 110");
+    for (const SearchLevel& level : app.result().image().solution->levels)
+      QVERIFY(level.points.row(0).minCoeff() >= 0);
+    VERIFY_BELOW(std::abs(app.result().image().peaks.at(0).position.x() - 0.055), 0.015);
+    app.keepPicture("region");
   }
 
   void twoDipolesAreFittedAndDrawn() {
@@ -108,7 +117,7 @@ class EegWindowTest : public QObject {
     QCOMPARE(app.result().image().data->rank(), 63);
   }
 
-  void realEegImagesInASphereAndInItsBem() {
+  void realEegImagesInAFittedHeadAndInItsOwn() {
     REQUIRE_SHARED_DATA();
     WindowDriver app;
     app.open(sharedData("audvis/audvis-ave.fif.gz"));
@@ -116,14 +125,21 @@ class EegWindowTest : public QObject {
     QCOMPARE(app.failure(), "");
     QVERIFY(countPixels(pictureOf(app.find("axial")), isHot) > 20);
     app.keepPicture("audvis-eeg");
+    app.type("grid", "10");
+    app.choose("channels", "MEG and EEG");
+    QVERIFY(app.result().image().head->meg && app.result().image().head->eeg);
+    app.showTab("dataTabs", "Head");
+    app.type("bem-conductivities", "0.3, 0.012, 0.3");
+    VERIFY_CONTAINS(notes(app), "BEM (0.3, 0.012, 0.3 S/m) on a head fitted to 60 electrodes");
+    app.choose("headContent", "Head model");
+    app.keepPicture("fitted-bem");
     app.window.model().change([](ui::Work& work) {
-      work.settings.space.spacing = 0.01;
       work.settings.head.bem = {{sharedData("audvis/sample-1280-1280-1280-bem.fif")},
                                 sharedData("audvis/audvis-trans.fif")};
     });
-    app.showTab("dataTabs", "Head");
-    app.choose("headContent", "Head model");
-    VERIFY_CONTAINS(notes(app), "BEM");
+    app.settle();
+    VERIFY_CONTAINS(notes(app), "on the surfaces of");
+    QVERIFY(!app.find("origin")->isEnabled());
     app.keepPicture("bem");
   }
 };
