@@ -17,6 +17,18 @@ void searchFromScratch(benchmark::State& state) {
     benchmark::DoNotOptimize(Pipeline().image(recording, {.method = {"max-contrast"}}));
 }
 
+// A new active window in the default head of a real EEG, whose lead field is ready.
+void searchInFittedBem(benchmark::State& state) {
+  const auto recording = searchTrial(1, upperHead());
+  Pipeline pipeline;
+  AnalysisSettings settings{.head = {.kind = HeadKind::FittedBem}, .method = {"max-contrast"}};
+  pipeline.image(recording, settings);
+  for (int step = 0; state.KeepRunning(); ++step) {
+    settings.window = Interval{0, 0.2 + 0.002 * (step % 50)};
+    benchmark::DoNotOptimize(pipeline.image(recording, settings));
+  }
+}
+
 void searchAgainstExhaustive(benchmark::State& state) {
   std::uint64_t seed = 0;
   double same = 0;
@@ -43,6 +55,7 @@ void searchSlider(benchmark::State& state, const char* method, const char* array
 }
 
 BENCHMARK(searchFromScratch)->Unit(benchmark::kMillisecond)->UseRealTime();
+BENCHMARK(searchInFittedBem)->Unit(benchmark::kMillisecond)->UseRealTime();
 BENCHMARK(searchAgainstExhaustive)->Unit(benchmark::kSecond)->UseRealTime()->Iterations(40);
 BENCHMARK_CAPTURE(searchSlider, contrastEeg, "max-contrast", "cap-64")
     ->Unit(benchmark::kMillisecond)
