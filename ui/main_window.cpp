@@ -218,8 +218,9 @@ void MainWindow::exportMap(const QString& path) {
   save(path, [path, result = model_.result()] {
     const PaneResult& pane = result->panes.front();
     saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
-            concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ",
-                   pane.shown.unit));
+            {concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ",
+                    pane.shown.unit),
+             pane.image.anatomy.get()});
   });
 }
 

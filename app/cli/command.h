@@ -66,6 +66,7 @@ Command preprocessCommand();
 Command averageCommand();
 Command convertCommand();
 Command forwardCommand();
+Command coregisterCommand();
 Command imageCommand();
 Command resolutionCommand();
 Command icaCommand();

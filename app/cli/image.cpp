@@ -1,5 +1,6 @@
 #include "app/cli/image_report.h"
 #include "app/cli/input.h"
+#include "core/analysis/exports.h"
 #include "core/analysis/options.h"
 #include "core/analysis/pipeline.h"
 #include "core/io/map_file.h"
@@ -15,24 +16,42 @@ OptionName mapOutput() {
 }
 
 std::vector<OptionName> imagingOptions(std::vector<OptionName> own) {
+  own.push_back(
+      {"out-grid", "sources|mri", "A volume's voxels: one a source point (the default), or the MRI's own"});
   return namesOf(layoutOptions(), namesOf(filterOptions(), namesOf(analysisOptions(), std::move(own))));
 }
 
-// Wrong usage is reported before any file is read.
-Image imageFrom(Pipeline& pipeline, const Arguments& arguments) {
-  for (const auto& [one, other] :
-       {std::pair("time", "window"), std::pair("grid", "points"), std::pair("region", "points")}) {
+MapOutput outputFrom(const Arguments& arguments) {
+  return {.onMriVoxels = arguments.has("out-grid") &&
+                         arguments.required("out-grid").choice<bool>({{"sources"}, {"mri"}})};
+}
+
+void saveMapOf(const Image& image, const Eigen::MatrixXf& values, MapOutput output,
+               const Arguments& arguments, const std::string& what) {
+  output.description = concat(image.method->id, what);
+  output.anatomy = image.anatomy.get();
+  saveMap(arguments.output(), *image.space, values, output);
+}
+
+// Wrong usage is reported before any file is read. `settings` become those of the loaded excerpt.
+Image imageFrom(Pipeline& pipeline, const Arguments& arguments, AnalysisSettings& settings) {
+  for (const auto& [one, other] : {std::pair("time", "window"), std::pair("grid", "points"),
+                                   std::pair("region", "points"), std::pair("limit", "points")}) {
     if (arguments.has(one) && arguments.has(other))
       throw UsageError(concat("Give --", one, " or --", other, ", not both."));
   }
   if (arguments.has("out")) requireMapName(arguments.output());
-  const AnalysisSettings settings = arguments.read(analysisOptions());
+  settings = arguments.read(analysisOptions());
+  requireMriForItsOptions(arguments, settings.anatomy);
+  if (outputFrom(arguments).onMriVoxels && (settings.anatomy.mri.empty() || settings.anatomy.mri == kNoMri))
+    throw UsageError("--out-grid mri needs an MRI. Give a file or template with --mri.");
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
   const FilterSettings filter = arguments.read(filterOptions());
   const Input input = openInput(arguments);
   Excerpt excerpt =
       namingFile(arguments.file, [&] { return loadExcerpt(filtered(input.stream, filter), settings); });
-  Image image = pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), excerpt.settings);
+  settings = excerpt.settings;
+  Image image = pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), settings);
   if (filter != FilterSettings{}) excerpt.notes.push_back("Filter: " + describeFilter(filter));
   if (const Placement& placement = input.placement; !placement.source.empty()) {
     excerpt.notes.push_back(concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes));
@@ -56,11 +75,36 @@ Json courseAsJson(const Image& image, const Point& position) {
   return json;
 }
 
+// Empty when the option is not given.
+std::string tableOutput(const Arguments& arguments, const std::string& option) {
+  if (!arguments.has(option)) return {};
+  Arguments others = arguments;
+  others.options.erase(option);
+  if (arguments.has("out")) others.options["map"] = others.options["out"];
+  others.options["out"] = {arguments.required(option).text()};
+  return others.output();
+}
+
+// The span and the step.
+std::optional<std::pair<Interval, double>> seriesFrom(const Arguments& arguments) {
+  if (!arguments.has("series")) return std::nullopt;
+  static_cast<void>(arguments.required("out"));
+  const std::vector<double> numbers = arguments.required("series").numbers(0);
+  const double step = numbers.size() == 3 ? numbers[2] : 0;
+  if (numbers.size() < 2 || numbers.size() > 3 || numbers[0] > numbers[1] || step < 0 || step > 1e6)
+    arguments.required("series").refuse("the first time, the last and perhaps a step, in seconds");
+  return std::pair(Interval{numbers[0], numbers[1]}, step);
+}
+
 Report runImage(const Arguments& arguments) {
+  const std::string peaksFile = tableOutput(arguments, "peaks-csv");
+  const std::string coursesFile = tableOutput(arguments, "courses-csv");
+  const auto series = seriesFrom(arguments);
   std::optional<Point> coursePosition;
   if (arguments.has("course")) coursePosition = arguments.required("course").position();
   Pipeline pipeline;
-  const Image image = imageFrom(pipeline, arguments);
+  AnalysisSettings analysis;
+  const Image image = imageFrom(pipeline, arguments, analysis);
   Report report = reportImage(image);
   if (coursePosition) {
     const Json& course = report.json["course"] = courseAsJson(image, *coursePosition);
@@ -70,8 +114,23 @@ Report runImage(const Arguments& arguments) {
     }
     report.text += "\n" + formatTable(rows);
   }
-  if (arguments.has("out"))
-    saveMap(arguments.output(), *image.space, image.map, concat(image.method->id, ", ", image.unit));
+  if (!coursesFile.empty()) {
+    auto positions = namedPeaks(image);
+    if (coursePosition) positions.emplace_back("point", *coursePosition);
+    writeFile(coursesFile, asCsv(courseRows(image, positions)));
+  }
+  if (!peaksFile.empty()) writeFile(peaksFile, asCsv(peakRows(image)));
+  MapOutput output = outputFrom(arguments);
+  if (series) {
+    const MapSeries maps = mapSeries(pipeline, image, analysis, series->first, series->second);
+    output.firstTime = maps.firstTime;
+    output.timeStep = maps.timeStep;
+    report.json["series"] = {
+        {"first", maps.firstTime}, {"step", maps.timeStep}, {"n_times", maps.maps.cols()}};
+    saveMapOf(image, maps.maps, output, arguments, ", " + image.unit);
+  } else if (arguments.has("out")) {
+    saveMapOf(image, image.map, output, arguments, ", " + image.unit);
+  }
   return report;
 }
 
@@ -103,7 +162,8 @@ void addShape(Report& report, const Resolution& resolution, const KernelShape& s
 Report runResolution(const Arguments& arguments) {
   const ResolutionSettings settings = arguments.read(resolutionOptions(), {.show = Show::PointSpread});
   Pipeline pipeline;
-  const Image image = imageFrom(pipeline, arguments);
+  AnalysisSettings analysis;
+  const Image image = imageFrom(pipeline, arguments, analysis);
   const Resolution resolution =
       namingFile(arguments.file, [&] { return pipeline.resolution(image, settings); });
   const Choice& shown = showChoices()[static_cast<size_t>(settings.show)];
@@ -122,8 +182,8 @@ Report runResolution(const Arguments& arguments) {
     report.text += concat("Mean ", mean, ", greatest ", greatest, " (", resolution.unit, ")\n");
   }
   if (arguments.has("out")) {
-    saveMap(arguments.output(), *image.space, resolution.map,
-            concat(image.method->id, " ", shown.id, ", ", resolution.unit));
+    saveMapOf(image, resolution.map, outputFrom(arguments), arguments,
+              concat(" ", shown.id, ", ", resolution.unit));
   }
   return report;
 }
@@ -131,11 +191,16 @@ Report runResolution(const Arguments& arguments) {
 }  // namespace
 
 Command imageCommand() {
-  return {.name = "image",
-          .help = "Image the sources of a recording",
-          .options =
-              imagingOptions({mapOutput(), {"course", "X,Y,Z", "Also give the time course at this point"}}),
-          .run = runImage};
+  return {
+      .name = "image",
+      .help = "Image the sources of a recording",
+      .options = imagingOptions(
+          {mapOutput(),
+           {"course", "X,Y,Z", "Also give the time course at this point"},
+           {"series", "A,B[,STEP]", "Make --out four-dimensional: the map at each time from A to B seconds"},
+           {"peaks-csv", "FILE", "Write the peaks as a table"},
+           {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"}}),
+      .run = runImage};
 }
 
 Command resolutionCommand() {

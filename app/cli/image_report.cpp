@@ -1,6 +1,8 @@
 #include "app/cli/image_report.h"
 
+#include "core/analysis/anatomy_options.h"
 #include "core/analysis/options.h"
+#include "core/anatomy/anatomy.h"
 
 namespace sourcescope::cli {
 
@@ -16,6 +18,27 @@ Json secondsOf(const Image& image, SampleRange range) {
   return {interval.from, interval.to};
 }
 
+// Adds to the last of `rows`, and for the first peak to the headings too.
+void addPlace(Json& json, std::vector<std::vector<std::string>>& rows, const Image& image,
+              const Point& position) {
+  if (!image.anatomy) return;
+  const auto addCell = [&](const char* heading, const std::string& text) {
+    if (rows.size() == 2) rows.front().emplace_back(heading);
+    rows.back().push_back(text);
+  };
+  const Place place = image.anatomy->locate(position);
+  json["mri"] = inMillimetres(place.mri);
+  if (!image.anatomy->isTemplate) addCell("MRI", formatPosition(place.mri));
+  if (!place.mni) return;
+  json.update({{"mni", inMillimetres(*place.mni)}, {"region", nullptr}, {"aal", nullptr}});
+  addCell("MNI", formatPosition(*place.mni));
+  addCell("Region", place.region ? place.region->title() : "none");
+  if (!place.region) return;
+  json.update({{"region", place.region->title()},
+               {"aal", place.region->label},
+               {"region_distance", place.region->distance / kMillimetre}});
+}
+
 void addPeaks(Report& report, const Image& image) {
   std::vector<std::vector<std::string>> rows{
       {"Peak", "Position", concat("Value (", image.unit, ")"), "Time (s)"}};
@@ -24,11 +47,13 @@ void addPeaks(Report& report, const Image& image) {
     peaks.push_back({{"position", inMillimetres(peak.position)}, {"value", peak.value}, {"time", peak.time}});
     rows.push_back(
         {concat(rows.size()), formatPosition(peak.position), concat(peak.value), concat(peak.time)});
+    addPlace(peaks.back(), rows, image, peak.position);
   }
   report.text += "\n" + formatTable(rows);
 }
 
-void addDipoles(Report& report, const std::vector<FittedDipole>& dipoles) {
+void addDipoles(Report& report, const Image& image) {
+  const std::vector<FittedDipole>& dipoles = image.solution->dipoles;
   if (dipoles.empty()) return;
   std::vector<std::vector<std::string>> rows{
       {"Dipole", "Time (s)", "Position", "Moment (nA·m)", "Direction", "Goodness of fit"}};
@@ -43,6 +68,7 @@ void addDipoles(Report& report, const std::vector<FittedDipole>& dipoles) {
     rows.push_back({concat(rows.size()), concat(dipole.time), formatPosition(dipole.position),
                     formatNumber(1e9 * dipole.moment.norm(), 3), concat("(", join(direction, ", "), ")"),
                     formatShare(dipole.goodness)});
+    addPlace(report.json["dipoles"].back(), rows, image, dipole.position);
   }
   report.text += "\n" + formatTable(rows);
 }
@@ -91,6 +117,38 @@ std::string formatShare(double share) {
   return concat(std::round(1000 * share) / 10, " %");
 }
 
+Json anatomyAsJson(const Anatomy& anatomy) {
+  const auto rowsOf = [](const Affine& affine) {
+    Json rows = Json::array();
+    for (int row = 0; row < 3; ++row)
+      rows.push_back({affine(row, 0), affine(row, 1), affine(row, 2), affine(row, 3) / kMillimetre});
+    return rows;
+  };
+  const FitQuality& fit = anatomy.fit;
+  Json json{{"mri", anatomy.mri->name},
+            {"template", anatomy.isTemplate},
+            {"head_to_mri", rowsOf(anatomy.toMri)},
+            {"n_head_points", fit.heights.size()}};
+  if (anatomy.model) json["head_to_mni"] = rowsOf(anatomy.toMni);
+  if (!fit.heights.empty())
+    json.update(
+        {{"median_distance", fit.median / kMillimetre}, {"outliers", fit.outliers}, {"slack", fit.slack}});
+  const std::array names{"lpa", "nasion", "rpa"};
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (const auto& distance = fit.fiducialDistances.at(i))
+      json["fiducial_distances"][names.at(i)] = *distance / kMillimetre;
+  }
+  return json;
+}
+
+void requireMriForItsOptions(const Arguments& arguments, const AnatomySettings& settings) {
+  if (settings.hasOwnMri()) return;
+  for (const OptionName& option : namesOf(anatomyOptions(), {{"nudge"}})) {
+    if (option.name != "mri" && arguments.has(option.name))
+      throw UsageError(concat("--", option.name, " needs the subject's MRI. Give it with --mri."));
+  }
+}
+
 Json dipoleAsJson(const FittedDipole& dipole) {
   return {{"position", inMillimetres(dipole.position)},
           {"moment", listOf(dipole.moment)},
@@ -121,7 +179,8 @@ Report reportImage(const Image& image) {
              condition, image.recording->truth ? " (simulated)" : "", ", ", shown.from,
              shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
   addPeaks(report, image);
-  addDipoles(report, image.solution->dipoles);
+  addDipoles(report, image);
+  if (image.anatomy) report.json["anatomy"] = anatomyAsJson(*image.anatomy);
   addSearch(report, *image.solution);
   if (const auto& truth = image.recording->truth) addTruth(report, image, *truth);
   addRegularisation(report.json, image);

@@ -5,12 +5,15 @@
 
 namespace sourcescope {
 
+struct Anatomy;
+
 /// A source image with everything that it was made from. It never changes, so threads can share it.
 struct Image {
   std::shared_ptr<const Recording> recording;
   Index condition = 0;
   ChannelChoice channels = ChannelChoice::Meg;
   std::shared_ptr<const HeadModel> head;
+  std::shared_ptr<const Anatomy> anatomy;  ///< Null unless the settings name an MRI or the template.
   std::shared_ptr<const SourceSpace> space;
   std::shared_ptr<const PreparedData> data;  ///< Without the removed components.
   /// Null unless ICA is enabled. Removed components are among them.

@@ -1,5 +1,6 @@
 #include "core/analysis/options.h"
 
+#include "core/analysis/anatomy_options.h"
 #include "core/analysis/head_options.h"
 #include "core/inverse/method.h"
 #include "core/simulate/arrays.h"
@@ -152,6 +153,10 @@ const Options<AnalysisSettings>& analysisOptions() {
       list.push_back(
           {option.about, [&option](Settings& settings, Value value) { option.apply(settings.head, value); }});
     }
+    for (const Option<AnatomySettings>& option : anatomyOptions()) {
+      list.push_back({option.about,
+                      [&option](Settings& settings, Value value) { option.apply(settings.anatomy, value); }});
+    }
     const Options<Settings> own{
         {{"time", "SECONDS", "The instant to image; the strongest by default"},
          [](Settings& settings, Value value) { settings.time = value.number(-kLongestTime, kLongestTime); }},
@@ -168,6 +173,10 @@ const Options<AnalysisSettings>& analysisOptions() {
          }},
         {{"region", "X0,X1,Y0,Y1,Z0,Z1", "Keep the grid within this box, in mm"},
          [](Settings& settings, Value value) { settings.space.region = boxFrom(value); }},
+        {{"limit", placeholderFor(limitChoices()), "Keep the grid within this; the head model by default"},
+         [](Settings& settings, Value value) {
+           settings.space.limit = value.choice<SourceLimit>(limitChoices());
+         }},
         {{"points", "FILE", "A table of source points, with columns x y z in mm"},
          [](Settings& settings, Value value) { settings.space.pointsFile = value.text(); }},
     };

@@ -1,5 +1,6 @@
 #include "core/analysis/pipeline.h"
 
+#include "core/anatomy/anatomy.h"
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
 #include "core/io/open.h"
@@ -81,6 +82,9 @@ void describeSignals(Image& image) {
   if (image.components) appendLines(image.warnings, image.components->warnings);
   image.notes = {image.head->description};
   appendLines(image.notes, image.data->notes);
+  if (!image.anatomy) return;
+  appendLines(image.notes, image.anatomy->notes);
+  appendLines(image.warnings, image.anatomy->warnings);
 }
 
 void describe(Image& image, const AnalysisSettings& settings) {
@@ -92,8 +96,10 @@ void describe(Image& image, const AnalysisSettings& settings) {
   if (image.peaks.empty())
     image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
   const auto& lattice = image.space->lattice;
+  const std::string limit = describeLimit(settings);
   image.notes.push_back(concat(image.space->size(), " source points",
-                               lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : ""));
+                               lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : "",
+                               limit.empty() ? "" : ", within " + limit));
   appendLines(image.notes, image.solution->notes);
 }
 
@@ -165,8 +171,9 @@ void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
   image.window = windows_.get({image.data, samples}, [&] {
     return DataWindow{samples, secondMomentFactor(image.data->samples(samples), job)};
   });
-  image.space = points ? points : grids_.get({image.head, settings.space}, [&] {
-    return makeGrid(head, settings.space.spacing, settings.space.region);
+  const auto limiting = limitNeedsAnatomy(settings) ? anatomies_.place(recording, settings, job) : nullptr;
+  image.space = points ? points : grids_.get({image.head, settings.space, limiting}, [&] {
+    return makeLimitedGrid(recording, head, settings, limiting.get(), job);
   });
   const auto field = fields_.get({image.head, image.space},
                                  [&] { return computeLeadField(head, image.space->points, job); });
@@ -214,6 +221,8 @@ Image Pipeline::components(const Shared<Recording>& recording, const AnalysisSet
   const std::string& noiseFile = settings.noiseFile;
   Shared<NoiseCovariance> noise;
   if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoiseCovariance(noiseFile); });
+  if (const std::string& mri = settings.anatomy.mri; !mri.empty() && mri != kNoMri)
+    image.anatomy = anatomies_.place(*recording, settings, job);
   namingFile(recording->name, [&] { prepareSignals(image, settings, noise, job); });
   describeSignals(image);
   return image;

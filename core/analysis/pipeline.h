@@ -1,6 +1,7 @@
 #pragma once
 
 #include <tuple>
+#include "core/analysis/anatomy_stage.h"
 #include "core/analysis/cache.h"
 #include "core/analysis/image.h"
 #include "core/inverse/resolution.h"
@@ -40,10 +41,11 @@ class Pipeline {
                       const Job& job);
   void solve(Image& image, const AnalysisSettings& settings, const Job& job);
 
+  AnatomyStage anatomies_;
   Cache<std::string, NoiseCovariance> noises_;
   Cache<std::string, SourceSpace> pointFiles_;
   Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, HeadModel> heads_;
-  Cache<std::tuple<Shared<HeadModel>, SpaceSettings>, SourceSpace> grids_;
+  Cache<std::tuple<Shared<HeadModel>, SpaceSettings, Shared<Anatomy>>, SourceSpace> grids_;
   Cache<std::tuple<Shared<HeadModel>, Shared<SourceSpace>>, LeadField> fields_;
   Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation,
                    Shared<NoiseCovariance>>,

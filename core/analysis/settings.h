@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/anatomy/settings.h"
 #include "core/forward/head_model.h"
 #include "core/forward/source_space.h"
 #include "core/inverse/parameter.h"
@@ -11,6 +12,7 @@ struct SpaceSettings {
   double spacing = 5 * kMillimetre;
   std::optional<Box> region;
   std::string pointsFile;  ///< Replaces the grid.
+  SourceLimit limit = SourceLimit::HeadModel;
 
   bool operator==(const SpaceSettings&) const = default;
 };
@@ -38,6 +40,7 @@ struct AnalysisSettings {
       covariance;                   ///< By default the window, else from 0 on (a contrast: about the time).
   std::optional<Interval> control;  ///< By default the baseline.
   MethodChoice method;
+  AnatomySettings anatomy;
 
   bool operator==(const AnalysisSettings&) const = default;
 };

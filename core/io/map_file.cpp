@@ -1,43 +1,38 @@
 #include "core/io/map_file.h"
 
-#include <cstdint>
-#include <cstring>
-
+#include "core/anatomy/anatomy.h"
 #include "core/io/npy.h"
+#include "core/io/output.h"
+#include "core/io/volume_file.h"
 #include "core/text.h"
 
 namespace sourcescope {
 namespace {
 
-// The offsets are those of nifti_1_header.
-std::string niftiHeader(const Lattice& lattice, std::string_view description) {
-  constexpr int kDataOffset = 352;
-  std::string header(kDataOffset, '\0');
-  const auto put = [&](int offset, auto value) { std::memcpy(header.data() + offset, &value, sizeof value); };
-  put(0, std::int32_t{348});
-  put(40, std::int16_t{3});
-  for (int axis = 0; axis < 7; ++axis) {
-    put(42 + 2 * axis, static_cast<std::int16_t>(axis < 3 ? lattice.shape[axis] : 1));
+// A border of zeros lets the map fade out beyond the last point.
+std::vector<float> resampledMap(const Lattice& lattice, const Eigen::VectorXf& values,
+                                const Affine& cellToWorld, const Volume& target, const Job& job) {
+  Volume padded{.shape = lattice.shape.array() + 2};
+  for (int z = -1; z <= lattice.shape.z(); ++z) {
+    for (int y = -1; y <= lattice.shape.y(); ++y) {
+      for (int x = -1; x <= lattice.shape.x(); ++x) {
+        const auto point = lattice.pointIn({x, y, z});
+        padded.values.push_back(point ? values[*point] : 0);
+      }
+    }
   }
-  put(70, std::int16_t{16});  // float32
-  put(72, std::int16_t{32});
-  put(76, 1.0F);
-  put(108, static_cast<float>(kDataOffset));
-  put(112, 1.0F);
-  put(123, char{2});  // millimetres
-  description.copy(header.data() + 148, 79);
-  put(252, std::int16_t{2});  // qform and sform: aligned to another frame, the head's
-  put(254, std::int16_t{2});
-  const auto spacing = static_cast<float>(lattice.spacing / kMillimetre);
-  for (int axis = 0; axis < 3; ++axis) {
-    const auto corner = static_cast<float>(lattice.corner[axis] / kMillimetre);
-    put(80 + 4 * axis, spacing);
-    put(268 + 4 * axis, corner);
-    put(280 + 20 * axis, spacing);
-    put(292 + 16 * axis, corner);
-  }
-  header.replace(344, 3, "n+1");
-  return header;
+  const Eigen::Affine3f toCell =
+      (Eigen::Translation3d(1, 1, 1) * cellToWorld.inverse() * target.toWorld).cast<float>();
+  std::vector<float> voxels(target.values.size());
+  forEachBlock(target.shape.z(), 1, job, [&](Index z, Index) {
+    for (int y = 0; y < target.shape.y(); ++y) {
+      for (int x = 0; x < target.shape.x(); ++x) {
+        const Cell voxel(x, y, static_cast<int>(z));
+        voxels[target.offsetOf(voxel)] = padded.sample(toCell * voxel.cast<float>());
+      }
+    }
+  });
+  return voxels;
 }
 
 }  // namespace
@@ -48,21 +43,45 @@ void requireMapName(const Path& path) {
   throw UsageError(concat(path.string(), ": A map's name must end in .nii.gz, .nii or .npy."));
 }
 
-void saveMap(const Path& path, const SourceSpace& space, const Eigen::VectorXf& values,
-             std::string_view description) {
+void saveMap(const Path& path, const SourceSpace& space, const Eigen::MatrixXf& values,
+             const MapOutput& output, const Job& job) {
   requireMapName(path);
   if (lowerCase(path.extension().string()) == ".npy") {
-    saveNpyVector(path, values.cast<double>());
+    if (output.timeStep) {
+      saveNpyMatrix(path, values.cast<double>());
+    } else {
+      saveNpyVector(path, values.col(0).cast<double>());
+    }
     return;
   }
   if (!space.lattice) {
     throw InputError(concat(path.string(), ": The source points are not on a regular grid, so they make no ",
                             "volume. Write .npy, or use a grid."));
   }
-  const std::vector<float> voxels = space.lattice->fill(values, 0);
-  std::string content = niftiHeader(*space.lattice, description);
-  content.append(reinterpret_cast<const char*>(voxels.data()), voxels.size() * sizeof(float));
-  writeFile(path, content);
+  const Lattice& lattice = *space.lattice;
+  const Anatomy* anatomy = output.anatomy;
+  const Affine cellToWorld = (anatomy != nullptr ? anatomy->toMri : Affine::Identity()) *
+                             Eigen::Translation3d(lattice.corner) * Eigen::Scaling(lattice.spacing);
+  const Volume* target = anatomy != nullptr && output.onMriVoxels ? &anatomy->mri->volume : nullptr;
+  NiftiLayout layout{.shape = target != nullptr ? target->shape : lattice.shape,
+                     .toWorld = target != nullptr ? target->toWorld : cellToWorld,
+                     .frames = output.timeStep ? values.cols() : 0,
+                     .firstTime = output.firstTime,
+                     .timeStep = output.timeStep.value_or(0),
+                     .description = output.description};
+  if (anatomy != nullptr)
+    layout.world = anatomy->isTemplate ? NiftiLayout::World::Mni : NiftiLayout::World::Scanner;
+  const std::string header = namingFile(path, [&] { return niftiHeader(layout); });
+  OutputFile file(path);
+  file.append(header);
+  for (Index frame = 0; frame < values.cols(); ++frame) {
+    job.report("Writing", static_cast<double>(frame) / static_cast<double>(values.cols()));
+    const std::vector<float> voxels =
+        target != nullptr ? resampledMap(lattice, values.col(frame), cellToWorld, *target, job)
+                          : lattice.fill(values.col(frame), 0);
+    file.append({reinterpret_cast<const char*>(voxels.data()), voxels.size() * sizeof(float)});
+  }
+  file.commit();
 }
 
 }  // namespace sourcescope

@@ -86,6 +86,10 @@ void placeSensors(SensorMap& map, Eigen::Matrix2Xd flat) {
 
 }  // namespace
 
+Eigen::Vector2f SensorMap::place(const Point& offset) const {
+  return (headRadius * flatten(offset)).cast<float>();
+}
+
 Eigen::MatrixXf SensorMap::interpolate(const Eigen::VectorXf& values) const {
   Eigen::VectorXf atSites(sites.size());
   for (Index i = 0; i < atSites.size(); ++i) {

@@ -21,6 +21,8 @@ struct SensorMap {
   Eigen::MatrixXf interpolation;          ///< kSide² nodes × sites: a thin-plate spline.
   Eigen::MatrixXf outside;                ///< At each node, the distance beyond the sensors' outline.
 
+  /// Where a point lies in the plane, from its offset from the centre of the projection.
+  [[nodiscard]] Eigen::Vector2f place(const Point& offset) const;
   /// From one value a channel to kSide × kSide nodes, indexed (x, y).
   [[nodiscard]] Eigen::MatrixXf interpolate(const Eigen::VectorXf& values) const;
 };

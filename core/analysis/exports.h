@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/analysis/pipeline.h"
+
+// An image in the forms in which it leaves the program.
+namespace sourcescope {
+
+/// The first row holds the headings.
+using TextRows = std::vector<std::vector<std::string>>;
+
+/// With commas, decimal points and quotes as in RFC 4180.
+std::string asCsv(const TextRows& rows);
+
+/// A row for each fitted dipole, else for each peak: head, MRI and MNI millimetres as far as they are known.
+TextRows peakRows(const Image& image);
+/// A row for each sample: the amplitude at each position, and its signed part along the direction that is
+/// strongest in the imaged window. An InputError when the method has no time course.
+TextRows courseRows(const Image& image, const std::vector<std::pair<std::string, Point>>& positions);
+/// "peak1", "peak2" and so on.
+std::vector<std::pair<std::string, Point>> namedPeaks(const Image& image);
+
+/// Every setting under its option's name, with the value in use where a default decided.
+TextRows settingRows(const Image& image, const AnalysisSettings& settings);
+
+struct MapSeries {
+  Eigen::MatrixXf maps;  ///< Points × times.
+  double firstTime = 0;
+  double timeStep = 0;
+};
+
+/// The map at each instant of `span`, about `step` seconds apart; 0 takes every sample.
+MapSeries mapSeries(Pipeline& pipeline, const Image& image, AnalysisSettings settings, Interval span,
+                    double step, const Job& job = {});
+
+}  // namespace sourcescope

@@ -1,0 +1,185 @@
+#include "core/anatomy/anatomy.h"
+
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+Surface movedSurface(Surface surface, const Affine& motion) {
+  surface.vertices = motion * surface.vertices;
+  return surface;
+}
+
+// The template's, carried into the MRI and onto its scalp.
+Fiducials estimateFiducials(const SubjectFiles& files, const Scalp& scalp) {
+  const Affine fromMni =
+      files.normalisation && files.normalisation->succeeded()
+          ? files.normalisation->toMni.inverse()
+          : Eigen::Translation3d(files.mri->skin.centre + Point(0, 17, -10) * kMillimetre) *
+                Eigen::Scaling(0.92);
+  Fiducials fiducials = templateFiducials();
+  for (size_t i = 0; i < 3; ++i) {
+    const Point guess = fromMni * fiducials.at(i).value_or(Point::Zero());
+    const Scalp::Contact contact = scalp.contact(guess);
+    const double height = std::abs(contact.height) < 12 * kMillimetre ? contact.height : 0;
+    fiducials.at(i) = files.fiducials.at(i).value_or(guess - height * contact.normal);
+  }
+  return fiducials;
+}
+
+// Returns how it was done, for people.
+std::string alignSubject(Anatomy& anatomy, const SubjectFiles& files, const Scalp& scalp, Alignment alignment,
+                         const Job& job) {
+  if (alignment == Alignment::Auto) alignment = files.toMri ? Alignment::Keep : Alignment::Icp;
+  const bool picked =
+      std::ranges::all_of(files.fiducials, [](const auto& point) { return point.has_value(); });
+  std::string how = files.transformOrigin;
+  if (files.toMri && alignment != Alignment::ByFiducials) {
+    anatomy.toMri = *files.toMri;
+  } else {
+    anatomy.toMri = fitFiducials(anatomy.shape.fiducials, anatomy.estimatedFiducials);
+    how = picked ? "the fiducials" : "estimated fiducials";
+    if (!picked) {
+      anatomy.warnings.emplace_back(
+          "The head is placed in the MRI from estimated fiducials, which may be a centimetre off or more. "
+          "Pick "
+          "the three fiducials on the MRI, or give a transform.");
+    }
+  }
+  if (alignment != Alignment::Icp || anatomy.shape.points.empty()) return how;
+  job.report("Coregistering");
+  const Affine start = anatomy.toMri;
+  const IcpOptions options{.fiducialError = (picked || files.toMri ? 5 : 12) * kMillimetre};
+  anatomy.toMri = refineFit(anatomy.shape, scalp, files.toMri ? files.fiducials : anatomy.estimatedFiducials,
+                            start, options, job);
+  double moved = 0;
+  for (const Point& point : anatomy.shape.points) moved += (anatomy.toMri * point - start * point).norm();
+  return concat(how, ", then by ICP, which moved the head points ",
+                roundedMillimetres(moved / static_cast<double>(anatomy.shape.points.size())));
+}
+
+void nameRegions(Anatomy& anatomy, const SubjectFiles& files, const Job& job) {
+  if (!files.model) {
+    anatomy.notes.push_back("Regions are not named. " + templateRemedy());
+  } else if (files.normalisation->succeeded()) {
+    anatomy.toMni = files.normalisation->toMni * anatomy.toMri;
+    anatomy.notes.emplace_back(
+        "Regions and MNI coordinates are approximate: from an affine match of the template to the MRI");
+  } else {
+    anatomy.toMni = fitTemplate(*files.model, anatomy.shape, job);
+    anatomy.notes.emplace_back(
+        "Regions and MNI coordinates are rough: the template does not match this image, so it is fitted to "
+        "the head shape");
+  }
+}
+
+}  // namespace
+
+Place Anatomy::locate(const Point& head) const {
+  if (!model) return {toMri * head};
+  return {toMri * head, toMni * head, model->atlas.regionAt(toMni * head)};
+}
+
+bool Anatomy::inBrain(const Point& head) const {
+  return ownBrain ? ownBrain->contains(toMri * head) : model && model->brain.contains(toMni * head);
+}
+
+Transform Anatomy::trans() const {
+  if (isTemplate) {
+    throw InputError(
+        "The template is stretched to fit the head, and a -trans.fif holds only a rigid motion. Coregister "
+        "with "
+        "the subject's MRI.");
+  }
+  const Affine toSurface = mri->surfaceToWorld.inverse() * toMri;
+  return {Frame::Head, Frame::Mri, toSurface.linear(), toSurface.translation()};
+}
+
+Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignment alignment, const Job& job) {
+  const Mri& mri = *files.mri;
+  const Scalp& scalp = files.scalp ? *files.scalp : *mri.scalp;
+  Anatomy anatomy{.mri = files.mri,
+                  .model = files.model,
+                  .ownBrain = files.brain,
+                  .skin = files.scalp ? files.scalp : mri.scalp,
+                  .shape = shape,
+                  .fiducials = files.fiducials,
+                  .estimatedFiducials = estimateFiducials(files, scalp),
+                  .warnings = mri.warnings};
+  const std::string how = alignSubject(anatomy, files, scalp, alignment, job);
+  anatomy.fit = measureFit(shape, scalp, files.fiducials, anatomy.toMri);
+  std::ranges::copy(checkFit(shape, files.fiducials, anatomy.toMri, anatomy.fit),
+                    std::back_inserter(anatomy.warnings));
+  anatomy.notes = {concat("MRI: ", mri.name, ", placed by ", how)};
+  std::ranges::copy(describeFit(anatomy.fit), std::back_inserter(anatomy.notes));
+  nameRegions(anatomy, files, job);
+  const Affine toHead = anatomy.toMri.inverse();
+  anatomy.scalp =
+      movedSurface(files.scalp ? scalp.surface() : mri.skin.withFewerRays(4).surface("scalp"), toHead);
+  if (files.brain) {
+    anatomy.brain = movedSurface(files.brain->outline().surface("brain"), toHead);
+  } else if (files.model) {
+    anatomy.brain = movedSurface(files.model->brain.outline().surface("brain"), anatomy.toMni.inverse());
+  }
+  return anatomy;
+}
+
+Anatomy placeTemplate(const std::shared_ptr<const TemplateHead>& head, const HeadShape& shape,
+                      const Job& job) {
+  constexpr double kPoorMedian = 8 * kMillimetre;
+  const Affine toMni = fitTemplate(*head, shape, job);
+  Anatomy anatomy{.mri = {head, &head->mri},
+                  .isTemplate = true,
+                  .toMri = toMni,
+                  .model = head,
+                  .toMni = toMni,
+                  .skin = head->mri.scalp,
+                  .scalp = movedSurface(head->mri.scalp->surface(), toMni.inverse()),
+                  .brain = movedSurface(head->brain.outline().surface("brain"), toMni.inverse()),
+                  .shape = shape,
+                  .fiducials = templateFiducials(),
+                  .estimatedFiducials = templateFiducials()};
+  anatomy.fit = measureFit(shape, *head->mri.scalp, anatomy.fiducials, toMni);
+  const auto fiducials =
+      std::ranges::count_if(shape.fiducials, [](const auto& point) { return point.has_value(); });
+  std::vector<std::string> measured;
+  if (fiducials > 0) measured.push_back(concat(fiducials, " fiducials"));
+  if (!shape.points.empty())
+    measured.push_back(concat(shape.points.size(), " head points (median distance ",
+                              roundedMillimetres(anatomy.fit.median), ")"));
+  anatomy.notes = {concat("The anatomy is a template (Colin27), not this subject's: ",
+                          measured.empty()
+                              ? "it has a typical size and place, since nothing of the head was measured"
+                              : "it is fitted to " + join(measured, " and "))};
+  if (anatomy.fit.median > kPoorMedian || toMni.linear().col(0).normalized().x() < 0.9) {
+    anatomy.warnings.emplace_back(
+        "The template fits the head points badly, so its anatomy and regions may mislead. Check the "
+        "positions "
+        "and the fiducials.");
+  }
+  std::ranges::copy(checkDigitisedSides(shape), std::back_inserter(anatomy.warnings));
+  return anatomy;
+}
+
+std::vector<std::string> describeFit(const FitQuality& fit) {
+  std::vector<std::string> lines;
+  if (!fit.heights.empty()) {
+    lines.push_back(concat(fit.heights.size(), " head points lie a median of ",
+                           roundedMillimetres(fit.median), " from the scalp; ", fit.outliers, " beyond ",
+                           roundedMillimetres(fit.outlierLimit), " are left out of a fit"));
+    lines.push_back(std::isfinite(fit.slack)
+                        ? concat("The head can slide ", roundedMillimetres(fit.slack * kMillimetre),
+                                 " while those distances change by only 1 mm")
+                        : "They do not hold the head in place");
+  }
+  std::vector<std::string> distances;
+  for (size_t i = 0; i < 3; ++i) {
+    if (const auto& distance = fit.fiducialDistances.at(i))
+      distances.push_back(concat(kFiducialNames.at(i), " ", roundedMillimetres(*distance)));
+  }
+  if (!distances.empty())
+    lines.push_back("From the digitised fiducials to the MRI's: " + join(distances, ", "));
+  return lines;
+}
+
+}  // namespace sourcescope

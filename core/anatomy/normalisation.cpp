@@ -1,0 +1,107 @@
+#include "core/anatomy/normalisation.h"
+
+#include "core/compute/linear_algebra.h"
+
+namespace sourcescope {
+namespace {
+
+constexpr double kBrainRadius = 70 * kMillimetre;
+
+// The template's brain and the dark rim around it.
+struct BrainSamples {
+  Points offsets;          // from the template's centre, in brain radii
+  Eigen::VectorXd values;  // of zero mean and unit length
+};
+
+BrainSamples sampleBrain(const TemplateHead& head, const Volume& image, int radialStep) {
+  const Outline outline = head.brain.outline().withFewerRays(3);
+  const Affine toVoxel = image.toWorld.inverse();
+  std::vector<Point> offsets;
+  for (Index ray = 0; ray < outline.radii.size(); ++ray) {
+    // Equal steps in volume, begun at another depth on each ray.
+    for (Index step = ray % radialStep; step < 24; step += radialStep) {
+      const double radius =
+          (outline.radii[ray] + 5 * kMillimetre) * std::cbrt(1 - static_cast<double>(step) / 24);
+      offsets.emplace_back(radius * outline.rays().col(ray));
+    }
+  }
+  BrainSamples samples{Points(3, std::ssize(offsets)), Eigen::VectorXd(std::ssize(offsets))};
+  for (Index i = 0; i < samples.values.size(); ++i) {
+    samples.offsets.col(i) = offsets[i] / kBrainRadius;
+    samples.values[i] = image.sample((toVoxel * (outline.centre + offsets[i])).cast<float>());
+  }
+  samples.values.array() -= samples.values.mean();
+  samples.values.normalize();
+  return samples;
+}
+
+struct BrainMatch {
+  Affine toWorld;  // from the samples' offsets
+  double correlation = 0;
+};
+
+// Gauss–Newton steps on the twelve numbers of the transform, a gain, an offset and a linear shading.
+BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMatch match, int steps,
+                      const Job& job) {
+  const Affine toVoxel = image.toWorld.inverse();
+  const Eigen::Matrix3f probes = (2 * kMillimetre * toVoxel.linear()).cast<float>();
+  Eigen::MatrixXd slopes(samples.values.size(), 17);
+  for (int step = 0; step < steps; ++step) {
+    job.throwIfStopped();
+    const Affine place = toVoxel * match.toWorld;
+    for (Index i = 0; i < slopes.rows(); ++i) {
+      const Eigen::Vector4d offset = samples.offsets.col(i).homogeneous();
+      const Eigen::Vector3f voxel = (place * offset.head<3>()).cast<float>();
+      for (int axis = 0; axis < 3; ++axis) {
+        const double slope =
+            (image.sample(voxel + probes.col(axis)) - image.sample(voxel - probes.col(axis))) / 4;
+        slopes.block<1, 4>(i, 4 * axis) = slope * offset;
+      }
+      slopes(i, 12) = image.sample(voxel);
+      slopes.block<1, 4>(i, 13) = offset;
+    }
+    const Eigen::VectorXd centred = slopes.col(12).array() - slopes.col(12).mean();
+    match.correlation = centred.normalized().dot(samples.values);
+    slopes.leftCols(13) /= centred.norm() + 1e-30;
+    Eigen::MatrixXd normal = slopes.transpose() * slopes;
+    normal.diagonal().head(12) *= 1.02;
+    const Eigen::VectorXd change = solveLeastSquares(normal, slopes.transpose() * samples.values);
+    if (!(change[12] > 0.02)) break;
+    const Eigen::VectorXd millimetres = change.head(12) / std::max(change[12], 0.3);
+    match.toWorld.affine() +=
+        kMillimetre * std::min(1.0, 8 / millimetres.norm()) * millimetres.reshaped<Eigen::RowMajor>(3, 4);
+    if (millimetres.norm() < 0.05) break;
+  }
+  return match;
+}
+
+}  // namespace
+
+bool Normalisation::succeeded() const {
+  const Eigen::Array3d scales = toMni.linear().colwise().norm();
+  return correlation > 0.6 && toMni.linear().determinant() > 0.5 && toMni.linear()(0, 0) > 0.6 &&
+         scales.maxCoeff() < std::min(2.0, 1.35 * scales.minCoeff());
+}
+
+Normalisation normalise(const Mri& mri, const TemplateHead& head, const Job& job) {
+  job.report("Matching the template to the MRI");
+  const Volume subject = blurred(coarsened(mri.volume, 3 * kMillimetre), 1);
+  const Volume model = blurred(coarsened(head.mri.volume, 3 * kMillimetre), 1);
+  const Volume smooth = blurred(subject, 4);
+  const BrainSamples few = sampleBrain(head, blurred(model, 4), 8);
+  // Heads differ most in how far they nod.
+  std::array<BrainMatch, 3> tries;
+  forEachBlock(std::ssize(tries), 1, job, [&](Index i, Index) {
+    const Affine start = Eigen::Translation3d(mri.skin.centre) *
+                         Eigen::AngleAxisd(0.3 * static_cast<double>(i - 1), Point::UnitX()) *
+                         Eigen::Scaling(0.92 * kBrainRadius);
+    tries.at(i) = matchBrain(few, smooth, {start}, 30, job);
+  });
+  const BrainMatch best = matchBrain(sampleBrain(head, model, 2), subject,
+                                     std::ranges::max(tries, {}, &BrainMatch::correlation), 15, job);
+  return {Eigen::Translation3d(head.brain.outline().centre) * Eigen::Scaling(kBrainRadius) *
+              best.toWorld.inverse(),
+          best.correlation};
+}
+
+}  // namespace sourcescope

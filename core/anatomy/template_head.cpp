@@ -1,0 +1,199 @@
+#include "core/anatomy/template_head.h"
+
+#include <atomic>
+#include <cstdlib>
+#include <mutex>
+
+#include "core/compute/linear_algebra.h"
+#include "core/forward/sphere_fit.h"
+#include "core/io/table.h"
+#include "core/io/volume_file.h"
+#include "core/text.h"
+
+namespace sourcescope {
+namespace {
+
+std::atomic<bool> templateWasRead = false;
+
+std::optional<Path> templateFolder() {
+  std::vector<Path> folders;
+  if (const char* chosen = std::getenv("SOURCESCOPE_TEMPLATES")) {
+    folders.emplace_back(chosen);
+  } else {
+    const char* listed = std::getenv("XDG_DATA_DIRS");
+    for (const std::string& data :
+         split(concat(listed != nullptr ? listed : "", ":/usr/local/share:/usr/share"), ':')) {
+      if (!data.empty()) folders.push_back(Path(data) / "mricron/templates");
+    }
+  }
+  for (const Path& folder : folders) {
+    const auto isThere = [&](const char* name) {
+      std::error_code unreadable;
+      return std::filesystem::exists(folder / name, unreadable);
+    };
+    if (std::ranges::all_of(std::array{"ch2.nii.gz", "ch2bet.nii.gz", "aal.nii.gz", "aal.nii.txt"}, isThere))
+      return folder;
+  }
+  return std::nullopt;
+}
+
+TemplateHead readTemplate(const Path& folder, const Job& job) {
+  const Point centre = Point(0, -18, 5) * kMillimetre;
+  std::optional<Mri> mri;
+  std::optional<BrainMask> brain;
+  std::optional<Atlas> atlas;
+  forEachBlock(2, 1, job, [&](Index part, Index) {
+    if (part == 0) {
+      mri = openMri(folder / "ch2.nii.gz", 4, centre, job.quiet());
+      return;
+    }
+    brain.emplace(openVolume(folder / "ch2bet.nii.gz", job.quiet()).volume, centre, job.quiet());
+    const Path names = folder / "aal.nii.txt";
+    atlas.emplace(openVolume(folder / "aal.nii.gz", job.quiet()).volume,
+                  namingFile(names, [&] { return readText(names); }));
+  });
+  if (!mri || !brain || !atlas) throw Cancelled();
+  mri->name = "Colin27 template";
+  return {std::move(*mri), std::move(*brain), std::move(*atlas)};
+}
+
+// The template ends above the tip of the nose, and faces differ most.
+HeadShape withoutFace(HeadShape shape) {
+  std::erase_if(shape.points, [](const Point& point) {
+    return point.z() < -20 * kMillimetre || (point.z() < 0 && point.y() > 0.03);
+  });
+  return shape;
+}
+
+// A Gaussian process over directions, from the points' heights above the scalp to those of `rays`.
+Eigen::ArrayXd spreadHeights(const Points& directions, const Eigen::VectorXd& heights, const Points& rays) {
+  constexpr double kReach = 0.55;      // radians
+  constexpr double kNoiseShare = 0.4;  // of the heights' variance
+  const auto kernel = [&](const Points& others) -> Eigen::MatrixXd {
+    return (((others.transpose() * directions).array() - 1) / (kReach * kReach)).exp();
+  };
+  Eigen::MatrixXd covariance = kernel(directions);
+  covariance.diagonal().array() += kNoiseShare;
+  return kernel(rays) * solveLeastSquares(covariance, heights);
+}
+
+}  // namespace
+
+Fiducials templateFiducials() {
+  return {Point(-86, -19, -48) * kMillimetre, Point(0, 85, -40) * kMillimetre,
+          Point(86, -19, -48) * kMillimetre};
+}
+
+bool templateIsInstalled() {
+  return templateFolder().has_value();
+}
+
+bool templateIsLoaded() {
+  return templateWasRead;
+}
+
+std::string templateRemedy() {
+  return "Install the package mricron-data (sudo apt install mricron-data), or name a folder with MRIcron's "
+         "templates in SOURCESCOPE_TEMPLATES.";
+}
+
+std::shared_ptr<const TemplateHead> templateHead(const Job& job) {
+  const auto folder = templateFolder();
+  if (!folder) throw InputError("The template head is not installed. " + templateRemedy());
+  static std::mutex mutex;
+  static std::pair<Path, std::shared_ptr<const TemplateHead>> kept;
+  {
+    const std::scoped_lock lock(mutex);
+    if (kept.first == *folder) return kept.second;
+  }
+  // Unlocked, so that a job which is stopped never waits for another's reading.
+  job.report("Reading the template");
+  auto head = std::make_shared<const TemplateHead>(readTemplate(*folder, job));
+  const std::scoped_lock lock(mutex);
+  if (kept.first != *folder) kept = {*folder, std::move(head)};
+  templateWasRead = true;
+  return kept.second;
+}
+
+Affine fitTemplate(const TemplateHead& head, const HeadShape& shape, const Job& job) {
+  // Neighbouring points miss another person's scalp together, so many count for no more than these.
+  constexpr double kIndependentPoints = 30;
+  HeadShape used = withoutFace(shape);
+  const Fiducials onTemplate = templateFiducials();
+  Affine start = fitFiducials({}, onTemplate);
+  IcpOptions options{.fiducialError = 6 * kMillimetre, .stretch = 0.04};
+  options.pointError =
+      3 * kMillimetre *
+      std::sqrt(std::clamp<double>(std::ssize(used.points), kIndependentPoints, 400) / kIndependentPoints);
+  // The template is about a tenth larger than a typical adult.
+  constexpr double kTemplateRadius = 98 * kMillimetre;
+  const auto sphere = used.points.size() >= 8 ? fitHeadSized(used.points) : std::nullopt;
+  const double scale = kTemplateRadius / (sphere ? sphere->radius : 91 * kMillimetre);
+  for (size_t i = 0; i < 3; ++i) {
+    if (used.fiducials.at(i)) continue;
+    used.fiducials.at(i) = start.inverse() * onTemplate.at(i).value_or(Point::Zero()) / scale;
+    options.fiducialError = 12 * kMillimetre;
+  }
+  return refineFit(used, *head.mri.scalp, onTemplate, start.scale(scale), options, job);
+}
+
+std::array<Outline, 3> templateLayers(const TemplateHead& head) {
+  constexpr double kFluid = 2 * kMillimetre;
+  constexpr double kBone = 7.5 * kMillimetre;
+  constexpr double kThinnest = 4 * kMillimetre;
+  Outline inner = head.brain.outline();
+  // The skull bridges the brain's clefts.
+  const Eigen::ArrayXd brain = inner.radii;
+  for (int pass = 0; pass < 12; ++pass) {
+    inner.blend(Outline::Blend::Mean);
+    inner.radii = inner.radii.max(brain);
+  }
+  inner.blend(Outline::Blend::Mean, 3);
+  inner.radii += kFluid;
+
+  // The image ends just below the brain, so the neck is carried on as a cylinder.
+  Outline scalp = head.mri.skin;
+  const double floor = head.mri.volume.toWorld.translation().z() + 3 * kMillimetre;
+  const double neckRadius = 85 * kMillimetre;
+  const double neckDepth = 140 * kMillimetre;
+  for (Index ray = 0; ray < scalp.radii.size(); ++ray) {
+    const Point direction = scalp.rays().col(ray);
+    if (scalp.centre.z() + scalp.radii[ray] * direction.z() > floor) continue;
+    scalp.radii[ray] =
+        std::max(scalp.radii[ray], std::min(neckDepth, neckRadius / (direction.head<2>().norm() + 1e-6)));
+  }
+  scalp.blend(Outline::Blend::Mean, 2);
+  scalp.radii = scalp.radii.max(inner.radii + 2 * kThinnest);
+  Outline outer = inner;
+  outer.radii += ((scalp.radii - inner.radii) / 2).min(kBone);
+  return {inner.withFewerRays(3), outer.withFewerRays(3), scalp.withFewerRays(3)};
+}
+
+std::vector<Surface> fitTemplateLayers(const TemplateHead& head, const HeadShape& shape, const Job& job) {
+  constexpr double kFurthestBend = 20 * kMillimetre;
+  constexpr Index kMostPoints = 300;
+  const Affine toMni = fitTemplate(head, shape, job);
+  std::array<Outline, 3> layers = templateLayers(head);
+  const Scalp scalp(layers[2].surface("scalp"));
+  Points directions(3, std::ssize(shape.points));
+  Eigen::VectorXd heights(directions.cols());
+  Index count = 0;
+  for (Index i = 0; i < heights.size(); i += 1 + heights.size() / kMostPoints) {
+    const Point point = toMni * shape.points[i];
+    directions.col(count) = (point - layers[2].centre).normalized();
+    heights[count] = scalp.contact(point).height;
+    if (std::abs(heights[count]) < kFurthestBend) ++count;
+  }
+  Eigen::ArrayXd bend = Eigen::ArrayXd::Zero(layers[2].radii.size());
+  if (count > 0) bend = spreadHeights(directions.leftCols(count), heights.head(count), layers[2].rays());
+  std::vector<Surface> surfaces;
+  for (const char* name : {"inner skull", "outer skull", "scalp"}) {
+    Outline& layer = layers.at(surfaces.size());
+    layer.radii += bend.max(-kFurthestBend).min(kFurthestBend);
+    surfaces.push_back(layer.surface(name));
+    surfaces.back().vertices = toMni.inverse() * surfaces.back().vertices;
+  }
+  return surfaces;
+}
+
+}  // namespace sourcescope
