@@ -142,8 +142,9 @@ void requireUsableElectrodes(const Recording& recording, std::span<const Index> 
     names.push_back(channel.name);
   }
   if (positions.cols() < kFewest) {
-    throw InputError(concat("Too few electrodes have a position: ", join(names, ", "),
-                            ". Locating a source takes at least ", kFewest, ". Give the others' positions."));
+    throw InputError(concat("Too few electrodes are good and have a position: ", join(names, ", "),
+                            ". Locating a source takes at least ", kFewest,
+                            ". Give more positions, or mark fewer channels bad."));
   }
   positions.colwise() -= Point(positions.rowwise().mean());
   const Eigen::Vector3d spread = blockEigensystem(positions * positions.transpose(), 3).values;

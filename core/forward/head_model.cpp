@@ -1,6 +1,7 @@
 #include "core/forward/head_model.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "core/forward/conductor.h"
 #include "core/forward/eeg_spheres.h"
@@ -247,7 +248,13 @@ class HeadBuilder {
     const std::vector<Point> vertices(skull.colwise().begin(), skull.colwise().end());
     head_.scalp = fitSphere(vertices).value_or(Sphere());
     head_.scalp.radius /= kInnerSkullShare;
-    shapeOrigin_ = concat("the surfaces of ", join(settings_.bem.files, ", "));
+    std::vector<std::string> names;
+    names.reserve(settings_.bem.files.size());
+    for (const std::string& file : settings_.bem.files) {
+      const std::filesystem::path path(file);
+      names.push_back((path.has_filename() ? path : path.parent_path()).filename().string());
+    }
+    shapeOrigin_ = concat("the surfaces of ", join(names, ", "));
     return conductor;
   }
 

@@ -1,6 +1,7 @@
 #include "core/inverse/problem.h"
 
 #include <algorithm>
+#include "core/forward/geometry_checks.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -18,10 +19,21 @@ Eigen::VectorXd depthWeights(const Recording& recording, const PreparedData& dat
   return weights;
 }
 
+// The head model has checked all the electrodes, but too few of them may be good.
+void requireGoodElectrodes(const Recording& recording, const PreparedData& data) {
+  std::vector<Index> good;
+  for (const Index row : data.used) {
+    if (recording.channels[data.channels[row]].type != ChannelType::Eeg) return;
+    good.push_back(data.channels[row]);
+  }
+  requireUsableElectrodes(recording, good);
+}
+
 }  // namespace
 
 InverseProblem::InverseProblem(const Recording& recording, const LeadField& field, const PreparedData& data,
                                const Job& job) {
+  requireGoodElectrodes(recording, data);
   job.report("Whitening the lead field");
   constexpr Index kProbes = 64;
   const Eigen::MatrixXd probes =

@@ -6,6 +6,7 @@
 #include "core/io/points_table.h"
 #include "core/simulate/arrays.h"
 #include "tests/support/files.h"
+#include "tests/support/known_sources.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -114,7 +115,7 @@ class HeadModelTest : public QObject {
       return makeHeadModel(cap, Modality::Eeg, {});
     };
     VERIFY_REFUSED(make([](auto& all) { all.resize(3); }),
-                   "Too few electrodes have a position: EEG 001, EEG 002, EEG 003");
+                   "Too few electrodes are good and have a position: EEG 001, EEG 002, EEG 003");
     VERIFY_REFUSED(make([](auto& all) { all[9].position = all[4].position; }),
                    "EEG 005 and EEG 010 are in the same place");
     const auto flatten = [](std::vector<Channel>& all) {
@@ -123,6 +124,13 @@ class HeadModelTest : public QObject {
     };
     VERIFY_REFUSED(make(flatten), "lie in a plane");
     VERIFY_REFUSED(make(flatten), "EEG 001");
+  }
+
+  void badElectrodesDoNotCount() {
+    const auto recording = simulated(knownSources("cap-32", 1));
+    AnalysisSettings settings = quickSettings("sloreta");
+    for (size_t i = 2; i < 32; ++i) settings.preparation.bad.insert(recording->channels[i].name);
+    VERIFY_REFUSED(Pipeline().image(recording, settings), "have a position: EEG 001, EEG 002.");
   }
 
   void theDefaultModelLocatesThePhantomsDipoles() {

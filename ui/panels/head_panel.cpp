@@ -99,15 +99,14 @@ QWidget* bemSettings(const Controls& controls) {
                      work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
                      work.settings.head.bem.conductivities.clear();
                    }));
-  form->setRowWrapPolicy(QFormLayout::WrapLongRows);
-  form->addRow("Conductivities (S/m, innermost first)",
-               controls.typed(
-                   "bem-conductivities", "The file's, else 0.3, 0.006, 0.3",
-                   [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
-                   [](Work& work, const OptionValue& value) {
-                     work.settings.head.bem.conductivities =
-                         value.text().empty() ? std::vector<double>() : value.numbers(0);
-                   }));
+  form->addRow(plainLabel({}, "Conductivities (S/m, innermost first)"));
+  form->addRow(controls.typed(
+      "bem-conductivities", "The file's, else 0.3, 0.006, 0.3",
+      [](const Work& work) { return listText(work.settings.head.bem.conductivities); },
+      [](Work& work, const OptionValue& value) {
+        work.settings.head.bem.conductivities =
+            value.text().empty() ? std::vector<double>() : value.numbers(0);
+      }));
   return group;
 }
 
