@@ -1,5 +1,6 @@
 #include <Eigen/Geometry>
 
+#include "core/io/fif/strings.h"
 #include "core/io/fif/tag_stream.h"
 #include "core/io/fif/writer.h"
 #include "core/simulate/simulation.h"
@@ -17,8 +18,10 @@ class FifTest : public QObject {
     recording.continuous = false;
     recording.events.clear();
     const Eigen::Matrix3d tilt = Eigen::AngleAxisd(0.3, random.direction()).toRotationMatrix();
-    recording.channels[0] = {"A name: longer than 15 bytes", ChannelType::Grad, true, Point(0.01, 0.1, 0.05), tilt, 3012};
-    recording.channels[3] = {"MLC11", ChannelType::Mag, false, Point(-0.1, 0, 0.05), tilt.transpose(), 5001, 3};
+    recording.channels[0] = {
+        "A name: longer than 15 bytes", ChannelType::Grad, true, Point(0.01, 0.1, 0.05), tilt, 3012};
+    recording.channels[3] = {"MLC11", ChannelType::Mag, false, Point(-0.1, 0, 0.05), tilt.transpose(), 5001,
+                             3};
     recording.transforms = {{Frame::Device, Frame::Head, tilt, Point(0, 0.01, 0.04)},
                             {Frame::Mri, Frame::Head, tilt.transpose(), Point(0, 0.03, 0)}};
     recording.headPoints = {{HeadPoint::Kind::Fiducial, 2, Point(0, 0.1, 0)}};
@@ -57,7 +60,8 @@ class FifTest : public QObject {
       for (size_t i = 0; i < 4; ++i) {
         const Channel& a = read.channels[i];
         const Channel& b = written.channels[i];
-        QVERIFY(a.name == b.name && a.bad == b.bad && a.coil == b.coil && a.compensationGrade == b.compensationGrade);
+        QVERIFY(a.name == b.name && a.bad == b.bad && a.coil == b.coil &&
+                a.compensationGrade == b.compensationGrade);
         VERIFY_BELOW((a.position.value_or(Point::Zero()) - b.position.value_or(Point::Ones())).norm(), 1e-7);
         VERIFY_BELOW((a.axes - b.axes).norm(), 1e-6);
       }
@@ -73,6 +77,14 @@ class FifTest : public QObject {
     }
   }
 
+  void textIsLatin1WithEscapesAndComesBackWhole() {
+    COMPARE_TEXT(fif::decodeString("&#20208; &#; &#55296;"), "仰 &#; &#55296;");
+    QVERIFY(fif::encodeString("R&B ä") == "R&B \xE4");
+    COMPARE_TEXT(fif::encodeString("仰&"), "&#020208;&#000038;");
+    for (const char* text : {"", "Gerät 仰卧 🙂", "&#228;", "Ã¤", "&#", "Ā"})
+      COMPARE_TEXT(fif::decodeString(fif::encodeString(text)), text);
+  }
+
   void keepsFullAndDiagonalCovariances() {
     const Scratch scratch;
     NoiseCovariance written = averages().noise.value_or(NoiseCovariance{});
@@ -80,7 +92,8 @@ class FifTest : public QObject {
       saveNoiseCovariance(scratch.path("a-cov.fif"), written);
       const NoiseCovariance read = openNoiseCovariance(scratch.path("a-cov.fif"));
       QVERIFY(read.matrix == written.matrix && read.channels == written.channels);
-      QVERIFY(read.degreesOfFreedom == 99 && read.badChannels == written.badChannels && read.projectors.size() == 1);
+      QVERIFY(read.degreesOfFreedom == 99 && read.badChannels == written.badChannels &&
+              read.projectors.size() == 1);
       written.matrix(0, 1) = written.matrix(1, 0) = 0;
     }
     VERIFY_REFUSED(openRecording(scratch.path("a-cov.fif")), "holds no recording");
@@ -99,7 +112,9 @@ class FifTest : public QObject {
     COMPARE_TEXT(eventsOf(read), "0.01+0 a:1; 0.06+0 b; 0.11+0 a:1");
     QCOMPARE(read.conditions.at(0).trials, 2);
     QCOMPARE(read.conditions.at(1).firstTime, -0.01);
-    VERIFY_BELOW(relativeError(samplesOf(read), (written.epochs[0].data + written.epochs[2].data).cast<double>() / 2), 1e-6);
+    VERIFY_BELOW(
+        relativeError(samplesOf(read), (written.epochs[0].data + written.epochs[2].data).cast<double>() / 2),
+        1e-6);
   }
 
   void joinsSplitFilesFromAnyPartEvenWhenRenamed() {
@@ -148,7 +163,8 @@ class FifTest : public QObject {
     const Simulation simulation = auditorySimulation();
     saveRecording(scratch.path("a-ave.fif"), simulate(simulation));
     const Recording read = openRecording(scratch.path("a-ave.fif"));
-    VERIFY_BELOW((read.truth.value_or(Truth{}).sources.at(1).position - simulation.dipoles[1].position).norm(), 1e-12);
+    VERIFY_BELOW(
+        (read.truth.value_or(Truth{}).sources.at(1).position - simulation.dipoles[1].position).norm(), 1e-12);
     COMPARE_TEXT(warningsOf(read), "");
   }
 
@@ -171,8 +187,9 @@ class FifTest : public QObject {
     VERIFY_REFUSED(openRecording(scratch.write("a.pdf", "%PDF-1.4 and so on")), "known format");
     VERIFY_REFUSED(openRecording(scratch.path("")), "folder");
     for (size_t size = 8; size < bytes.size() - 300; size += 97) {
-      VERIFY_CONTAINS(messageOf<InputError>([&] { openRecording(scratch.write("cut.fif", bytes.substr(0, size))); }),
-                      "cut.fif: The file is truncated");
+      VERIFY_CONTAINS(
+          messageOf<InputError>([&] { openRecording(scratch.write("cut.fif", bytes.substr(0, size))); }),
+          "cut.fif: The file is truncated");
     }
     saveRecording(scratch.path("a.fif.gz"), averages());
     std::filesystem::resize_file(scratch.path("a.fif.gz"), 500);

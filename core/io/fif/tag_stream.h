@@ -7,6 +7,7 @@
 
 #include "core/data/recording.h"
 #include "core/io/fif/constants.h"
+#include "core/io/fif/strings.h"
 #include "core/io/table.h"
 #include "core/text.h"
 
@@ -39,7 +40,7 @@ class TagStream {
   }
   void integer(TagId id, Index value) { tag(id, Type::Int, Payload().add(static_cast<int>(value)).bytes); }
   void real(TagId id, double value) { tag(id, Type::Float, Payload().add(static_cast<float>(value)).bytes); }
-  void text(TagId id, const std::string& value) { tag(id, Type::String, value); }
+  void text(TagId id, const std::string& value) { tag(id, Type::String, encodeString(value)); }
   void names(TagId id, std::vector<std::string> list) {
     for (std::string& name : list) name = replaceAll(name, ":", "{COLON}");
     text(id, join(list, ":"));

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "core/error.h"
+#include "core/io/fif/strings.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
@@ -130,7 +131,7 @@ Eigen::MatrixXd Tag::matrix() const {
 }
 
 std::string Tag::text() const {
-  return toUtf8(bytes.substr(0, bytes.find('\0')));
+  return decodeString(bytes.substr(0, bytes.find('\0')));
 }
 
 std::vector<std::string> Tag::names() const {
