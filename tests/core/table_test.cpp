@@ -46,11 +46,19 @@ class TableTest : public QObject {
   void samplesAreTheSameHoweverSaved() {
     for (const std::string& text : variantsOf("time,Cz (uV),ECG [mV]\n0,1.5,-2\n0.004,3,4.25\n0.008,5,6\n")) {
       const Recording recording = open(text);
-      VERIFY_BELOW(relativeError(1e6 * samplesOf(recording), Eigen::MatrixXd{{1.5, 3, 5}, {-2e3, 4250, 6e3}}), 1e-6);
+      VERIFY_BELOW(relativeError(1e6 * samplesOf(recording), Eigen::MatrixXd{{1.5, 3, 5}, {-2e3, 4250, 6e3}}),
+                   1e-6);
       QCOMPARE(recording.samplingRate, 250.0);
       COMPARE_TEXT(typesOf(recording), "eeg ecg");
       COMPARE_TEXT(warningsOf(recording), "");
     }
+  }
+
+  void aRowOfUnitsAndAColumnOfRemarksAreUnderstood() {
+    const Recording recording = open("time,Cz,Notes,ECG\nms,ΜV,,[mV]\n0,1,checked,2\n4,3,,4\n");
+    VERIFY_BELOW(relativeError(1e6 * samplesOf(recording), Eigen::MatrixXd{{1, 3}, {2e3, 4e3}}), 1e-6);
+    QCOMPARE(recording.samplingRate, 250.0);
+    COMPARE_TEXT(warningsOf(recording), "The column \"Notes\" holds text, so it is left out.");
   }
 
   void quotesKeepSeparatorsAndLineNumbers() {
@@ -90,10 +98,11 @@ class TableTest : public QObject {
   void appliesBidsSidecars() {
     const Scratch scratch;
     const std::string run = writeBidsRun(scratch);
-    const std::string channels = scratch.write(
-        "sub-1/eeg/sub-1_task-a_channels.tsv",
-        "name\ttype\tunits\tstatus\nC3\tEEG\tV\tbad\nC4\tEEG\tµV\tgood\nE7\tVEOG\tµV\tn/a\n");
-    (void)scratch.write("task-a_events.tsv", "onset\tduration\ttrial_type\tvalue\n0.5\tn/a\tgo\t1\n0.25\t2\tn/a\t7\n");
+    const std::string channels =
+        scratch.write("sub-1/eeg/sub-1_task-a_channels.tsv",
+                      "name\ttype\tunits\tstatus\nC3\tEEG\tV\tbad\nC4\tEEG\tµV\tgood\nE7\tVEOG\tµV\tn/a\n");
+    (void)scratch.write("task-a_events.tsv",
+                        "onset\tduration\ttrial_type\tvalue\n0.5\tn/a\tgo\t1\n0.25\t2\tn/a\t7\n");
     (void)scratch.write("sub-1/eeg/sub-1_task-b_events.tsv", "onset\tduration\n9\t9\n");
     (void)scratch.write("sub-1/sub-1_eeg.json", R"({"SamplingFrequency": 500})");
     for (const std::string& chosen : {run, channels}) {
@@ -125,7 +134,8 @@ class TableTest : public QObject {
       for (const char* name : {"a.edf", "a.vhdr", "a.csv"}) {
         saveStream(scratch.path(name), stream);
         const Recording read = openRecording(scratch.path(name));
-        all += concat(readFile(scratch.path(name)), read.samplingRate, samplesOf(read).norm(), eventsOf(read));
+        all +=
+            concat(readFile(scratch.path(name)), read.samplingRate, samplesOf(read).norm(), eventsOf(read));
       }
       return all;
     };

@@ -52,6 +52,44 @@ bool isOneOf(const std::string& cell, std::initializer_list<std::string_view> ke
   return std::ranges::count(keys, columnKey(cell)) > 0;
 }
 
+bool isAbsent(std::string_view cell) {
+  return cell.empty() || (cell.size() <= 3 && isOneOf(std::string(cell), {"nan", "na"}));
+}
+
+// A row of units beneath the names becomes part of them.
+void takeUnitsRow(TableStart& table) {
+  RowReader rest = table.rows;
+  TableRow units;
+  const auto isNumber = [](const std::string& cell) { return parseCellNumber(cell).has_value(); };
+  const auto isUnit = [](const std::string& cell) { return siUnit(cell) || timeUnit(cell); };
+  if (!rest.next(units) || std::ranges::any_of(units.cells, isNumber) ||
+      std::ranges::none_of(units.cells, isUnit))
+    return;
+  table.rows = rest;
+  for (size_t column = 0; column < table.header.cells.size(); ++column) {
+    std::string unit(units.cell(column));
+    std::erase_if(
+        unit, [](char letter) { return std::string_view("()[]").find(letter) != std::string_view::npos; });
+    std::string& name = table.header.cells[column];
+    if (!unit.empty() && unit != "-" && !parseHeading(name).unit) name += concat(" (", unit, ")");
+  }
+}
+
+// Those that have words and no number in the first rows.
+std::vector<bool> columnsOfText(RowReader rows, size_t columns) {
+  constexpr int kRowsToJudge = 200;
+  std::vector<bool> words(columns);
+  std::vector<bool> numbers(columns);
+  TableRow row;
+  for (int i = 0; i < kRowsToJudge && rows.next(row); ++i) {
+    for (size_t column = 0; column < columns; ++column) {
+      if (!isAbsent(row.cell(column))) (parseCellNumber(row.cell(column)) ? numbers : words)[column] = true;
+    }
+  }
+  for (size_t column = 0; column < columns; ++column) words[column] = words[column] && !numbers[column];
+  return words;
+}
+
 class Reader {
  public:
   Stream read(const Path& path, const Job& job) {
@@ -69,7 +107,8 @@ class Reader {
           "The table has no column of times, so its sampling rate is unknown. Add a column "
           "\"time (s)\", and name the channels in the same row.");
     }
-    readHeader(table->header);
+    takeUnitsRow(*table);
+    readHeader(table->header, table->rows);
     for (TableRow row; table->rows.next(row);) {
       if (lines_.size() % 4096 == 0) job.throwIfStopped();
       requireRowWidth(row, table->header.cells.size());
@@ -90,7 +129,8 @@ class Reader {
   }
 
  private:
-  void readHeader(const TableRow& header) {
+  void readHeader(const TableRow& header, const RowReader& rows) {
+    const std::vector<bool> remarks = columnsOfText(rows, header.cells.size());
     for (size_t column = 0; column < header.cells.size(); ++column) {
       const std::string& cell = header.cells[column];
       const auto unit = timeUnit(cell);
@@ -99,6 +139,8 @@ class Reader {
         secondsPerUnit_ = *unit;
       } else if (isOneOf(cell, {"event", "events", "annotation", "annotations", "label", "comment"})) {
         eventColumns_.push_back(column);
+      } else if (remarks[column]) {
+        recording_.warnings.push_back(concat("The column \"", cell, "\" holds text, so it is left out."));
       } else if (!isOneOf(cell, {"", "index", "sample", "sampleindex"})) {
         const Heading heading = parseHeading(cell);
         columns_.push_back(column);
@@ -114,8 +156,7 @@ class Reader {
     if (timeColumn_) times_.push_back(number_(row, *timeColumn_));
     for (const size_t column : columns_) {
       const std::string_view cell = row.cell(column);
-      const bool absent = cell.empty() || (cell.size() <= 3 && isOneOf(std::string(cell), {"nan", "na"}));
-      values_.push_back(absent ? NAN : static_cast<float>(number_(row, column)));
+      values_.push_back(isAbsent(cell) ? NAN : static_cast<float>(number_(row, column)));
     }
     for (const size_t column : eventColumns_) {
       const std::string label(row.cell(column));
