@@ -172,7 +172,11 @@ void MainWindow::chooseFile() {
 }
 
 void MainWindow::openFile(const QString& path) {
-  if (reviewPage_->mayDiscard([this, path] { openFile(path); })) review_.open(path.toStdString());
+  if (review_.reading() != nullptr && isNamedAsLayout(path.toStdString())) {
+    reviewPage_->chooseLayout(path);
+  } else if (reviewPage_->mayDiscard([this, path] { openFile(path); })) {
+    review_.open(path.toStdString());
+  }
 }
 
 void MainWindow::openDemo() {

@@ -39,7 +39,7 @@ Command convertCommand() {
     std::ranges::copy(format.extensions, std::back_inserter(endings));
   return {.name = "convert",
           .help = "Write a recording in another format",
-          .options = namesOf(layoutOptions(), {{"condition", "NAME", "Write only this average"}}),
+          .options = inputOptions({{"condition", "NAME", "Write only this average"}}),
           .run = runConvert,
           .targetHelp = "The new file: " + join(endings, " ")};
 }

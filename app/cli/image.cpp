@@ -18,7 +18,7 @@ OptionName mapOutput() {
 std::vector<OptionName> imagingOptions(std::vector<OptionName> own) {
   own.push_back(
       {"out-grid", "sources|mri", "A volume's voxels: one a source point (the default), or the MRI's own"});
-  return namesOf(layoutOptions(), namesOf(filterOptions(), namesOf(analysisOptions(), std::move(own))));
+  return inputOptions(namesOf(filterOptions(), namesOf(analysisOptions(), std::move(own))));
 }
 
 MapOutput outputFrom(const Arguments& arguments) {

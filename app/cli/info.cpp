@@ -77,8 +77,7 @@ Report runInfo(const Arguments& arguments) {
 }  // namespace
 
 Command infoCommand() {
-  return {
-      .name = "info", .help = "Describe a recording", .options = namesOf(layoutOptions()), .run = runInfo};
+  return {.name = "info", .help = "Describe a recording", .options = inputOptions(), .run = runInfo};
 }
 
 }  // namespace sourcescope::cli

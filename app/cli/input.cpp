@@ -1,13 +1,31 @@
 #include "app/cli/input.h"
 
 #include "core/io/open.h"
+#include "core/review/annotations.h"
 
 namespace sourcescope::cli {
 
+std::vector<OptionName> inputOptions(std::vector<OptionName> own) {
+  own.push_back(
+      {"annotations", "FILE", "Events and bad channels in place of the recording's, as Review saves them"});
+  return namesOf(layoutOptions(), std::move(own));
+}
+
 Input openInput(const Arguments& arguments) {
-  const LayoutSettings layout = arguments.read(layoutOptions());
+  LayoutSettings layout = arguments.read(layoutOptions());
   Input input{openStream(arguments.file)};
-  input.placement = placeSensors(input.stream.header, layout);
+  Recording& header = input.stream.header;
+  if (arguments.has("annotations")) {
+    header.files.push_back(arguments.required("annotations").text());
+    const Annotations annotations = openAnnotations(header.files.back(), header);
+    applyAnnotations(header, annotations);
+    layout.channels.types.insert(annotations.channels.types.begin(), annotations.channels.types.end());
+    if (layout.channels.unknownUnit.empty()) layout.channels.unknownUnit = annotations.channels.unknownUnit;
+  } else if (std::error_code unreadable; std::filesystem::exists(annotationsPath(header.name), unreadable)) {
+    header.warnings.push_back(
+        concat(annotationsPath(header.name).string(), " is not used without --annotations."));
+  }
+  input.placement = placeSensors(input.stream, layout);
   return input;
 }
 

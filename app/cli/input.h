@@ -12,7 +12,9 @@ struct Input {
   Placement placement;
 };
 
-/// A command that calls it lists `layoutOptions()` among its own.
+/// `own`, then those of the layout, the channels' types and the annotations.
+std::vector<OptionName> inputOptions(std::vector<OptionName> own = {});
+/// A command that calls it lists `inputOptions()`.
 Input openInput(const Arguments& arguments);
 
 /// Adds where the positions came from, and what was inferred about them.

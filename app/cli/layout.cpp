@@ -33,7 +33,7 @@ Report runLayout(const Arguments& arguments) {
 Command layoutCommand() {
   std::vector<OptionName> options = namesOf(layoutOptions());
   std::erase_if(options, [](const OptionName& option) {
-    return option.name == "layout" || option.name == "layout-match";
+    return option.name != "layout-unit" && option.name != "layout-axes";
   });
   return {.name = "layout",
           .help = "List the sensors of a layout file, or of \"standard\", in head coordinates",

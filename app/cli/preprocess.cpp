@@ -15,19 +15,6 @@ OptionName triggerOption() {
   return {"trigger", "NAME", "The trigger channel; the summing one, else all of them, by default"};
 }
 
-OptionName annotationsOption() {
-  return {"annotations", "FILE", "Events and bad channels in place of the recording's, as Review saves them"};
-}
-
-Input openAnnotated(const Arguments& arguments) {
-  Input input = openInput(arguments);
-  if (!arguments.has("annotations")) return input;
-  Recording& header = input.stream.header;
-  header.files.push_back(arguments.required("annotations").text());
-  applyAnnotations(header, openAnnotations(header.files.back(), header));
-  return input;
-}
-
 void addTriggerEvents(Stream& stream, const Arguments& arguments) {
   if (!stream.header.continuous) return;
   mergeEvents(stream.header.events, findTriggerEvents(stream, arguments.text("trigger")),
@@ -40,7 +27,7 @@ Warnings joinWarnings(Warnings first, const Warnings& second) {
 }
 
 Report runEvents(const Arguments& arguments) {
-  Stream stream = openStream(arguments.file);
+  Stream stream = openInput(arguments).stream;
   namingFile(arguments.file, [&] { addTriggerEvents(stream, arguments); });
   Report report{.json = {{"events", Json::array()}}, .warnings = stream.header.warnings};
   std::vector<std::vector<std::string>> rows{{"Onset (s)", "Duration (s)", "Label"}};
@@ -56,7 +43,7 @@ Report runEvents(const Arguments& arguments) {
 Report runPreprocess(const Arguments& arguments) {
   const PreprocessSettings settings = arguments.read(preprocessOptions());
   const std::string out = arguments.required("out").text();
-  const Input input = openAnnotated(arguments);
+  const Input input = openInput(arguments);
   const Stream stream = namingFile(arguments.file, [&] { return preprocessed(input.stream, settings); });
   const Warnings lost = saveStream(arguments.output(), stream);
   Report report{
@@ -79,6 +66,9 @@ void checkAverageOutputs(const Arguments& arguments, std::vector<std::string> in
     const OptionValue name = arguments.required(option);
     if (!name.text().ends_with(".fif") && !name.text().ends_with(".fif.gz"))
       name.refuse("a name that ends in .fif or .fif.gz");
+    if (const Path folder = std::filesystem::absolute(name.text()).parent_path();
+        !std::filesystem::is_directory(folder))
+      throw InputError(concat(name.text(), ": Its folder does not exist. Make it, or choose another."));
     if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(name.text()))).second)
       name.refuse("a file that is neither an input nor another output");
   }
@@ -111,7 +101,7 @@ Report runAverage(const Arguments& arguments) {
   EpochSettings epochs = arguments.read(epochOptions(), {.keepEpochs = arguments.has("epochs-out")});
   if (arguments.has("data-cov-out") && !epochs.dataWindow) epochs.dataWindow = {0, 1e9};
   const std::string out = arguments.required("out").text();
-  Input input = openAnnotated(arguments);
+  Input input = openInput(arguments);
   checkAverageOutputs(arguments, input.stream.header.files);
   Averages averages = namingFile(arguments.file, [&] {
     const auto labels = countEpochLabels(input.stream.header.events);
@@ -119,6 +109,8 @@ Report runAverage(const Arguments& arguments) {
       return labels.contains(label);
     });
     if (!known || arguments.has("trigger")) addTriggerEvents(input.stream, arguments);
+    if (arguments.has("annotations"))
+      input.stream = withoutMarkedEpochs(input.stream, input.stream.header.events);
     Averages result = averageEpochs(preprocessed(input.stream, settings), epochs);
     if ((arguments.has("noise-cov-out") && !result.recording.noise) ||
         (arguments.has("data-cov-out") && !result.dataCovariance))
@@ -146,17 +138,15 @@ Report runAverage(const Arguments& arguments) {
 Command eventsCommand() {
   return {.name = "events",
           .help = "List a recording's events, with those of its trigger channels",
-          .options = {triggerOption()},
+          .options = inputOptions({triggerOption()}),
           .run = runEvents};
 }
 
 Command preprocessCommand() {
   return {.name = "preprocess",
           .help = "Filter, resample and re-reference a recording",
-          .options = namesOf(
-              layoutOptions(),
-              namesOf(preprocessOptions(),
-                      {{"out", "FILE", "Where to write, in the format of its ending"}, annotationsOption()})),
+          .options = inputOptions(
+              namesOf(preprocessOptions(), {{"out", "FILE", "Where to write, in the format of its ending"}})),
           .run = runPreprocess};
 }
 
@@ -166,11 +156,10 @@ Command averageCommand() {
       {"epochs-out", "FILE-epo.fif", "Also write the kept epochs"},
       {"noise-cov-out", "FILE-cov.fif", "Also write the baselines' covariance"},
       {"data-cov-out", "FILE-cov.fif", "Also write the covariance of --cov-window"},
-      triggerOption(),
-      annotationsOption()};
+      triggerOption()};
   return {.name = "average",
           .help = "Preprocess, cut epochs at events, and average them",
-          .options = namesOf(layoutOptions(), namesOf(preprocessOptions(), namesOf(epochOptions(), own))),
+          .options = inputOptions(namesOf(preprocessOptions(), namesOf(epochOptions(), own))),
           .run = runAverage};
 }
 

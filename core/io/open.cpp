@@ -8,6 +8,7 @@
 #include "core/io/formats/channels.h"
 #include "core/io/formats/formats.h"
 #include "core/io/formats/main_file.h"
+#include "core/io/layouts/placement.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -49,6 +50,8 @@ ReadStream readerFor(const Path& path) {
   const std::string start = formats::InputFile(path).start(8);
   if (start.starts_with(std::string_view("\0\0\0\x64", 4))) return fif::readStream;
   if (start == "0       " || start.ends_with("BIOSEMI")) return formats::readEdf;
+  if (isNamedAsLayout(path))
+    throw InputError("This is a sensor layout. Open its recording first, and give this file as the layout.");
   std::vector<std::string> endings;
   for (const ReadableFormat& format : formatReaders()) {
     if (std::ranges::count(format.otherEndings, lowerCase(path.extension().string())) > 0) {

@@ -84,14 +84,4 @@ void OutputSet::commit() {
   for (; !files_.empty(); files_.pop_back()) files_.back().commit();
 }
 
-void requireNotAnInput(const Path& output, const std::vector<std::string>& inputs) {
-  for (const std::string& input : inputs) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(input, output, missing)) {
-      throw UsageError(concat(output.string(), ": This is also an input, and inputs are never changed. ",
-                              "Choose another name."));
-    }
-  }
-}
-
 }  // namespace sourcescope

@@ -3,7 +3,7 @@
 #include <list>
 #include <vector>
 
-#include "core/io/files.h"
+#include "core/io/inputs.h"
 
 struct gzFile_s;
 
@@ -47,8 +47,5 @@ class OutputSet {
   std::vector<std::string> inputs_;
   std::list<OutputFile> files_;
 };
-
-/// A UsageError when `output` is one of the `inputs`, under whatever name.
-void requireNotAnInput(const Path& output, const std::vector<std::string>& inputs);
 
 }  // namespace sourcescope

@@ -9,10 +9,38 @@ namespace sourcescope {
 namespace {
 
 constexpr std::string_view kBadChannelLabel = "BAD_CHANNEL";
+constexpr std::string_view kTypeLabel = "CHANNEL_TYPE=";
+constexpr std::string_view kUnitLabel = "UNKNOWN_UNIT=";
+constexpr int kAnnotationsVersion = 1;
 
 std::string annotationCell(const std::string& text) {
   if (text.find_first_of("\t\n\"") == std::string::npos) return text;
   return concat("\"", replaceAll(text, "\"", "\"\""), "\"");
+}
+
+// False for a row that is an event.
+bool readChannelRow(const TableRow& row, size_t labelColumn, size_t channelColumn, Annotations& annotations) {
+  const std::string label = lowerCase(row.cell(labelColumn));
+  const std::string channel(row.cell(channelColumn));
+  const std::string_view value = row.cell(labelColumn).substr(label.find('=') + 1);
+  const auto refuse = [&](std::string_view wanted) {
+    return InputError(
+        concat("Line ", row.line, " has \"", value, "\", which is no ", wanted, ". Correct it."));
+  };
+  if (label == lowerCase(kBadChannelLabel)) {
+    if (!annotations.badChannels) annotations.badChannels.emplace();
+    annotations.badChannels->push_back(channel);
+  } else if (label.starts_with(lowerCase(kTypeLabel))) {
+    const auto type = assignableType(value);
+    if (!type) throw refuse("channel type");
+    annotations.channels.types[channel] = *type;
+  } else if (label.starts_with(lowerCase(kUnitLabel))) {
+    if (!isVoltageUnit(value)) throw refuse("voltage unit");
+    annotations.channels.unknownUnit = value;
+  } else {
+    return false;
+  }
+  return true;
 }
 
 Annotations readAnnotationTable(std::string_view text) {
@@ -26,21 +54,22 @@ Annotations readAnnotationTable(std::string_view text) {
   const size_t label = labelIn(table->header).value_or(0);
   const auto duration = table->header.find({"duration", "durations"});
   const auto channel = table->header.find({"channel"});
+  const auto version = table->header.find({"sourcescopeversion"});
   Annotations annotations;
-  std::vector<std::string> bad;
+  // Other programs' tables have a column of channels too, and say nothing by naming no bad one.
+  if (version) annotations.badChannels.emplace();
   NumberReader number;
   for (const TableRow& row : table->rows) {
-    if (channel && lowerCase(row.cell(label)) == lowerCase(kBadChannelLabel)) {
-      bad.emplace_back(row.cell(*channel));
-      continue;
-    }
+    if (version && parseCellNumber(row.cell(*version)).value_or(0) > kAnnotationsVersion)
+      throw InputError("The annotations were saved by a newer Sourcescope. Update this one.");
+    if (channel && readChannelRow(row, label, *channel, annotations)) continue;
     const bool lasts = duration && !row.cell(*duration).empty() && columnKey(row.cell(*duration)) != "na";
     Event event{number(row, onset), lasts ? number(row, *duration) : 0, std::string(row.cell(label))};
     if (event.duration < 0)
       throw InputError(concat("Line ", row.line, " has a negative duration. Correct it."));
     annotations.events.push_back(std::move(event));
   }
-  if (channel) annotations.badChannels = std::move(bad);
+
   return annotations;
 }
 
@@ -72,17 +101,47 @@ void applyAnnotations(Recording& header, const Annotations& annotations) {
   }
 }
 
+Stream withoutMarkedEpochs(Stream stream, const std::vector<Event>& events) {
+  std::vector<Condition>& epochs = stream.header.epochs;
+  if (epochs.empty()) return stream;
+  const double rate = stream.header.samplingRate;
+  std::vector<Condition> kept;
+  Index end = 0;
+  for (Condition& epoch : epochs) {
+    const Index first = std::exchange(end, end + epoch.data.cols());
+    const auto touches = [&](const Event& event) {
+      return std::lround(event.onset * rate) < end &&
+             std::lround((event.onset + event.duration) * rate) >= first && marksBadStretch(event);
+    };
+    if (std::ranges::none_of(events, touches)) kept.push_back(std::move(epoch));
+  }
+  if (kept.empty()) throw InputError("Every epoch is marked bad. Delete some of those annotations.");
+  if (kept.size() < epochs.size())
+    stream.header.warnings.push_back(
+        concat("Epochs left out as they are marked bad: ", epochs.size() - kept.size(), "."));
+  epochs = std::move(kept);
+  return streamOf(std::move(stream.header));
+}
+
 Path annotationsPath(const Path& recording) {
   return (recording.has_filename() ? recording : recording.parent_path()).string() + ".annotations.tsv";
 }
 
 void saveAnnotations(const Path& path, const Annotations& annotations) {
-  std::string text = "onset\tduration\ttrial_type\tchannel\n";
+  std::string text = "onset\tduration\ttrial_type\tchannel\tsourcescope_version\n";
+  const auto addRow = [&](std::string_view times, const std::string& label, const std::string& channel) {
+    text += concat(times, "\t", annotationCell(label), "\t", annotationCell(channel), "\t",
+                   kAnnotationsVersion, "\n");
+  };
+  constexpr std::string_view kTimeless = "0\tn/a";
   for (const std::string& name : annotations.badChannels.value_or(std::vector<std::string>{}))
-    text += concat("0\tn/a\t", kBadChannelLabel, "\t", annotationCell(name), "\n");
+    addRow(kTimeless, std::string(kBadChannelLabel), name);
+  for (const auto& [name, type] : annotations.channels.types)
+    addRow(kTimeless, concat(kTypeLabel, typeName(type)), name);
+  if (const std::string& unit = annotations.channels.unknownUnit; !unit.empty())
+    addRow(kTimeless, concat(kUnitLabel, unit), "n/a");
   for (const Event& event : annotations.events)
-    text += concat(formatExact(event.onset), "\t", formatExact(event.duration), "\t",
-                   annotationCell(event.label), "\tn/a\n");
+    addRow(concat(formatExact(event.onset), "\t", formatExact(event.duration)), event.label, "n/a");
   writeFile(path, text);
 }
 

@@ -45,8 +45,7 @@ AveragePanel::AveragePanel(ReviewModel& model, QWidget* parent)
 
 void AveragePanel::addEpochRows() {
   labels_->setObjectName("epochLabels");
-  labels_->setMinimumHeight(3 * fontMetrics().height() + 12);
-  labels_->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Ignored);
+  labels_->setFixedHeight(4 * fontMetrics().height() + 16);
   connect(labels_, &QListWidget::itemChanged, this, &AveragePanel::store);
   form_->addRow("Events", labels_);
   constexpr std::array kNames{"epochFrom", "epochTo", "baselineFrom", "baselineTo"};

@@ -45,6 +45,13 @@ void EventList::merge(const std::vector<Event>& events, bool fixed, double rate)
   if (!fixed) emit edited();
 }
 
+void EventList::dropTriggers() {
+  beginResetModel();
+  std::erase_if(entries_, [](const Entry& entry) { return entry.fixed && !marksBreak(entry.event); });
+  endResetModel();
+  emit changed();
+}
+
 int EventList::rowAfter(double onset) const {
   return static_cast<int>(std::ranges::upper_bound(entries_, onset, {}, onsetOfEntry) - entries_.begin());
 }
@@ -96,7 +103,9 @@ QVariant EventList::data(const QModelIndex& index, int role) const {
   if (role == Qt::EditRole)
     return qs(formatNumber(index.column() == kOnset ? event.onset : event.duration, 12));
   if (index.column() == kOnset) return timeText(event.onset, clock_, 2);
-  return event.duration > 0 ? shortNumber(event.duration) + " s" : "";
+  if (event.duration <= 0) return "";
+  return event.duration < 1 ? shortNumber(std::round(1e4 * event.duration) / 10) + " ms"
+                            : shortNumber(event.duration) + " s";
 }
 
 QVariant EventList::headerData(int section, Qt::Orientation orientation, int role) const {

@@ -26,6 +26,7 @@ class EventList : public QAbstractTableModel {
   void reset(const std::vector<Event>& events, double duration);
   /// Without those that are listed already.
   void merge(const std::vector<Event>& events, bool fixed, double rate);
+  void dropTriggers();
   /// Returns its row.
   int add(Event event);
   void remove(std::vector<int> rows);

@@ -31,7 +31,7 @@ EventsPanel::EventsPanel(ReviewModel& model, QWidget* parent)
   table_->verticalHeader()->setDefaultSectionSize(fontMetrics().height() + 4);
   table_->horizontalHeader()->setStretchLastSection(true);
   table_->setColumnWidth(EventList::kOnset, fontMetrics().horizontalAdvance("00:00:00.000") + 8);
-  table_->setColumnWidth(EventList::kDuration, fontMetrics().horizontalAdvance("0.0000 s") + 8);
+  table_->setColumnWidth(EventList::kDuration, fontMetrics().horizontalAdvance("00.0 ms") + 14);
   connect(table_, &QTableView::clicked, this, &EventsPanel::showRow);
   connect(table_->selectionModel(), &QItemSelectionModel::currentRowChanged, this,
           [this](const QModelIndex& index) {

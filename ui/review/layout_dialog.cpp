@@ -150,14 +150,9 @@ QWidget* LayoutDialog::sourceRow() {
   file_->setPlaceholderText("The recording's own, else standard");
   file_->setClearButtonEnabled(true);
   connect(file_, &QLineEdit::editingFinished, this, &LayoutDialog::apply);
-  const auto use = [this](const QString& source) {
-    file_->setText(source);
-    for (QComboBox* combo : {unit_, axes_, matching_}) combo->setCurrentIndex(0);
-    apply();
-  };
   auto* browse = new QPushButton("Choose…");
   browse->setObjectName("chooseLayout");
-  connect(browse, &QPushButton::clicked, this, [this, use] {
+  connect(browse, &QPushButton::clicked, this, [this] {
     const QString path = QFileDialog::getOpenFileName(
         this, "Choose a layout", QFileInfo(qs(model_.reading()->header().name)).path(),
         "Layouts (*.elc *.sfp *.loc *.locs *.eloc *.ced *.elp *.bvct *.bvef *.hpts *.xyz *.tsv *.csv "
@@ -165,9 +160,16 @@ QWidget* LayoutDialog::sourceRow() {
     if (!path.isEmpty()) use(path);
   });
   auto* standard = new QPushButton("Standard 10-05");
-  connect(standard, &QPushButton::clicked, this, [use] { use(qs(kStandardLayout)); });
+  standard->setObjectName("standardLayout");
+  connect(standard, &QPushButton::clicked, this, [this] { use(qs(kStandardLayout)); });
   for (QPushButton* button : {browse, standard}) button->setAutoDefault(false);
   return rowOf({file_, browse, standard});
+}
+
+void LayoutDialog::use(const QString& source) {
+  file_->setText(source);
+  for (QComboBox* combo : {unit_, axes_, matching_}) combo->setCurrentIndex(0);
+  apply();
 }
 
 void LayoutDialog::apply() {
@@ -176,6 +178,7 @@ void LayoutDialog::apply() {
   if (unit_->currentIndex() > 0) settings.unit = static_cast<LengthUnit>(unit_->currentIndex() - 1);
   if (matching_->currentIndex() > 0) settings.matching = static_cast<Matching>(matching_->currentIndex() - 1);
   if (settings.file == kStandardLayout) settings = {settings.file};
+  settings.channels = model_.reading()->layout.channels;
   model_.setLayout(settings);
 }
 

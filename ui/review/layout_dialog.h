@@ -19,6 +19,9 @@ class LayoutDialog : public QDialog {
  public:
   LayoutDialog(ReviewModel& model, QWidget* parent);
 
+  /// A file or `kStandardLayout`, with all else inferred.
+  void use(const QString& source);
+
  private:
   QWidget* sourceRow();
   void apply();

@@ -152,6 +152,7 @@ std::optional<ScaleKind> measuredKind(const ReviewModel& model) {
 
 QWidget* makePageControls(ReviewModel& model) {
   auto* seconds = new LadderBox("seconds", "s", 0.01, 1e7);
+  seconds->setFixedWidth(seconds->width() + 12);
   followReview(model, seconds, [&model, seconds] { seconds->display(model.view().seconds); });
   QObject::connect(seconds, &QDoubleSpinBox::valueChanged,
                    [&model](double value) { model.zoom(value, model.view().start); });

@@ -22,13 +22,16 @@ void ReviewModel::runTask(JobRunner& runner, JobRunner::Task task) {
 
 void ReviewModel::open(const std::string& path) {
   runTask(opener_, [this, path, edits = edits_](const Job& job) {
-    const auto reading = makeReading(openStream(path, job), {});
-    Recording header = reading->header();
-    header.warnings.clear();
+    const Stream stream = openStream(path, job);
+    auto reading = makeReading(stream, {});
+    Recording header = reading->headerToAnnotate();
     std::string saved = annotationsPath(header.name).string();
     try {
       if (std::error_code unreadable; std::filesystem::exists(saved, unreadable)) {
-        applyAnnotations(header, openAnnotations(saved, header));
+        const Annotations annotations = openAnnotations(saved, header);
+        if (annotations.channels != ChannelOverrides{})
+          reading = makeReading(stream, {.channels = annotations.channels});
+        applyAnnotations(header, annotations);
       }
     } catch (const InputError& error) {
       // The recording opens all the same, and saving must not replace what could not be read.
@@ -50,7 +53,7 @@ void ReviewModel::open(const std::string& path) {
 
 void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated) {
   for (JobRunner* runner : {&pager_, &analyser_, &surveyor_}) runner->cancel();
-  view_ = {.reading = reading, .columns = view_.columns};
+  view_ = firstViewOf(reading, view_);
   for (const Channel& channel : annotated.channels) view_.bad.push_back(channel.bad);
   if (reading->duration() > 0) view_.seconds = std::min(view_.seconds, reading->duration());
   picture_.reset();
@@ -84,16 +87,28 @@ void ReviewModel::setLayout(const LayoutSettings& layout) {
       recipe_.reference.clear();
       change([&](ReviewView& view) {
         view.reading = reading;
-        if (view.montage == MontageKind::Custom || reading->placement.matching == Matching::Order ||
-            old->placement.matching == Matching::Order) {
-          view.montage = MontageKind::Referential;
-        }
+        if (!montageFits(view, *reading)) view.montage = MontageKind::Referential;
       });
+      if (reading->layout.channels != old->layout.channels) {
+        markEdited();
+        // A trigger channel may have come or gone.
+        events_.dropTriggers();
+        overview_ = {};
+        surveying_ = false;
+      }
       emit readingChanged();
     };
   };
-  opener_.submit(task,
-                 [this](const std::exception_ptr& error) { emit layoutFailed(describeFailure(error)); });
+  opener_.submit(task, [this, ofChannels = layout.channels !=
+                                           reading()->layout.channels](const std::exception_ptr& error) {
+    emit(ofChannels ? failed(describeFailure(error)) : layoutFailed(describeFailure(error)));
+  });
+}
+
+void ReviewModel::overrideChannels(const std::function<void(ChannelOverrides&)>& edit) {
+  LayoutSettings layout = reading()->layout;
+  edit(layout.channels);
+  setLayout(layout);
 }
 
 void ReviewModel::change(const std::function<void(ReviewView&)>& edit) {
@@ -142,13 +157,31 @@ void ReviewModel::accept(const std::shared_ptr<const ReviewPicture>& picture) {
   if (picture->page) {
     if (previous && previous->montage && previous->view.montage != picture->view.montage)
       display_.firstTrace = 0;
-    constexpr double kPageMillimetres = 150;
-    const auto lines = std::min<double>(display_.mostTraces, picture->page->values.rows());
-    addSensitivities(display_.sensitivities, *picture, kPageMillimetres / std::max(lines, 8.0));
-    if (!previous) survey();
+    if (previous && previous->view.filter != picture->view.filter)
+      std::erase_if(display_.sensitivities,
+                    [&](const auto& entry) { return fitted_[entry.first] == entry.second; });
+    addMissingSensitivities();
+    if (!surveying_) survey();
   }
   emit pictureChanged();
   requestSpectra();
+}
+
+void ReviewModel::addMissingSensitivities() {
+  constexpr double kPageMillimetres = 150;
+  const auto lines = std::min<double>(display_.mostTraces, picture_->page->values.rows());
+  const Sensitivities before = display_.sensitivities;
+  addSensitivities(display_.sensitivities, *picture_, kPageMillimetres / std::max(lines, 8.0));
+  for (const auto& [kind, value] : display_.sensitivities) {
+    if (!before.contains(kind)) fitted_[kind] = value;
+  }
+}
+
+void ReviewModel::fitSensitivities() {
+  if (picture() == nullptr) return;
+  display_.sensitivities.clear();
+  addMissingSensitivities();
+  emit pictureChanged();
 }
 
 // Bad channels and the layout are the user's work, not a way of looking, so they stay.
@@ -226,11 +259,12 @@ void ReviewModel::survey() {
   if (picture() == nullptr || overview_.activity.size() > 0 || (surveyor_.busy() && surveying_)) return;
   surveying_ = true;
   surveyor_.submit(
-      [this, stream = picture_->stream, continuous = reading()->placed.header.continuous](const Job& job) {
+      [this, stream = annotated(reading()->shown),
+       continuous = reading()->placed.header.continuous](const Job& job) {
         constexpr Index kColumns = 1000;
-        Overview overview = makeOverview(*stream, kColumns, job);
+        Overview overview = makeOverview(stream, kColumns, job);
         if (!continuous) overview.triggers.clear();
-        return [this, overview, rate = stream->header.samplingRate] {
+        return [this, overview, rate = stream.header.samplingRate] {
           overview_ = overview;
           events_.merge(overview.triggers, true, rate);
           emit overviewChanged();

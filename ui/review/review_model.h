@@ -59,8 +59,12 @@ class ReviewModel : public QObject {
 
   void open(const std::string& path);
   void setLayout(const LayoutSettings& layout);
+  /// Sets channels' types or unit. They are saved with the annotations.
+  void overrideChannels(const std::function<void(ChannelOverrides&)>& edit);
   void change(const std::function<void(ReviewView&)>& edit);
   void changeDisplay(const std::function<void(ReviewDisplay&)>& edit);
+  /// Chooses every sensitivity anew, for the page that is shown.
+  void fitSensitivities();
   void cancel();
   /// Marks an instant or a span, and turns to it unless it is on the page.
   void goTo(double from, double to);
@@ -102,6 +106,7 @@ class ReviewModel : public QObject {
   void begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated);
   void requestPicture();
   void accept(const std::shared_ptr<const ReviewPicture>& picture);
+  void addMissingSensitivities();
   void undo();
   void requestSpectra();
   void markEdited();
@@ -116,6 +121,7 @@ class ReviewModel : public QObject {
   ReviewView view_;
   std::shared_ptr<const ReviewPicture> picture_;
   ReviewDisplay display_;
+  Sensitivities fitted_;  // those that the user has left alone follow the filters
   Overview overview_;
   bool surveying_ = false;  // this recording, and not the one before
   std::shared_ptr<const TraceSpectra> spectra_;

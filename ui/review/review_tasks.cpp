@@ -1,7 +1,6 @@
 // What ReviewModel makes of a recording: saved annotations, sources, averages and exports.
 #include "core/io/inputs.h"
 #include "core/io/open.h"
-#include "core/preprocess/segments.h"
 #include "core/preprocess/stretch.h"
 #include "core/review/annotations.h"
 #include "ui/review/review_model.h"
@@ -13,29 +12,6 @@ namespace {
 void requireNotTheRecording(const std::string& path, const Recording& header) {
   requireNotAnInput(path, header.files);
   requireNotAnInput(path, std::array{header.name});
-}
-
-// Epochs are reviewed end to end, so that is where their bad stretches were marked.
-Stream withoutMarkedEpochs(Stream stream, const std::vector<Event>& events) {
-  std::vector<Condition>& epochs = stream.header.epochs;
-  if (epochs.empty()) return stream;
-  const double rate = stream.header.samplingRate;
-  std::vector<Condition> kept;
-  Index end = 0;
-  for (Condition& epoch : epochs) {
-    const Index first = std::exchange(end, end + epoch.data.cols());
-    const auto touches = [&](const Event& event) {
-      return std::lround(event.onset * rate) < end &&
-             std::lround((event.onset + event.duration) * rate) >= first && marksBadStretch(event);
-    };
-    if (std::ranges::none_of(events, touches)) kept.push_back(std::move(epoch));
-  }
-  if (kept.empty()) throw InputError("Every epoch is marked bad. Delete some of those annotations.");
-  if (kept.size() < epochs.size())
-    stream.header.warnings.push_back(
-        concat("Epochs left out as they are marked bad: ", epochs.size() - kept.size(), "."));
-  epochs = std::move(kept);
-  return streamOf(std::move(stream.header));
 }
 
 }  // namespace
@@ -58,7 +34,8 @@ void ReviewModel::saveAnnotations(std::string path, const std::function<void()>&
     return;
   }
   const Annotations annotations{events_.events(false),
-                                annotationsOf(annotated(reading()->shown).header).badChannels};
+                                annotationsOf(annotated(reading()->unplaced).header).badChannels,
+                                reading()->layout.channels};
   const auto task = [this, path, then, annotations, edits = edits_, reading = view_.reading](const Job&) {
     requireNotTheRecording(path, reading->header());
     sourcescope::saveAnnotations(path, annotations);
@@ -86,7 +63,8 @@ void ReviewModel::importAnnotations(const std::string& path) {
       const int before = events_.rowCount();
       events_.merge(found.events, false, reading->axis().rate);
       for (const std::string& name : found.badChannels.value_or(std::vector<std::string>{})) {
-        if (const auto row = reading->header().findChannel(name); row && !view_.bad[*row]) toggleBad(*row);
+        if (const auto row = reading->unplaced.header.findChannel(name); row && !view_.bad[*row])
+          toggleBad(*row);
       }
       emit reported(qs(concat("Annotations added: ", events_.rowCount() - before)));
       if (outside > 0)

@@ -76,6 +76,26 @@ double swingOver(const ReviewPicture& picture, SampleRange range, const Job& job
   return swing(extentOf(own, 0, 0, own.values.cols()));
 }
 
+// As in CTF's and BrainVision's files of averages.
+bool trialsAreAverages(const Recording& header) {
+  return !header.epochs.empty() && std::ranges::any_of(header.conditions, [&](const Condition& condition) {
+    return condition.trials > std::ranges::count(header.epochs, condition.name, &Condition::name);
+  });
+}
+
+// In Nihon Kohden's EDF each note's time, such as "+1.140000", is formally an annotation too.
+void dropTimeStamps(std::vector<Event>& events) {
+  const std::vector<Event> all = events;
+  std::erase_if(events, [&](const Event& event) {
+    const auto time = event.label.starts_with('+') && event.label.find('.') != std::string::npos
+                          ? parseNumber(event.label.substr(1))
+                          : std::nullopt;
+    return time && std::ranges::any_of(all, [&](const Event& note) {
+             return note.label != event.label && std::abs(note.onset - *time) < 1e-6;
+           });
+  });
+}
+
 }  // namespace
 
 bool Reading::isImagedAtOnce() const {
@@ -85,10 +105,45 @@ bool Reading::isImagedAtOnce() const {
 }
 
 std::shared_ptr<const Reading> makeReading(Stream unplaced, const LayoutSettings& layout) {
+  if (trialsAreAverages(unplaced.header)) {
+    unplaced.header.epochs.clear();
+    unplaced = streamOf(std::move(unplaced.header));
+  }
+  dropTimeStamps(unplaced.header.events);
   Reading reading{.unplaced = unplaced, .layout = layout, .placed = std::move(unplaced)};
-  reading.placement = placeSensors(reading.placed.header, layout);
+  reading.placement = placeSensors(reading.placed, layout);
   reading.shown = endToEnd(reading.placed);
   return std::make_shared<const Reading>(std::move(reading));
+}
+
+Recording Reading::headerToAnnotate() const {
+  Recording annotated = header();
+  annotated.channels = unplaced.header.channels;
+  annotated.warnings.clear();
+  return annotated;
+}
+
+bool montageFits(const ReviewView& view, const Reading& reading) {
+  try {
+    return !makeMontage(reading.header().channels, view.montage, view.definition).traces.empty();
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+ReviewView firstViewOf(const std::shared_ptr<const Reading>& reading, const ReviewView& last) {
+  ReviewView view{.reading = reading, .definition = last.definition, .columns = last.columns};
+  if (!last.reading || !last.reading->placed.header.continuous || !reading->placed.header.continuous)
+    return view;
+  if (montageFits(last, *reading)) view.montage = last.montage;
+  constexpr double kLongestKeptPage = 60;
+  if (last.seconds < std::min(last.reading->duration(), kLongestKeptPage)) view.seconds = last.seconds;
+  const double nyquist = reading->axis().rate / 2;
+  const auto allowed = [&](double hertz) { return 1.01 * hertz + 1 < nyquist; };
+  if (allowed(last.filter.highPass.value_or(nyquist))) view.filter.highPass = last.filter.highPass;
+  if (allowed(last.filter.lowPass.value_or(nyquist))) view.filter.lowPass = last.filter.lowPass;
+  std::ranges::copy_if(last.filter.notches, std::back_inserter(view.filter.notches), allowed);
+  return view;
 }
 
 ReviewPicture ReviewEngine::compute(const ReviewView& view, const Job& job) {

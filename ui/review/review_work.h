@@ -26,6 +26,8 @@ struct Reading {
   }
   /// Averages with sensor positions need nothing more.
   [[nodiscard]] bool isImagedAtOnce() const;
+  /// The shown events with the file's own channels, and no warnings.
+  [[nodiscard]] Recording headerToAnnotate() const;
 };
 
 std::shared_ptr<const Reading> makeReading(Stream unplaced, const LayoutSettings& layout);
@@ -47,6 +49,11 @@ struct ReviewView {
   [[nodiscard]] Interval marked() const { return {std::min(cursor, reach), std::max(cursor, reach)}; }
   bool operator==(const ReviewView&) const = default;
 };
+
+bool montageFits(const ReviewView& view, const Reading& reading);
+/// The first page, without `bad`. From one continuous recording to the next, the montage, filters and page
+/// length stay where they can.
+ReviewView firstViewOf(const std::shared_ptr<const Reading>& reading, const ReviewView& last);
 
 /// The answer to one view.
 struct ReviewPicture {

@@ -11,6 +11,7 @@
 #include "core/io/open.h"
 #include "ui/panels/controls.h"
 #include "ui/review/average_panel.h"
+#include "ui/review/channel_menu.h"
 #include "ui/review/events_panel.h"
 #include "ui/review/layout_dialog.h"
 #include "ui/review/overview_view.h"
@@ -23,11 +24,25 @@ namespace sourcescope::ui {
 
 namespace {
 
+// Epochs and averages lie end to end, but are read by their own times.
+QString latencyText(const Reading& reading, double time) {
+  const Recording& header = reading.placed.header;
+  Index sample = reading.axis().nearest(time);
+  for (const Condition& part : header.epochs.empty() ? header.conditions : header.epochs) {
+    if (sample < part.data.cols()) {
+      const double latency = TimeAxis{part.firstTime, header.samplingRate}.time(sample);
+      return QString(" (%1 of %2)").arg(milliseconds(latency, latency), qs(part.name));
+    }
+    sample -= part.data.cols();
+  }
+  return {};
+}
+
 QString rulerText(const ReviewModel& model) {
   const ReviewPicture* picture = model.picture();
   if (picture == nullptr) return {};
   const Interval mark = picture->view.marked();
-  QString text = timeText(mark.from, model.clock(), 3);
+  QString text = timeText(mark.from, model.clock(), 3) + latencyText(*picture->view.reading, mark.from);
   if (mark.to == mark.from) return text + " · drag along a trace to measure";
   const double span = mark.to - mark.from;
   text += QString(" · %1 (%2 Hz)")
@@ -63,7 +78,9 @@ ReviewWorkspace::ReviewWorkspace(ReviewModel& model, QWidget* parent)
     : QWidget(parent), model_(model), traces_(new TraceView(model)), events_(new EventsPanel(model)) {
   QSplitter* side = splitter(Qt::Vertical, {{sideTabs(), 365}, {detailTabs(), 275}});
   QSplitter* body = splitter(Qt::Horizontal, {{pageColumn(), 1050}, {side, 310}});
+  // The traces alone grow with the window, so the side's size is in pixels.
   body->setStretchFactor(0, 1);
+  body->setSizes({1050, 310});
   QWidget* controls = makePageControls(model);
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins({});
@@ -112,7 +129,7 @@ QWidget* ReviewWorkspace::markRow() {
   ruler->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
   auto* layout = new QPushButton("Layout…");
   layout->setObjectName("layout");
-  connect(layout, &QPushButton::clicked, this, &ReviewWorkspace::chooseLayout);
+  connect(layout, &QPushButton::clicked, this, [this] { chooseLayout(); });
   auto* exports = new QPushButton("Export");
   exports->setObjectName("export");
   exports->setMenu(new QMenu(exports));
@@ -240,6 +257,7 @@ void ReviewWorkspace::addKeys() {
   key("Longer page", "-", zoom(1));
   key("Larger traces", "Up", scale(-1));
   key("Smaller traces", "Down", scale(1));
+  key("Fit the traces to the page", "F", [this] { model_.fitSensitivities(); });
   key("Save annotations", "Ctrl+S", [this] {
     model_.saveAnnotations();
   })->setShortcutContext(Qt::WindowShortcut);
@@ -251,19 +269,18 @@ void ReviewWorkspace::showMenu(const QPoint& at) {
   auto* menu = new QMenu(this);
   menu->setAttribute(Qt::WA_DeleteOnClose);
   const Trace& trace = picture->montage->traces[traces_->traceAt(at.y())];
-  for (const Index channel : std::set{trace.channel, trace.reference.value_or(trace.channel)}) {
-    const QString name = qs(picture->stream->header.channels[channel].name).replace("&", "&&");
-    menu->addAction(QString("Mark %1 %2").arg(name, picture->view.bad[channel] ? "good" : "bad"), this,
-                    [this, channel] { model_.toggleBad(channel); });
-  }
+  for (const Index channel : std::set{trace.channel, trace.reference.value_or(trace.channel)})
+    addChannelActions(*menu, model_, channel);
   connect(&model_, &ReviewModel::opened, menu, &QWidget::close);
   menu->addSeparator();
   menu->addActions(traces_->actions());
   menu->popup(traces_->mapToGlobal(at));
 }
 
-void ReviewWorkspace::chooseLayout() {
-  (new LayoutDialog(model_, this))->open();
+void ReviewWorkspace::chooseLayout(const QString& file) {
+  auto* dialog = new LayoutDialog(model_, this);
+  if (!file.isEmpty()) dialog->use(file);
+  dialog->open();
 }
 
 void ReviewWorkspace::chooseExport(ExportPart part) {

@@ -18,7 +18,8 @@ class ReviewWorkspace : public QWidget {
 
   /// Asks about unsaved annotations. True when they may be dropped now; after saving them it calls `retry`.
   bool mayDiscard(const std::function<void()>& retry);
-  void chooseLayout();
+  /// Opens the layout dialog, with `file` applied if one is given.
+  void chooseLayout(const QString& file = {});
 
  private:
   QWidget* pageColumn();

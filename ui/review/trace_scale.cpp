@@ -14,7 +14,9 @@ bool isFittedToLine(const Channel& channel) {
 
 QString kindTitle(ChannelType type) {
   if (isMeg(type)) return type == ChannelType::Mag ? "MEG" : "Grad";
-  return qs(typeName(type)).toUpper();
+  if (type == ChannelType::Stim) return "Trigger";
+  if (type == ChannelType::Resp) return "Respiration";
+  return type == ChannelType::Misc ? "Other" : qs(typeName(type)).toUpper();
 }
 
 double stepLadder(double value, int steps) {

@@ -26,7 +26,10 @@ QColor traceColour(const std::vector<Channel>& channels, const Trace& trace) {
   if (first.bad || second.bad) return kBadTraceColour;
   if (first.type != ChannelType::Eeg) return isMeg(first.type) ? kMidlineColour : kOtherTraceColour;
   const auto side = [](const Channel& channel) -> double {
-    if (const auto standard = standardPosition(electrodeKey(channel.name))) return standard->x();
+    // Caps that count A1 to D32 have standard names by chance; a pair such as Fp1-F7 has no position.
+    const bool named = channel.position || channel.name.find('-') != std::string::npos;
+    if (const auto standard = standardPosition(electrodeKey(channel.name)); standard && named)
+      return standard->x();
     return channel.position.value_or(Point::Zero()).x() / kTypicalHeadRadius;
   };
   const double across = side(first) + side(second);

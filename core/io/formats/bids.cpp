@@ -7,7 +7,6 @@
 #include "core/io/formats/channels.h"
 #include "core/io/formats/file_set.h"
 #include "core/io/formats/positions.h"
-#include "core/io/formats/stored_samples.h"
 #include "core/io/layouts/bids_electrodes.h"
 #include "core/io/layouts/placement.h"
 #include "core/io/table.h"
@@ -99,12 +98,7 @@ void applyChannels(const Path& path, Stream& stream) {
     recording.warnings.push_back(concat(
         path.filename().string(), " lists channels that the recording lacks: ", listSome(unknown), "."));
   }
-  if (factors.isOnes(0)) return;
-  const auto rescale = [factors](Eigen::MatrixXf& data) { data.array().colwise() *= factors.array(); };
-  for (auto* list : {&recording.conditions, &recording.epochs}) {
-    for (Condition& condition : *list) rescale(condition.data);
-  }
-  stream.samples = changedSamples(stream.samples, rescale);
+  rescaleChannels(stream, factors);
 }
 
 void applyEvents(const Path& path, Stream& stream) {

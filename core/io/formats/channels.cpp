@@ -68,11 +68,11 @@ bool namesElectrode(const std::vector<std::string>& words) {
   return letters <= 4 && word.find_first_not_of(kDigits, letters) == std::string_view::npos;
 }
 
+}  // namespace
+
 bool isVoltageType(ChannelType type) {
   return type != ChannelType::Stim && type != ChannelType::Misc && type != ChannelType::Resp;
 }
-
-}  // namespace
 
 std::vector<ChannelType> typesFromLabels(const std::vector<Channel>& channels) {
   std::vector<std::optional<ChannelType>> known;
@@ -104,9 +104,10 @@ std::optional<ChannelType> typeNamed(std::string_view name) {
 
 std::optional<SiUnit> siUnit(std::string_view unit) {
   std::string key = columnKey(unit);
-  // The micro sign, Greek mu, and mu in Shift JIS after it was read as Latin-1.
+  // The micro sign, Greek mu in both cases, and mu in Shift JIS after it was read as Latin-1.
   for (const auto& [from, to] : {std::pair{"\u00B5", "u"},
                                  {"\u03BC", "u"},
+                                 {"\u039C", "u"},
                                  {"\u0083\u00CA", "u"},
                                  {"micro", "u"},
                                  {"milli", "m"},
@@ -154,8 +155,9 @@ void warnOfUnknownUnits(Recording& recording) {
         concat(channel.name, " (", channel.otherUnit->empty() ? "no unit" : *channel.otherUnit, ")"));
   }
   if (names.empty()) return;
-  recording.warnings.push_back(concat("The unit is not a known voltage in ", listSome(names),
-                                      ". These values are as stored, and are not used as EEG."));
+  recording.warnings.push_back(
+      concat(kUnknownUnitWarning, listSome(names),
+             ". These values are as stored, and are not used as EEG until you state their unit."));
 }
 
 void makeNamesUnique(Recording& recording) {

@@ -22,6 +22,8 @@ std::optional<SiUnit> siUnit(std::string_view unit);
 /// Returns the factor from the file's `unit` to SI, and gives a magnetic unit a MEG type. Any other unit
 /// stays with the channel, which is then not taken for EEG.
 double applyUnit(Channel& channel, std::string_view unit);
+bool isVoltageType(ChannelType type);
+inline constexpr std::string_view kUnknownUnitWarning = "The unit is not a known voltage in ";
 /// Names the channels that have no unit, or an unknown one where their label suggests a voltage.
 void warnOfUnknownUnits(Recording& recording);
 

@@ -151,7 +151,7 @@ bool lacksElectrodePositions(const Recording& recording) {
 }
 
 Placement placeByDefault(Recording& recording, const LayoutSettings& settings) {
-  const bool overridden = settings != LayoutSettings{};
+  const bool overridden = settings.unit || !settings.axes.empty() || settings.matching;
   if (const auto electrodes = findBidsElectrodes(recording.name)) {
     try {
       return applyLayout(recording, openLayout(*electrodes), settings);
@@ -165,8 +165,7 @@ Placement placeByDefault(Recording& recording, const LayoutSettings& settings) {
   if (!lacksElectrodePositions(recording) || !namesAreStandard(recording)) return {};
   recording.warnings.emplace_back(
       "The recording has no electrode positions, so standard 10-05 positions are taken from the channels' "
-      "names. "
-      "Give a layout if they were measured.");
+      "names. Give a layout if they were measured.");
   return applyLayout(recording, standardLayout());
 }
 
@@ -188,8 +187,11 @@ Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSe
     if (!placement.unmatchedChannels.empty())
       warnings.push_back(concat("No position for ", listSome(placement.unmatchedChannels), "."));
     const std::string file = Path(layout.name).filename().string();
+    // Opening a BIDS recording has applied its electrodes once already.
+    std::erase_if(recording.warnings, [&](const std::string& old) { return old.starts_with(file + ": "); });
     for (const std::string& warning : warnings) recording.warnings.push_back(concat(file, ": ", warning));
-    if (&layout != &standardLayout()) recording.files.push_back(layout.name);
+    if (&layout != &standardLayout() && std::ranges::count(recording.files, layout.name) == 0)
+      recording.files.push_back(layout.name);
     return placement;
   });
 }
@@ -199,6 +201,24 @@ Placement placeSensors(Recording& recording, const LayoutSettings& settings) {
   if (settings.file == kStandardLayout)
     return applyLayout(recording, standardLayout(), {.matching = Matching::Name});
   return applyLayout(recording, openLayout(settings.file), settings);
+}
+
+Placement placeSensors(Stream& stream, const LayoutSettings& settings) {
+  Recording& header = stream.header;
+  namingFile(header.name, [&] { applyOverrides(stream, settings.channels); });
+  const std::vector<Channel> before = header.channels;
+  Placement placement = placeSensors(header, settings);
+  // A layout's names may suggest types, but the person's choice stands.
+  for (size_t i = 0; i < before.size(); ++i) {
+    if (settings.channels.types.contains(before[i].name)) header.channels[i].type = before[i].type;
+  }
+  return placement;
+}
+
+bool isNamedAsLayout(const Path& path) {
+  constexpr std::array kEndings{".elc", ".sfp",  ".loc",  ".locs", ".eloc",
+                                ".ced", ".bvct", ".bvef", ".hpts", ".xyz"};
+  return std::ranges::count(kEndings, lowerCase(path.extension().string())) > 0;
 }
 
 const std::vector<Choice>& lengthUnitChoices() {
@@ -228,6 +248,20 @@ const Options<LayoutSettings>& layoutOptions() {
       {{"layout-match", "name|order", "By name, or in order where there are no names, by default"},
        [](LayoutSettings& settings, Value value) {
          settings.matching = value.choice<Matching>({{"name"}, {"order"}});
+       }},
+      {{"channel-type", "NAME=TYPE", "What a channel is: eeg, eog, ecg, emg, resp, stim, seeg, ecog or misc",
+        true},
+       [](LayoutSettings& settings, Value value) {
+         const size_t equals = value.text().rfind('=');
+         const auto type = assignableType(value.text().substr(equals + 1));
+         if (equals == std::string::npos || !type) value.refuse("a channel and its type, such as X1=ecg");
+         settings.channels.types[value.text().substr(0, equals)] = *type;
+       }},
+      {{"unknown-unit", "uV|mV|V",
+        "The unit of the electrical channels for which the file gives no known one"},
+       [](LayoutSettings& settings, Value value) {
+         if (!isVoltageUnit(value.text())) value.refuse("a voltage unit, such as uV");
+         settings.channels.unknownUnit = value.text();
        }}};
   return options;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/analysis/option.h"
+#include "core/io/channel_overrides.h"
 #include "core/io/layouts/layout.h"
 
 namespace sourcescope {
@@ -17,6 +18,7 @@ struct LayoutSettings {
   std::optional<LengthUnit> unit;
   std::string axes;
   std::optional<Matching> matching;
+  ChannelOverrides channels;  ///< They decide which channels are electrodes.
 
   bool operator==(const LayoutSettings&) const = default;
 };
@@ -37,10 +39,14 @@ struct Placement {
 /// Gives the channels their positions, and adds the placement's warnings to the recording's. Channels of the
 /// layout's kind that it does not name lose the positions that they had.
 Placement placeSensors(Recording& recording, const LayoutSettings& settings = {});
+/// The same, after applying `settings.channels`, which may change the samples.
+Placement placeSensors(Stream& stream, const LayoutSettings& settings);
 Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSettings& settings = {});
 
 /// In the order of `LengthUnit`.
 const std::vector<Choice>& lengthUnitChoices();
+/// Whether the name's ending is one that only layouts have.
+bool isNamedAsLayout(const Path& path);
 const Options<LayoutSettings>& layoutOptions();
 
 }  // namespace sourcescope
