@@ -20,7 +20,8 @@ class ConvertTest : public QObject {
     const CliResult result = runCli({"convert", scratch.path("a.vhdr"), scratch.path("a.npy"), "--json"});
     QCOMPARE(result.status, 0);
     VERIFY_CONTAINS(result.json["warnings"][0].toString(), "events, electrode positions");
-    VERIFY_BELOW(relativeError(loadNpy(scratch.path("a.npy")).topRows(4), samplesOf(recording).topRows(4)), 1e-6);
+    VERIFY_BELOW(relativeError(loadNpy(scratch.path("a.npy")).topRows(4), samplesOf(recording).topRows(4)),
+                 1e-6);
   }
 
   void neverOverwritesAFileOfTheInputsSet() {
@@ -43,7 +44,8 @@ class ConvertTest : public QObject {
     const std::string in = scratch.path("a-ave.fif");
     saveRecording(in, demo);
     VERIFY_CONTAINS(runCli({"convert", in, scratch.path("a.npy")}).err, "Only the first of 2 conditions");
-    QCOMPARE(runCli({"convert", in, scratch.path("b.csv"), "--condition", demo.conditions[1].name}).status, 0);
+    QCOMPARE(runCli({"convert", in, scratch.path("b.csv"), "--condition", demo.conditions[1].name}).status,
+             0);
     const Recording second = openRecording(scratch.path("b.csv"));
     QCOMPARE(relativeError(samplesOf(second), demo.conditions[1].data.cast<double>()), 0.0);
     QCOMPARE(second.conditions[0].firstTime, demo.conditions[1].firstTime);
@@ -54,7 +56,8 @@ class ConvertTest : public QObject {
   void exitStatusTellsRefusalFromUsage() {
     const Scratch scratch;
     const std::string notes("+0\x14\x14\0+5\x14W\x14\0\0\0\0\0\0", 16);
-    const std::string in = scratch.write("a.edf", EdfFile{{{"EDF Annotations", "", 8}}, notes, "1", "0"}.bytes());
+    const std::string in =
+        scratch.write("a.edf", EdfFile{{{"EDF Annotations", "", 8}}, notes, "1", "0"}.bytes());
     QCOMPARE(runCli({"info", in, "--json"}).json["events"][0]["onset"].toDouble(), 5.0);
     QCOMPARE(runCli({"info", in}).status, 0);
     QCOMPARE(runCli({"image", in, "--method", "mne"}).status, 1);

@@ -16,12 +16,14 @@ class BrainVisionTest : public QObject {
     // Returns the header's path.
     std::string writeTo(const Scratch& scratch) const {
       (void)scratch.write(stem + ".eeg", data);
-      (void)scratch.write(stem + ".vmrk",
-                          "Brain Vision Data Exchange Marker File, Version 1.0\r\n[Marker Infos]\r\n" + markers);
-      return scratch.write(stem + ".vhdr",
-                           concat("Brain Vision Data Exchange Header File Version 1.0\n[Channel Infos]\n", channels,
-                                  "\n[Common Infos]\nDataFile=a.eeg\nMarkerFile=a.vmrk\nNumberOfChannels=2\n",
-                                  "; SamplingInterval=1\nSamplingInterval=10000\n", common, "\n"));
+      (void)scratch.write(
+          stem + ".vmrk",
+          "Brain Vision Data Exchange Marker File, Version 1.0\r\n[Marker Infos]\r\n" + markers);
+      return scratch.write(
+          stem + ".vhdr",
+          concat("Brain Vision Data Exchange Header File Version 1.0\n[Channel Infos]\n", channels,
+                 "\n[Common Infos]\nDataFile=a.eeg\nMarkerFile=a.vmrk\nNumberOfChannels=2\n",
+                 "; SamplingInterval=1\nSamplingInterval=10000\n", common, "\n"));
     }
   };
 
@@ -54,14 +56,16 @@ class BrainVisionTest : public QObject {
 
   void countsMarkersFromOne() {
     const Recording recording =
-        open({.markers = "Mk1=New Segment,,1,1,0,20000101000001500000\nMk2=Stimulus,S  1,1,1,0\nMk3=Response,R  2,3,2,0"});
+        open({.markers = "Mk1=New Segment,,1,1,0,20000101000001500000\nMk2=Stimulus,S  "
+                         "1,1,1,0\nMk3=Response,R  2,3,2,0"});
     COMPARE_TEXT(eventsOf(recording), "0+0.01 Stimulus/S  1; 0.02+0.02 Response/R  2");
     QCOMPARE(recording.startClock.value_or(0), 946684801.5);
   }
 
   void readsEscapedCommasAndLatin1() {
-    const Recording recording =
-        open({.channels = "Ch1=C3\\1a,,0.5,\xB5V\nCh2=C4,,0.5", .markers = "Mk1=Comment,m\xFC" "de\\1 wach,2,0,0"});
+    const Recording recording = open({.channels = "Ch1=C3\\1a,,0.5,\xB5V\nCh2=C4,,0.5",
+                                      .markers = "Mk1=Comment,m\xFC"
+                                                 "de\\1 wach,2,0,0"});
     COMPARE_TEXT(recording.channels[0].name, "C3,a");
     COMPARE_TEXT(eventsOf(recording), "0.01+0 müde, wach");
     VERIFY_BELOW(errorOf(recording), 1e-6);
@@ -98,8 +102,9 @@ class BrainVisionTest : public QObject {
   }
 
   void readsAnAverageWithItsTimeZero() {
-    const Recording recording = open({.common = "SegmentationType=MARKERBASED\nAveraged=YES\nAveragedSegments=33",
-                                      .markers = "Mk1=Time 0,,2,1,0"});
+    const Recording recording =
+        open({.common = "SegmentationType=MARKERBASED\nAveraged=YES\nAveragedSegments=33",
+              .markers = "Mk1=Time 0,,2,1,0"});
     QVERIFY(!recording.continuous);
     QCOMPARE(recording.conditions.front().trials, 33);
     QCOMPARE(recording.conditions.front().firstTime, -0.01);

@@ -52,11 +52,14 @@ class EdfTest : public QObject {
 
   void interpolatesSlowSignalsAndHoldsTriggers() {
     const EdfFile file{{{}, {"Pz", "uV", 2}, {"Trigger", "", 1}},
-                       words({1, 2, 3, 4, 10, 20, 0, 5, 6, 7, 8, 30, 50, 7}), "2"};
+                       words({1, 2, 3, 4, 10, 20, 0, 5, 6, 7, 8, 30, 50, 7}),
+                       "2"};
     const Scratch scratch;
     const Stream stream = openStream(scratch.write("a.edf", file.bytes()));
     const Eigen::MatrixXf data = stream.samples->read(0, 8);
-    VERIFY_BELOW(relativeError(1e6 * data.row(1).cast<double>(), Eigen::MatrixXd{{10, 15, 20, 25, 30, 40, 50, 50}}), 1e-6);
+    VERIFY_BELOW(
+        relativeError(1e6 * data.row(1).cast<double>(), Eigen::MatrixXd{{10, 15, 20, 25, 30, 40, 50, 50}}),
+        1e-6);
     QVERIFY(data.row(2) == (Eigen::MatrixXf{{0, 0, 0, 0, 7, 7, 7, 7}}));
     for (Index first = 0; first < 8; ++first) QVERIFY(stream.samples->read(first, 1) == data.col(first));
     VERIFY_CONTAINS(warningsOf(stream.header), "Pz (2 Hz)");
@@ -97,26 +100,35 @@ class EdfTest : public QObject {
   }
 
   void numbersDuplicateLabels() {
-    const Recording recording = open({{{"Cz", "uV", 1}, {"Cz-0", "uV", 1}, {"Cz", "uV", 1}}, words({1, 2, 3})});
-    COMPARE_TEXT(recording.channels[0].name + recording.channels[1].name + recording.channels[2].name, "Cz-1Cz-0Cz-2");
+    const Recording recording =
+        open({{{"Cz", "uV", 1}, {"Cz-0", "uV", 1}, {"Cz", "uV", 1}}, words({1, 2, 3})});
+    COMPARE_TEXT(recording.channels[0].name + recording.channels[1].name + recording.channels[2].name,
+                 "Cz-1Cz-0Cz-2");
     VERIFY_CONTAINS(warningsOf(recording), "duplicate");
   }
 
   void readsLatin1AndUtf8() {
-    const Recording recording = open(
-        {{{"Schl\xE4" "fe"}, notes()}, words({1, 2, 3, 4}) + lists("+0||$+0|Ger\xE4t|$+1|Gerät 仰卧|$"), "1", "1", "EDF+C"});
+    const Recording recording = open({{{"Schl\xE4"
+                                        "fe"},
+                                       notes()},
+                                      words({1, 2, 3, 4}) + lists("+0||$+0|Ger\xE4t|$+1|Gerät 仰卧|$"),
+                                      "1",
+                                      "1",
+                                      "EDF+C"});
     COMPARE_TEXT(recording.channels[0].name, "Schläfe");
     COMPARE_TEXT(eventsOf(recording), "0+0 Gerät; 1+0 Gerät 仰卧");
   }
 
   void tellsOtherSignalsFromEeg() {
     EdfFile file{.leads = {}};
-    for (const char* label : {"EEG Fp1-Ref", "FC5.", "T3-T5", "B17", "EEG EKG1-REF", "ECG II", "HEOG", "LOC-A2", "E1-M2",
-                              "Chin1", "TRIGGER", "STI 014", "Airflow", "SpO2", "EXG1", "POL $A1"}) {
+    for (const char* label :
+         {"EEG Fp1-Ref", "FC5.", "T3-T5", "B17", "EEG EKG1-REF", "ECG II", "HEOG", "LOC-A2", "E1-M2", "Chin1",
+          "TRIGGER", "STI 014", "Airflow", "SpO2", "EXG1", "POL $A1"}) {
       file.leads.push_back({label, "uV", 1});
       file.data += words({0});
     }
-    COMPARE_TEXT(typesOf(open(file)), "eeg eeg eeg eeg ecg ecg eog eog eog emg stim stim resp misc misc misc");
+    COMPARE_TEXT(typesOf(open(file)),
+                 "eeg eeg eeg eeg ecg ecg eog eog eog emg stim stim resp misc misc misc");
   }
 
   void readsAnnotationsAlone() {
@@ -134,7 +146,8 @@ class EdfTest : public QObject {
     const Recording recording = open({.leads = {{"Cz", "uV", 2, full}, {"Status", "Boolean", 2, full}},
                                       .data = std::string("\xFE\xFF\xFF\0\0\1\5\0\x9C\1\1\x1C", 12),
                                       .kind = "24BIT",
-                                      .version = "\xFF" "BIOSEMI"});
+                                      .version = "\xFF"
+                                                 "BIOSEMI"});
     const Eigen::ArrayXXd expected{{-2e-6, 65536e-6}, {5, 257}};
     VERIFY_BELOW((samplesOf(recording).array() / expected - 1).abs().maxCoeff(), 1e-6);
   }

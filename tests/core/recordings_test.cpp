@@ -8,7 +8,9 @@ class RecordingsTest : public QObject {
 
   static std::string shared(const std::string& name) { return sharedData("recordings/" + name); }
   static QJsonObject reference() {
-    return QJsonDocument::fromJson(QByteArray::fromStdString(readFile(sharedData("reference/recordings.json")))).object();
+    return QJsonDocument::fromJson(
+               QByteArray::fromStdString(readFile(sharedData("reference/recordings.json"))))
+        .object();
   }
   static void copyFolder(const std::string& name, const std::string& to) {
     std::filesystem::create_directory(to);
@@ -41,18 +43,23 @@ class RecordingsTest : public QObject {
       const Stream stream = openStream(sharedData(name.toStdString()));
       const Recording& header = stream.header;
       const auto summary = [&](double rate, Index samples, Index channels, Index events) {
-        return concat(name.toStdString(), " ", formatNumber(rate, 9), " Hz ", channels, " × ", samples, ", ", events);
+        return concat(name.toStdString(), " ", formatNumber(rate, 9), " Hz ", channels, " × ", samples, ", ",
+                      events);
       };
       const QJsonObject types = expected["channel_types"].toObject();
       int channels = 0;
       for (const QString& type : types.keys()) {
         channels += types[type].toInt();
         if (type == "eeg" || type == "misc") continue;
-        const auto isType = [&](const Channel& channel) { return typeName(channel.type) == type.toStdString(); };
+        const auto isType = [&](const Channel& channel) {
+          return typeName(channel.type) == type.toStdString();
+        };
         QCOMPARE(std::ranges::count_if(header.channels, isType), types[type].toInt());
       }
-      COMPARE_TEXT(summary(header.samplingRate, stream.samples->samples(), std::ssize(header.channels), std::ssize(header.events)),
-                   summary(expected["sfreq"].toDouble(), expected["n_times"].toInt(), channels, expected["annotations"].toInt()));
+      COMPARE_TEXT(summary(header.samplingRate, stream.samples->samples(), std::ssize(header.channels),
+                           std::ssize(header.events)),
+                   summary(expected["sfreq"].toDouble(), expected["n_times"].toInt(), channels,
+                           expected["annotations"].toInt()));
       const Eigen::MatrixXd data = stream.samples->read(0, stream.samples->samples()).cast<double>();
       for (const auto& entry : expected["probes"].toArray()) {
         const QJsonObject probe = entry.toObject();
@@ -60,16 +67,20 @@ class RecordingsTest : public QObject {
         QCOMPARE(asText(header.channels[probe["index"].toInt()].name), probe["name"].toString());
         // Samples are held in single precision.
         const double tolerance = 2e-7 * row.abs().maxCoeff() + 1e-30;
-        for (int i = 0; i < 3; ++i) VERIFY_BELOW(std::abs(row[i] - probe["first_samples"].toArray()[i].toDouble()), tolerance);
-        VERIFY_BELOW(std::abs(std::sqrt((row - row.mean()).square().mean()) - probe["std"].toDouble()), tolerance);
+        for (int i = 0; i < 3; ++i)
+          VERIFY_BELOW(std::abs(row[i] - probe["first_samples"].toArray()[i].toDouble()), tolerance);
+        VERIFY_BELOW(std::abs(std::sqrt((row - row.mean()).square().mean()) - probe["std"].toDouble()),
+                     tolerance);
       }
     }
   }
 
   void labelsTellEegFromTheRest() {
     QVERIFY(typesOf(openStream(shared("brainvision/bv_dig_test.vhdr")).header).ends_with("eeg ecg eog eog"));
-    QVERIFY(typesOf(openStream(shared("edf/test.bdf")).header).ends_with("misc eog eog eog misc eeg eeg misc stim"));
-    QVERIFY(typesOf(openStream(shared("edf/MB0400FU.EDF")).header).ends_with("eeg misc eeg eeg misc misc misc"));
+    QVERIFY(typesOf(openStream(shared("edf/test.bdf")).header)
+                .ends_with("misc eog eog eog misc eeg eeg misc stim"));
+    QVERIFY(
+        typesOf(openStream(shared("edf/MB0400FU.EDF")).header).ends_with("eeg misc eeg eeg misc misc misc"));
   }
 
   void ctfMatchesItsFifTwin() {
@@ -83,9 +94,17 @@ class RecordingsTest : public QObject {
       VERIFY_BELOW((a.axes.col(2) - b.axes.col(2)).norm(), 1e-5);
       if (a.coil == 5004) VERIFY_BELOW((a.axes - b.axes).norm(), 1e-5);
     }
-    const auto third = [](const Recording& r) { return *std::ranges::find(r.compensations, 3, &Compensation::grade); };
-    QVERIFY(third(ctf).references == third(fif).references);
-    VERIFY_BELOW(relativeError(third(ctf).weights, third(fif).weights), 1e-5);
+    const auto third = [](const Recording& r) {
+      return *std::ranges::find(r.compensations, 3, &Compensation::grade);
+    };
+    const Compensation ours = third(ctf);
+    const Compensation theirs = third(fif);
+    QVERIFY(ours.sensors == theirs.sensors &&
+            std::ranges::is_permutation(ours.references, theirs.references));
+    for (Index i = 0; i < ours.weights.cols(); ++i) {
+      const Index same = std::ranges::find(theirs.references, ours.references[i]) - theirs.references.begin();
+      VERIFY_BELOW(relativeError(ours.weights.col(i), theirs.weights.col(same)), 1e-5);
+    }
     QCOMPARE(std::ranges::count(ctf.channels, true, &Channel::bad), 7);
     QCOMPARE(ctf.conditions.size(), 1U);
     QCOMPARE(ctf.conditions[0].trials, 302);
@@ -95,9 +114,10 @@ class RecordingsTest : public QObject {
   void ctfMarkersAndBadSegmentsCountFromTheirTrial() {
     const Scratch scratch;
     copyFolder("ctf/somMDYO-18av.ds", scratch.path("renamed.ds"));
-    (void)scratch.write("renamed.ds/MarkerFile.mrk",
-                        "NUMBER OF MARKERS:\n1\n\nCLASSGROUPID:\n3\nNAME:\nTr18\nNUMBER OF SAMPLES:\n1\nLIST OF SAMPLES:\n"
-                        "TRIAL NUMBER\t\tTIME FROM SYNC POINT (in seconds)\n   +1\t\t  +0.1\n\nCLASSGROUPID:\n3\n");
+    (void)scratch.write(
+        "renamed.ds/MarkerFile.mrk",
+        "NUMBER OF MARKERS:\n1\n\nCLASSGROUPID:\n3\nNAME:\nTr18\nNUMBER OF SAMPLES:\n1\nLIST OF SAMPLES:\n"
+        "TRIAL NUMBER\t\tTIME FROM SYNC POINT (in seconds)\n   +1\t\t  +0.1\n\nCLASSGROUPID:\n3\n");
     (void)scratch.write("renamed.ds/bad.segments", "1\t0\t0.1\n");
     COMPARE_TEXT(eventsOf(openRecording(scratch.path("renamed.ds/"))), "0.0496+0.1 BAD_segment; 0.4+0 Tr18");
   }
@@ -105,15 +125,19 @@ class RecordingsTest : public QObject {
   // MNE-Python's position and normal of one sensor, in head coordinates.
   void megSensorsAreInHeadCoordinates() {
     const std::vector<std::tuple<std::string, std::string, Point, Point>> expected{
-{"4d/c,rfDC", "A216", {-74.724, -80.067, -45.882}, {-0.8435, -0.5362, -0.0317}},
-{"kit/test.sqd", "MEG 100", {79.676, 110.836, 55.213}, {0.7601, 0.6494, -0.0213}},
-{"kit/Example_PQA160C_1001-export_anonymyze.con", "RP43", {74.125, -67.510, 110.200}, {0.6320, -0.5608, 0.5348}}};
+        {"4d/c,rfDC", "A216", {-74.724, -80.067, -45.882}, {-0.8435, -0.5362, -0.0317}},
+        {"kit/test.sqd", "MEG 100", {79.676, 110.836, 55.213}, {0.7601, 0.6494, -0.0213}},
+        {"kit/Example_PQA160C_1001-export_anonymyze.con",
+         "RP43",
+         {74.125, -67.510, 110.200},
+         {0.6320, -0.5608, 0.5348}}};
     for (const auto& [file, name, millimetres, normal] : expected) {
       const Recording header = openStream(shared(file)).header;
       const Channel& channel = header.channels.at(header.findChannel(name).value_or(-1));
       VERIFY_BELOW((channel.position.value_or(Point::Zero()) / kMillimetre - millimetres).norm(), 0.01);
       VERIFY_BELOW((channel.axes.col(2) - normal).norm(), 1e-3);
-      QVERIFY(header.headPoints.size() > 8);
+      // Three fiducials and five marker coils, and in two of the files the scalp.
+      QVERIFY(header.headPoints.size() >= 8);
     }
   }
 
@@ -130,7 +154,8 @@ class RecordingsTest : public QObject {
       const Scratch scratch;
       const std::string copy = scratch.path(Path(folder).filename().string());
       copyFolder(folder, copy);
-      COMPARE_TEXT(tryDamagedCopies(concat(copy, "/", damaged), concat(copy, "/", opened), 40, headerBytes), "");
+      COMPARE_TEXT(tryDamagedCopies(concat(copy, "/", damaged), concat(copy, "/", opened), 40, headerBytes),
+                   "");
     }
   }
 };

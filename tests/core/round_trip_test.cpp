@@ -45,7 +45,8 @@ class RoundTripTest : public QObject {
         COMPARE_TEXT(read.channels[i].name, written.channels[i].name);
         const auto position = read.channels[i].position;
         QCOMPARE(!position, warnings.find("electrode positions") != std::string::npos);
-        if (position) VERIFY_BELOW((*position - written.channels[i].position.value_or(Point::Zero())).norm(), 1e-7);
+        if (position)
+          VERIFY_BELOW((*position - written.channels[i].position.value_or(Point::Zero())).norm(), 1e-7);
       }
       if (name.endsWith("sv")) {
         VERIFY_CONTAINS(warnings, "cannot hold events");
@@ -111,7 +112,8 @@ class RoundTripTest : public QObject {
                     if (step == "Writing") stop.request_stop();
                   }};
     const Stream stream = streamOf(randomRecording(1, 100, 100));
-    VERIFY_CONTAINS(messageOf<Cancelled>([&] { saveStream(scratch.path(name.toStdString()), stream, job); }), "Cancelled");
+    VERIFY_CONTAINS(messageOf<Cancelled>([&] { saveStream(scratch.path(name.toStdString()), stream, job); }),
+                    "Cancelled");
     QCOMPARE(scratch.files(), QStringList());
   }
 

@@ -19,10 +19,12 @@ class VendorFilesTest : public QObject {
     return matArray(name, 6, static_cast<int>(values.size()), matElement(9, bytesOf(values)));
   }
   static std::string matText(const std::string& name, const std::u16string& text) {
-    return matArray(name, 4, static_cast<int>(text.size()), matElement(4, bytesOf<char16_t>({text.begin(), text.end()})));
+    return matArray(name, 4, static_cast<int>(text.size()),
+                    matElement(4, bytesOf<char16_t>({text.begin(), text.end()})));
   }
   static std::string matEvents(const std::vector<std::pair<std::u16string, double>>& events) {
-    std::string content = bytesOf<int>({0x40005, 8}) + matElement(1, std::string("type\0\0\0\0latency\0", 16));
+    std::string content =
+        bytesOf<int>({0x40005, 8}) + matElement(1, std::string("type\0\0\0\0latency\0", 16));
     for (const auto& event : events) content += matText("", event.first) + matNumbers("", {event.second});
     return matArray("event", 2, static_cast<int>(events.size()), content);
   }
@@ -69,14 +71,18 @@ class VendorFilesTest : public QObject {
     }
     std::filesystem::resize_file(scratch.path("b.fdt"), 20);
     VERIFY_CONTAINS(warningsOf(openRecording(scratch.path("b.set"))), "2 of 3 samples");
-    VERIFY_REFUSED(openRecording(scratch.write("c.set", dataSet(1e9, 1, matNumbers("data", {1, 2})))), "2 values");
-    VERIFY_REFUSED(openRecording(scratch.write("c.set", readFile(scratch.path("a.set")).substr(0, 500))), "truncated");
+    VERIFY_REFUSED(openRecording(scratch.write("c.set", dataSet(1e9, 1, matNumbers("data", {1, 2})))),
+                   "2 values");
+    VERIFY_REFUSED(openRecording(scratch.write("c.set", readFile(scratch.path("a.set")).substr(0, 500))),
+                   "truncated");
   }
 
   void eeglabEpochsAreNamedByTheirEventAtZero() {
     const Recording recording = openRecording(Scratch().write(
-        "a.set", dataSet(2, 3, matNumbers("xmin", {-0.01}) + matNumbers("data", {1, 2, 3, 4, 0, 0, 0, 0, 3, 4, 5, 6}) +
-                                   matEvents({{u"cue", 1}, {u"go", 2}, {u"stop", 4}, {u"go", 6}}))));
+        "a.set",
+        dataSet(2, 3,
+                matNumbers("xmin", {-0.01}) + matNumbers("data", {1, 2, 3, 4, 0, 0, 0, 0, 3, 4, 5, 6}) +
+                    matEvents({{u"cue", 1}, {u"go", 2}, {u"stop", 4}, {u"go", 6}}))));
     QCOMPARE(recording.epochs.size(), 3U);
     COMPARE_TEXT(recording.conditions.at(0).name + recording.conditions.at(1).name, "gostop");
     QCOMPARE(recording.conditions[0].firstTime, -0.01);
@@ -87,10 +93,12 @@ class VendorFilesTest : public QObject {
     const std::string narrow = bytesOf<std::int16_t>({100, -500, 200, 600, 300, 700, 400, 800});
     const std::string wide = bytesOf<int>({100, -500, 200, 600, 300, 700, 400, 800});
     const std::string blocks = bytesOf<std::int16_t>({100, 200, -500, 600, 300, 400, 700, 800});
-    for (const std::string& bytes : {neuroscan(narrow, 2, 4, 1), neuroscan(narrow, 2, 0, 1), neuroscan(wide, 4, 4, 4),
-                                     neuroscan(wide, 4, 0, 1), neuroscan(blocks, 2, 4, 4)}) {
+    for (const std::string& bytes :
+         {neuroscan(narrow, 2, 4, 1), neuroscan(narrow, 2, 0, 1), neuroscan(wide, 4, 4, 4),
+          neuroscan(wide, 4, 0, 1), neuroscan(blocks, 2, 4, 4)}) {
       const Recording recording = openRecording(Scratch().write("a.cnt", bytes));
-      VERIFY_BELOW(relativeError(1e4 * samplesOf(recording), Eigen::MatrixXd{{1, 2, 3, 4}, {-5, 6, 7, 8}}), 1e-6);
+      VERIFY_BELOW(relativeError(1e4 * samplesOf(recording), Eigen::MatrixXd{{1, 2, 3, 4}, {-5, 6, 7, 8}}),
+                   1e-6);
       COMPARE_TEXT(eventsOf(recording), "0.01+0 42");
       COMPARE_TEXT(typesOf(recording), "eeg eog");
     }

@@ -110,7 +110,9 @@ inline std::string tryDamagedCopies(const std::string& file, const std::string& 
                                     size_t headerBytes) {
   const std::string whole = readFile(file);
   Random random(whole.size());
-  const auto below = [&](size_t end) { return static_cast<size_t>(random.uniform() * static_cast<double>(end)); };
+  const auto below = [&](size_t end) {
+    return static_cast<size_t>(random.uniform() * static_cast<double>(end));
+  };
   std::string outcome;
   for (int copy = 0; copy < copies && outcome.empty(); ++copy) {
     std::string bytes = whole;
@@ -129,7 +131,8 @@ inline std::string tryDamagedCopies(const std::string& file, const std::string& 
         outcome = concat("copy ", copy, ": the samples do not match the channels");
       }
     } catch (const InputError& error) {
-      if (!std::string_view(error.what()).starts_with(Path(opened).parent_path().string())) outcome = error.what();
+      if (!std::string_view(error.what()).starts_with(Path(opened).parent_path().string()))
+        outcome = error.what();
     } catch (const std::exception& error) {
       outcome = concat("copy ", copy, ": ", error.what());
     }
@@ -141,4 +144,5 @@ inline std::string tryDamagedCopies(const std::string& file, const std::string& 
 }  // namespace sourcescope::test
 
 /// For std::string, which QCOMPARE cannot print.
-#define COMPARE_TEXT(actual, expected) QCOMPARE(sourcescope::test::asText(actual), sourcescope::test::asText(expected))
+#define COMPARE_TEXT(actual, expected) \
+  QCOMPARE(sourcescope::test::asText(actual), sourcescope::test::asText(expected))

@@ -60,7 +60,7 @@ class OpeningTest : public QObject {
     const std::vector<std::pair<std::string, const char*>> cases{
         {scratch_.path("missing.fif"), "exist"},
         {scratch_.write("empty.fif", ""), "is empty"},
-        {scratch_.write("cut.fif", whole.substr(0, whole.size() / 2)), "cut"},
+        {scratch_.write("cut.fif", whole.substr(0, whole.size() / 2)), "truncated"},
         {scratch_.write("foreign.fif", std::string(500, 'x')), "FIF"},
         {saved("unplaced-ave.fif", unplace), "positions"},
         {saved("spoilt-ave.fif", spoil), "NaN or infinite samples in MEG 005"}};
