@@ -38,3 +38,6 @@ set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZ
 file(GLOB window_benchmark_sources CONFIGURE_DEPENDS bench/window/*.cpp)
 add_executable(window_benchmarks ${window_benchmark_sources})
 target_link_libraries(window_benchmarks PRIVATE test_support sourcescope_ui benchmark::benchmark)
+
+add_executable(versus_jobs bench/versus/main.cpp)
+target_link_libraries(versus_jobs PRIVATE test_support)

@@ -35,7 +35,7 @@ class LcmvPeerTest : public QObject {
   void mapsAgree_data() {
     QTest::addColumn<QJsonObject>("peer");
     for (const auto& entry : stored_["cases"].toArray())
-      QTest::newRow(qPrintable(entry["name"].toString())) << entry.toObject();
+      QTest::newRow(qPrintable(entry.toObject()["name"].toString())) << entry.toObject();
   }
 
   void mapsAgree() {

@@ -2,6 +2,7 @@
 #include "core/compute/linear_algebra.h"
 #include "core/compute/random.h"
 #include "core/inverse/regularisation.h"
+#include "core/text.h"
 #include "tests/support/files.h"
 #include "tests/support/known_sources.h"
 #include "tests/support/suite.h"
@@ -110,7 +111,7 @@ class PipelineTest : public QObject {
       AnalysisSettings settings =
           coarse(ids.at(random() % ids.size()), {{"reg", random() % 2 == 0 ? "0.1" : "0.02"}});
       settings.window = Interval{0, random() % 2 == 0 ? 0.3 : 0.15};
-      if (random() % 5 == 0) settings.preparation.bad = {"Cz"};
+      if (random() % 5 == 0) settings.preparation.bad = {recording->channels[9].name};
       VERIFY_BELOW(mapError(warm.image(recording, settings), Pipeline().image(recording, settings)), 1e-6);
     }
   }
@@ -175,7 +176,7 @@ class PipelineTest : public QObject {
     Eigen::VectorXd noise(points);
     for (Index point = 0; point < points; ++point) {
       column[point] = (block(point, at) * direction).norm();
-      row[point] = std::sqrt(largestEigenvalue(block(at, point) * block(at, point).transpose()));
+      row[point] = std::sqrt(eigensystem(block(at, point) * block(at, point).transpose()).values[0]);
       noise[point] = filter.weights(point).norm();
     }
     const Point position = image.space->points.col(at);

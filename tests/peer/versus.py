@@ -1,0 +1,113 @@
+"""Times Sourcescope beside MNE-Python, each job in a process of its own, and checks that they agree.
+
+scripts/benchmark runs this.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from peer_jobs import AUDVIS
+
+PEER = [sys.executable, str(Path(__file__).with_name("peer_jobs.py"))]
+
+
+@dataclass
+class Job:
+    title: str
+    tolerance: float = 0.01
+
+
+JOBS = {
+    "file-to-map": Job("file to dSPM map"),
+    "lead-field": Job("MEG sphere lead field", 0.005),
+    "dspm-step": Job("regularisation step, dSPM"),
+    "lcmv-step": Job("regularisation step, LCMV"),
+    "eloreta": Job("eLORETA"),
+    "agmn-rug": Job("AGMN-RUG, one sample (NumPy)"),
+    "dipole": Job("dipole fit, 100 samples", 0.03),
+    "bem": Job("three-layer BEM and EEG lead field", 0.02),
+    "band-pass": Job("band-pass, 64 channels × 1 hour"),
+}
+
+
+@dataclass
+class Timing:
+    seconds: float
+    megabytes: int
+
+    def __str__(self) -> str:
+        return f"{1e3 * self.seconds:,.{1 if self.seconds < 0.1 else 0}f} ms | {self.megabytes} MB"
+
+
+def run(command: list[str]) -> tuple[str, Timing]:
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"{' '.join(command)} failed:\n{output}")
+    return output, Timing(time.perf_counter() - start, usage.ru_maxrss >> 10)
+
+
+def time_inside(program: list[str], job: str, folder: Path, repeats: int) -> Timing:
+    output, whole = run([*program, job, str(folder), str(repeats)])
+    return Timing(statistics.median(map(float, output.split()[-repeats:])), whole.megabytes)
+
+
+def time_whole_process(programs: Path, folder: Path, repeats: int) -> Timing:
+    command = [
+        *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),
+        *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--origin=0,0,40", "--radius", "90"),
+        *("--points", folder / "points.tsv", "--method", "dspm", "--depth", "0", "--time", "0.093"),
+        *("--out", folder / "ours.npy"),
+    ]
+    timings = [run(list(map(str, command)))[1] for _ in range(repeats)]
+    return Timing(statistics.median(timing.seconds for timing in timings), timings[0].megabytes)
+
+
+def difference(job: str, folder: Path) -> float:
+    ours, peer = (np.load(folder / name).squeeze() for name in ("ours.npy", "peer.npy"))
+    if job == "bem":
+        ours, peer = ours - ours.mean(axis=0), peer - peer.mean(axis=0)
+    if job == "agmn-rug":
+        # Array gain has no unit.
+        ours, peer = ours / ours.max(), peer / peer.max()
+    return float(np.linalg.norm(ours - peer) / np.linalg.norm(peer))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", type=Path, help="the folder with sourcescope-cli and versus_jobs")
+    parser.add_argument("--only", choices=JOBS, action="append", help="a job to run; all by default")
+    parser.add_argument("--repeats", type=int, default=3, help="the peer's; ours has 3 times as many")
+    arguments = parser.parse_args()
+    print("| job | ours | memory | peer | memory | ratio | difference |\n|---|--:|--:|--:|--:|--:|--:|")
+    disagreeing = []
+    with tempfile.TemporaryDirectory() as name:
+        folder, repeats = Path(name), 3 * arguments.repeats
+        run([*PEER, "inputs", name, "0"])
+        for job in arguments.only or JOBS:
+            if job == "file-to-map":
+                ours = time_whole_process(arguments.programs, folder, repeats)
+            else:
+                ours = time_inside([str(arguments.programs / "versus_jobs")], job, folder, repeats)
+            peer = time_inside(PEER, job, folder, arguments.repeats)
+            error = difference(job, folder)
+            ratio = peer.seconds / ours.seconds
+            print(f"| {JOBS[job].title} | {ours} | {peer} | {ratio:.1f}× | {error:.0e} |", flush=True)
+            if not error < JOBS[job].tolerance:
+                disagreeing.append(job)
+    if disagreeing:
+        sys.exit(f"The results disagree: {', '.join(disagreeing)}")
+
+
+if __name__ == "__main__":
+    main()
