@@ -6,7 +6,7 @@ Usage: python tests/peer/dipole_fits.py ../shared/data/audvis
 import sys
 from pathlib import Path
 
-import mne  # type: ignore[import-untyped]
+import mne
 
 FITS = [
     ("Right Auditory", "meg", 0.093),

@@ -30,7 +30,9 @@ def lower_rank(evoked: mne.Evoked, noise: mne.Covariance, how: str) -> None:
     if how == "declared":
         basis = np.linalg.qr(patterns.T)[0].T
         shape = {"nrow": 1, "ncol": len(channels), "row_names": None, "col_names": evoked.ch_names}
-        evoked.add_proj([mne.Projection(data={**shape, "data": row[None]}, desc=str(row[0])) for row in basis])
+        evoked.add_proj(
+            [mne.Projection(data={**shape, "data": row[None]}, desc=str(row[0])) for row in basis]
+        )
     if how == "hidden":
         keep = np.eye(len(channels)) - np.linalg.pinv(patterns) @ patterns
         evoked.data = keep @ evoked.data
@@ -52,7 +54,9 @@ def lead_field(cli: str, file: Path, evoked: mne.Evoked) -> mne.Forward:
 
 
 def cases_for(cli: str, file: Path, array: str, loss: str) -> list[dict[str, object]]:
-    subprocess.run([cli, "simulate", "--array", array, "--out", file, *SIMULATE], check=True, capture_output=True)
+    subprocess.run(
+        [cli, "simulate", "--array", array, "--out", file, *SIMULATE], check=True, capture_output=True
+    )
     evoked, noise = mne.read_evokeds(file, 0), mne.read_cov(file)
     noise.update(data=(np.diag(noise.data) if noise["diag"] else noise.data).astype(float), diag=False)
     eeg = "eeg" in evoked

@@ -64,7 +64,13 @@ def time_inside(program: list[str], job: str, folder: Path, repeats: int) -> Tim
 
 def time_whole_process(programs: Path, folder: Path, repeats: int) -> Timing:
     command = [
-        *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),
+        *(
+            programs / "sourcescope-cli",
+            "image",
+            AUDVIS / "audvis-ave.fif.gz",
+            "--condition",
+            "Right Auditory",
+        ),
         *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--origin=0,0,40", "--radius", "90"),
         *("--points", folder / "points.tsv", "--method", "dspm", "--depth", "0", "--time", "0.093"),
         *("--out", folder / "ours.npy"),

@@ -129,6 +129,7 @@ class ExplorerTest : public QObject {
     QCOMPARE(app.find<QComboBox>("dipole")->currentText(), "Dipole 2");
     app.click("simulate");
     app.settle();
+    app.showTab("dataTabs", "Data");
     VERIFY_CONTAINS(app.text("recordingName"), "Auditory demo");
   }
 
@@ -140,7 +141,8 @@ class ExplorerTest : public QObject {
     for (int lesson = 1; lesson <= 10; ++lesson) {
       app.choose("lessons", QString("%1. ").arg(lesson));
       app.keepPicture(QString("lesson%1").arg(lesson));
-      QVERIFY(!app.text("lessonText").isEmpty());
+      const auto* text = app.find<QLabel>("lessonText");
+      QVERIFY(!text->text().isEmpty() && text->height() >= text->heightForWidth(text->width()));
       const auto sliders = learn->findChildren<QSlider*>(QRegularExpression("^lesson-"));
       QVERIFY(sliders.size() == 2 || sliders.size() == 3);
       for (QSlider* slider : sliders) {

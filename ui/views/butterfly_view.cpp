@@ -7,6 +7,16 @@
 
 namespace sourcescope::ui {
 
+namespace {
+
+void drawOverTraces(QPainter& painter, QPointF topLeft, const QString& text) {
+  const QRectF box(topLeft, QSizeF(painter.fontMetrics().horizontalAdvance(text) + 4, 13));
+  painter.fillRect(box, QColor(255, 255, 255, 225));
+  painter.drawText(box, Qt::AlignCenter, text);
+}
+
+}  // namespace
+
 std::optional<Interval>& intervalSetting(AnalysisSettings& settings, TimeTool tool) {
   if (tool == TimeTool::Covariance) return settings.covariance;
   if (tool == TimeTool::Control) return settings.control;
@@ -70,7 +80,7 @@ void ButterflyView::annotateData(QPainter& painter) {
             .normalized();
     painter.fillRect(area, translucent(colour, 30));
     painter.setPen(colour);
-    drawLabel(painter, area.topLeft() + QPointF(3, 12 * line), Qt::AlignLeft, name);
+    drawOverTraces(painter, area.topLeft() + QPointF(3, 13 * line), name);
   };
   band(TimeTool::Baseline, "baseline", QColor(110, 115, 122), 0);
   band(TimeTool::Control, "control", kSeriesColours[3], 1);
@@ -81,8 +91,7 @@ void ButterflyView::annotateData(QPainter& painter) {
   if (wanted.window) return;
   const double time = wanted.time.value_or(data_->axis.time(result.image().window->range.first));
   drawVertical(painter, 1e3 * time, kSeriesColours[1]);
-  drawLabel(painter, toPixel(1e3 * time, yAxis().low) + QPointF(4, 0), Qt::AlignBottom,
-            milliseconds(time, time));
+  drawOverTraces(painter, toPixel(1e3 * time, yAxis().low) + QPointF(3, -14), milliseconds(time, time));
 }
 
 void ButterflyView::setTime(double seconds) {

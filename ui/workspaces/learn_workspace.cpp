@@ -46,10 +46,13 @@ LearnWorkspace::LearnWorkspace(QWidget* parent)
   auto* sliders = new QWidget;
   controls_ = compactForm(sliders);
   auto* page = new QWidget;
-  QFormLayout* form = compactForm(page);
-  form->setSpacing(10);
-  for (QWidget* part : std::initializer_list<QWidget*>{list_, text_, sliders, exercise_}) form->addRow(part);
-  form->addRow(plainLabel({}, "All data here are simulated. Green rings mark the true sources."));
+  // A form layout would cut long texts off.
+  auto* column = new QVBoxLayout(page);
+  column->setContentsMargins({});
+  column->setSpacing(10);
+  for (QWidget* part : std::initializer_list<QWidget*>{list_, text_, sliders, exercise_})
+    column->addWidget(part);
+  column->addWidget(plainLabel({}, "All data here are simulated. Green rings mark the true sources."));
   addWidget(columnOf({scrolling(page), open}, 0));
   addWidget(splitter(Qt::Vertical, {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530},
                                     {new TracesPanel(model_), 140}}));

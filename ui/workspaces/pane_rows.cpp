@@ -16,6 +16,13 @@ constexpr size_t kMostPanes = 3;
 
 QString paneTitle(const PaneResult& pane) {
   QString title = qs(pane.image.method->title);
+  // The rule is all that tells some panes apart.
+  if (const Parameter* reg = pane.image.method->findParameter("reg")) {
+    for (const Choice& rule : reg->choices) {
+      if (rule.id == pane.image.parameters.at("reg") && rule.id != reg->initial)
+        title += " (" + qs(rule.title) + ")";
+    }
+  }
   if (pane.shown.show != Show::Map)
     title += ", " + qs(showChoices()[static_cast<size_t>(pane.shown.show)].title).toLower();
   return title + "  ";
