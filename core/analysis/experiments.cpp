@@ -79,7 +79,8 @@ Experiment oneSample() {
            errors("AGMN-RUG, eq. 30", simulation, {"agmn-rug", {{"reg", "eq30"}}}),
            errors("AGMN-RUG, full update", simulation, {"agmn-rug", {{"update", "full"}}}),
            errors("Recursive sLORETA", simulation, {"agmn-rug", {{"update", "sloreta"}}}),
-           errors("sLORETA", simulation, tunedSloreta())}};
+           errors("sLORETA", simulation, tunedSloreta()),
+           errors("sLORETA, λ² = 1/9", simulation, {"sloreta", {{"reg", "0.1111"}}})}};
 }
 
 Experiment overIterations() {
@@ -91,6 +92,17 @@ Experiment overIterations() {
   return experiment;
 }
 
+// A cancelled source keeps a faint peak, so its place alone does not show the loss.
+Measurement secondOverThird(std::string label, const Simulation& simulation, const MethodChoice& method) {
+  return {std::move(label), "%", [=](Seed seed) {
+            const Image image = imageOf(simulation, seed, method, paperBox(10));
+            const auto valueAt = [&](size_t source) {
+              return image.map[image.space->nearest(simulation.dipoles[source].position)];
+            };
+            return std::vector{100 * std::pow(static_cast<double>(valueAt(1) / valueAt(2)), 2)};
+          }};
+}
+
 Experiment overTime(std::string id, std::string title, std::string claim, std::optional<double> correlation) {
   const Simulation simulation = threeSources(200, 16, correlation);
   return {std::move(id),
@@ -99,7 +111,9 @@ Experiment overTime(std::string id, std::string title, std::string claim, std::o
           {errors("AGMN-RUG, pooled", simulation, {"agmn-rug"}),
            errors("AGMN-RUG, each sample", simulation, {"agmn-rug", {{"filters", "each"}}}),
            errors("sLORETA", simulation, tunedSloreta()),
-           errors("Array-gain LCMV", simulation, {"lcmv-array-gain"})}};
+           errors("Array-gain LCMV", simulation, {"lcmv-array-gain"}),
+           secondOverThird("AGMN-RUG: power of the second against the third", simulation, {"agmn-rug"}),
+           secondOverThird("LCMV: the same", simulation, {"lcmv-array-gain"})}};
 }
 
 Experiment fallingSnr() {
@@ -164,14 +178,14 @@ Experiment pointSpreadWidth() {
 }
 
 Experiment twoSources() {
-  const auto valley = [](const MethodChoice& method) {
-    return [method](Seed seed) {
+  const auto valley = [](const MethodChoice& method, double power = 1) {
+    return [method, power](Seed seed) {
       std::vector<double> shares;
       for (const double half : {21.0, 10.5, 7.0}) {
         const Point source = at(0, half, 101.5);
-        const Image image =
-            imageOf(longRecording({sineAt(source, 10), sineAt(at(0, -half, 101.5), 15)}, std::sqrt(2)), seed,
-                    method, paperBox(3.5));
+        const Image image = imageOf(
+            longRecording({sineAt(source, 10), sineAt(at(0, -half, 101.5), 15)}, std::sqrt(2 * power)), seed,
+            method, paperBox(3.5));
         shares.push_back(100 * image.map[image.space->nearest(at(0, 0, 101.5))] /
                          image.map[image.space->nearest(source)]);
       }
@@ -182,7 +196,8 @@ Experiment twoSources() {
           "Two sources 4.2, 2.1 and 1.4 cm apart, α = M: the map midway over that at a source",
           "The beamformer separates sources that sLORETA merges (Sekihara 2004).",
           {{"sLORETA, λ² = 10⁻³", "%", valley({"sloreta", {{"reg", "0.001"}}})},
-           {"Array-gain LCMV", "%", valley(unloaded())}}};
+           {"Array-gain LCMV", "%", valley(unloaded())},
+           {"Array-gain LCMV, α = 64M", "%", valley(unloaded(), 64)}}};
 }
 
 Experiment cancellation() {

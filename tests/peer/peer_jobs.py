@@ -2,8 +2,8 @@
 
 Usage: python tests/peer/peer_jobs.py JOB FOLDER REPEATS
 
-It prints the seconds of each repeat, after one to warm up, and writes FOLDER/peer.npy. The job "inputs" writes
-what both sides read. Each function below prepares a job and returns the part that is timed.
+It prints the seconds of each repeat, after one to warm up, and writes FOLDER/peer.npy. The job "inputs"
+writes what both sides read. Each function below prepares a job and returns the part that is timed.
 """
 
 import os
