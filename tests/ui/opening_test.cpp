@@ -53,16 +53,12 @@ class OpeningTest : public QObject {
     const auto before = app.window.model().result();
     const QImage picture = pictureOf(app.find("axial"));
     const std::string whole = readFile(saved("whole-ave.fif"));
-    const auto unplace = [](Recording& recording) {
-      for (Channel& channel : recording.channels) channel.position.reset();
-    };
     const auto spoil = [](Recording& recording) { recording.conditions[0].data(4, 9) = std::nanf(""); };
     const std::vector<std::pair<std::string, const char*>> cases{
         {scratch_.path("missing.fif"), "exist"},
         {scratch_.write("empty.fif", ""), "is empty"},
         {scratch_.write("cut.fif", whole.substr(0, whole.size() / 2)), "truncated"},
         {scratch_.write("foreign.fif", std::string(500, 'x')), "FIF"},
-        {saved("unplaced-ave.fif", unplace), "positions"},
         {saved("spoilt-ave.fif", spoil), "NaN or infinite samples in MEG 005"}};
     for (const auto& [path, cause] : cases) {
       app.open(path);
@@ -80,6 +76,15 @@ class OpeningTest : public QObject {
     app.click("remedy");
     app.settle();
     QCOMPARE(app.result().image().data->rank(), 147);
+  }
+
+  void anAverageWithoutPositionsWaitsInReviewForALayout() {
+    WindowDriver app;
+    app.open(saved("unplaced-ave.fif", [](Recording& recording) {
+      for (Channel& channel : recording.channels) channel.position.reset();
+    }));
+    VERIFY_CONTAINS(app.text("placement"), "No sensor positions");
+    QVERIFY(!app.find("imageThis")->isEnabled());
   }
 
   void theMapIsExportedButNeverOverAnInput() {

@@ -39,8 +39,10 @@ class ReviewDriver : public WindowDriver {
   /// As `choose`, and tells the box that a person did it.
   void pick(const QString& combo, const QString& text) {
     auto* box = find<QComboBox>(combo);
-    choose(combo, text);
-    emit box->activated(box->currentIndex());
+    const int index = box->findText(text, Qt::MatchStartsWith);
+    if (index < 0) qFatal("%s has no item %s.", qPrintable(combo), qPrintable(text));
+    box->setCurrentIndex(index);
+    emit box->activated(index);
     settle();
   }
   void clickAndWait(const QString& name) {

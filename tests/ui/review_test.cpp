@@ -21,15 +21,16 @@ class ReviewTest : public QObject {
         app.model().picture()->page->values.row(app.traceNamed(label)).cast<double>(), 256, 256);
     return std::sqrt(2 * spectrum.density.segment(48, 5).sum());
   }
-  // How far the left hemisphere's colour reaches above and below a trace's line, near one time.
+  // How far a left trace's dark colour reaches above and below its line, near one time.
   static std::pair<double, double> reachOf(ReviewDriver& app, const std::string& label, double time) {
     const QPointF line = app.traces()->toPixel(time, app.traceNamed(label));
     const QImage picture = pictureOf(app.traces());
     std::pair<double, double> reach;
-    for (int y = 0; y < picture.height(); ++y) {
+    const QRect area = app.traces()->plotArea().toRect();
+    for (int y = area.top(); y < area.bottom(); ++y) {
       for (int x = -3; x <= 3; ++x) {
         const QColor colour = picture.pixelColor(static_cast<int>(line.x()) + x, y);
-        if (colour.red() > 40 || colour.green() > 80 || colour.blue() < 130) continue;
+        if (colour.red() > 40 || colour.green() > 80) continue;
         reach = {std::max(reach.first, line.y() - y), std::max(reach.second, y - line.y())};
       }
     }

@@ -40,6 +40,13 @@ bool isVoltage(const ScaleKind& kind) {
   return kind.second.endsWith('V');
 }
 
+// As if behind the traces: on a long page a spike is no wider than the line that marks it.
+void drawMarkerLine(QPainter& painter, double x, double top, double bottom, const QColor& colour) {
+  painter.setCompositionMode(QPainter::CompositionMode_Darken);
+  painter.fillRect(QRectF(std::floor(x), top, 1, bottom - top), translucent(colour, 150));
+  painter.setCompositionMode(QPainter::CompositionMode_SourceOver);
+}
+
 }  // namespace
 
 QColor eventColour(const Event& event) {
@@ -249,7 +256,7 @@ void TraceView::annotateEvents(QPainter& painter) const {
     const bool tints = colour == kBadColour || event.duration < view.seconds;
     if (tints) painter.fillRect(QRectF(x, area.top(), extent, area.height()), translucent(colour, 28));
     painter.fillRect(QRectF(x, area.top() - 2, extent, 3), colour);
-    painter.fillRect(QRectF(std::floor(x), 2, 1, area.bottom() - 2), translucent(colour, 150));
+    drawMarkerLine(painter, x, 2, area.bottom(), colour);
     const double left = std::max(x, area.left()) + 3;
     const auto row = std::ranges::find_if(rowEnds, [&](double end) { return end <= left; });
     if (row == rowEnds.end()) continue;
@@ -299,8 +306,8 @@ void TraceView::annotateMark(QPainter& painter) const {
   const double from = xOf(view.marked().from);
   painter.fillRect(QRectF(from, area.top(), xOf(view.marked().to) - from, area.height()),
                    translucent(kSeriesColours[0], 35));
-  for (const double time : {view.cursor, view.reach})
-    painter.fillRect(QRectF(std::floor(xOf(time)), area.top(), 1, area.height()), kSeriesColours[0]);
+  for (const double time : std::set{view.cursor, view.reach})
+    drawMarkerLine(painter, xOf(time), area.top(), area.bottom(), kSeriesColours[0]);
 }
 
 void TraceView::resizeEvent(QResizeEvent* /*event*/) {
