@@ -61,8 +61,11 @@ void addScalpTerms(FitEquations& equations, const std::vector<Point>& points, co
   }
   const double limit = outlierLimitFor(medianDistance(heights));
   for (size_t i = 0; i < points.size(); ++i) {
-    if (std::abs(heights[i]) <= limit)
-      equations.add(normals[i].transpose() * motionOf(toMri, points[i]), heights[i], error);
+    // The weight fades out towards the limit, so that no point tips the fit by crossing it.
+    const double weight = 1 - std::pow(heights[i] / limit, 2);
+    if (weight > 0)
+      equations.add(normals[i].transpose() * motionOf(toMri, points[i]), heights[i],
+                    error / std::sqrt(weight));
   }
 }
 

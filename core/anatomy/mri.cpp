@@ -31,7 +31,7 @@ BrainMask::BrainMask(Volume volume, const std::optional<Point>& centre, const Jo
   for (float& value : volume.values) value = value > 0 ? 1 : 0;
   share_ = blurred(coarsened(volume, 2 * kMillimetre), 1);
   toVoxel_ = share_.toWorld.inverse();
-  outline_ = traceOutline(share_, centre ? *centre : craniumCentre(share_, {}), 0.4F, 4, job);
+  outline_ = traceOutline(share_, centre ? *centre : craniumCentre(share_, {}), 0, 0.4F, 4, job);
   outline_.blend(Outline::Blend::Median);
 }
 

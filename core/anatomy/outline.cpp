@@ -16,6 +16,27 @@ const Surface& raySphere(int subdivisions) {
   return spheres.at(subdivisions);
 }
 
+// In millimetres from the centre. A blurred edge lies where it reaches half its height, which is up to `blur`
+// in.
+template <typename ValueAt>
+double edgeAlong(const ValueAt& valueAt, float air, float threshold, int blur) {
+  constexpr int kFurthest = 170;
+  constexpr int kNearest = 5;
+  constexpr int kThickness = 3;
+  int edge = kFurthest;
+  for (int run = 0; run < kThickness; --edge) {
+    if (edge == kNearest) return kNearest;
+    run = valueAt(edge) > threshold ? run + 1 : 0;
+  }
+  edge += kThickness;
+  float level = threshold;
+  for (int at = edge; at >= edge - blur; --at) level = std::max(level, (air + valueAt(at)) / 2);
+  for (int steps = 0; steps < blur && valueAt(edge) <= level; ++steps) --edge;
+  const float above = valueAt(edge) - level;
+  const float below = level - valueAt(edge + 1);
+  return edge + (above > 0 && below > 0 ? above / (above + below) : 0.0);
+}
+
 }  // namespace
 
 const Points& Outline::rays() const {
@@ -72,32 +93,20 @@ Point craniumCentre(const Volume& volume, const Intensities& intensities) {
   return {centre.x(), centre.y(), level};
 }
 
-Outline traceOutline(const Volume& volume, const Point& centre, float threshold, int subdivisions,
+Outline traceOutline(const Volume& volume, const Point& centre, float air, float threshold, int subdivisions,
                      const Job& job) {
-  constexpr int kFurthest = 170;  // mm, as are the steps
-  constexpr int kNearest = 5;
-  constexpr int kThickness = 3;
+  const int blur =
+      static_cast<int>(std::lround(std::min(10.0, 1 + volume.voxelSize().maxCoeff() / kMillimetre)));
   Outline outline{centre, subdivisions};
   const Points& rays = outline.rays();
-  outline.radii.setConstant(rays.cols(), kNearest * kMillimetre);
+  outline.radii.resize(rays.cols());
   const Affine toVoxel = volume.toWorld.inverse();
   const Eigen::Vector3f start = (toVoxel * centre).cast<float>();
   forEachBlock(rays.cols(), 256, job, [&](Index first, Index count) {
     for (Index ray = first; ray < first + count; ++ray) {
       const Eigen::Vector3f step = (kMillimetre * toVoxel.linear() * rays.col(ray)).cast<float>();
-      const auto excess = [&](int at) {
-        return volume.sample(start + static_cast<float>(at) * step, threshold) - threshold;
-      };
-      int run = 0;
-      for (int at = kFurthest; at > kNearest; --at) {
-        run = excess(at) > 0 ? run + 1 : 0;
-        if (run < kThickness) continue;
-        const int edge = at + kThickness - 1;
-        const float beyond = std::min(excess(edge + 1), 0.0F);
-        outline.radii[ray] =
-            (edge + static_cast<double>(excess(edge) / (excess(edge) - beyond))) * kMillimetre;
-        break;
-      }
+      const auto valueAt = [&](int at) { return volume.sample(start + static_cast<float>(at) * step, air); };
+      outline.radii[ray] = edgeAlong(valueAt, air, threshold, blur) * kMillimetre;
     }
   });
   return outline;
@@ -107,8 +116,8 @@ Outline traceScalp(const Volume& volume, const Intensities& intensities, const P
                    int subdivisions, const Job& job) {
   // Skin is darker than the fat and the brain that make up most of the tissue.
   constexpr float kSkinShare = 0.35F;
-  Outline scalp = traceOutline(volume, centre, std::lerp(intensities.air, intensities.tissue, kSkinShare),
-                               subdivisions, job);
+  Outline scalp = traceOutline(volume, centre, intensities.air,
+                               std::lerp(intensities.air, intensities.tissue, kSkinShare), subdivisions, job);
   // Noise makes spikes, and a gap in the skin makes pits.
   Outline typical = scalp;
   typical.blend(Outline::Blend::Median, 2);

@@ -24,8 +24,8 @@ struct Outline {
 /// The middle of the cranium, from the top of what is brighter than air.
 Point craniumCentre(const Volume& volume, const Intensities& intensities);
 
-/// Where rays that come from outside first stay above `threshold` for 3 mm.
-Outline traceOutline(const Volume& volume, const Point& centre, float threshold, int subdivisions,
+/// The edge at which rays that come from outside first stay above `threshold` for 3 mm.
+Outline traceOutline(const Volume& volume, const Point& centre, float air, float threshold, int subdivisions,
                      const Job& job = {});
 
 /// The skin of an MRI, in world coordinates.

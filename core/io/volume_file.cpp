@@ -29,6 +29,10 @@ void shapeVolume(Volume& volume, const Eigen::Array3d& sides) {
   volume.shape = sides.cast<int>();
   const double squareness = volume.toWorld.linear().colwise().normalized().determinant();
   if (!volume.toWorld.matrix().allFinite() || !(std::abs(squareness) > 0.1)) throwUnoriented();
+  const Point size = volume.voxelSize();
+  if (size.minCoeff() < 1e-6 || size.maxCoeff() > 0.1 || volume.toWorld.translation().norm() > 100)
+    throw InputError(
+        "The header's voxel size or position is impossible. Correct it, or convert the MRI again.");
 }
 
 template <typename Number>
