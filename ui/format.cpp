@@ -33,6 +33,12 @@ QString recordingTitle(const Recording& recording) {
   return QFileInfo(qs(recording.name)).fileName() + (recording.truth ? " (simulated)" : "");
 }
 
+QString coordinates(const Point& position) {
+  QStringList parts;
+  for (const double metres : position) parts << shortNumber(std::round(metres / kMillimetre) + 0.0);
+  return parts.join(", ");
+}
+
 QString millimetres(double metres) {
   return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm";
 }

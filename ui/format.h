@@ -25,6 +25,8 @@ ShownUnit mapUnit(const std::string& unit, double largest);
 QString shortNumber(double value);
 /// The file's name, marked when the data are simulated.
 QString recordingTitle(const Recording& recording);
+/// "−55, 10, 40", in whole millimetres.
+QString coordinates(const Point& position);
 /// "12 mm".
 QString millimetres(double metres);
 /// "93 ms", or "80 to 120 ms".

@@ -1,16 +1,15 @@
 #include "ui/main_window.h"
 
-#include <QBuffer>
 #include <QDropEvent>
 #include <QFileDialog>
 #include <QMenuBar>
 #include <QMessageBox>
 #include <QMimeData>
+#include <QRegularExpression>
 #include <QStatusBar>
-#include "core/analysis/options.h"
 #include "core/io/inputs.h"
-#include "core/io/map_file.h"
 #include "core/io/open.h"
+#include "ui/panels/anatomy_panel.h"
 #include "ui/panels/controls.h"
 #include "ui/recent_files.h"
 #include "ui/review/review_workspace.h"
@@ -100,7 +99,7 @@ void MainWindow::buildReview() {
   connect(&review_, &ReviewModel::changeRequested, banner_, &QWidget::hide);
   connect(&review_, &ReviewModel::reported, this,
           [this](const QString& message) { statusBar()->showMessage(message, 8000); });
-  connect(&review_, &ReviewModel::imageRequested, &model_, &AnalysisModel::open);
+  connect(&review_, &ReviewModel::imageRequested, this, &MainWindow::imageReviewed);
   connect(&review_, &ReviewModel::opened, this, [this] {
     const Reading& reading = *review_.reading();
     rememberFile(qs(reading.header().name));
@@ -112,6 +111,18 @@ void MainWindow::buildReview() {
     showTitle();
   });
   connect(workspaces_, &QTabWidget::currentChanged, this, &MainWindow::showTitle);
+}
+
+// Another part of the same recording is of the same head.
+void MainWindow::imageReviewed(RecordingSource source, AnalysisSettings settings) {
+  const std::string& file = review_.reading()->header().name;
+  if (std::exchange(imagedFile_, file) == file) {
+    const AnalysisSettings& last = model_.work().settings;
+    settings.anatomy = last.anatomy;
+    settings.head.bem.transFile = last.head.bem.transFile;
+    settings.space.limit = last.space.limit;
+  }
+  model_.open(std::move(source), std::move(settings));
 }
 
 void MainWindow::showTitle() {
@@ -146,11 +157,7 @@ void MainWindow::buildMenus() {
   file->addMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
   file->addAction("Open the &demo", this, &MainWindow::openDemo);
   file->addSeparator();
-  QAction* exportAction = file->addAction("&Export the map…", QKeySequence("Ctrl+E"), this, [this] {
-    chooseOutput("map.nii.gz", "Maps (*.nii.gz *.nii *.npy)", &MainWindow::exportMap);
-  });
-  Controls(model_).follow(exportAction,
-                          [this, exportAction] { exportAction->setEnabled(model_.result() != nullptr); });
+  file->addMenu(exporter_.makeMenu());
   file->addAction("Save a &picture of the window…", this,
                   [this] { chooseOutput("sourcescope.png", "Pictures (*.png)", &MainWindow::savePicture); });
   file->addSeparator();
@@ -172,7 +179,13 @@ void MainWindow::chooseFile() {
 }
 
 void MainWindow::openFile(const QString& path) {
-  if (review_.reading() != nullptr && isNamedAsLayout(path.toStdString())) {
+  static const QRegularExpression mriName(R"(\.(nii|nii\.gz|mgz|mgh)$)",
+                                          QRegularExpression::CaseInsensitiveOption);
+  if (path.contains(mriName) && model_.result()) {
+    model_.change([&](Work& work) { useMri(work, path.toStdString()); });
+  } else if (path.contains(mriName)) {
+    showFailure(path + ": This is an MRI. Image a recording first, then add its MRI.");
+  } else if (review_.reading() != nullptr && isNamedAsLayout(path.toStdString())) {
     reviewPage_->chooseLayout(path);
   } else if (reviewPage_->mayDiscard([this, path] { openFile(path); })) {
     review_.open(path.toStdString());
@@ -180,6 +193,7 @@ void MainWindow::openFile(const QString& path) {
 }
 
 void MainWindow::openDemo() {
+  imagedFile_.clear();
   model_.openDemo();
 }
 
@@ -205,40 +219,24 @@ void MainWindow::chooseOutput(const QString& suggestion, const QString& filter,
   if (!path.isEmpty()) (this->*write)(path);
 }
 
-void MainWindow::save(const QString& path, const std::function<void()>& write) {
-  const Work& work = model_.work();
-  std::vector<std::string> inputs = work.settings.head.bem.files;
-  inputs.insert(inputs.end(), {work.source ? work.source->path : "", work.settings.noiseFile,
-                               work.settings.head.bem.transFile});
-  const auto task = [this, path, write, inputs](const Job&) {
+void MainWindow::save(const QString& path, const std::function<void(const Job&)>& write) {
+  const auto inputs = model_.result() ? model_.result()->inputFiles() : std::vector<std::string>();
+  const auto task = [this, path, write, inputs](const Job& job) {
     requireNotAnInput(path.toStdString(), inputs);
-    write();
+    write(job);
     return [this, path] { statusBar()->showMessage("Saved " + path, 8000); };
   };
   saver_.submit(task, [this](const std::exception_ptr& error) { showFailure(describeFailure(error)); });
 }
 
-void MainWindow::exportMap(const QString& path) {
-  save(path, [path, result = model_.result()] {
-    const PaneResult& pane = result->panes.front();
-    saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
-            {concat(pane.image.method->id, " ", showChoices()[static_cast<size_t>(pane.shown.show)].id, ", ",
-                    pane.shown.unit),
-             pane.image.anatomy.get()});
-  });
-}
-
 void MainWindow::saveSimulation(const QString& path) {
-  save(path,
-       [path, result = model_.result()] { saveRecording(path.toStdString(), *result->image().recording); });
+  save(path, [path, result = model_.result()](const Job&) {
+    saveRecording(path.toStdString(), *result->image().recording);
+  });
 }
 
 void MainWindow::savePicture(const QString& path) {
-  save(path, [path, picture = grab().toImage()] {
-    QBuffer buffer;
-    picture.save(&buffer, "PNG");
-    writeFile(path.toStdString(), buffer.data().toStdString());
-  });
+  exporter_.savePicture(path, *this, devicePixelRatioF());
 }
 
 }  // namespace sourcescope::ui

@@ -59,7 +59,9 @@ void addScalpTerms(FitEquations& equations, const std::vector<Point>& points, co
     normals.push_back(contact.normal);
     heights.push_back(contact.height);
   }
-  const double limit = outlierLimitFor(medianDistance(heights));
+  const double median = medianDistance(heights);
+  const double limit = outlierLimitFor(median);
+  error = std::max(error, 1.5 * median);
   for (size_t i = 0; i < points.size(); ++i) {
     // The weight fades out towards the limit, so that no point tips the fit by crossing it.
     const double weight = 1 - std::pow(heights[i] / limit, 2);

@@ -40,7 +40,7 @@ Affine fitFiducials(const Fiducials& measured, const Fiducials& onMri);
 
 struct IcpOptions {
   double fiducialError = 5 * kMillimetre;
-  double pointError = 2 * kMillimetre;
+  double pointError = 1 * kMillimetre;  ///< At least; points that scatter more count for less.
   /// How far the head's three axes may be stretched unequally, as a share; 0 keeps the fit rigid.
   double stretch = 0;
 };

@@ -26,7 +26,7 @@ class AnatomyTest : public QObject {
     return stage_.place(*audvis(), settings);
   }
 
-  // Digitised with 1 mm of noise and a slip of the pen now and then.
+  // Digitised with 1 mm of noise and the pen in the air now and then.
   static HeadShape digitise(const Surface& scalp, const Affine& toMri, Random& random) {
     HeadShape shape;
     while (shape.points.size() < 150) {
@@ -34,8 +34,8 @@ class AnatomyTest : public QObject {
           toMri.inverse() * Point(scalp.vertices.col(static_cast<Index>(
                                 random.uniform() * static_cast<double>(scalp.vertices.cols()))));
       if (point.z() < (point.y() > 0.08 ? -0.035 : 0.01)) continue;
-      const double noise = shape.points.size() % 15 == 0 ? 0.02 : 0.001;
-      shape.points.emplace_back(point + noise * random.normals(3, 1));
+      const double lift = shape.points.size() % 15 == 0 ? 0.1 + 0.2 * random.uniform() : 0;
+      shape.points.emplace_back(point + lift * (point - Point(0, 0.01, 0.04)) + 0.001 * random.normals(3, 1));
     }
     return shape;
   }

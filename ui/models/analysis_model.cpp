@@ -1,6 +1,7 @@
 #include "ui/models/analysis_model.h"
 
 #include <Eigen/Geometry>
+#include <QSettings>
 
 #include "core/io/open.h"
 #include "core/text.h"
@@ -22,6 +23,7 @@ bool sameComponents(const Work& one, const Work& other) {
 
 AnalysisModel::AnalysisModel(QObject* parent) : QObject(parent) {
   work_.panes = {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
+  display_.slices.radiological = QSettings().value("radiological").toBool();
 }
 
 const PaneResult* AnalysisModel::pane(size_t index) const {
@@ -56,19 +58,41 @@ void AnalysisModel::change(const std::function<void(Work&)>& edit) {
   }
   work_ = std::move(edited);
   emit changeRequested();
-  if (work_.source || work_.simulation) {
-    runner_.submit(
-        [this, work = work_](const Job& job) {
-          return
-              [this, result = std::make_shared<const Result>(engine_.compute(work, job))] { accept(result); };
-        },
-        [this](const std::exception_ptr& error) { reject(error); });
-  }
+  if (work_.source || work_.simulation) submit(false);
   emit workChanged();
 }
 
+void AnalysisModel::submit(bool readTemplate) {
+  runner_.submit(
+      [this, readTemplate, work = work_](const Job& job) {
+        return [this, result = std::make_shared<const Result>(engine_.compute(work, readTemplate, job))] {
+          accept(result);
+        };
+      },
+      [this](const std::exception_ptr& error) { reject(error); });
+}
+
+void AnalysisModel::moveCursor(const Point& position) {
+  if (!result_) return;
+  const SourceSpace& space = *result_->image().space;
+  if (frame_.alongMri && !wholeFrame(result_->image(), display_.slices.axes).shows(position)) return;
+  change([&](Work& work) {
+    work.cursor = frame_.alongMri ? position : Point(space.points.col(space.nearest(position)));
+  });
+}
+
+void AnalysisModel::updateFrame(bool centreOnCursor) {
+  if (!result_) return;
+  if (centreOnCursor) zoomFocus_ = cursor();
+  frame_ = wholeFrame(result_->image(), display_.slices.axes);
+  frame_.zoomOn(zoomFocus_, display_.slices.zoom);
+  if (!centreOnCursor && !frame_.shows(cursor())) updateFrame(true);
+}
+
 void AnalysisModel::changeDisplay(const std::function<void(Display&)>& edit) {
+  const double zoom = display_.slices.zoom;
   edit(display_);
+  updateFrame(display_.slices.zoom != zoom);
   updateScales(display_.holdScale);
   emit pictureChanged();
 }
@@ -108,6 +132,10 @@ void AnalysisModel::setSimulating(bool simulating) {
     beforeSimulation_ =
         std::exchange(work.settings, {.channels = work.settings.channels, .space = work.settings.space});
     work.lendSensors = work.source && result_;
+    if (work.lendSensors) {
+      work.settings.anatomy = beforeSimulation_.anatomy;
+      work.settings.head.bem.transFile = beforeSimulation_.head.bem.transFile;
+    }
     Simulation simulation = auditorySimulation();
     simulation.background = 0;
     simulation.backgroundPower = Simulation().backgroundPower;
@@ -184,6 +212,8 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
   if (!previous || previous->image().channels != result->image().channels) {
     display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
   }
+  updateFrame(false);
+  if (result->awaitsTemplate && result->work == work_) submit(true);
   emit pictureChanged();
   if (newSource)
     emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());

@@ -2,6 +2,7 @@
 
 #include <span>
 #include "ui/jobs/job_runner.h"
+#include "ui/models/slice_frame.h"
 #include "ui/models/work.h"
 
 namespace sourcescope::ui {
@@ -14,6 +15,7 @@ struct Display {
   ChannelType sensors = ChannelType::Mag;
   std::optional<int> component;    ///< The independent component whose dipole is drawn.
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
+  SliceDisplay slices;
 };
 
 /// The work that the user wants and the latest result. Panels change the work; views draw the result. A
@@ -33,6 +35,8 @@ class AnalysisModel : public QObject {
   [[nodiscard]] const Display& display() const { return display_; }
   /// The value at the top of a pane's colour scale, and the same for what the threshold cuts.
   [[nodiscard]] std::pair<double, double> scale(size_t index) const { return scales_.at(index); }
+  /// What the slices show of the head, with the zoom.
+  [[nodiscard]] const SliceFrame& frame() const { return frame_; }
   /// The map of the sensors on display; null until something is open.
   [[nodiscard]] const SensorMap* sensorMap() const;
   /// The arrows to draw: the chosen component's dipole, else those that the pane's method fitted.
@@ -41,6 +45,8 @@ class AnalysisModel : public QObject {
 
   void change(const std::function<void(Work&)>& edit);
   void changeDisplay(const std::function<void(Display&)>& edit);
+  /// To the nearest source point; slices along an MRI's axes leave it free, since those cut across the grid.
+  void moveCursor(const Point& position);
   /// Replaces the data and keeps the methods.
   void open(RecordingSource source, AnalysisSettings settings = {});
   void openFile(const std::string& path, AnalysisSettings settings = {});
@@ -68,11 +74,15 @@ class AnalysisModel : public QObject {
   void accept(const std::shared_ptr<const Result>& result);
   void reject(const std::exception_ptr& error);
   void undo();
+  void submit(bool readTemplate);
+  void updateFrame(bool centreOnCursor);
   void updateScales(bool keep);
 
   Work work_;
   std::shared_ptr<const Result> result_;
   Display display_;
+  SliceFrame frame_;
+  Point zoomFocus_ = Point::Zero();
   std::vector<std::pair<double, double>> scales_;
   AnalysisSettings beforeSimulation_;
   Engine engine_;     // the worker's alone

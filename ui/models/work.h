@@ -3,7 +3,8 @@
 #include <functional>
 #include "core/analysis/lesson.h"
 #include "core/analysis/pipeline.h"
-#include "core/signal/sensor_map.h"
+#include "ui/models/drape.h"
+#include "ui/models/map_field.h"
 
 namespace sourcescope::ui {
 
@@ -34,6 +35,7 @@ struct PaneResult {
   std::string refusal;  ///< Why the map is shown instead of what was asked.
   TimeCourse course;    ///< At the cursor.
   std::optional<RegularisationCurve> curve;
+  MapField field;
 
   /// What the threshold cuts.
   [[nodiscard]] const Eigen::VectorXf& locator() const {
@@ -47,6 +49,12 @@ struct Result {
   std::vector<PaneResult> panes;
   Point cursor = Point::Zero();
   std::shared_ptr<const std::vector<SensorMap>> sensorMaps;
+  std::shared_ptr<const std::vector<Drape>> drapes;  ///< One for each sensor map.
+  Index fieldSample = 0;                             ///< The imaged sample whose field is strongest.
+  bool awaitsTemplate = false;  ///< The map comes first, and its anatomy with the next result.
+
+  /// Every file that the result was made from.
+  [[nodiscard]] std::vector<std::string> inputFiles() const;
 
   /// For the recording, head and data, which the panes share.
   [[nodiscard]] const Image& image() const { return panes.front().image; }
@@ -55,12 +63,18 @@ struct Result {
 /// The worker's side of an analysis.
 class Engine {
  public:
-  Result compute(const Work& work, const Job& job);
+  /// Unless `readTemplate`, it does without a template that has yet to be read.
+  Result compute(const Work& work, bool readTemplate, const Job& job);
 
  private:
   std::shared_ptr<const Recording> recordingFor(const Work& work, const Job& job);
 
+  /// Empty when the template can be shown.
+  std::string whyNoTemplate(const Job& job);
+
   Pipeline pipeline_;
+  std::string templateFault_;
+  Cache<std::pair<std::shared_ptr<const void>, std::shared_ptr<const Anatomy>>, std::vector<Drape>> drapes_;
   Cache<std::pair<Simulation, std::shared_ptr<const Recording>>, Recording> simulations_;
   Cache<std::pair<std::shared_ptr<const HeadModel>, std::vector<bool>>, std::vector<SensorMap>> sensorMaps_;
 };

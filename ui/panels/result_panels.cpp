@@ -4,6 +4,7 @@
 #include <QSlider>
 #include <QTableWidget>
 #include "core/analysis/options.h"
+#include "core/anatomy/anatomy.h"
 #include "ui/panels/controls.h"
 
 namespace sourcescope::ui {
@@ -15,14 +16,8 @@ struct TableRow {
   QStringList cells;
 };
 
-QString coordinates(const Point& position) {
-  QStringList parts;
-  for (const double metres : position) parts << shortNumber(std::round(metres / kMillimetre));
-  return parts.join(", ");
-}
-
 // The headings, then the rows.
-std::pair<QStringList, std::vector<TableRow>> tableOf(const Image& image) {
+std::pair<QStringList, std::vector<TableRow>> plainTableOf(const Image& image) {
   std::vector<TableRow> rows;
   const auto time = [](double seconds) { return shortNumber(std::round(1e3 * seconds)); };
   for (const FittedDipole& dipole : image.solution->dipoles) {
@@ -37,6 +32,25 @@ std::pair<QStringList, std::vector<TableRow>> tableOf(const Image& image) {
         {peak, {coordinates(peak.position), shortNumber(peak.value * unit.factor), time(peak.time)}});
   }
   return {{"x, y, z (mm)", unit.name, "ms"}, rows};
+}
+
+// The same with the anatomy's coordinates, and the region last.
+std::pair<QStringList, std::vector<TableRow>> tableOf(const Image& image) {
+  auto table = plainTableOf(image);
+  const Anatomy* anatomy = image.anatomy.get();
+  if (anatomy == nullptr) return table;
+  table.first[0] = "Head x, y, z (mm)";
+  if (!anatomy->isTemplate) table.first << "MRI (mm)";
+  if (anatomy->model)
+    table.first << "MNI (mm)"
+                << "Region";
+  for (TableRow& row : table.second) {
+    const Place place = anatomy->locate(row.peak.position);
+    if (!anatomy->isTemplate) row.cells << coordinates(place.mri);
+    if (place.mni)
+      row.cells << coordinates(*place.mni) << (place.region ? qs(place.region->title()) : "No named region");
+  }
+  return table;
 }
 
 QString summaryOf(const PaneResult& pane) {
@@ -65,6 +79,9 @@ QString valueAtCursor(const AnalysisModel& model) {
   const PaneResult* pane = model.pane(0);
   if (pane == nullptr) return {};
   const Point& cursor = model.result()->cursor;
+  const SourceSpace& space = *pane->image.space;
+  if (space.lattice && (space.points.col(space.nearest(cursor)) - cursor).norm() > space.lattice->spacing)
+    return "No source point here";
   const ShownUnit unit = mapUnit(pane->shown.unit, model.scale(0).first);
   return QString("%1 mm: %2 %3")
       .arg(coordinates(cursor),
@@ -72,6 +89,13 @@ QString valueAtCursor(const AnalysisModel& model) {
 }
 
 }  // namespace
+
+std::vector<QStringList> peakTableText(const Image& image) {
+  const auto table = tableOf(image);
+  std::vector<QStringList> text{table.first};
+  for (const TableRow& row : table.second) text.push_back(row.cells);
+  return text;
+}
 
 QWidget* makePeakTable(AnalysisModel& model) {
   auto* table = new QTableWidget;
@@ -85,7 +109,15 @@ QWidget* makePeakTable(AnalysisModel& model) {
   table->setToolTip("Click a peak to move the crosshair there.");
   QObject::connect(&model, &AnalysisModel::pictureChanged, table, [&model, table] {
     if (!model.result()) return;
-    const auto [headings, rows] = tableOf(model.result()->image());
+    auto [headings, rows] = tableOf(model.result()->image());
+    // The panel is narrow, so a region goes beneath its position.
+    const bool named = headings.removeOne("Region");
+    for (TableRow& row : rows) {
+      if (!named) break;
+      const QString region = row.cells.takeLast();
+      row.cells[0] += "\n" + region;
+    }
+    table->verticalHeader()->setDefaultSectionSize(named ? 2 * table->fontMetrics().height() + 4 : 20);
     const QSignalBlocker quiet(table);
     table->setColumnCount(static_cast<int>(headings.size()));
     table->setHorizontalHeaderLabels(headings);

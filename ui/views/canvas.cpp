@@ -28,13 +28,15 @@ QImage Canvas::renderPicture(QSize pixels) {
 }
 
 void Canvas::paintEvent(QPaintEvent* /*event*/) {
-  const QSize pixels = size() * devicePixelRatioF();
+  QPainter painter(this);
+  // The screen's ratio, or more for an exported picture.
+  const double ratio = painter.deviceTransform().m11();
+  const QSize pixels = size() * ratio;
   if (picture_.size() != pixels) {
-    picture_ = renderPicture(pixels * (devicePixelRatioF() < 2 ? oversampling_ : 1));
+    picture_ = renderPicture(pixels * (ratio < 2 ? oversampling_ : 1));
     if (!picture_.isNull())
       picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
   }
-  QPainter painter(this);
   if (picture_.isNull()) {
     painter.fillRect(rect(), Qt::white);
     painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap,

@@ -1,10 +1,12 @@
 #include "ui/views/head_view.h"
 
-#include <QMouseEvent>
 #include <QPainter>
+#include "core/anatomy/anatomy.h"
+#include "core/text.h"
 #include "ui/format.h"
 #include "ui/views/colours.h"
 #include "ui/views/map_colouring.h"
+#include "ui/views/slice_colours.h"
 
 namespace sourcescope::ui {
 
@@ -38,29 +40,15 @@ Shape sensorShapes(const Image& image, bool meg) {
   return shape;
 }
 
-Shape sliceShapes(const AnalysisModel& model, const Sphere& head) {
-  constexpr int kCells = 72;
-  const double step = 2 * head.radius / kCells;
+// On the colour scale of the flat topography beside it.
+Shape topographyShape(const Result& result, const SensorMap& map) {
+  const Drape& drape = result.drapes->at(&map - result.sensorMaps->data());
+  const Eigen::MatrixXf nodes = map.interpolate(result.image().data->cleaned.col(result.fieldSample));
+  const float largest = (map.outside.array() < 0).select(nodes.cwiseAbs(), 0).maxCoeff();
   Shape shape;
-  for (int normal = 0; normal < 3; ++normal) {
-    const MapPlane plane(model, 0, normal, model.cursor());
-    const auto [u, v] = planeAxes(normal);
-    const Point across = step / 2 * Point::Unit(u);
-    const Point up = step / 2 * Point::Unit(v);
-    Point at = model.cursor();
-    for (int row = 0; row < kCells; ++row) {
-      for (int column = 0; column < kCells; ++column) {
-        at[u] = head.centre[u] - head.radius + (column + 0.5) * step;
-        at[v] = head.centre[v] - head.radius + (row + 0.5) * step;
-        QRgb colour = plane.colourAt(at[u], at[v]);
-        // Unlit planes of one grey could not be told apart.
-        if (colour == kBrainColour.rgb()) colour = kBrainColour.lighter(110 + 30 * normal).rgb();
-        if (qAlpha(colour) > 0)
-          shape.faces.push_back(
-              shape.add({at - across - up, at + across - up, at + across + up, at - across + up}, colour));
-      }
-    }
-  }
+  shape.addSurface(drape.surface, signedColour(0));
+  for (Index i = 0; i < drape.nodes.cols() && largest > 0; ++i)
+    shape.colours[i] = signedColour(sampleNodes(nodes, drape.nodes(0, i), drape.nodes(1, i)) / largest);
   return shape;
 }
 
@@ -88,7 +76,7 @@ Shape levelShapes(const Solution& solution) {
 }  // namespace
 
 HeadView::HeadView(AnalysisModel& model, QWidget* parent)
-    : Canvas(kDarkBackground, 1, parent), model_(model), scene_(stage(), kDarkBackground) {
+    : OrbitView({-2.0, 0.5}, parent), model_(model) {  // from behind and to the left, so that left is left
   setObjectName("head");
   setToolTip("Drag to turn, scroll to zoom. Click a sensor to see its sphere.");
   connect(&model, &AnalysisModel::pictureChanged, this, [this] {
@@ -104,9 +92,27 @@ void HeadView::setContent(Content content) {
   invalidate();
 }
 
-Point HeadView::viewDirection() const {
-  return {std::cos(angles_.x()) * std::cos(angles_.y()), std::sin(angles_.x()) * std::cos(angles_.y()),
-          std::sin(angles_.y())};
+void HeadView::showCutPlanes() {
+  constexpr int kSide = 200;
+  const SliceColours colours(model_, 0);
+  const SliceFrame frame = wholeFrame(model_.result()->image(), model_.display().slices.axes);
+  for (int normal = 0; normal < 3; ++normal) {
+    const Plane plane(frame, normal, model_.cursor(), QRectF(0, 0, kSide, kSide), false);
+    const Point corner = plane.fromPixel(plane.area().topLeft());
+    const Point right = plane.fromPixel(plane.area().topRight()) - corner;
+    const Point down = plane.fromPixel(plane.area().bottomLeft()) - corner;
+    QImage picture = content_ == Content::Slices ? QImage(kSide, kSide, QImage::Format_ARGB32) : QImage();
+    // Unlit planes of one grey could not be told apart.
+    const QRgb brain = kBrainColour.lighter(110 + 30 * normal).rgb();
+    for (int y = 0; y < picture.height(); ++y) {
+      auto* line = reinterpret_cast<QRgb*>(picture.scanLine(y));
+      for (int x = 0; x < kSide; ++x) {
+        line[x] = colours.at((corner + ((x + 0.5) * right + (y + 0.5) * down) / kSide).cast<float>());
+        if (line[x] == kBrainColour.rgb()) line[x] = brain;
+      }
+    }
+    scene().setPicture(concat("cut", normal), picture, corner, right, down);
+  }
 }
 
 void HeadView::showHead(const Image& image) {
@@ -116,7 +122,13 @@ void HeadView::showHead(const Image& image) {
   Shape scalp;
   Shape rings;
   Shape inner;
-  if (meshScalp) {
+  Shape skin;
+  Shape brain;
+  Shape face;
+  if (image.anatomy && !layers) {
+    (content_ == Content::Topography ? face : skin).addSurface(image.anatomy->scalp, qRgb(190, 178, 170));
+    if (content_ == Content::Isosurface) brain.addSurface(image.anatomy->brain, qRgb(225, 228, 240));
+  } else if (meshScalp) {
     scalp.addSurface(head.surfaces.back(), qRgb(58, 63, 72));
   } else {
     scalp.addBall(head.scalp, 20, qRgb(52, 57, 66));
@@ -135,11 +147,14 @@ void HeadView::showHead(const Image& image) {
   for (size_t i = 0; layers && i + (meshScalp ? 1 : 0) < head.surfaces.size(); ++i) {
     inner.addSurface(head.surfaces[i], kSeriesColours.at(i).rgb());
   }
-  scene_.set("scalp", scalp, Scene::Style::Hollow);
-  scene_.set("rings", rings, Scene::Style::Flat);
-  scene_.set("layers", inner, Scene::Style::Wire);
-  scene_.set("coils", sensorShapes(image, true), Scene::Style::Flat);
-  scene_.set("electrodes", sensorShapes(image, false), Scene::Style::Lit);
+  scene().set("scalp", scalp, Scene::Style::Hollow);
+  scene().set("face", face, Scene::Style::Lit);
+  scene().set("brain", brain, Scene::Style::Glass);
+  scene().set("skin", skin, Scene::Style::Glass);
+  scene().set("rings", rings, Scene::Style::Flat);
+  scene().set("layers", inner, Scene::Style::Wire);
+  scene().set("coils", sensorShapes(image, true), Scene::Style::Flat);
+  scene().set("electrodes", sensorShapes(image, false), Scene::Style::Lit);
   reach_ = 1.25 * head.scalp.radius;
   for (Index row = 0; row < std::ssize(image.data->channels); ++row) {
     reach_ = std::max(
@@ -161,29 +176,33 @@ void HeadView::showMap(const PaneResult& pane) {
           .addIsosurface(*lattice, pane.locator(), level, magnitudeColour(share + 0.08F));
     }
   }
-  scene_.set("shells", shells, Scene::Style::Hollow);
-  scene_.set("core", core, Scene::Style::Lit);
-  scene_.set("slices", content_ == Content::Slices ? sliceShapes(model_, image.head->scalp) : Shape(),
-             Scene::Style::Flat);
-  scene_.set("dipoles", dipoleShapes(model_.dipoles(0)), Scene::Style::Lit);
-  scene_.set("levels", model_.display().searchLevels ? levelShapes(solution) : Shape(), Scene::Style::Flat);
+  scene().set("shells", shells, Scene::Style::Hollow);
+  scene().set("core", core, Scene::Style::Lit);
+  showCutPlanes();
+  scene().set(
+      "topography",
+      content_ == Content::Topography ? topographyShape(*model_.result(), *model_.sensorMap()) : Shape(),
+      Scene::Style::Lit);
+  scene().set("dipoles", dipoleShapes(model_.dipoles(0)), Scene::Style::Lit);
+  scene().set("levels", model_.display().searchLevels ? levelShapes(solution) : Shape(), Scene::Style::Flat);
   Shape picked;
   if (const auto& row = model_.display().pickedRow) {
     picked.addBall(image.head->channelSpheres.empty() ? image.head->scalp : image.head->channelSpheres[*row],
                    12, kPickedColour);
   }
-  scene_.set("picked", picked, Scene::Style::Wire);
+  scene().set("picked", picked, Scene::Style::Wire);
 }
 
 QImage HeadView::renderPicture(QSize pixels) {
-  if (const PaneResult* pane = model_.pane(0)) {
-    if (drawnHead_ != pane->image.head || drawnData_ != pane->image.data) showHead(pane->image);
-    drawnHead_ = pane->image.head;
-    drawnData_ = pane->image.data;
-    if (std::exchange(stale_, false)) showMap(*pane);
-    scene_.look({pane->image.head->scalp.centre, reach_ / zoom_}, viewDirection(), size());
-  }
-  return scene_.render(pixels);
+  const PaneResult* pane = model_.pane(0);
+  if (pane == nullptr) return scene().render(pixels);
+  const Image& image = pane->image;
+  if (drawnHead_ != image.head || drawnData_ != image.data || drawnAnatomy_ != image.anatomy) showHead(image);
+  drawnHead_ = image.head;
+  drawnData_ = image.data;
+  drawnAnatomy_ = image.anatomy;
+  if (std::exchange(stale_, false)) showMap(*pane);
+  return renderAround({image.head->scalp.centre, reach_}, pixels);
 }
 
 void HeadView::annotate(QPainter& painter) {
@@ -191,16 +210,7 @@ void HeadView::annotate(QPainter& painter) {
   if (pane == nullptr) return;
   const Image& image = pane->image;
   const Sphere& scalp = image.head->scalp;
-  for (const auto& [name, direction] :
-       {std::pair("L", Point(-1, 0, 0)), std::pair("R", Point(1, 0, 0)), std::pair("A", Point(0, 1, 0))}) {
-    const QPointF at = toPixel(scalp.centre + 1.05 * reach_ * direction);
-    // A letter over the head would not say which side it is on.
-    if (QLineF(at, toPixel(scalp.centre)).length() <
-        0.5 * std::min(width(), height()) * zoom_ * scalp.radius / reach_)
-      continue;
-    drawLabel(painter, {std::clamp(at.x(), 7.0, width() - 7.0), std::clamp(at.y(), 7.0, height() - 7.0)},
-              Qt::AlignCenter, name);
-  }
+  drawSides(painter, scalp.radius);
   if (const auto& row = model_.display().pickedRow) {
     const Sphere& sphere = image.head->channelSpheres.empty() ? scalp : image.head->channelSpheres[*row];
     painter.setPen(QColor(kPickedColour));
@@ -213,41 +223,23 @@ void HeadView::annotate(QPainter& painter) {
   painter.setPen(QPen(kTruthColour, 1.6));
   const Truth truth = image.recording->truth.value_or(Truth{});
   for (const TrueSource& source : truth.sources) painter.drawEllipse(toPixel(source.position), 4, 4);
-  const QPointF at = toPixel(model_.cursor());
-  painter.setPen(kCrosshairColour);
-  painter.drawLines(
-      {QLineF(at - QPointF(6, 0), at + QPointF(6, 0)), QLineF(at - QPointF(0, 6), at + QPointF(0, 6))});
+  drawCursor(painter, model_.cursor());
 }
 
-void HeadView::mousePressEvent(QMouseEvent* event) {
-  pressed_ = last_ = event->position();
-}
-
-void HeadView::mouseMoveEvent(QMouseEvent* event) {
-  const QPointF turn = (event->position() - std::exchange(last_, event->position())) / 100;
-  angles_ = {angles_.x() - turn.x(), std::clamp(angles_.y() + turn.y(), -1.55, 1.55)};
-  invalidate();
-}
-
-void HeadView::mouseReleaseEvent(QMouseEvent* event) {
-  if (!model_.result() || (event->position() - pressed_).manhattanLength() > 3) return;
+void HeadView::clicked(QPointF pixel) {
+  if (!model_.result()) return;
   const Image& image = model_.result()->image();
   std::optional<Index> picked;
   double best = std::numeric_limits<double>::infinity();
   for (Index row = 0; row < std::ssize(image.data->channels); ++row) {
     const Point position = channelOf(image, row).position.value_or(Point::Zero());
-    const double distance = QLineF(toPixel(position), pressed_).length();
+    const double distance = QLineF(toPixel(position), pixel).length();
     const double score = distance + ((position - image.head->scalp.centre).dot(viewDirection()) < 0 ? 5 : 0);
     if (distance > 7 || score >= best) continue;
     best = score;
     picked = row;
   }
   model_.changeDisplay([&](Display& display) { display.pickedRow = picked; });
-}
-
-void HeadView::wheelEvent(QWheelEvent* event) {
-  zoom_ = std::clamp(zoom_ * std::pow(1.001, event->angleDelta().y()), 0.5, 5.0);
-  invalidate();
 }
 
 }  // namespace sourcescope::ui

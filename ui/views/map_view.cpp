@@ -5,6 +5,7 @@
 #include "ui/format.h"
 #include "ui/views/colours.h"
 #include "ui/views/map_colouring.h"
+#include "ui/views/mosaic_view.h"
 #include "ui/views/slice_view.h"
 
 namespace sourcescope::ui {
@@ -46,12 +47,27 @@ class ColourBar : public Canvas {
 
 }  // namespace
 
-MapView::MapView(AnalysisModel& model, size_t pane, QWidget* parent) : QWidget(parent) {
+MapView::MapView(AnalysisModel& model, size_t pane, std::optional<MapLayout> fixedLayout) {
+  setObjectName("map");
   auto* row = new QHBoxLayout(this);
   row->setContentsMargins({});
   row->setSpacing(0);
   for (int normal = 0; normal < 3; ++normal) row->addWidget(new SliceView(model, pane, normal));
+  auto* mosaic = new MosaicView(model, pane);
+  row->addWidget(mosaic);
   row->addWidget(new ColourBar(model, pane));
+  const auto arrange = [&model, fixedLayout, mosaic, slices = findChildren<SliceView*>()] {
+    const MapLayout wanted = fixedLayout.value_or(model.display().slices.layout);
+    const bool tiled = wanted != MapLayout::Slices && wanted != MapLayout::GlassBrain;
+    for (SliceView* slice : slices) {
+      slice->setProjecting(wanted == MapLayout::GlassBrain);
+      slice->setVisible(!tiled);
+    }
+    if (tiled) mosaic->setNormal(static_cast<int>(MapLayout::SagittalMosaic) - static_cast<int>(wanted));
+    mosaic->setVisible(tiled);
+  };
+  connect(&model, &AnalysisModel::pictureChanged, this, arrange);
+  arrange();
 }
 
 }  // namespace sourcescope::ui

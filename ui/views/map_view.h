@@ -5,12 +5,13 @@
 
 namespace sourcescope::ui {
 
-/// A pane's three linked slices and their colour bar.
+/// A pane's three linked slices, its mosaic or its glass brain, and their colour bar.
 class MapView : public QWidget {
   Q_OBJECT
 
  public:
-  MapView(AnalysisModel& model, size_t pane, QWidget* parent = nullptr);
+  /// Without `fixedLayout` it follows the display's.
+  MapView(AnalysisModel& model, size_t pane, std::optional<MapLayout> fixedLayout = {});
 };
 
 }  // namespace sourcescope::ui

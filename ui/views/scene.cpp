@@ -6,6 +6,7 @@
 #include <vtkFlyingEdges3D.h>
 #include <vtkImageData.h>
 #include <vtkNew.h>
+#include <vtkPlaneSource.h>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
 #include <vtkPolyDataMapper.h>
@@ -13,6 +14,7 @@
 #include <vtkProperty.h>
 #include <vtkRenderer.h>
 #include <vtkSphereSource.h>
+#include <vtkTexture.h>
 #include <vtkUnsignedCharArray.h>
 #include <Eigen/Geometry>
 #include <numbers>
@@ -146,6 +148,25 @@ void Shape::addIsosurface(const Lattice& lattice, const Eigen::VectorXf& values,
 struct Scene::Parts {
   vtkNew<vtkRenderer> renderer;
   std::map<std::string, vtkNew<vtkActor>> actors;
+  std::vector<vtkActor*> glass;
+
+  vtkActor* named(const std::string& name, bool isGlass) {
+    vtkActor* actor = actors[name];
+    if (actor->GetMapper() != nullptr) return actor;
+    const vtkNew<vtkPolyDataMapper> mapper;
+    mapper->SetColorModeToDirectScalars();
+    actor->SetMapper(mapper);
+    // Blending in the order of drawing costs a fraction of VTK's sorted pass.
+    actor->ForceOpaqueOn();
+    for (vtkActor* pane : glass) renderer->RemoveActor(pane);
+    if (isGlass) {
+      glass.push_back(actor);
+    } else {
+      renderer->AddActor(actor);
+    }
+    for (vtkActor* pane : glass) renderer->AddActor(pane);
+    return actor;
+  }
 };
 
 Scene::Scene(VtkStage& stage, const QColor& background) : stage_(stage), parts_(std::make_unique<Parts>()) {
@@ -158,23 +179,40 @@ Scene::~Scene() {
 }
 
 void Scene::set(const std::string& name, const Shape& shape, Style style) {
-  vtkActor* actor = parts_->actors[name];
-  if (actor->GetMapper() == nullptr) {
-    const vtkNew<vtkPolyDataMapper> mapper;
-    mapper->SetColorModeToDirectScalars();
-    actor->SetMapper(mapper);
-    parts_->renderer->AddActor(actor);
-  }
+  vtkActor* actor = parts_->named(name, style == Style::Glass);
   actor->SetVisibility(shape.vertices.empty() ? 0 : 1);
-  const bool lit = style == Style::Lit || style == Style::Hollow;
+  const bool lit = style != Style::Flat && style != Style::Wire;
   actor->GetMapper()->SetInputDataObject(polyDataOf(shape, lit));
   vtkProperty& look = *actor->GetProperty();
   look.SetLighting(lit);
   look.SetAmbient(lit ? 0.45 : 0);
   look.SetDiffuse(lit ? 0.6 : 1);
   look.SetPointSize(2);
+  look.SetOpacity(style == Style::Glass ? 0.24 : 1);
+  look.SetBackfaceCulling(style == Style::Glass ? 1 : 0);
   look.SetFrontfaceCulling(style == Style::Hollow || style == Style::Wire ? 1 : 0);
   look.SetRepresentation(style == Style::Wire ? VTK_WIREFRAME : VTK_SURFACE);
+}
+
+void Scene::setPicture(const std::string& name, const QImage& picture, const Point& corner,
+                       const Point& right, const Point& down) {
+  vtkActor* actor = parts_->named(name, false);
+  actor->SetVisibility(picture.isNull() ? 0 : 1);
+  if (picture.isNull()) return;
+  const vtkNew<vtkPlaneSource> plane;
+  plane->SetOrigin(corner.data());
+  plane->SetPoint1(Point(corner + right).data());
+  plane->SetPoint2(Point(corner + down).data());
+  plane->Update();
+  actor->GetMapper()->SetInputDataObject(plane->GetOutput());
+  const QImage bytes = picture.convertToFormat(QImage::Format_RGBA8888);
+  const vtkNew<vtkImageData> image;
+  image->SetDimensions(bytes.width(), bytes.height(), 1);
+  image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
+  std::copy_n(bytes.constBits(), bytes.sizeInBytes(), static_cast<uchar*>(image->GetScalarPointer()));
+  if (actor->GetTexture() == nullptr) actor->SetTexture(vtkNew<vtkTexture>());
+  actor->GetTexture()->SetInputData(image);
+  actor->GetProperty()->LightingOff();
 }
 
 void Scene::look(const Sphere& sphere, const Point& direction, QSizeF size) {
@@ -194,6 +232,8 @@ void Scene::look(const Sphere& sphere, const Point& direction, QSizeF size) {
 }
 
 QImage Scene::render(QSize pixels) {
+  const auto lineWidth = static_cast<float>(std::max(1.0, pixels.height() / std::max(4 * middle_.y(), 1.0)));
+  for (const auto& [name, actor] : parts_->actors) actor->GetProperty()->SetLineWidth(lineWidth);
   return stage_.render(parts_->renderer, pixels);
 }
 

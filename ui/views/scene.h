@@ -30,7 +30,8 @@ struct Shape {
 class Scene {
  public:
   /// Hollow draws the far side only: what is inside stays in view without the cost of transparency.
-  enum class Style { Flat, Lit, Hollow, Wire };
+  /// Glass is translucent, and drawn last in the order in which it was first set.
+  enum class Style { Flat, Lit, Hollow, Wire, Glass };
 
   Scene(VtkStage& stage, const QColor& background);
   ~Scene();
@@ -38,6 +39,9 @@ class Scene {
   Scene& operator=(const Scene&) = delete;
 
   void set(const std::string& name, const Shape& shape, Style style);
+  /// A parallelogram from its top left corner. Clear pixels leave holes, and a null `picture` hides it.
+  void setPicture(const std::string& name, const QImage& picture, const Point& corner, const Point& right,
+                  const Point& down);
   /// Looks at `sphere` from `direction`, with z up, and fills a view of `size` with it.
   void look(const Sphere& sphere, const Point& direction, QSizeF size);
   QImage render(QSize pixels);

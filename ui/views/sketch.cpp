@@ -28,7 +28,7 @@ std::vector<float> Sketch::toPixels(std::span<const QPointF> points) const {
 void Sketch::setStyle(const QColor& pen, double width, const QColor& brush) {
   context_.GetPen()->SetColorF(pen.redF(), pen.greenF(), pen.blueF(), pen.alphaF());
   context_.GetPen()->SetLineType(pen.alpha() == 0 ? vtkPen::NO_PEN : vtkPen::SOLID_LINE);
-  context_.GetPen()->SetWidth(static_cast<float>(std::max(1.0, width * scale_)));
+  context_.GetPen()->SetWidth(static_cast<float>(std::max({1.0, scale_ / 2, width * scale_})));
   context_.GetBrush()->SetColorF(brush.redF(), brush.greenF(), brush.blueF(), brush.alphaF());
 }
 

@@ -2,23 +2,13 @@
 
 #include <QMouseEvent>
 #include <QPainter>
+#include "core/anatomy/anatomy.h"
 #include "ui/format.h"
 #include "ui/views/colours.h"
-#include "ui/views/map_colouring.h"
 
 namespace sourcescope::ui {
 
 namespace {
-
-struct SliceLabels {
-  const char* name;
-  const char* axis;
-  const char* left;
-  const char* right;
-};
-
-constexpr std::array kSliceLabels{SliceLabels{"sagittal", "x", "P", "A"},
-                                  SliceLabels{"coronal", "y", "L", "R"}, SliceLabels{"axial", "z", "L", "R"}};
 
 // A dark edge keeps a mark visible on any colour of the map.
 void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function<void()>& stroke) {
@@ -32,7 +22,7 @@ void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function
 
 SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* parent)
     : Canvas(kDarkBackground, 1, parent), model_(model), pane_(pane), normal_(normal) {
-  setObjectName(kSliceLabels.at(normal).name);
+  setObjectName(std::array{"sagittal", "coronal", "axial"}.at(normal));
   setCursor(Qt::CrossCursor);
   connect(&model, &AnalysisModel::pictureChanged, this, &Canvas::invalidate);
   // While a long job runs, the slices still follow the crosshair.
@@ -41,71 +31,62 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
   });
 }
 
-double SliceView::pixelsPerMetre() const {
-  return std::min(width() - 22, height() - 16) / (2.04 * head().radius);
+void SliceView::setProjecting(bool projecting) {
+  if (std::exchange(projecting_, projecting) != projecting) invalidate();
 }
 
-QPointF SliceView::toPixel(const Point& position) const {
-  const auto [u, v] = planeAxes(normal_);
-  const Point offset = pixelsPerMetre() * (position - head().centre);
-  return QRectF(rect()).center() + QPointF(offset[u], 5 - offset[v]);
-}
-
-Point SliceView::under(QPointF pixel, Point base) const {
-  const auto [u, v] = planeAxes(normal_);
-  const QPointF offset = (pixel - toPixel(Point::Zero())) / pixelsPerMetre() / kMillimetre;
-  base[u] = std::round(offset.x()) * kMillimetre;
-  base[v] = -std::round(offset.y()) * kMillimetre;
-  return base;
+Plane SliceView::plane() const {
+  const SliceFrame& frame = model_.frame();
+  return {frame, normal_, projecting_ ? frame.fromAxes * frame.centre : model_.cursor(),
+          rect().adjusted(0, 10, 0, 0), model_.display().slices.radiological};
 }
 
 bool SliceView::isNearPlane(const Point& position) const {
-  return std::abs(position[normal_] - model_.cursor()[normal_]) <= 10.5 * kMillimetre;
+  return projecting_ || std::abs(plane().depthOf(position)) <= 10.5 * kMillimetre;
 }
 
 void SliceView::draw(Sketch& sketch) {
   if (model_.pane(pane_) == nullptr) return;
-  const MapPlane plane(model_, pane_, normal_, model_.cursor());
-  const double reach = head().radius;
-  const double left = head().centre[planeAxes(normal_).first] - reach;
-  const double bottom = head().centre[planeAxes(normal_).second] - reach;
-  const QRectF area(toPixel(head().centre.array() - reach), toPixel(head().centre.array() + reach));
-  sketch.raster(area.normalized(), [&](float x, float y) {
-    return plane.colourAt(left + 2 * reach * x, bottom + 2 * reach * y);
-  });
+  if (projecting_) {
+    glass_.draw(sketch, plane(), model_, pane_);
+  } else {
+    SliceColours(model_, pane_).fill(sketch, plane());
+  }
+}
+
+// The sphere without anatomy; with it, whatever a reader of the picture alone must know.
+void SliceView::drawHead(QPainter& painter, const Image& image) const {
+  if (!image.anatomy) {
+    const Sphere& head = image.head->scalp;
+    const double depth = projecting_ ? 0 : plane().depthOf(head.centre);
+    const double radius =
+        plane().pixelsPerMetre() * std::sqrt(std::max(0.0, head.radius * head.radius - depth * depth));
+    painter.setPen(QPen(kScalpColour, 1.2));
+    painter.drawEllipse(toPixel(head.centre), radius, radius);
+    return;
+  }
+  const bool doubtful = !image.anatomy->warnings.empty();
+  painter.setPen(doubtful ? QColor(255, 200, 60) : kScalpColour);
+  const QString text = QString(doubtful ? "⚠ " : "") +
+                       (image.anatomy->isTemplate ? "Template" : (doubtful ? "See the warnings" : ""));
+  drawLabel(painter, {width() - 4.0, 2}, Qt::AlignRight, text);
 }
 
 void SliceView::annotate(QPainter& painter) {
   const PaneResult* pane = model_.pane(pane_);
   if (pane == nullptr) return;
-  const Point cursor = model_.cursor();
-  const SliceLabels& labels = kSliceLabels.at(normal_);
+  const Plane slice = plane();
   drawLabel(painter, {4, 2}, Qt::AlignLeft,
-            QString("%1 = %2").arg(labels.axis, millimetres(cursor[normal_])));
-  drawLabel(painter, {3, height() / 2.0 - 12}, Qt::AlignLeft, labels.left);
-  drawLabel(painter, {width() - 3.0, height() / 2.0 - 12}, Qt::AlignRight, labels.right);
-
-  const double depth = cursor[normal_] - head().centre[normal_];
-  const double radius =
-      pixelsPerMetre() * std::sqrt(std::max(0.0, head().radius * head().radius - depth * depth));
-  painter.setPen(QPen(kScalpColour, 1.2));
-  painter.drawEllipse(toPixel(head().centre), radius, radius);
-
-  const QPointF at = toPixel(cursor);
-  const QRectF box(toPixel(head().centre.array() - head().radius),
-                   toPixel(head().centre.array() + head().radius));
-  constexpr double kGap = 7;
-  painter.setPen(translucent(kCrosshairColour, 150));
-  painter.drawLines({QLineF(box.left(), at.y(), at.x() - kGap, at.y()),
-                     QLineF(at.x() + kGap, at.y(), box.right(), at.y()),
-                     QLineF(at.x(), box.bottom(), at.x(), at.y() - kGap),
-                     QLineF(at.x(), at.y() + kGap, at.x(), box.top())});
+            projecting_ ? "Projection" : (model_.frame().alongMri ? "MRI " : "") + slice.title());
+  slice.drawSides(painter);
+  drawHead(painter, pane->image);
+  slice.drawCrosshair(painter, model_.cursor());
   const auto& levels = pane->image.solution->levels;
   for (size_t level = 0; level < levels.size() && model_.display().searchLevels; ++level) {
     painter.setPen(QPen(kSeriesColours.at(level % kSeriesColours.size()).lighter(140), level == 0 ? 3 : 2));
     for (const auto& point : levels[level].points.colwise()) {
-      if (std::abs(point[normal_] - cursor[normal_]) <= levels[level].spacing / 2)
-        painter.drawPoint(toPixel(point));
+      if (projecting_ || std::abs(slice.depthOf(point)) <= levels[level].spacing / 2)
+        painter.drawPoint(slice.toPixel(point));
     }
   }
   drawDipoles(painter, model_.dipoles(pane_));
@@ -155,24 +136,19 @@ void SliceView::drawSources(QPainter& painter, const PaneResult& pane) const {
   }
 }
 
-void SliceView::moveCursor(const Point& position) {
-  const SourceSpace& space = *model_.result()->image().space;
-  model_.change([&](Work& work) { work.cursor = space.points.col(space.nearest(position)); });
-}
-
 void SliceView::mousePressEvent(QMouseEvent* event) {
   draggedDipole_.reset();
   const auto& simulation = model_.work().simulation;
   double best = std::numeric_limits<double>::infinity();
   for (size_t i = 0; model_.result() && simulation && i < simulation->dipoles.size(); ++i) {
     const Point& position = simulation->dipoles[i].position;
-    const double depth = std::abs(position[normal_] - model_.cursor()[normal_]);
+    const double depth = std::abs(plane().depthOf(position));
     if (QLineF(event->position(), toPixel(position)).length() > 7 || depth >= best) continue;
     best = depth;
     draggedDipole_ = i;
   }
   if (draggedDipole_ && simulation) {
-    moveCursor(simulation->dipoles[*draggedDipole_].position);
+    model_.moveCursor(simulation->dipoles[*draggedDipole_].position);
   } else {
     mouseMoveEvent(event);
   }
@@ -181,27 +157,34 @@ void SliceView::mousePressEvent(QMouseEvent* event) {
 void SliceView::mouseMoveEvent(QMouseEvent* event) {
   if (!model_.result() || !event->buttons().testFlag(Qt::LeftButton)) return;
   if (!draggedDipole_) {
-    moveCursor(under(event->position(), model_.cursor()));
+    model_.moveCursor(plane().under(event->position(), model_.cursor()));
     return;
   }
   const size_t dragged = *draggedDipole_;
   model_.change([&](Work& work) {
     if (!work.simulation || dragged >= work.simulation->dipoles.size()) return;
     Point& position = work.simulation->dipoles[dragged].position;
-    const Point moved = under(event->position(), position);
+    const Point moved = plane().under(event->position(), position);
     if (model_.result()->image().head->contains(moved)) work.cursor = position = moved;
   });
 }
 
 void SliceView::mouseDoubleClickEvent(QMouseEvent* event) {
   if (!model_.result() || draggedDipole_) return;
-  model_.addDipole(under(event->position(), model_.cursor()));
+  model_.addDipole(plane().under(event->position(), model_.cursor()));
 }
 
 void SliceView::wheelEvent(QWheelEvent* event) {
   if (!model_.result() || event->angleDelta().y() == 0) return;
-  const double step = std::copysign(model_.work().settings.space.spacing, event->angleDelta().y());
-  moveCursor(model_.cursor() + step * Point::Unit(normal_));
+  const double sense = std::copysign(1, event->angleDelta().y());
+  if (event->modifiers().testFlag(Qt::ControlModifier)) {
+    model_.changeDisplay([&](Display& display) {
+      display.slices.zoom = std::clamp(display.slices.zoom * std::pow(1.2, sense), 1.0, 6.0);
+    });
+    return;
+  }
+  const double step = model_.frame().alongMri ? kMillimetre : model_.work().settings.space.spacing;
+  model_.moveCursor(model_.cursor() + sense * step * plane().across());
 }
 
 }  // namespace sourcescope::ui

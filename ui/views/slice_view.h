@@ -2,11 +2,11 @@
 
 #include "ui/models/analysis_model.h"
 #include "ui/views/canvas.h"
+#include "ui/views/glass_brain.h"
 
 namespace sourcescope::ui {
 
-/// One slice of a pane's map through the crosshair. The subject's left is on the left, and the front on the
-/// right of the sagittal slice.
+/// One slice of a pane's map through the crosshair, or its projection in the same direction.
 class SliceView : public Canvas {
   Q_OBJECT
 
@@ -14,7 +14,9 @@ class SliceView : public Canvas {
   /// `normal` is 0 for sagittal, 1 for coronal and 2 for axial.
   SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* parent = nullptr);
 
-  [[nodiscard]] QPointF toPixel(const Point& position) const;
+  void setProjecting(bool projecting);
+  [[nodiscard]] Plane plane() const;
+  [[nodiscard]] QPointF toPixel(const Point& position) const { return plane().toPixel(position); }
 
  protected:
   void draw(Sketch& sketch) override;
@@ -25,18 +27,16 @@ class SliceView : public Canvas {
   void wheelEvent(QWheelEvent* event) override;
 
  private:
-  [[nodiscard]] const Sphere& head() const { return model_.result()->image().head->scalp; }
-  [[nodiscard]] double pixelsPerMetre() const;
-  /// `base` moved within the plane to lie under `pixel`, in whole millimetres.
-  [[nodiscard]] Point under(QPointF pixel, Point base) const;
   [[nodiscard]] bool isNearPlane(const Point& position) const;
-  void moveCursor(const Point& position);
+  void drawHead(QPainter& painter, const Image& image) const;
   void drawSources(QPainter& painter, const PaneResult& pane) const;
   void drawDipoles(QPainter& painter, std::span<const FittedDipole> dipoles) const;
 
   AnalysisModel& model_;
   size_t pane_;
   int normal_;
+  bool projecting_ = false;
+  GlassBrain glass_;
   std::optional<size_t> draggedDipole_;
 };
 

@@ -1,6 +1,7 @@
 #include "ui/workspaces/image_workspace.h"
 
 #include <QTabWidget>
+#include "ui/panels/anatomy_panel.h"
 #include "ui/panels/data_panel.h"
 #include "ui/panels/head_panel.h"
 #include "ui/panels/method_panel.h"
@@ -18,10 +19,10 @@ namespace sourcescope::ui {
 namespace {
 
 // The field at the imaged time; in a window, when it is strongest. A dipole fit adds its model and residual.
-std::vector<TopographyView::Field> fieldsOf(const Image& image) {
+std::vector<TopographyView::Field> fieldsOf(const Result& result) {
+  const Image& image = result.image();
   const SampleRange range = image.window->range;
-  Index offset = 0;
-  image.data->samples(range).colwise().squaredNorm().maxCoeff(&offset);
+  const Index offset = result.fieldSample - range.first;
   const double time = image.data->axis.time(range.first + offset);
   const Eigen::VectorXf measured = image.data->cleaned.col(range.first + offset);
   const Eigen::MatrixXf& modelled = image.solution->modelled;
@@ -49,13 +50,15 @@ QWidget* ImageWorkspace::dataColumn() {
   tabs->setObjectName("dataTabs");
   tabs->addTab(makeDataPanel(model_), "Data");
   tabs->addTab(makeHeadPanel(model_), "Head");
+  tabs->addTab(makeAnatomyPanel(model_), "MRI");
   tabs->addTab(scrolling(simulator), "Simulate");
   return splitter(Qt::Vertical, {{tabs, 450}, {makeNotesView(model_), 210}});
 }
 
 QWidget* ImageWorkspace::headBox() {
   auto* head = new HeadView(model_);
-  QComboBox* content = comboOf("headContent", {{"", "Isosurface"}, {"", "Slices"}, {"", "Head model"}});
+  QComboBox* content =
+      comboOf("headContent", {{"", "Isosurface"}, {"", "Slices"}, {"", "Head model"}, {"", "Topography"}});
   content->setMinimumContentsLength(9);
   connect(content, &QComboBox::currentIndexChanged, head,
           [head](int index) { head->setContent(static_cast<HeadView::Content>(index)); });
@@ -74,13 +77,14 @@ QWidget* ImageWorkspace::viewColumn() {
   connect(&model_, &AnalysisModel::pictureChanged, topography,
           [this, topography, middle, wide = false]() mutable {
             if (!model_.result()) return;
-            const auto fields = fieldsOf(model_.result()->image());
+            const auto fields = fieldsOf(*model_.result());
             topography->setFields({model_.result()->sensorMaps, model_.sensorMap()}, fields);
             if (std::exchange(wide, fields.size() > 1) != (fields.size() > 1))
               middle->setSizes(wide ? QList{220, 440, 170} : QList{290, 260, 280});
           });
-  QWidget* maps = columnOf({makeDisplayBar(model_), new MapView(model_, 0), makeSummary(model_, 0)}, 1);
-  return splitter(Qt::Vertical, {{maps, 275}, {middle, 215}, {new TracesPanel(model_), 180}});
+  QWidget* maps = columnOf(
+      {makeDisplayBar(model_), new MapView(model_, 0), makePlaceBar(model_), makeSummary(model_, 0)}, 1);
+  return splitter(Qt::Vertical, {{maps, 310}, {middle, 200}, {new TracesPanel(model_), 160}});
 }
 
 QWidget* ImageWorkspace::methodColumn() {

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <QImage>
+#include "ui/models/analysis_model.h"
+
+namespace sourcescope::ui {
+
+/// A widget drawn afresh with `scale` pixels for each of the screen's units.
+QImage sharpPicture(QWidget& widget, double scale);
+
+struct Figure {
+  QString caption;
+  std::vector<QImage> pictures;  ///< Side by side.
+};
+
+/// The first pane as slices, a glass brain and a mosaic, and the other views of `workspace` as they stand.
+std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace);
+
+/// An A4 PDF of the first pane: warnings, peaks, figures, notes and every setting. Any thread may make it.
+QByteArray makeReport(const Result& result, const Display& display, const std::vector<Figure>& figures);
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,25 @@
+#include "ui/models/map_field.h"
+
+namespace sourcescope::ui {
+
+MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator) {
+  if (!space.lattice) return;
+  const Lattice& lattice = *space.lattice;
+  // A border of empty cells lets the grid's edge be interpolated too.
+  corner_ = (lattice.corner.array() - lattice.spacing).cast<float>();
+  last_ = lattice.shape.cast<float>().array() + 1;
+  perMetre_ = static_cast<float>(1 / lattice.spacing);
+  row_ = lattice.shape.x() + 2;
+  slice_ = row_ * (lattice.shape.y() + 2);
+  cells_.assign(slice_ * (lattice.shape.z() + 2), Eigen::Array4f::Zero());
+  auto point = lattice.points.begin();
+  for (int z = 1; z <= lattice.shape.z(); ++z) {
+    for (int y = 1; y <= lattice.shape.y(); ++y) {
+      for (int x = 1; x <= lattice.shape.x(); ++x, ++point) {
+        if (*point >= 0) cells_[x + row_ * y + slice_ * z] = {1, values[*point], locator[*point], 0};
+      }
+    }
+  }
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,63 @@
+#include "ui/views/orbit_view.h"
+
+#include <QMouseEvent>
+#include <QPainter>
+#include "ui/views/colours.h"
+
+namespace sourcescope::ui {
+
+OrbitView::OrbitView(QPointF angles, QWidget* parent)
+    : Canvas(kDarkBackground, 1, parent), scene_(stage(), kDarkBackground), angles_(angles) {}
+
+Point OrbitView::viewDirection() const {
+  return {std::cos(angles_.x()) * std::cos(angles_.y()), std::sin(angles_.x()) * std::cos(angles_.y()),
+          std::sin(angles_.y())};
+}
+
+QImage OrbitView::renderAround(const Sphere& sphere, QSize pixels) {
+  shown_ = sphere;
+  scene_.look({sphere.centre, sphere.radius / zoom_}, viewDirection(), size());
+  return scene_.render(pixels);
+}
+
+void OrbitView::drawSides(QPainter& painter, double radius) const {
+  for (const auto& [name, direction] :
+       {std::pair("L", Point(-1, 0, 0)), std::pair("R", Point(1, 0, 0)), std::pair("A", Point(0, 1, 0))}) {
+    const QPointF at = toPixel(shown_.centre + 1.05 * shown_.radius * direction);
+    // A letter over the head would not say which side it is on.
+    if (QLineF(at, toPixel(shown_.centre)).length() <
+        0.5 * std::min(width(), height()) * zoom_ * radius / shown_.radius)
+      continue;
+    drawLabel(painter, {std::clamp(at.x(), 7.0, width() - 7.0), std::clamp(at.y(), 7.0, height() - 7.0)},
+              Qt::AlignCenter, name);
+  }
+}
+
+void OrbitView::drawCursor(QPainter& painter, const Point& position) const {
+  const QPointF at = toPixel(position);
+  painter.setPen(kCrosshairColour);
+  painter.drawLines(
+      {QLineF(at - QPointF(6, 0), at + QPointF(6, 0)), QLineF(at - QPointF(0, 6), at + QPointF(0, 6))});
+}
+
+void OrbitView::mousePressEvent(QMouseEvent* event) {
+  pressed_ = last_ = event->position();
+}
+
+void OrbitView::mouseMoveEvent(QMouseEvent* event) {
+  const QPointF turn = (event->position() - std::exchange(last_, event->position())) / 100;
+  angles_ = {angles_.x() - turn.x(), std::clamp(angles_.y() + turn.y(), -1.55, 1.55)};
+  invalidate();
+}
+
+void OrbitView::mouseReleaseEvent(QMouseEvent* event) {
+  if (event->button() == Qt::LeftButton && (event->position() - pressed_).manhattanLength() <= 3)
+    clicked(pressed_);
+}
+
+void OrbitView::wheelEvent(QWheelEvent* event) {
+  zoom_ = std::clamp(zoom_ * std::pow(1.001, event->angleDelta().y()), 0.5, 5.0);
+  invalidate();
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "ui/views/canvas.h"
+#include "ui/views/scene.h"
+
+namespace sourcescope::ui {
+
+/// A scene in RAS axes that dragging turns and the wheel zooms.
+class OrbitView : public Canvas {
+  Q_OBJECT
+
+ public:
+  /// Azimuth and elevation, in radians.
+  OrbitView(QPointF angles, QWidget* parent);
+
+  [[nodiscard]] QPointF toPixel(const Point& position) const { return scene_.project(position); }
+
+ protected:
+  virtual void clicked(QPointF pixel) = 0;
+  [[nodiscard]] Scene& scene() { return scene_; }
+  [[nodiscard]] Point viewDirection() const;
+  /// Renders with `sphere` filling the view.
+  QImage renderAround(const Sphere& sphere, QSize pixels);
+  /// L, R and A around a head of `radius`, in the middle of the last sphere.
+  void drawSides(QPainter& painter, double radius) const;
+  void drawCursor(QPainter& painter, const Point& position) const;
+
+  void mousePressEvent(QMouseEvent* event) override;
+  void mouseMoveEvent(QMouseEvent* event) override;
+  void mouseReleaseEvent(QMouseEvent* event) override;
+  void wheelEvent(QWheelEvent* event) override;
+
+ private:
+  Scene scene_;
+  Sphere shown_{Point::Zero(), 0.1};
+  double zoom_ = 1;
+  QPointF angles_;
+  QPointF pressed_;
+  QPointF last_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,61 @@
+#include "ui/views/slice_colours.h"
+
+#include "core/anatomy/anatomy.h"
+#include "ui/views/colours.h"
+#include "ui/views/map_colouring.h"
+
+namespace sourcescope::ui {
+
+SliceColours::SliceColours(const AnalysisModel& model, size_t pane)
+    : field_(&model.pane(pane)->field),
+      threshold_(static_cast<float>(thresholdOf(model, pane) * model.scale(pane).second)),
+      floor_(static_cast<float>(scaleFloorOf(model, pane) * model.scale(pane).first)),
+      top_(static_cast<float>(model.scale(pane).first)) {
+  const auto& anatomy = model.pane(pane)->image.anatomy;
+  if (!anatomy) return;
+  useMri(*anatomy->mri, anatomy->toMri, model.display().slices);
+  opacity_ = static_cast<int>(256 * model.display().slices.opacity);
+  // Otherwise nothing would show that only a part of the brain was searched.
+  dimOutside_ = model.result()->work.settings.space.region.has_value();
+}
+
+SliceColours::SliceColours(const Mri& mri, const SliceDisplay& display) {
+  useMri(mri, Affine::Identity(), display);
+}
+
+void SliceColours::useMri(const Mri& mri, const Affine& toWorld, const SliceDisplay& display) {
+  volume_ = &mri.volume;
+  toVoxel_ = (mri.volume.toWorld.inverse() * toWorld).cast<float>();
+  const double range = mri.intensities.brightest - mri.intensities.air;
+  black_ = static_cast<float>(mri.intensities.air + range * (display.level - display.window / 2));
+  greysPerUnit_ = static_cast<float>(255 / (range * display.window));
+}
+
+QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
+  if (!sample.inside || !(top_ > 0) || sample.locator < threshold_) return under;
+  const QRgb colour = magnitudeColour((sample.value - floor_) / (top_ - floor_));
+  const auto mix = [&](int above, int below) { return below + (above - below) * opacity_ / 256; };
+  return qRgb(mix(qRed(colour), qRed(under)), mix(qGreen(colour), qGreen(under)),
+              mix(qBlue(colour), qBlue(under)));
+}
+
+QRgb SliceColours::at(const Eigen::Vector3f& position) const {
+  const MapField::Sample sample = field_ != nullptr ? field_->at(position) : MapField::Sample();
+  if (volume_ == nullptr) return sample.inside ? overlaid(sample, kBrainColour.rgb()) : 0;
+  const float value = volume_->sample(toVoxel_ * position, black_);
+  int grey = static_cast<int>(std::min(255.0F, std::max(0.0F, (value - black_) * greysPerUnit_)));
+  if (dimOutside_ && !sample.inside) grey /= 2;
+  // The darkest greys are the background, so that the image has no visible edge.
+  return overlaid(sample,
+                  grey > kDarkBackground.blue() ? qRgb(grey, grey, grey) : kDarkBackground.rgb() & RGB_MASK);
+}
+
+void SliceColours::fill(Sketch& sketch, const Plane& plane) const {
+  const QRectF area = plane.area();
+  const Eigen::Vector3f corner = plane.fromPixel(area.bottomLeft()).cast<float>();
+  const Eigen::Vector3f right = plane.fromPixel(area.bottomRight()).cast<float>() - corner;
+  const Eigen::Vector3f up = plane.fromPixel(area.topLeft()).cast<float>() - corner;
+  sketch.raster(area, [&](float x, float y) { return at(corner + x * right + y * up); });
+}
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <QColor>
+#include "ui/models/analysis_model.h"
+#include "ui/views/plane.h"
+#include "ui/views/sketch.h"
+
+namespace sourcescope {
+struct Mri;
+}
+
+namespace sourcescope::ui {
+
+/// The colour of every point in space: a pane's map over the MRI, or over a grey brain without one.
+class SliceColours {
+ public:
+  /// At head coordinates.
+  SliceColours(const AnalysisModel& model, size_t pane);
+  /// The MRI alone, at its world coordinates.
+  SliceColours(const Mri& mri, const SliceDisplay& display);
+
+  /// Transparent where there is neither a map nor a head.
+  [[nodiscard]] QRgb at(const Eigen::Vector3f& position) const;
+  /// `under`, with the map on it where that passes the threshold.
+  [[nodiscard]] QRgb overlaid(const MapField::Sample& sample, QRgb under) const;
+  void fill(Sketch& sketch, const Plane& plane) const;
+
+ private:
+  void useMri(const Mri& mri, const Affine& toWorld, const SliceDisplay& display);
+
+  const Volume* volume_ = nullptr;
+  Eigen::Affine3f toVoxel_ = Eigen::Affine3f::Identity();
+  float black_ = 0;
+  float greysPerUnit_ = 1;
+  bool dimOutside_ = false;
+  const MapField* field_ = nullptr;
+  float threshold_ = 0;
+  float floor_ = 0;
+  float top_ = 0;
+  int opacity_ = 256;
+};
+
+}  // namespace sourcescope::ui
