@@ -43,7 +43,7 @@ Command coregisterCommand() {
       {"nudge", "X,Y,Z,RX,RY,RZ",
        "Afterwards move the head along its axes in mm, and turn it about them in degrees"},
       {"out", "FILE", "The -trans.fif to write"}};
-  options = namesOf(layoutOptions(), namesOf(anatomyOptions(), options));
+  options = inputOptions(namesOf(anatomyOptions(), options));
   for (OptionName& option : options) {
     if (option.name == "align") option.help = "How the head is placed in the MRI; icp by default";
   }
