@@ -67,7 +67,6 @@ void AveragePanel::addEpochRows() {
   for (const ChannelType type : {ChannelType::Eeg, ChannelType::Mag, ChannelType::Grad, ChannelType::Eog}) {
     auto* limit = new LadderBox("reject-" + qs(typeName(type)), sensorUnit(type).name, 0, 1e7,
                                 isMeg(type) ? 3000 : 150);
-    limit->setToolTip("Rejects an epoch in which a good channel's peak-to-peak is greater.");
     connect(limit, &QDoubleSpinBox::valueChanged, this, &AveragePanel::store);
     form_->addRow("Reject " + kindTitle(type), limits_[type] = limit);
   }
@@ -116,8 +115,9 @@ void AveragePanel::showReading() {
     const bool present = std::ranges::count(header.channels, type, &Channel::type) > 0;
     box->display(recipe.epochs.limits.contains(type) ? recipe.epochs.limits.at(type) * sensorUnit(type).factor
                                                      : 0);
-    box->setVisible(present);
-    form_->labelForField(box)->setVisible(present);
+    // Not hidden: Qt 6.4's QFormLayout writes out of bounds if its last rows go and a label wraps.
+    enableUnless(*box, !present, "The recording has no such channels.");
+    if (present) box->setToolTip("Rejects an epoch in which a good channel's peak-to-peak is greater.");
   }
   showing_ = false;
   store();
