@@ -5,6 +5,7 @@
 
 #include "app/cli/command.h"
 #include "core/analysis/head_options.h"
+#include "core/anatomy/template_head.h"
 #include "core/io/open.h"
 
 namespace sourcescope::cli {
@@ -51,6 +52,7 @@ std::vector<PhantomModel> phantomModels(const BemSettings& truth) {
           {"berg-overlapping-published", publishedOverlap(OverlapKernel::Berg)},
           {"sun-overlapping-published", publishedOverlap(OverlapKernel::Sun)},
           {"overlapping", {.kind = HeadKind::Overlapping}},
+          {"template-bem", {.kind = HeadKind::TemplateBem}},
           {"default", {}},
           {"true-bem", {.kind = HeadKind::Bem, .bem = truth}}};
 }
@@ -63,7 +65,11 @@ std::vector<Choice> phantomModelChoices() {
 
 std::vector<PhantomModel> chosenPhantomModels(const Arguments& arguments, const BemSettings& truth) {
   std::vector<PhantomModel> all = phantomModels(truth);
-  if (!arguments.has("model")) return all;
+  if (!arguments.has("model")) {
+    if (!templateIsInstalled())
+      std::erase_if(all, [](const PhantomModel& model) { return model.head.kind == HeadKind::TemplateBem; });
+    return all;
+  }
   std::vector<PhantomModel> chosen;
   for (const std::string& id : arguments.options.at("model"))
     chosen.push_back(all[OptionValue("model", id).choice<size_t>(phantomModelChoices())]);
@@ -116,6 +122,7 @@ Report runPhantom(const Arguments& arguments) {
                 phantom.recording->warnings};
   for (const TrueSource& source : phantom.sources)
     report.json["positions"].push_back(inMillimetres(source.position));
+  if (!templateIsInstalled()) report.warnings.push_back("The template BEM is left out. " + templateRemedy());
   addCorrectionTable(report, phantom);
   addErrorTable(report, phantom, models, contrast);
   return report;

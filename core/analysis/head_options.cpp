@@ -11,7 +11,8 @@ const std::vector<Choice>& headChoices() {
                                            {"sun", "Shells, Sun's approximation"},
                                            {"overlapping", "Overlapping spheres"},
                                            {"bem", "Boundary elements (BEM)"},
-                                           {"fitted-bem", "BEM fitted to the head shape"}};
+                                           {"fitted-bem", "BEM fitted to the head shape"},
+                                           {"template-bem", "BEM of the template head"}};
   return choices;
 }
 

@@ -28,6 +28,14 @@ Modality modalityOf(const Recording& recording, ChannelChoice choice) {
   return placedChannels(recording, Modality::Eeg).empty() ? Modality::Meg : Modality::Both;
 }
 
+// A BEM lies where the MRI that it was made from is shown, however that was placed.
+HeadSettings coregisteredHead(const Image& image, const AnalysisSettings& settings) {
+  HeadSettings head = settings.head;
+  if (image.anatomy && !image.anatomy->isTemplate && !head.bem.files.empty())
+    head.bem.transform = asAffine(image.anatomy->trans()).affine();
+  return head;
+}
+
 SampleRange imagedSamples(const PreparedData& data, const AnalysisSettings& settings) {
   if (settings.window) return data.axis.range(*settings.window, "window");
   return {settings.time ? data.axis.sampleAt(*settings.time) : data.strongestSample, 1};
@@ -95,6 +103,13 @@ void describe(Image& image, const AnalysisSettings& settings) {
   }
   if (image.peaks.empty())
     image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
+  if (image.anatomy && !image.anatomy->isTemplate && image.anatomy->model && !image.peaks.empty()) {
+    const Point& strongest = image.peaks[0].position;
+    if (!image.anatomy->inBrain(strongest) && !image.anatomy->locate(strongest).region)
+      image.warnings.emplace_back(
+          "The strongest peak lies outside the brain. Limit the sources to the brain, and check the "
+          "coregistration.");
+  }
   const auto& lattice = image.space->lattice;
   const std::string limit = describeLimit(settings);
   image.notes.push_back(concat(image.space->size(), " source points",
@@ -139,8 +154,9 @@ void Pipeline::prepareSignals(Image& image, const AnalysisSettings& settings,
   image.condition = findCondition(recording, settings.condition);
   image.channels = settings.channels ? *settings.channels : defaultChannels(recording);
   const Modality modality = modalityOf(recording, image.channels);
-  image.head = heads_.get({image.recording, modality, settings.head},
-                          [&] { return makeHeadModel(recording, modality, settings.head, job); });
+  const HeadSettings placed = coregisteredHead(image, settings);
+  image.head = heads_.get({image.recording, modality, placed},
+                          [&] { return makeHeadModel(recording, modality, placed, job); });
   const HeadModel& head = *image.head;
   image.data = data_.get(
       {image.recording, head.channels, image.condition, image.channels, settings.preparation, noise}, [&] {
@@ -173,7 +189,9 @@ void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
   });
   const auto limiting = limitNeedsAnatomy(settings) ? anatomies_.place(recording, settings, job) : nullptr;
   image.space = points ? points : grids_.get({image.head, settings.space, limiting}, [&] {
-    return makeLimitedGrid(recording, head, settings, limiting.get(), job);
+    AnalysisSettings placed = settings;
+    placed.head = coregisteredHead(image, settings);
+    return makeLimitedGrid(recording, head, placed, limiting.get(), job);
   });
   const auto field = fields_.get({image.head, image.space},
                                  [&] { return computeLeadField(head, image.space->points, job); });

@@ -10,6 +10,19 @@ Surface movedSurface(Surface surface, const Affine& motion) {
   return surface;
 }
 
+void addSurfaces(Anatomy& anatomy) {
+  const auto inHead = [](const Outline& outline, int subdivisions, const Affine& toWorld) {
+    return movedSurface(outline.withFewerRays(subdivisions).surface({}), toWorld.inverse());
+  };
+  anatomy.scalp = inHead(anatomy.mri->skin, 4, anatomy.toMri);
+  anatomy.sketches[0] = inHead(anatomy.mri->skin, 3, anatomy.toMri);
+  if (!anatomy.ownBrain && !anatomy.model) return;
+  const Outline& brain = anatomy.ownBrain ? anatomy.ownBrain->outline() : anatomy.model->brain.outline();
+  const Affine& toWorld = anatomy.ownBrain ? anatomy.toMri : anatomy.toMni;
+  anatomy.brain = inHead(brain, 4, toWorld);
+  anatomy.sketches[1] = inHead(brain, 3, toWorld);
+}
+
 // The template's, carried into the MRI and onto its scalp.
 Fiducials estimateFiducials(const SubjectFiles& files, const Scalp& scalp) {
   const Affine fromMni =
@@ -113,14 +126,9 @@ Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignmen
   anatomy.notes = {concat("MRI: ", mri.name, ", placed by ", how)};
   std::ranges::copy(describeFit(anatomy.fit), std::back_inserter(anatomy.notes));
   nameRegions(anatomy, files, job);
-  const Affine toHead = anatomy.toMri.inverse();
-  anatomy.scalp =
-      movedSurface(files.scalp ? scalp.surface() : mri.skin.withFewerRays(4).surface("scalp"), toHead);
-  if (files.brain) {
-    anatomy.brain = movedSurface(files.brain->outline().surface("brain"), toHead);
-  } else if (files.model) {
-    anatomy.brain = movedSurface(files.model->brain.outline().surface("brain"), anatomy.toMni.inverse());
-  }
+  addSurfaces(anatomy);
+  if (files.scalp)
+    anatomy.scalp = anatomy.sketches[0] = movedSurface(scalp.surface(), anatomy.toMri.inverse());
   return anatomy;
 }
 
@@ -134,11 +142,11 @@ Anatomy placeTemplate(const std::shared_ptr<const TemplateHead>& head, const Hea
                   .model = head,
                   .toMni = toMni,
                   .skin = head->mri.scalp,
-                  .scalp = movedSurface(head->mri.scalp->surface(), toMni.inverse()),
-                  .brain = movedSurface(head->brain.outline().surface("brain"), toMni.inverse()),
+
                   .shape = shape,
                   .fiducials = templateFiducials(),
                   .estimatedFiducials = templateFiducials()};
+  addSurfaces(anatomy);
   anatomy.fit = measureFit(shape, *head->mri.scalp, anatomy.fiducials, toMni);
   const auto fiducials =
       std::ranges::count_if(shape.fiducials, [](const auto& point) { return point.has_value(); });

@@ -24,6 +24,9 @@ struct Anatomy {
   Surface scalp;                      ///< For drawing, in head coordinates.
   Surface brain;                      ///< Likewise; empty when none is known.
 
+  /// The same two with fewer triangles, for a view that is drawn at every step of a slider.
+  std::array<Surface, 2> sketches;
+
   HeadShape shape;
   Fiducials fiducials;           ///< On the MRI, as far as they were given.
   Fiducials estimatedFiducials;  ///< On the MRI, all three: the given ones, and a guess at the rest.

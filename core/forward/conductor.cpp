@@ -14,6 +14,8 @@ namespace {
 
 Transform surfacesToHead(const Recording& recording, const BemSettings& settings, Frame frame) {
   if (frame == Frame::Head) return {};
+  if (const auto& given = settings.transform)
+    return Transform{Frame::Head, frame, given->leftCols<3>(), given->col(3)}.inverse();
   if (settings.transFile.empty()) {
     if (const auto own = findTransform(recording.transforms, frame, Frame::Head)) return *own;
     throw InputError(

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "core/anatomy/template_head.h"
 #include "core/forward/conductor.h"
 #include "core/forward/eeg_spheres.h"
 #include "core/forward/geometry_checks.h"
@@ -88,8 +89,8 @@ class HeadBuilder {
     const HeadKind kind = settings_.kind == HeadKind::Auto ? automaticKind() : settings_.kind;
     if (kind == HeadKind::Bem) {
       useMeasuredSurfaces();
-    } else if (kind == HeadKind::FittedBem) {
-      useFittedSurfaces();
+    } else if (kind == HeadKind::FittedBem || kind == HeadKind::TemplateBem) {
+      useFittedSurfaces(kind == HeadKind::TemplateBem);
     } else if (kind == HeadKind::Overlapping) {
       useOverlappingSpheres();
     } else {
@@ -125,7 +126,8 @@ class HeadBuilder {
     if (measured && (settings_.origin || settings_.radius))
       head_.warnings.emplace_back(
           "The surfaces give the head's place and size, so the origin and radius are ignored.");
-    if ((kind == HeadKind::Bem || kind == HeadKind::FittedBem) && describesShells())
+    if ((kind == HeadKind::Bem || kind == HeadKind::FittedBem || kind == HeadKind::TemplateBem) &&
+        describesShells())
       head_.warnings.emplace_back("A BEM has no shells, so their radii and conductivities are ignored.");
   }
 
@@ -293,11 +295,14 @@ class HeadBuilder {
 
   void useMeasuredSurfaces() { useBoundaryElements(openMeasuredSurfaces()); }
 
-  void useFittedSurfaces() {
+  void useFittedSurfaces(bool fromTemplate) {
     const std::vector<Point> points = gatherScalpPoints();
     // MEG hardly sees the currents outside the skull, and a guessed scalp might reach the coils.
     const int layers = settings_.bem.layers.value_or(hasEeg() ? 3 : 1);
-    useBoundaryElements({typicalHead(points, head_.scalp), layerConductivities(settings_.bem, layers)});
+    if (fromTemplate) shapeOrigin_ = "the Colin27 template, fitted to the head shape";
+    useBoundaryElements({fromTemplate ? fitTemplateLayers(*templateHead(job_), headShapeOf(recording_), job_)
+                                      : typicalHead(points, head_.scalp),
+                         layerConductivities(settings_.bem, layers)});
   }
 
   // One layer is the inner skull for MEG, and the whole head for EEG.

@@ -13,7 +13,18 @@ enum class Modality { Meg, Eeg, Both };
 /// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
 /// surfaces are given, else FittedBem (on surfaces estimated from the electrodes) for EEG in a head that is
 /// not said to be a sphere, else Sphere.
-enum class HeadKind { Auto, Sphere, SingleShell, Series, Berg, Sun, Overlapping, Bem, FittedBem };
+enum class HeadKind {
+  Auto,
+  Sphere,
+  SingleShell,
+  Series,
+  Berg,
+  Sun,
+  Overlapping,
+  Bem,
+  FittedBem,
+  TemplateBem
+};
 
 /// How each electrode's sphere is found: fitted to the scalp around it, or by eq. 2.14 of Yang (2005).
 enum class OverlapFit { Local, Published };
@@ -33,7 +44,9 @@ struct BemSettings {
   /// One FIF file, one folder of FreeSurfer surfaces, or such surfaces in any order. Overlapping spheres take
   /// their inner skull from here too.
   std::vector<std::string> files;
-  std::string transFile;      ///< Between head and MRI; by default the recording's own transform.
+  std::string transFile;  ///< Between head and MRI; by default the recording's own transform.
+  /// From the head to the surfaces' frame; replaces the file. The pipeline sets it from a coregistration.
+  std::optional<Eigen::Matrix<double, 3, 4>> transform;
   std::optional<int> layers;  ///< 1 or 3; by default as many as there are surfaces.
   /// S/m, innermost first; by default the file's, else 0.3, 0.006 and 0.3.
   std::vector<double> conductivities;

@@ -102,6 +102,25 @@ class AnatomyCommandsTest : public QObject {
     QCOMPARE(run("image", {"--lpa=-80,0,0"}).status, 2);
   }
 
+  void aBemFollowsTheCoregistration() {
+    const std::string trans = scratch_.path("bem-trans.fif");
+    const std::vector<std::string> placing{"--mri", sharedData("audvis/T1.mgz"), "--fiducials",
+                                           sharedData("audvis/sample-fiducials.fif")};
+    const auto joined = [](std::vector<std::string> some, const std::vector<std::string>& more) {
+      some.insert(some.end(), more.begin(), more.end());
+      return some;
+    };
+    const WithoutTemplate hidden;
+    QCOMPARE(run("coregister", joined(placing, {"--out", trans})).status, 0);
+    const std::vector<std::string> bem{
+        "--bem", sharedData("audvis/sample-1280-1280-1280-bem.fif"), "--layers", "1", "--grid", "15",
+        "--out"};
+    QCOMPARE(run("image", joined(joined(bem, {scratch_.path("fitted.npy")}), placing)).status, 0);
+    QCOMPARE(run("image", joined(bem, {scratch_.path("saved.npy"), "--trans", trans})).status, 0);
+    VERIFY_BELOW(relativeError(loadNpy(scratch_.path("fitted.npy")), loadNpy(scratch_.path("saved.npy"))),
+                 1e-3);
+  }
+
   void withoutTheTemplateAllElseWorks() {
     const WithoutTemplate hidden;
     const CliResult own = imageWithMri({"--grid", "15"});

@@ -1,7 +1,9 @@
 #include "core/analysis/head_options.h"
 #include "core/analysis/pipeline.h"
+#include "core/anatomy/template_head.h"
 #include "core/compute/random.h"
 #include "tests/support/ball_surfaces.h"
+#include "tests/support/head_volume.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -41,7 +43,11 @@ class EveryHeadTest : public QObject {
     const Scratch scratch;
     AnalysisSettings settings{.head = {.kind = HeadKind{kind}}, .space = {.spacing = 0.015}};
     if (settings.head.kind == HeadKind::Bem) settings.head.bem = ballFiles(scratch, {0.85, 0.92, 1}, 2);
-    if (settings.head.kind == HeadKind::FittedBem) settings.head.bem.layers = 3;
+    if (settings.head.kind == HeadKind::TemplateBem) {
+      REQUIRE_TEMPLATE();
+    }
+    if (settings.head.kind == HeadKind::FittedBem || settings.head.kind == HeadKind::TemplateBem)
+      settings.head.bem.layers = 3;
     const auto recording = recordingIn(settings.head);
     Pipeline pipeline;
     for (const ChannelChoice channels : {ChannelChoice::Eeg, ChannelChoice::Meg, ChannelChoice::All}) {

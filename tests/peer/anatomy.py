@@ -103,7 +103,7 @@ def check_coregistration(cli: str, folder: Path, out: Path) -> None:
         stated = apply_affine(np.vstack([fit["head_to_mri"], [0, 0, 0, 1]]), points)
         print(f"\n{name}: slack {fit['slack']:.1f}, fiducials {fit.get('fiducial_distances')}")
         check("The saved file against the report", np.abs(saved - stated).max(), 0.01)
-        check("Median distance", fit["median_distance"], 4 if "keep" in options else 2)
+        check("Median distance", fit["median_distance"], 2)
         moved = mne.transforms.apply_trans(mne.read_trans(trans), points / 1e3)
         nearest = mne.surface._project_onto_surface(moved, scalp, project_rrs=True)[2]
         median = 1e3 * np.median(np.linalg.norm(moved - nearest, axis=1))

@@ -73,6 +73,7 @@ class AnatomyWindowTest : public QObject {
          .head = {.bem = {.transFile = withTrans ? sharedData("audvis/audvis-trans.fif") : ""}},
          .time = 0.093});
     app.settle();
+    app.window.model().change([](ui::Work& work) { work.panes[0].method = {"agmn-rug"}; });
     app.open(sharedData("audvis/T1.mgz"));
     app.showTab("dataTabs", "MRI");
   }
@@ -215,7 +216,7 @@ class AnatomyWindowTest : public QObject {
     pick("rpa", 0);
     press("fitFiducials");
     VERIFY_CONTAINS(app.text("fitWarnings"), "The fiducials are swapped");
-    QVERIFY(TextSpy(*app.find("axial")).places.contains("See the warnings"));
+    VERIFY_CONTAINS(TextSpy(*app.find("axial")).places.keys().join(" "), "See the warnings");
     pick("lpa", 0);
     pick("rpa", 2);
     press("fitIcp");

@@ -112,7 +112,7 @@ class ImagingTest : public QObject {
                       table->visualItemRect(table->item(1, 0)).center());
     app.settle();
     QCOMPARE(app.result().cursor, app.result().image().peaks.at(1).position);
-    VERIFY_CONTAINS(app.text("cursorValue"), cell(app, 1, 0) + " mm: " + cell(app, 1, 1));
+    VERIFY_CONTAINS(app.text("cursorValue"), cell(app, 1, 0).section('\n', 0, 0) + " mm: " + cell(app, 1, 1));
   }
 
   void thresholdHidesWeakVoxels() {

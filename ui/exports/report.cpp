@@ -3,6 +3,7 @@
 #include <QAbstractTextDocumentLayout>
 #include <QBuffer>
 #include <QDateTime>
+#include <QEventLoop>
 #include <QPainter>
 #include <QPdfWriter>
 #include <QTextDocument>
@@ -108,7 +109,7 @@ void printPages(QTextDocument& document, QPdfWriter& writer, const QString& foot
     QAbstractTextDocumentLayout::PaintContext context;
     context.clip = {QPointF(0, number * page.height()), page};
     context.palette.setColor(QPalette::Text, Qt::black);
-    painter.setClipRect(context.clip);
+    painter.setClipRect(context.clip.adjusted(0, 0, 0, -1.5));
     document.documentLayout()->draw(&painter, context);
     painter.restore();
     const QRectF foot(0, page.height(), page.width(), writer.height() - page.height());
@@ -123,7 +124,11 @@ void printPages(QTextDocument& document, QPdfWriter& writer, const QString& foot
 QImage sharpPicture(QWidget& widget, double scale) {
   QImage picture(widget.size() * scale, QImage::Format_RGB32);
   picture.setDevicePixelRatio(scale);
-  widget.render(&picture);
+  // A view's children are its controls.
+  widget.render(&picture, {}, {},
+                qobject_cast<Canvas*>(&widget) != nullptr
+                    ? QWidget::RenderFlags(QWidget::DrawWindowBackground)
+                    : QWidget::DrawWindowBackground | QWidget::DrawChildren);
   picture.setDevicePixelRatio(1);
   const int dotsPerMetre = static_cast<int>(std::lround(kPageUnitsPerInch * scale / 0.0254));
   picture.setDotsPerMeterX(dotsPerMetre);
@@ -157,6 +162,8 @@ QByteArray makeReport(const Result& result, const Display& display, const std::v
   const Image& image = result.image();
   const Interval shown = image.data->axis.interval(image.window->range);
   const QString title = recordingTitle(*image.recording);
+  // Text layout starts timers, which a worker's thread can only once it has had an event loop.
+  const QEventLoop forTimers;
   QBuffer buffer;
   buffer.open(QIODevice::WriteOnly);
   QPdfWriter writer(&buffer);

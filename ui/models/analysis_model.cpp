@@ -19,6 +19,13 @@ bool sameComponents(const Work& one, const Work& other) {
   return inputs(one) == inputs(other);
 }
 
+bool differInCursorAlone(const Result& one, const Result& other) {
+  Work moved = one.work;
+  moved.cursor = other.work.cursor;
+  return moved == other.work && one.image().anatomy == other.image().anatomy &&
+         std::ranges::all_of(other.panes, [](const PaneResult& pane) { return !pane.shown.shape; });
+}
+
 }  // namespace
 
 AnalysisModel::AnalysisModel(QObject* parent) : QObject(parent) {
@@ -90,6 +97,7 @@ void AnalysisModel::updateFrame(bool centreOnCursor) {
 }
 
 void AnalysisModel::changeDisplay(const std::function<void(Display&)>& edit) {
+  onlyCursorMoved_ = false;
   const double zoom = display_.slices.zoom;
   edit(display_);
   updateFrame(display_.slices.zoom != zoom);
@@ -212,7 +220,9 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
   if (!previous || previous->image().channels != result->image().channels) {
     display_.sensors = result->image().channels == ChannelChoice::Grad ? ChannelType::Grad : ChannelType::Mag;
   }
+  const SliceFrame framed = frame_;
   updateFrame(false);
+  onlyCursorMoved_ = previous && frame_ == framed && differInCursorAlone(*previous, *result);
   if (result->awaitsTemplate && result->work == work_) submit(true);
   emit pictureChanged();
   if (newSource)

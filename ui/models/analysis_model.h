@@ -37,6 +37,8 @@ class AnalysisModel : public QObject {
   [[nodiscard]] std::pair<double, double> scale(size_t index) const { return scales_.at(index); }
   /// What the slices show of the head, with the zoom.
   [[nodiscard]] const SliceFrame& frame() const { return frame_; }
+  /// Whether the latest pictureChanged left every map as it was, and how it is shown.
+  [[nodiscard]] bool onlyCursorMoved() const { return onlyCursorMoved_; }
   /// The map of the sensors on display; null until something is open.
   [[nodiscard]] const SensorMap* sensorMap() const;
   /// The arrows to draw: the chosen component's dipole, else those that the pane's method fitted.
@@ -82,6 +84,7 @@ class AnalysisModel : public QObject {
   std::shared_ptr<const Result> result_;
   Display display_;
   SliceFrame frame_;
+  bool onlyCursorMoved_ = false;
   Point zoomFocus_ = Point::Zero();
   std::vector<std::pair<double, double>> scales_;
   AnalysisSettings beforeSimulation_;

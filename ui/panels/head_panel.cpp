@@ -2,6 +2,7 @@
 
 #include <QFileDialog>
 #include "core/analysis/head_options.h"
+#include "ui/panels/anatomy_panel.h"
 #include "ui/panels/controls.h"
 
 namespace sourcescope::ui {
@@ -125,11 +126,10 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
   QWidget* bem = bemSettings(controls);
   for (QWidget* group : {sphere, shells, overlap, bem}) form->addRow(group);
   form->addRow(plainLabel({}, "With an MRI, choose its transform, then its surfaces:"));
-  form->addRow("Transform",
-               controls.file(
-                   "transFile", "Head to MRI…", "Transforms (*.fif *.fif.gz)",
-                   [](const Work& work) { return work.settings.head.bem.transFile; },
-                   [](Work& work, const std::string& path) { work.settings.head.bem.transFile = path; }));
+  form->addRow("Transform", controls.file(
+                                "transFile", "Head to MRI…", "Transforms (*.fif *.fif.gz)",
+                                [](const Work& work) { return work.settings.head.bem.transFile; },
+                                [](Work& work, const std::string& path) { useTransform(work, path); }));
   form->addRow("Surfaces", controls.file(
                                "bemFile", "BEM…", kSurfaceFilter,
                                [](const Work& work) { return join(work.settings.head.bem.files, ", "); },
@@ -143,6 +143,7 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
     const HeadSettings& head = model.work().settings.head;
     const HeadModel* made = model.result() ? model.result()->image().head.get() : nullptr;
     const bool isBem = head.kind == HeadKind::Bem || head.kind == HeadKind::FittedBem ||
+                       head.kind == HeadKind::TemplateBem ||
                        (head.kind == HeadKind::Auto && made != nullptr && made->skull != nullptr);
     const bool noEeg = made == nullptr || !made->eeg;
     enableUnless(*sphere,

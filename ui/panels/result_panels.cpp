@@ -100,6 +100,11 @@ std::vector<QStringList> peakTableText(const Image& image) {
 QWidget* makePeakTable(AnalysisModel& model) {
   auto* table = new QTableWidget;
   table->setObjectName("peaks");
+  table->setWordWrap(false);
+  table->setHorizontalScrollMode(QAbstractItemView::ScrollPerPixel);
+  QFont small = table->font();
+  small.setPixelSize(11);
+  table->setFont(small);
   table->setEditTriggers(QAbstractItemView::NoEditTriggers);
   table->setSelectionBehavior(QAbstractItemView::SelectRows);
   table->setSelectionMode(QAbstractItemView::SingleSelection);
@@ -121,6 +126,10 @@ QWidget* makePeakTable(AnalysisModel& model) {
     const QSignalBlocker quiet(table);
     table->setColumnCount(static_cast<int>(headings.size()));
     table->setHorizontalHeaderLabels(headings);
+    table->horizontalHeader()->setSectionResizeMode(
+        0, named ? QHeaderView::Interactive : QHeaderView::ResizeToContents);
+    if (named && !table->property("named").toBool()) table->setColumnWidth(0, 140);
+    table->setProperty("named", named);
     table->setRowCount(static_cast<int>(rows.size()));
     table->clearSelection();
     for (int row = 0; row < table->rowCount(); ++row) {

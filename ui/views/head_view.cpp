@@ -80,6 +80,7 @@ HeadView::HeadView(AnalysisModel& model, QWidget* parent)
   setObjectName("head");
   setToolTip("Drag to turn, scroll to zoom. Click a sensor to see its sphere.");
   connect(&model, &AnalysisModel::pictureChanged, this, [this] {
+    if (model_.onlyCursorMoved() && content_ != Content::Slices) return update();
     stale_ = true;
     invalidate();
   });
@@ -126,8 +127,13 @@ void HeadView::showHead(const Image& image) {
   Shape brain;
   Shape face;
   if (image.anatomy && !layers) {
-    (content_ == Content::Topography ? face : skin).addSurface(image.anatomy->scalp, qRgb(190, 178, 170));
-    if (content_ == Content::Isosurface) brain.addSurface(image.anatomy->brain, qRgb(225, 228, 240));
+    const bool solid = content_ == Content::Topography;
+    (solid ? face : skin)
+        .addSurface(solid ? image.anatomy->scalp : image.anatomy->sketches[0], qRgb(190, 165, 145));
+    // Turned inside out, the brain shows its far side, and dulls nothing that lies in it.
+    Surface hollow = image.anatomy->sketches[1];
+    hollow.triangles.row(0).swap(hollow.triangles.row(1));
+    if (content_ == Content::Isosurface) brain.addSurface(hollow, qRgb(235, 242, 255));
   } else if (meshScalp) {
     scalp.addSurface(head.surfaces.back(), qRgb(58, 63, 72));
   } else {

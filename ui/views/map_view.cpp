@@ -51,7 +51,7 @@ MapView::MapView(AnalysisModel& model, size_t pane, std::optional<MapLayout> fix
   setObjectName("map");
   auto* row = new QHBoxLayout(this);
   row->setContentsMargins({});
-  row->setSpacing(0);
+  row->setSpacing(1);
   for (int normal = 0; normal < 3; ++normal) row->addWidget(new SliceView(model, pane, normal));
   auto* mosaic = new MosaicView(model, pane);
   row->addWidget(mosaic);

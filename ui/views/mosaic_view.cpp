@@ -60,6 +60,9 @@ void MosaicView::annotate(QPainter& painter) {
     if (std::abs(plane.depthOf(model_.cursor())) < 0.5 * kMillimetre)
       plane.drawCrosshair(painter, model_.cursor());
   }
+  const PaneResult* pane = model_.pane(pane_);
+  if (pane != nullptr && pane->image.anatomy)
+    drawAnatomyTag(painter, *pane->image.anatomy, QPointF(0, height()));
 }
 
 void MosaicView::mousePressEvent(QMouseEvent* event) {

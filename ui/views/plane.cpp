@@ -1,6 +1,7 @@
 #include "ui/views/plane.h"
 
 #include <QPainter>
+#include "core/anatomy/anatomy.h"
 #include "ui/format.h"
 #include "ui/views/canvas.h"
 #include "ui/views/colours.h"
@@ -44,19 +45,21 @@ QRectF Plane::area() const {
 }
 
 QString Plane::title() const {
-  return QString("%1 = %2").arg(QChar('x' + normal_),
-                                millimetres(std::round(level_ / kMillimetre) * kMillimetre + 0.0));
+  return QString(frame_.alongMri ? "MRI %1 = %2" : "%1 = %2")
+      .arg(QChar('x' + normal_), millimetres(std::round(level_ / kMillimetre) * kMillimetre + 0.0));
 }
 
 void Plane::drawSides(QPainter& painter) const {
   const Point towards = frame_.fromAxes.linear().col(horizontal_);
   const bool growsRightwards = toPixel(towards).x() > toPixel(Point::Zero()).x();
   const QString letters = normal_ == 0 ? "PA" : "LR";
-  const double y = room_.center().y() - 16;
-  drawLabel(painter, {std::max(room_.left() + 3, area().left() - 12), y}, Qt::AlignLeft,
-            letters[growsRightwards ? 0 : 1]);
-  drawLabel(painter, {std::min(room_.right() - 3, area().right() + 12), y}, Qt::AlignRight,
-            letters[growsRightwards ? 1 : 0]);
+  // Within the slice's own square, so that a letter is never taken for its neighbour's.
+  const QRectF box = area();
+  for (const bool onLeft : {true, false}) {
+    const QRectF place(onLeft ? box.left() : box.right() - 11, box.top() + 0.12 * box.height(), 11, 13);
+    painter.fillRect(place, kDarkBackground);
+    painter.drawText(place, Qt::AlignCenter, letters[onLeft == growsRightwards ? 0 : 1]);
+  }
 }
 
 void Plane::drawCrosshair(QPainter& painter, const Point& position) const {
@@ -68,6 +71,14 @@ void Plane::drawCrosshair(QPainter& painter, const Point& position) const {
                      QLineF(at.x() + kGap, at.y(), box.right(), at.y()),
                      QLineF(at.x(), box.top(), at.x(), at.y() - kGap),
                      QLineF(at.x(), at.y() + kGap, at.x(), box.bottom())});
+}
+
+void drawAnatomyTag(QPainter& painter, const Anatomy& anatomy, QPointF bottomLeft) {
+  const bool doubtful = !anatomy.warnings.empty();
+  painter.setPen(doubtful ? QColor(255, 200, 60) : kScalpColour.lighter(130));
+  const QString text = QString(doubtful ? "⚠ " : "") +
+                       (anatomy.isTemplate ? "Template" : (doubtful ? "See the warnings" : ""));
+  drawLabel(painter, bottomLeft + QPointF(4, -1), Qt::AlignBottom, text);
 }
 
 }  // namespace sourcescope::ui

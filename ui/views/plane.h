@@ -30,7 +30,7 @@ class Plane {
 
   /// "z = 40 mm".
   [[nodiscard]] QString title() const;
-  /// L and R, or P and A, at the edges of the room.
+  /// L and R, or P and A, at its two sides.
   void drawSides(QPainter& painter) const;
   void drawCrosshair(QPainter& painter, const Point& position) const;
 
@@ -44,5 +44,8 @@ class Plane {
   double scale_;
   double sense_;
 };
+
+/// What a reader of the picture alone must know: that it is a template, or that its placement is in doubt.
+void drawAnatomyTag(QPainter& painter, const Anatomy& anatomy, QPointF bottomLeft);
 
 }  // namespace sourcescope::ui

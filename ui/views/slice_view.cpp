@@ -2,7 +2,6 @@
 
 #include <QMouseEvent>
 #include <QPainter>
-#include "core/anatomy/anatomy.h"
 #include "ui/format.h"
 #include "ui/views/colours.h"
 
@@ -24,10 +23,15 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
     : Canvas(kDarkBackground, 1, parent), model_(model), pane_(pane), normal_(normal) {
   setObjectName(std::array{"sagittal", "coronal", "axial"}.at(normal));
   setCursor(Qt::CrossCursor);
-  connect(&model, &AnalysisModel::pictureChanged, this, &Canvas::invalidate);
+  const auto followCursor = [this] {
+    if (std::abs(plane().depthOf(drawnThrough_)) > 1e-9) invalidate();
+    update();
+  };
+  connect(&model, &AnalysisModel::pictureChanged, this,
+          [this, followCursor] { model_.onlyCursorMoved() ? followCursor() : invalidate(); });
   // While a long job runs, the slices still follow the crosshair.
-  connect(&model, &AnalysisModel::workChanged, this, [this] {
-    if (model_.result() && model_.cursor() != model_.result()->cursor) invalidate();
+  connect(&model, &AnalysisModel::workChanged, this, [this, followCursor] {
+    if (model_.result() && model_.cursor() != model_.result()->cursor) followCursor();
   });
 }
 
@@ -47,6 +51,7 @@ bool SliceView::isNearPlane(const Point& position) const {
 
 void SliceView::draw(Sketch& sketch) {
   if (model_.pane(pane_) == nullptr) return;
+  drawnThrough_ = plane().fromPixel({});
   if (projecting_) {
     glass_.draw(sketch, plane(), model_, pane_);
   } else {
@@ -54,30 +59,24 @@ void SliceView::draw(Sketch& sketch) {
   }
 }
 
-// The sphere without anatomy; with it, whatever a reader of the picture alone must know.
 void SliceView::drawHead(QPainter& painter, const Image& image) const {
-  if (!image.anatomy) {
-    const Sphere& head = image.head->scalp;
-    const double depth = projecting_ ? 0 : plane().depthOf(head.centre);
-    const double radius =
-        plane().pixelsPerMetre() * std::sqrt(std::max(0.0, head.radius * head.radius - depth * depth));
-    painter.setPen(QPen(kScalpColour, 1.2));
-    painter.drawEllipse(toPixel(head.centre), radius, radius);
+  if (image.anatomy) {
+    drawAnatomyTag(painter, *image.anatomy, QPointF(0, height()));
     return;
   }
-  const bool doubtful = !image.anatomy->warnings.empty();
-  painter.setPen(doubtful ? QColor(255, 200, 60) : kScalpColour);
-  const QString text = QString(doubtful ? "⚠ " : "") +
-                       (image.anatomy->isTemplate ? "Template" : (doubtful ? "See the warnings" : ""));
-  drawLabel(painter, {width() - 4.0, 2}, Qt::AlignRight, text);
+  const Sphere& head = image.head->scalp;
+  const double depth = projecting_ ? 0 : plane().depthOf(head.centre);
+  const double radius =
+      plane().pixelsPerMetre() * std::sqrt(std::max(0.0, head.radius * head.radius - depth * depth));
+  painter.setPen(QPen(kScalpColour, 1.2));
+  painter.drawEllipse(toPixel(head.centre), radius, radius);
 }
 
 void SliceView::annotate(QPainter& painter) {
   const PaneResult* pane = model_.pane(pane_);
   if (pane == nullptr) return;
   const Plane slice = plane();
-  drawLabel(painter, {4, 2}, Qt::AlignLeft,
-            projecting_ ? "Projection" : (model_.frame().alongMri ? "MRI " : "") + slice.title());
+  drawLabel(painter, {4, 2}, Qt::AlignLeft, projecting_ ? "Projection" : slice.title());
   slice.drawSides(painter);
   drawHead(painter, pane->image);
   slice.drawCrosshair(painter, model_.cursor());

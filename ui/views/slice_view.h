@@ -36,6 +36,7 @@ class SliceView : public Canvas {
   size_t pane_;
   int normal_;
   bool projecting_ = false;
+  Point drawnThrough_ = Point::Zero();
   GlassBrain glass_;
   std::optional<size_t> draggedDipole_;
 };

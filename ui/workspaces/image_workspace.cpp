@@ -48,6 +48,7 @@ QWidget* ImageWorkspace::dataColumn() {
   connect(simulator, &SimulatorPanel::saveRequested, this, &ImageWorkspace::saveSimulationRequested);
   auto* tabs = new QTabWidget;
   tabs->setObjectName("dataTabs");
+  tabs->setUsesScrollButtons(false);
   tabs->addTab(makeDataPanel(model_), "Data");
   tabs->addTab(makeHeadPanel(model_), "Head");
   tabs->addTab(makeAnatomyPanel(model_), "MRI");

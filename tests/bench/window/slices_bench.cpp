@@ -19,7 +19,7 @@ void waitUntilPainted(ui::MainWindow& window) {
 }
 
 void mriSlices(benchmark::State& state) {
-  constexpr int kFrames = 81;
+  constexpr int kFrames = 41;
   const Scratch scratch;
   const std::string path =
       scratch.write("simulated.nii", asNifti(simulatedHead({1, 1, 1}, {256, 256, 256}, {0.1, 0.05, -0.08})));
