@@ -74,5 +74,8 @@ Command methodsCommand();
 Command simulateCommand();
 Command validateCommand();
 Command phantomCommand();
+Command cleanCommand();
+Command simulateScannerCommand();
+Command validateCleaningCommand();
 
 }  // namespace sourcescope::cli

@@ -10,9 +10,24 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),    convertCommand(), layoutCommand(),     eventsCommand(),   preprocessCommand(),
-      averageCommand(), forwardCommand(), coregisterCommand(), imageCommand(),    resolutionCommand(),
-      icaCommand(),     methodsCommand(), simulateCommand(),   validateCommand(), phantomCommand(),
+      infoCommand(),
+      convertCommand(),
+      layoutCommand(),
+      eventsCommand(),
+      preprocessCommand(),
+      averageCommand(),
+      forwardCommand(),
+      coregisterCommand(),
+      imageCommand(),
+      resolutionCommand(),
+      icaCommand(),
+      methodsCommand(),
+      simulateCommand(),
+      validateCommand(),
+      phantomCommand(),
+      cleanCommand(),
+      simulateScannerCommand(),
+      validateCleaningCommand(),
   };
 }
 

@@ -6,6 +6,7 @@
 #include "core/analysis/cache.h"
 #include "core/preprocess/fourier.h"
 #include "core/preprocess/segments.h"
+#include "core/preprocess/triggers.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -47,11 +48,6 @@ void requireBelowNyquist(std::string_view what, double frequency, double margin,
   if (frequency > margin && frequency + margin < rate / 2) return;
   throw InputError(concat("A ", what, " at ", frequency, " Hz is not possible at a sampling rate of ", rate,
                           " Hz. Choose one between ", margin, " and ", rate / 2 - margin, " Hz."));
-}
-
-bool passesUnfiltered(const Channel& channel) {
-  const bool auxiliary = channel.type == ChannelType::Misc || channel.type == ChannelType::Resp;
-  return channel.type == ChannelType::Stim || (auxiliary && channel.otherUnit);
 }
 
 // Overlap-save in blocks at fixed places, so that a sample does not depend on how it was asked for. The

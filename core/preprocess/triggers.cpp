@@ -6,6 +6,11 @@
 
 namespace sourcescope {
 
+bool passesUnfiltered(const Channel& channel) {
+  const bool auxiliary = channel.type == ChannelType::Misc || channel.type == ChannelType::Resp;
+  return channel.type == ChannelType::Stim || (auxiliary && channel.otherUnit);
+}
+
 TriggerFinder::TriggerFinder(const Recording& header, const std::string& channel)
     : rate_(header.samplingRate) {
   std::vector<Index> rows;

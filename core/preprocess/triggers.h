@@ -4,6 +4,9 @@
 
 namespace sourcescope {
 
+/// Triggers, and auxiliary channels in units of their own: codes and readings that no filter should touch.
+bool passesUnfiltered(const Channel& channel);
+
 /// Finds events in samples that come piece by piece: one wherever a trigger channel's code rises, labelled
 /// with the code (and the channel, if there are several) and lasting while it holds.
 class TriggerFinder {
