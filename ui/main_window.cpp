@@ -9,6 +9,7 @@
 #include <QStatusBar>
 #include "core/io/inputs.h"
 #include "core/io/open.h"
+#include "ui/clean/clean_workspace.h"
 #include "ui/panels/anatomy_panel.h"
 #include "ui/panels/controls.h"
 #include "ui/recent_files.h"
@@ -21,7 +22,8 @@
 namespace sourcescope::ui {
 
 MainWindow::MainWindow()
-    : banner_(new Banner),
+    : clean_(std::make_unique<CleanModel>()),
+      banner_(new Banner),
       progress_(new ProgressStrip),
       workspaces_(new QTabWidget),
       imagePages_(new QStackedWidget) {
@@ -35,6 +37,7 @@ MainWindow::MainWindow()
   connect(&model_, &AnalysisModel::pictureChanged, this, &MainWindow::showTitle);
   buildWorkspaces();
   buildReview();
+  buildClean();
   buildMenus();
   setCentralWidget(columnOf({banner_, workspaces_}, 1));
 }
@@ -68,6 +71,7 @@ void MainWindow::buildWorkspaces() {
   compare_ = makeCompareWorkspace(model_);
   auto* learn = new LearnWorkspace;
   watch(learn->model());
+  watch(learn->cleaning());
   workspaces_->setObjectName("workspaces");
   workspaces_->setDocumentMode(true);
   workspaces_->addTab(imagePages_, "Image");
@@ -125,10 +129,37 @@ void MainWindow::imageReviewed(RecordingSource source, AnalysisSettings settings
   model_.open(std::move(source), std::move(settings));
 }
 
+void MainWindow::watch(CleanModel& model) {
+  for (JobRunner* runner : model.runners()) progress_->watch(*runner, [&model] { model.cancel(); });
+  connect(&model, &CleanModel::failed, this, [this](const QString& message) { showFailure(message); });
+  connect(&model, &CleanModel::workChanged, banner_, &QWidget::hide);
+  connect(&model, &CleanModel::reported, this,
+          [this](const QString& message) { statusBar()->showMessage(message, 15000); });
+}
+
+void MainWindow::buildClean() {
+  cleanPage_ = makeCleanWorkspace(*clean_, review_);
+  workspaces_->insertTab(1, cleanPage_, "Clean");
+  watch(*clean_);
+  connect(clean_.get(), &CleanModel::imageRequested, this,
+          [this](const RecordingSource& source, const AnalysisSettings& settings) {
+            if (clean_->work().simulation ||
+                review_.reading()->placed.samples != clean_->work().recording->samples) {
+              imagedFile_.clear();
+              model_.open(source, settings);
+            } else {
+              imageReviewed(source, settings);
+            }
+          });
+  connect(clean_.get(), &CleanModel::pictureChanged, this, &MainWindow::showTitle);
+}
+
 void MainWindow::showTitle() {
   const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
   if (workspaces_->currentWidget() == reviewPage_ && review_.reading() != nullptr)
     shown = &review_.reading()->header();
+  if (workspaces_->currentWidget() == cleanPage_ && clean_->picture() != nullptr)
+    shown = &clean_->picture()->header();
   // "[*]" is a placeholder in window titles.
   if (shown != nullptr) setWindowTitle(recordingTitle(*shown).replace("[*]", "[*][*]") + " — Sourcescope");
 }

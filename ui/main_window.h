@@ -10,6 +10,7 @@
 
 namespace sourcescope::ui {
 
+class CleanModel;
 class ReviewWorkspace;
 
 /// The shell: menus, the workspaces, and opening and saving.
@@ -23,6 +24,7 @@ class MainWindow : public QMainWindow {
   AnalysisModel& model() { return model_; }
   ReviewModel& review() { return review_; }
   Exporter& exporter() { return exporter_; }
+  CleanModel& cleaning() { return *clean_; }
   /// Averages are imaged at once; everything else opens in Review.
   void openFile(const QString& path);
   void openDemo();
@@ -43,6 +45,8 @@ class MainWindow : public QMainWindow {
  private:
   void buildWorkspaces();
   void buildReview();
+  void buildClean();
+  void watch(CleanModel& model);
   void showTitle();
   void buildMenus();
   QWidget* welcomePage();
@@ -59,6 +63,7 @@ class MainWindow : public QMainWindow {
 
   AnalysisModel model_;
   ReviewModel review_;
+  std::unique_ptr<CleanModel> clean_;
   JobRunner saver_;
   Exporter exporter_{model_, *this, [this](const QString& path, const auto& write) { save(path, write); }};
   Banner* banner_;
@@ -66,6 +71,7 @@ class MainWindow : public QMainWindow {
   QTabWidget* workspaces_;
   QStackedWidget* imagePages_;
   ReviewWorkspace* reviewPage_ = nullptr;
+  QWidget* cleanPage_ = nullptr;
   QWidget* compare_ = nullptr;
   std::string imagedFile_;  // the reviewed file that the image is of
   size_t comparedPanes_ = 2;

@@ -1,6 +1,7 @@
 #include "core/analysis/lesson.h"
 
 #include <nlohmann/json.hpp>
+#include "core/analysis/cleaning_scene.h"
 #include "core/analysis/options.h"
 #include "core/inverse/method.h"
 
@@ -55,6 +56,12 @@ Lesson lessonFrom(const LessonJson& json) {
                 .simulate = optionsFrom(json.at("simulate")),
                 .image = optionsFrom(json.value("image", LessonJson::object()))};
   for (const LessonJson& control : json.at("controls")) lesson.controls.push_back(controlFrom(control));
+  if (json.contains("clean")) {
+    if (json.contains("image") || json.contains("panes"))
+      throw UsageError("It may have \"clean\", or \"image\" and \"panes\", not both.");
+    lesson.clean = optionsFrom(json["clean"]);
+    return lesson;
+  }
   for (const LessonJson& pane : json.at("panes")) lesson.panes.push_back(optionsFrom(pane));
   if (lesson.panes.empty() || lesson.panes.size() > 3) throw UsageError("It needs one to three panes.");
   return lesson;
@@ -72,15 +79,41 @@ std::string filledIn(std::string text, const Lesson& lesson, const std::vector<s
   return text;
 }
 
+using LessonOptionUse = std::function<bool(const std::string& name, const std::string& value)>;
+
+void applyLessonOptions(const Lesson& lesson, const std::vector<size_t>& stops,
+                        const Lesson::OptionList& options, const LessonOptionUse& use) {
+  for (const auto& option : options) {
+    if (!use(option.first, filledIn(option.second, lesson, stops)))
+      throw UsageError(concat("There is no option \"", option.first, "\" in this place."));
+  }
+}
+
+void checkLessonScene(const Lesson& lesson, const std::vector<size_t>& stops) {
+  if (lesson.clean) {
+    cleaningScene(lesson, stops);
+  } else {
+    (void)lesson.scene(stops);
+  }
+}
+
 }  // namespace
 
+CleaningScene cleaningScene(const Lesson& lesson, const std::vector<size_t>& stops) {
+  CleaningScene made;
+  applyLessonOptions(lesson, stops, lesson.simulate, [&](const std::string& name, const std::string& value) {
+    return applyOption(scanOptions(), made.simulation, name, value);
+  });
+  applyLessonOptions(lesson, stops, lesson.clean.value_or(Lesson::OptionList{}),
+                     [&](const std::string& name, const std::string& value) {
+                       return applyOption(artifact::cleaningOptions(), made.settings, name, value);
+                     });
+  return made;
+}
+
 LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
-  const auto apply = [&](const OptionList& options, const auto& applyOne) {
-    for (const auto& option : options) {
-      if (!applyOne(option.first, filledIn(option.second, *this, stops))) {
-        throw UsageError(concat("There is no option \"", option.first, "\" in this place."));
-      }
-    }
+  const auto apply = [&](const OptionList& options, const LessonOptionUse& use) {
+    applyLessonOptions(*this, stops, options, use);
   };
   LessonScene made;
   apply(simulate, [&](const std::string& name, const std::string& value) {
@@ -116,9 +149,10 @@ Lesson parseLesson(const std::string& file, std::string_view json) {
     Lesson lesson = lessonFrom(LessonJson::parse(json));
     std::vector<size_t> stops;
     std::ranges::transform(lesson.controls, std::back_inserter(stops), &LessonControl::initial);
-    (void)lesson.scene();
+    checkLessonScene(lesson, stops);
     for (size_t i = 0; i < stops.size(); ++i) {
-      for (stops[i] = 0; stops[i] < lesson.controls[i].stops.size(); ++stops[i]) (void)lesson.scene(stops);
+      for (stops[i] = 0; stops[i] < lesson.controls[i].stops.size(); ++stops[i])
+        checkLessonScene(lesson, stops);
       stops[i] = lesson.controls[i].initial;
     }
     return lesson;

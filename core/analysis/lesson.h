@@ -39,10 +39,15 @@ struct Lesson {
   OptionList simulate;
   OptionList image;
   std::vector<OptionList> panes;
+  std::optional<OptionList> clean;  ///< Set in a lesson on cleaning, which has no image and no panes.
 
   /// With each control at the stop in `stops`, or at its initial one when that is empty.
   [[nodiscard]] LessonScene scene(const std::vector<size_t>& stops = {}) const;
 };
+
+struct CleaningScene;
+/// As `Lesson::scene`, for a lesson on cleaning.
+CleaningScene cleaningScene(const Lesson& lesson, const std::vector<size_t>& stops = {});
 
 /// Every stop of every control is checked. An InputError names the `file` and the fault.
 Lesson parseLesson(const std::string& file, std::string_view json);

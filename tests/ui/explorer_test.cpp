@@ -136,7 +136,7 @@ class ExplorerTest : public QObject {
   void everyLessonRunsToTheEndsOfItsControls() {
     WindowDriver app;
     app.showTab("workspaces", "Learn");
-    QTRY_COMPARE_WITH_TIMEOUT(app.find<QComboBox>("lessons")->count(), 10, 60000);
+    QTRY_COMPARE_WITH_TIMEOUT(app.find<QComboBox>("lessons")->count(), 11, 60000);
     auto* learn = app.find<ui::LearnWorkspace>("learnWorkspace");
     for (int lesson = 1; lesson <= 10; ++lesson) {
       app.choose("lessons", QString("%1. ").arg(lesson));

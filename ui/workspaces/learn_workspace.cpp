@@ -3,7 +3,9 @@
 #include <QDir>
 #include <QFileDialog>
 #include <QStandardPaths>
+#include "core/analysis/cleaning_scene.h"
 #include "core/io/files.h"
+#include "ui/clean/clean_workspace.h"
 #include "ui/panels/result_panels.h"
 #include "ui/panels/traces_panel.h"
 #include "ui/workspaces/pane_rows.h"
@@ -52,14 +54,22 @@ LearnWorkspace::LearnWorkspace(QWidget* parent)
   column->setSpacing(10);
   for (QWidget* part : std::initializer_list<QWidget*>{list_, text_, sliders, exercise_})
     column->addWidget(part);
-  column->addWidget(plainLabel({}, "All data here are simulated. Green rings mark the true sources."));
+  column->addWidget(legend_);
   addWidget(columnOf({scrolling(page), open}, 0));
-  addWidget(splitter(Qt::Vertical, {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530},
-                                    {new TracesPanel(model_), 140}}));
+  addWidget(views_);
+  views_->addWidget(splitter(
+      Qt::Vertical,
+      {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530}, {new TracesPanel(model_), 140}}));
+  views_->addWidget(makeCleanViews(cleaning_));
   setStretchFactor(1, 1);
   setSizes({340, 1020});
   model_.changeDisplay([](Display& display) { display.threshold = 0.3; });
   connect(list_, &QComboBox::currentIndexChanged, this, &LearnWorkspace::showLesson);
+}
+
+// The views refer to the models, so they go first.
+LearnWorkspace::~LearnWorkspace() {
+  delete views_;
 }
 
 QString LearnWorkspace::userDirectory() {
@@ -103,6 +113,9 @@ void LearnWorkspace::showLesson(int index) {
   const Lesson& lesson = lessons_.at(index);
   text_->setText(qs(lesson.text));
   exercise_->setText("Try this. " + qs(lesson.exercise));
+  legend_->setText(lesson.clean ? "All data here are simulated."
+                                : "All data here are simulated. Green rings mark the true sources.");
+  views_->setCurrentIndex(lesson.clean ? 1 : 0);
   sliders_.clear();
   while (controls_->rowCount() > 0) controls_->removeRow(0);
   for (const LessonControl& control : lesson.controls) {
@@ -130,7 +143,17 @@ void LearnWorkspace::applyControls(bool restart) {
   std::vector<size_t> stops;
   std::ranges::transform(sliders_, std::back_inserter(stops), &QSlider::value);
   try {
-    const LessonScene scene = lessons_.at(list_->currentIndex()).scene(stops);
+    const Lesson& lesson = lessons_.at(list_->currentIndex());
+    if (lesson.clean) {
+      const CleaningScene scene = cleaningScene(lesson, stops);
+      cleaning_.change([&](CleanWork& work) {
+        if (restart) work = {};
+        work.simulation = scene.simulation;
+        work.settings = scene.settings;
+      });
+      return;
+    }
+    const LessonScene scene = lesson.scene(stops);
     // A crosshair that the student has moved stays, unless the lesson moves its own.
     const bool moved = std::exchange(lessonCursor_, scene.cursor) != scene.cursor;
     model_.change([&](Work& work) {

@@ -2,6 +2,8 @@
 
 #include <QSlider>
 #include <QSplitter>
+#include <QStackedWidget>
+#include "ui/clean/clean_model.h"
 #include "ui/panels/controls.h"
 
 namespace sourcescope::ui {
@@ -13,8 +15,10 @@ class LearnWorkspace : public QSplitter {
 
  public:
   explicit LearnWorkspace(QWidget* parent = nullptr);
+  ~LearnWorkspace() override;
 
   AnalysisModel& model() { return model_; }
+  CleanModel& cleaning() { return cleaning_; }
   /// Where a teacher's own lessons are looked for.
   static QString userDirectory();
   void openLesson(const QString& path);
@@ -28,11 +32,14 @@ class LearnWorkspace : public QSplitter {
   void applyControls(bool restart);
 
   AnalysisModel model_;
+  CleanModel cleaning_;
   JobRunner loader_;
   std::vector<Lesson> lessons_;
   QComboBox* list_;
   QLabel* text_;
   QLabel* exercise_;
+  QLabel* legend_ = plainLabel({});
+  QStackedWidget* views_ = new QStackedWidget;
   QFormLayout* controls_ = nullptr;
   std::vector<QSlider*> sliders_;
   std::optional<Point> lessonCursor_;

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "ui/clean/clean_work.h"
+#include "ui/jobs/job_runner.h"
+#include "ui/models/work.h"
+
+namespace sourcescope::ui {
+
+/// What is being cleaned and how, its preview and its measures. Workers do all reading and computing. A
+/// change that fails is undone.
+class CleanModel : public QObject {
+  Q_OBJECT
+
+ public:
+  [[nodiscard]] const CleanWork& work() const { return work_; }
+  /// Null until the present data have one.
+  [[nodiscard]] const CleanPicture* picture() const { return picture_.get(); }
+  /// They lag behind the picture.
+  [[nodiscard]] const CleanCharts* charts() const { return charts_.get(); }
+  /// Whether the whole recording has been cleaned with the present settings.
+  [[nodiscard]] bool isApplied() const {
+    return picture_ && appliedFrom_ == picture_->cleaning && picture_->work.settings == work_.settings &&
+           picture_->work.sameData(work_);
+  }
+  /// All of them; `cancel` stops them.
+  std::vector<JobRunner*> runners() { return {&worker_, &previewer_, &measurer_}; }
+  /// Applying, exporting or imaging; one at a time.
+  [[nodiscard]] const JobRunner& worker() const { return worker_; }
+
+  void change(const std::function<void(CleanWork&)>& edit);
+  /// Beats, channel names and the truth are forgotten unless it has the samples of the last one.
+  void setRecording(std::shared_ptr<const Stream> recording);
+  void cancel();
+
+  /// Takes away the beat at `from`, and puts one at `to`; either may be left out.
+  void moveBeat(std::optional<double> from, std::optional<double> to);
+  void openBeats(const std::string& path);
+  void saveBeats(const std::string& path);
+  void saveDictionaries(const std::string& path);
+
+  void apply();
+  // These need `isApplied`.
+  void exportResult(const std::string& path);
+  /// The average at the chosen event.
+  void imageAverage();
+  void imagePage();
+
+ signals:
+  void workChanged();
+  void pictureChanged();
+  void chartsChanged();
+  void appliedChanged();
+  void imageRequested(const RecordingSource& source, const AnalysisSettings& settings);
+  void failed(const QString& message);
+  void reported(const QString& message);
+
+ private:
+  void accept(const std::shared_ptr<const CleanPicture>& picture);
+  void undo();
+  void runTask(JobRunner::Task task);
+  /// Runs `write` on the worker, unless `path` is one of the inputs.
+  void save(const std::string& path, std::function<Warnings(const Job&)> write);
+  void requestImage(std::function<std::pair<Recording, AnalysisSettings>(const Stream&, const Job&)> make);
+
+  CleanWork work_;
+  std::shared_ptr<const CleanPicture> picture_;
+  std::shared_ptr<const CleanPicture> measured_;  // what the charts are, or will be, of
+  std::shared_ptr<const CleanCharts> charts_;
+  std::shared_ptr<const artifact::Cleaning> appliedFrom_;
+  std::shared_ptr<const artifact::Cleaning> applied_;
+  std::string beatsFile_;
+  CleanEngine engine_;       // the previewer's alone
+  ChartEngine chartEngine_;  // the measurer's alone
+  // After the engines, so that they stop first.
+  JobRunner previewer_;
+  JobRunner measurer_;
+  JobRunner worker_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,285 @@
+#include "ui/clean/clean_panel.h"
+
+#include <QFileDialog>
+
+#include "core/io/open.h"
+#include "core/preprocess/epochs.h"
+#include "ui/clean/clean_fields.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+void addCleanHeading(QFormLayout& form, const QString& title) {
+  QLabel* heading = plainLabel({}, title);
+  heading->setStyleSheet(form.rowCount() > 0 ? "font-weight: bold; margin-top: 6px" : "font-weight: bold");
+  form.addRow(heading);
+}
+
+QString anyTime() {
+  return {};
+}
+
+using PathUse = std::function<void(const std::string&)>;
+
+std::function<void()> askingToOpen(QWidget* parent, const QString& filter, const PathUse& use) {
+  return [=] {
+    const QString path = QFileDialog::getOpenFileName(parent, {}, {}, filter + ";;All files (*)");
+    if (!path.isEmpty()) use(path.toStdString());
+  };
+}
+
+std::function<void()> askingToSave(QWidget* parent, const QString& suggestion, const QString& filter,
+                                   const PathUse& use) {
+  return [=] {
+    const QString path = QFileDialog::getSaveFileName(parent, {}, suggestion, filter);
+    if (!path.isEmpty()) use(path.toStdString());
+  };
+}
+
+QString formatFilters(const std::vector<FileFormat>& formats) {
+  QStringList filters;
+  for (const FileFormat& format : formats)
+    filters << qs(concat(format.title, " (*", join(format.extensions, " *"), ")"));
+  return filters.join(";;");
+}
+
+// It chooses a file, and then offers to drop it.
+QPushButton* cleanFileButton(CleanModel& model, const QString& name, const QString& unset,
+                             const QString& filter, const std::function<std::string&(CleanWork&)>& file) {
+  const auto present = [&model, file] {
+    CleanWork work = model.work();
+    return qs(file(work));
+  };
+  const auto use = [&model, file](const std::string& path) {
+    model.change([&](CleanWork& work) { file(work) = path; });
+  };
+  auto* button = new QPushButton;
+  button->setObjectName(name);
+  button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  followCleaning(model, button, [button, present, unset] {
+    button->setText(present().isEmpty() ? unset : "× " + QFileInfo(present()).fileName().replace("&", "&&"));
+  });
+  QObject::connect(button, &QPushButton::clicked, button,
+                   [present, use, ask = askingToOpen(button, filter, use)] {
+                     if (present().isEmpty()) {
+                       ask();
+                     } else {
+                       use({});
+                     }
+                   });
+  return button;
+}
+
+template <typename Value>
+QDoubleSpinBox* simulationNumber(CleanModel& model, const QString& name, Value ScanSimulation::*member,
+                                 const Controls::Range& range) {
+  auto* box = new QDoubleSpinBox;
+  box->setObjectName("scan-" + name);
+  box->setDecimals(range.decimals);
+  box->setRange(range.lowest, range.highest);
+  box->setSingleStep(range.step);
+  box->setSuffix(range.unit);
+  box->setKeyboardTracking(false);
+  followCleaning(model, box, [&model, box, member] {
+    const QSignalBlocker quiet(box);
+    const auto value = static_cast<double>(model.work().simulation.value_or(ScanSimulation{}).*member);
+    if (value != box->value()) box->setValue(value);
+  });
+  QObject::connect(box, &QDoubleSpinBox::valueChanged, box, [&model, member](double value) {
+    model.change([&](CleanWork& work) {
+      if (work.simulation) (*work.simulation).*member = static_cast<Value>(value);
+    });
+  });
+  return box;
+}
+
+QWidget* simulationFields(CleanModel& model) {
+  auto* fields = new QWidget;
+  QFormLayout* form = addFold(*compactForm(fields), "Simulation");
+  const auto add = [&](const QString& title, QWidget* field, std::optional<ScanKind> only = {}) {
+    form->addRow(title, field);
+    followCleaning(model, field, [&model, form, field, only] {
+      form->setRowVisible(field, !only || model.work().simulation.value_or(ScanSimulation{}).kind == *only);
+    });
+  };
+  add("Heart rate",
+      simulationNumber(model, "heartRate", &ScanSimulation::heartRate, {35, 180, 0, 5, " /min"}));
+  add("Input SNR", simulationNumber(model, "snr", &ScanSimulation::snr, {-20, 60, 0, 5, " dB"}),
+      ScanKind::Paper);
+  add("Electrodes", simulationNumber(model, "channels", &ScanSimulation::channels, {1, 128}),
+      ScanKind::Scanner);
+  add("Pulse", simulationNumber(model, "pulse", &ScanSimulation::pulse, {0, 100, 1, 0.5, " × EEG"}),
+      ScanKind::Scanner);
+  add("Patterns", simulationNumber(model, "rank", &ScanSimulation::rank, {1, 128}), ScanKind::Scanner);
+  add("Variability", simulationNumber(model, "variability", &ScanSimulation::variability, {0, 5, 1, 0.5}),
+      ScanKind::Scanner);
+  add("Gradients", simulationNumber(model, "gradient", &ScanSimulation::gradient, {0, 1e4, 0, 50, " × EEG"}),
+      ScanKind::Scanner);
+  add("Seed", simulationNumber(model, "seed", &ScanSimulation::seed, {0, 1e6}));
+  return fields;
+}
+
+void addCleanData(QFormLayout& form, CleanModel& model) {
+  const auto choices = [&model] {
+    std::vector<Choice> list{{"scanner", "Simulated: pulse artifact"},
+                             {"gradients", "Simulated: with gradients"},
+                             {"paper", "Simulated: the paper's signal"}};
+    if (model.work().recording)
+      list.insert(list.begin(), {"file", recordingTitle(model.work().recording->header).toStdString()});
+    return list;
+  };
+  const auto chosen = [&model]() -> std::string {
+    const auto& simulation = model.work().simulation;
+    if (!simulation) return "file";
+    if (simulation->kind == ScanKind::Paper) return "paper";
+    return simulation->gradient > 0 ? "gradients" : "scanner";
+  };
+  QComboBox* data =
+      makeCleanChoice(model, "cleanData", choices, chosen, [](CleanWork& work, const std::string& id) {
+        work = {.recording = work.recording,
+                .settings = {.method = work.settings.method, .values = work.settings.values}};
+        if (id != "file")
+          work.simulation = {.kind = id == "paper" ? ScanKind::Paper : ScanKind::Scanner,
+                             .gradient = id == "gradients" ? 100.0 : 0};
+      });
+  data->setPlaceholderText("Choose simulated data");
+  QWidget* simulation = simulationFields(model);
+  QPushButton* truth = cleanFileButton(model, "cleanTruth", "Compare with known EEG…", "Recordings (*)",
+                                       [](CleanWork& work) -> std::string& { return work.truthFile; });
+  addCleanHeading(form, "Data");
+  for (QWidget* row : std::initializer_list<QWidget*>{data, simulation, truth}) form.addRow(row);
+  followCleaning(model, data, [&model, simulation, truth] {
+    simulation->setVisible(model.work().simulation.has_value());
+    truth->setVisible(model.work().recording && !model.work().simulation);
+  });
+}
+
+// Of the data that are being cleaned, even while there is no picture of them.
+const Recording* cleanedHeader(const CleanModel& model) {
+  if (model.picture() != nullptr) return &model.picture()->header();
+  return model.work().recording && !model.work().simulation ? &model.work().recording->header : nullptr;
+}
+
+void addCleanGradients(QFormLayout& form, CleanModel& model) {
+  const auto markers = [&model] {
+    std::vector<Choice> list{{"", "Automatic"}};
+    if (const Recording* header = cleanedHeader(model)) {
+      for (const auto& counted : countEpochLabels(header->events))
+        list.push_back({counted.first, counted.first});
+    }
+    return list;
+  };
+  addCleanHeading(form, "Gradient artifact");
+  form.addRow("Marker",
+              makeCleanChoice(
+                  model, "volumeMarker", markers, [&model] { return model.work().settings.volumeMarker; },
+                  [](CleanWork& work, const std::string& id) { work.settings.volumeMarker = id; }));
+  form.addRow(
+      makeParameterFields(model, artifact::scannerParameters(), &artifact::CleaningSettings::scanner));
+}
+
+void addCleanBeats(QFormLayout& form, CleanModel& model) {
+  // No channel has this name.
+  static const std::string kOwnBeats = "\n";
+  const auto sources = [&model] {
+    std::vector<Choice> list{{"", "Automatic"}, {std::string(artifact::kNoEcg), "The EEG alone"}};
+    if (model.work().settings.beats.given) list.push_back({kOwnBeats, "Your own beats"});
+    if (const Recording* header = cleanedHeader(model)) {
+      for (const bool eeg : {false, true}) {
+        for (const Channel& channel : header->channels) {
+          if ((channel.type == ChannelType::Eeg) == eeg) list.push_back({channel.name, channel.name});
+        }
+      }
+    }
+    return list;
+  };
+  const auto chosen = [&model] {
+    return model.work().settings.beats.given ? kOwnBeats : model.work().settings.beats.ecg;
+  };
+  addCleanHeading(form, "Heartbeats");
+  form.addRow("From", makeCleanChoice(model, "beatSource", sources, chosen,
+                                      [](CleanWork& work, const std::string& id) {
+                                        if (id != kOwnBeats) work.settings.beats = {.ecg = id};
+                                      }));
+  QWidget* parent = form.parentWidget();
+  const QString filter = "Beats (*.txt *.tsv)";
+  form.addRow(rowOf(
+      {makeCleanButton(
+           model, "openBeats", "Open…", anyTime,
+           askingToOpen(parent, filter, [&model](const std::string& path) { model.openBeats(path); })),
+       makeCleanButton(
+           model, "saveBeats", "Save…",
+           [&model] { return model.picture()->cleaning->beats->times.empty() ? "There are no beats." : ""; },
+           askingToSave(parent, "beats.txt", filter,
+                        [&model](const std::string& path) { model.saveBeats(path); }))}));
+}
+
+void addCleanMethod(QFormLayout& form, CleanModel& model) {
+  addCleanHeading(form, "Pulse artifact");
+  QComboBox* methods = makeCleanChoice(
+      model, "cleanMethod", artifact::pulseMethodChoices, [&model] { return model.work().settings.method; },
+      [](CleanWork& work, const std::string& id) { work.settings.method = id; });
+  form.addRow(methods);
+  const QString filter = "Dictionaries (*.json)";
+  for (const artifact::PulseMethod& method : artifact::pulseMethods()) {
+    QWidget* fields = makeParameterFields(model, method.parameters, &artifact::CleaningSettings::values);
+    if (method.id == "ksvd") {
+      fields = columnOf(
+          {fields,
+           cleanFileButton(model, "openDictionary", "Use a saved dictionary…", filter,
+                           [](CleanWork& work) -> std::string& { return work.settings.dictionaryFile; }),
+           makeCleanButton(
+               model, "saveDictionary", "Save the dictionary…",
+               [&model] {
+                 return model.picture()->cleaning->pulse.dictionaries ? "" : "It is not learned yet.";
+               },
+               askingToSave(methods, "dictionary.json", filter,
+                            [&model](const std::string& path) { model.saveDictionaries(path); }))},
+          0);
+    }
+    form.addRow(fields);
+    followCleaning(model, fields, [&model, &method, &form, fields, methods] {
+      form.setRowVisible(fields, model.work().settings.method == method.id);
+      if (model.work().settings.method == method.id) methods->setToolTip(qs(method.help));
+    });
+  }
+}
+
+QWidget* cleanActions(CleanModel& model) {
+  const auto unapplied = [&model] { return model.isApplied() ? "" : "Apply the cleaning first."; };
+  QPushButton* apply = makeCleanButton(
+      model, "applyCleaning", "Apply to the whole recording",
+      [&model] {
+        if (model.picture()->work != model.work()) return "Wait for the preview.";
+        return model.isApplied() ? "It is applied." : "";
+      },
+      [&model] { model.apply(); });
+  QPushButton* save =
+      makeCleanButton(model, "exportCleaned", "Export…", unapplied,
+                      askingToSave(apply, "cleaned.fif", formatFilters(writableFormats()),
+                                   [&model](const std::string& path) { model.exportResult(path); }));
+  QPushButton* average = makeCleanButton(
+      model, "imageCleanedErp", "Image ERP",
+      [&model, unapplied] { return model.picture()->event.empty() ? "There are no events." : unapplied(); },
+      [&model] { model.imageAverage(); });
+  QPushButton* page =
+      makeCleanButton(model, "imageCleanedPage", "Image page", unapplied, [&model] { model.imagePage(); });
+  QWidget* actions = columnOf({apply, rowOf({save, average, page})}, 0);
+  actions->layout()->setContentsMargins(4, 2, 4, 2);
+  return actions;
+}
+
+}  // namespace
+
+QWidget* makeCleanPanel(CleanModel& model) {
+  auto* page = new QWidget;
+  QFormLayout* form = compactForm(page);
+  addCleanData(*form, model);
+  addCleanMethod(*form, model);
+  addCleanBeats(*form, model);
+  addCleanGradients(*form, model);
+  return columnOf({scrolling(page), cleanActions(model)}, 0);
+}
+
+}  // namespace sourcescope::ui

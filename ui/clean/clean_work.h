@@ -1,0 +1,89 @@
+#pragma once
+
+#include "core/artifact/measures.h"
+#include "core/review/page.h"
+#include "core/simulate/scanner.h"
+
+// What Clean's workers are given and what they return. None of it changes once it is shared.
+namespace sourcescope::ui {
+
+enum class CleanShow { Overlay, Cleaned, Removed };
+
+/// Everything that the user has asked for.
+struct CleanWork {
+  std::shared_ptr<const Stream> recording;
+  std::optional<ScanSimulation> simulation;  ///< Cleaned in place of the recording.
+  std::string truthFile;
+  artifact::CleaningSettings settings;
+  double start = 0;
+  double seconds = 10;
+  CleanShow show = CleanShow::Overlay;
+  bool withGradients =
+      false;            ///< Compare with the recording itself, and not with what gradient removal left.
+  std::string channel;  ///< Of the averages; one near the motor cortex by default.
+  std::string event;    ///< The commonest by default.
+
+  [[nodiscard]] bool hasData() const { return recording || simulation; }
+  [[nodiscard]] bool sameData(const CleanWork& other) const {
+    return simulation == other.simulation && (simulation || recording == other.recording);
+  }
+  bool operator==(const CleanWork&) const = default;
+};
+
+/// The answer to one CleanWork.
+struct CleanPicture {
+  CleanWork work;
+  std::shared_ptr<const artifact::Cleaning> cleaning;
+  std::shared_ptr<const Stream> truth;
+  std::vector<Index> rows;  ///< The pages' channels: the EEG, then the ECG.
+  double rate = 0;          ///< Of the pages.
+  Page behind;              ///< The original, in an overlay.
+  Page front;
+  std::string channel;
+  std::string event;
+
+  [[nodiscard]] const Recording& header() const { return cleaning->before().header; }
+  [[nodiscard]] double duration() const {
+    return static_cast<double>(cleaning->before().samples->samples()) / header().samplingRate;
+  }
+};
+
+/// Redoes only what a change touches. One thread at a time may use it.
+class CleanEngine {
+ public:
+  CleanPicture compute(const CleanWork& work, const Job& job);
+
+ private:
+  artifact::Cleaner cleaner_;
+  Cache<ScanSimulation, SimulatedScan> simulations_;
+  Cache<std::string, Stream> truths_;
+  Cache<std::pair<std::shared_ptr<const Stream>, artifact::CleaningSettings>, artifact::Cleaning> cleanings_;
+};
+
+/// Curves are columns: before, after and, if it is known, the truth.
+struct CleanCharts {
+  std::shared_ptr<const artifact::Cleaning> cleaning;
+  artifact::Measures measures;
+  Interval measured;
+  std::string channel;
+  std::string event;
+  Eigen::MatrixXf spectra;  ///< The mean over the channels, from 0 Hz to `highestFrequency`.
+  double highestFrequency = 0;
+  Eigen::MatrixXf beatAverages;  ///< Empty without beats.
+  Interval beatSpan;
+  Eigen::MatrixXf erps;  ///< Empty without events.
+  std::vector<double> erpSnrs;
+  std::array<Eigen::MatrixXf, 2> erds;  ///< Before and after.
+};
+
+class ChartEngine {
+ public:
+  CleanCharts compute(const CleanPicture& picture, const Job& job);
+
+ private:
+  Cache<std::pair<std::shared_ptr<const artifact::Cleaning>, std::shared_ptr<const Stream>>,
+        artifact::Comparison>
+      comparisons_;
+};
+
+}  // namespace sourcescope::ui
