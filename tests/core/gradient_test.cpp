@@ -119,7 +119,8 @@ class GradientTest : public QObject {
         artifact::cleanRecording(scan.recording, {.scanner = {{"resample", "250"}}});
     QCOMPARE(cleaning.beats->source, "ECG");
     QCOMPARE(cleaning.result().samples->samples(), 90 * 250);
-    VERIFY_BELOW(7, eegToError(cleaning.result(), artifact::resampledTo(scan.truth, 250, 90 * 250)));
+    // A hard case: every third harmonic of this heart is also one of the volume rate.
+    VERIFY_BELOW(6, eegToError(cleaning.result(), artifact::resampledTo(scan.truth, 250, 90 * 250)));
   }
 
   void mainsAndRegularStimuliAreNoGradients() {
