@@ -21,7 +21,8 @@ target_link_libraries(sourcescope_core
     TBB::tbb ZLIB::ZLIB nlohmann_json::nlohmann_json pugixml::pugixml)
 target_precompile_headers(sourcescope_core PRIVATE
   <Eigen/Dense> <algorithm> <filesystem> <functional> <map> <memory> <optional> <stop_token> <string> <vector>)
-set_source_files_properties(compute/kernels.cpp forward/sarvas_kernel.cpp artifact/pursuit_kernel.cpp PROPERTIES
+set_source_files_properties(
+  artifact/pursuit_kernel.cpp compute/kernels.cpp forward/sarvas_kernel.cpp preprocess/convolution.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)

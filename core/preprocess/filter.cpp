@@ -1,9 +1,11 @@
 #include "core/preprocess/filter.h"
 
+#include <bit>
 #include <mutex>
 #include <numbers>
 
 #include "core/analysis/cache.h"
+#include "core/preprocess/convolution.h"
 #include "core/preprocess/fourier.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/triggers.h"
@@ -50,79 +52,87 @@ void requireBelowNyquist(std::string_view what, double frequency, double margin,
                           " Hz. Choose one between ", margin, " and ", rate / 2 - margin, " Hz."));
 }
 
+// Each sample that is not finite takes the value of the last that was.
+void bridgeGaps(Eigen::MatrixXf& samples) {
+  for (auto row : samples.rowwise()) {
+    const auto firstFinite = std::find_if(row.begin(), row.end(), [](float x) { return std::isfinite(x); });
+    float held = firstFinite == row.end() ? 0 : *firstFinite;
+    for (float& value : row) held = value = std::isfinite(value) ? value : held;
+  }
+}
+
+Index transformSize(Index half, Index samples) {
+  constexpr Index kShortestBlock = 2048;
+  const Index least = 2 * half + std::min(std::max(2 * half, kShortestBlock), samples + 1);
+  return static_cast<Index>(std::bit_ceil(static_cast<size_t>(std::max<Index>(least, 16))));
+}
+
 // Overlap-save in blocks at fixed places, so that a sample does not depend on how it was asked for. The
 // latest blocks are kept: neighbouring pages and epochs are often much shorter than the filter.
 class FilteredSamples : public SampleSource {
  public:
   FilteredSamples(SharedSamples input, Segments segments, const Eigen::VectorXd& taps,
-                  std::vector<Index> rows)
+                  std::vector<Index> rows, Index channels)
       : input_(std::move(input)),
         segments_(std::move(segments)),
         rows_(std::move(rows)),
-        half_(taps.size() / 2) {
-    constexpr Index kShortestBlock = 2048;
-    size_ = fastFourierSize(2 * half_ + std::min(std::max(2 * half_, kShortestBlock), input_->samples() + 1));
-    response_ = realFourier(taps, size_);
-  }
+        channels_(channels),
+        half_(taps.size() / 2),
+        step_(transformSize(half_, input_->samples()) - 2 * half_),
+        convolution_(taps, step_ + 2 * half_) {}
 
   [[nodiscard]] Index samples() const override { return input_->samples(); }
 
   [[nodiscard]] Eigen::MatrixXf read(Index first, Index count) const override {
     if (count <= 0 || first < 0 || first + count > samples()) return input_->read(first, count);
-    const Index step = size_ - 2 * half_;
-    Eigen::MatrixXf result;
-    for (Index done = 0; done < count;) {
-      const SampleRange segment = segments_.around(first + done);
-      const Index offset = (first + done - segment.first) % step;
-      const auto block = blockAt(first + done - offset, segment);
-      const Index taken = std::min(block->cols() - offset, count - done);
-      if (done == 0) result.resize(block->rows(), count);
-      result.middleCols(done, taken) = block->middleCols(offset, taken);
-      done += taken;
-    }
+    const SampleRange opening = segments_.around(first);
+    std::vector<Index> starts{first - (first - opening.first) % step_};
+    while (blockEnd(starts.back()) < first + count) starts.push_back(blockEnd(starts.back()));
+    Eigen::MatrixXf result(channels_, count);
+    forEachBlock(std::ssize(starts), 1, {}, [&](Index number, Index) {
+      const Index start = starts[number];
+      const Index from = std::max(start, first);
+      const Index taken = std::min(blockEnd(start), first + count) - from;
+      // Only the outer blocks can be wanted again by a neighbouring read.
+      const bool keep = number == 0 || number + 1 == std::ssize(starts);
+      result.middleCols(from - first, taken) = blockAt(start, keep)->middleCols(from - start, taken);
+    });
     return result;
   }
 
  private:
-  // The lock is not held while filtering, when this thread may take up another reader's work.
-  std::shared_ptr<const Eigen::MatrixXf> blockAt(Index first, SampleRange segment) const {
-    if (const std::scoped_lock lock(mutex_); auto kept = blocks_.find(first)) return kept;
-    const Index count = std::min(size_ - 2 * half_, segment.first + segment.count - first);
-    const Eigen::MatrixXf padded = readReflected(*input_, segment, {first - half_, count + 2 * half_});
-    Eigen::MatrixXf block = padded.middleCols(half_, count);
-    forEachBlock(std::ssize(rows_), 8, {}, [&](Index start, Index channels) {
-      const std::vector<Index> rows(rows_.begin() + start, rows_.begin() + start + channels);
-      const Eigen::MatrixXf signals = padded(rows, Eigen::all);
-      Eigen::MatrixXf results(channels, count);
-      for (Index i = 0; i < channels; ++i)
-        results.row(i) = filterSignal(signals.row(i).cast<double>()).cast<float>();
-      block(rows, Eigen::all) = results;
-    });
-    const std::scoped_lock lock(mutex_);
-    return blocks_.put(first, std::move(block));
+  [[nodiscard]] Index blockEnd(Index start) const {
+    const SampleRange segment = segments_.around(start);
+    return std::min(start + step_, segment.first + segment.count);
   }
 
-  [[nodiscard]] Eigen::VectorXd filterSignal(const Eigen::VectorXd& signal) const {
-    const Index count = signal.size() - 2 * half_;
-    const auto convolved = [&](const Eigen::VectorXd& finite) -> Eigen::VectorXd {
-      return inverseRealFourier(realFourier(finite, size_).cwiseProduct(response_)).segment(2 * half_, count);
-    };
-    if (signal.allFinite()) return convolved(signal);
-    Eigen::VectorXd bridged = signal;
-    const auto firstFinite =
-        std::find_if(signal.begin(), signal.end(), [](double x) { return std::isfinite(x); });
-    double held = firstFinite == signal.end() ? 0 : *firstFinite;
-    for (double& value : bridged) held = value = std::isfinite(value) ? value : held;
-    const auto centre = signal.segment(half_, count);
-    return centre.array().isFinite().select(convolved(bridged), centre);
+  // The lock is not held while filtering, when this thread may take up another reader's work.
+  std::shared_ptr<const Eigen::MatrixXf> blockAt(Index first, bool keep) const {
+    if (const std::scoped_lock lock(mutex_); auto kept = blocks_.find(first)) return kept;
+    const Index count = blockEnd(first) - first;
+    Eigen::MatrixXf padded =
+        readReflected(*input_, segments_.around(first), {first - half_, count + 2 * half_});
+    Eigen::MatrixXf block = padded.middleCols(half_, count);
+    if (std::isfinite(padded.sum())) {
+      convolution_.apply(padded, rows_, block);
+    } else {
+      const Eigen::MatrixXf original = block;
+      bridgeGaps(padded);
+      convolution_.apply(padded, rows_, block);
+      block = original.array().isFinite().select(block, original);
+    }
+    if (!keep) return std::make_shared<Eigen::MatrixXf>(std::move(block));
+    const std::scoped_lock lock(mutex_);
+    return blocks_.put(first, std::move(block));
   }
 
   SharedSamples input_;
   Segments segments_;
   std::vector<Index> rows_;
+  Index channels_;
   Index half_;
-  Index size_ = 0;
-  Eigen::VectorXcd response_;
+  Index step_;
+  Convolution convolution_;
   mutable std::mutex mutex_;
   mutable Cache<Index, Eigen::MatrixXf, 3> blocks_;
 };
@@ -171,7 +181,8 @@ Stream filtered(const Stream& stream, const FilterSettings& settings) {
     if (!passesUnfiltered(header.channels[row])) rows.push_back(row);
   }
   Stream result = wrapSamples(stream, [&](SharedSamples input, Segments segments) {
-    return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows);
+    return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows,
+                                             std::ssize(header.channels));
   });
   const Index samples =
       header.conditions.empty() ? stream.samples->samples() : header.conditions[0].data.cols();
