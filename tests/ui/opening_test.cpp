@@ -62,6 +62,7 @@ class OpeningTest : public QObject {
         {saved("spoilt-ave.fif", spoil), "NaN or infinite samples in MEG 005"}};
     for (const auto& [path, cause] : cases) {
       app.open(path);
+      app.showTab("workspaces", "Image");
       VERIFY_CONTAINS(app.failure(), path);
       VERIFY_CONTAINS(app.failure().remove(asText(path)), cause);
       QCOMPARE(app.window.model().result(), before);

@@ -76,7 +76,12 @@ void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Rec
   emit averagesChanged();
   emit unsavedChanged();
   emit opened();
-  if (reading->isImagedAtOnce()) imageAverages(false);
+  if (reading->isImagedAtOnce()) {
+    imageAverages(false);
+  } else if (reading->holdsAverages()) {
+    emit failed(qs(reading->header().name +
+                   ": It has no sensor positions, so it cannot be imaged yet. Choose a layout."));
+  }
 }
 
 void ReviewModel::setLayout(const LayoutSettings& layout) {
