@@ -32,6 +32,15 @@ def write_points(path: Path, points: np.ndarray) -> None:
     np.savetxt(path, 1e3 * points, "%.6g", "\t", header="x\ty\tz", comments="")
 
 
+def head_to_mri() -> mne.Transform:
+    trans = mne.read_trans(AUDVIS / "audvis-trans.fif")
+    return (
+        trans
+        if trans["from"] == mne.io.constants.FIFF.FIFFV_COORD_HEAD
+        else mne.transforms.invert_transform(trans)
+    )
+
+
 def write_inputs(folder: Path) -> None:
     cube = np.mgrid[-25:26, -25:26, -25:26].reshape(3, -1).T
     distance = np.linalg.norm(cube, axis=1)
@@ -39,7 +48,7 @@ def write_inputs(folder: Path) -> None:
 
     skull = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1]
     lattice = CENTRE + 0.0045 * cube
-    in_mri = mne.transforms.apply_trans(mne.read_trans(AUDVIS / "audvis-trans.fif"), lattice)
+    in_mri = mne.transforms.apply_trans(head_to_mri(), lattice)
     depth = scipy.spatial.KDTree(skull["rr"]).query(in_mri)[0]
     inside = mne.surface._CheckInside(skull)(in_mri)
     write_points(folder / "skull" / "points.tsv", lattice[np.sort(np.argsort(-depth * inside)[:14000])])
@@ -142,7 +151,7 @@ def dipole(_: Path) -> Timed:
 
 
 def bem(folder: Path) -> Timed:
-    info, trans = auditory("eeg").info, mne.read_trans(AUDVIS / "audvis-trans.fif")
+    info, trans = auditory("eeg").info, head_to_mri()
     surfaces = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")
     sources = source_space(mne.transforms.apply_trans(trans, read_points(folder / "skull")))
 
