@@ -58,7 +58,7 @@ std::optional<Sphere> fitHeadSized(std::span<const Point> points) {
 }
 
 HeadSphere fitHeadSphere(const Recording& recording) {
-  if (recording.truth) return {recording.truth->head, "as simulated"};
+  if (recording.truth) return {recording.truth->head, "from the simulation"};
   constexpr size_t kEnoughPoints = 10;
   const std::vector<Point> scalp = scalpPoints(recording);
   if (const auto sphere = fitHeadSized(scalp); sphere && scalp.size() >= kEnoughPoints) {

@@ -154,7 +154,10 @@ Recording simulate(const Simulation& simulation, const Recording* sensors, const
                    const Job& job) {
   if (simulation.dipoles.empty()) throw InputError("There is nothing to simulate. Add a dipole.");
   Recording recording = sensors != nullptr ? withSensorsOf(*sensors) : makeSensorArray(simulation.array);
-  const HeadModel head = makeHeadModel(recording, modalityPresent(recording), headSettings, job);
+  HeadSettings chosen = headSettings;
+  // Simulated data are imaged in a sphere by default, so that is what they should come from.
+  if (chosen.kind == HeadKind::Auto && chosen.bem.files.empty()) chosen.kind = HeadKind::Sphere;
+  const HeadModel head = makeHeadModel(recording, modalityPresent(recording), chosen, job);
   const Index samples = simulation.baselineSamples + simulation.samples;
   requireMemory(
       24.0 * static_cast<double>(samples * (std::ssize(recording.channels) + simulation.background)),

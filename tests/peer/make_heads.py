@@ -32,9 +32,7 @@ def write_head(stem: Path, meshes: list[Mesh], electrodes: Array, skull: float) 
             "rr": vertices,
             "tris": triangles,
         }
-        for number, sigma, (vertices, triangles) in zip(
-            SURFACE_IDS, (0.3, skull, 0.3), meshes, strict=True
-        )
+        for number, sigma, (vertices, triangles) in zip(SURFACE_IDS, (0.3, skull, 0.3), meshes, strict=True)
     ]
     mne.write_bem_surfaces(f"{stem}-bem.fif", surfaces[::-1], overwrite=True)
     info = mne.create_info(len(electrodes), 1000.0, "eeg")
@@ -120,15 +118,12 @@ def main(shared: Path, out: Path) -> None:
 
     folder = Path(mne.__file__).parent / "data" / "fsaverage"
     brain, skin = (
-        in_head(mne.read_bem_surfaces(folder / file)[0], folder / "fsaverage-trans.fif")
-        - centre
+        in_head(mne.read_bem_surfaces(folder / file)[0], folder / "fsaverage-trans.fif") - centre
         for file in ("fsaverage-inner_skull-bem.fif", "fsaverage-head.fif")
     )
     layers = layers_between(radii_towards(rays, brain), radii_towards(rays, skin))
     cap = centre + radii_towards(towards, skin) * towards
-    write_head(
-        out / "fsaverage", [(centre + r * rays, triangles) for r in layers], cap, 0.006
-    )
+    write_head(out / "fsaverage", [(centre + r * rays, triangles) for r in layers], cap, 0.006)
     write_colin(shared, out / "colin27", (rays, triangles), montage.ch_names)
 
 

@@ -47,7 +47,7 @@ def write_inputs(folder: Path) -> None:
     write_points(folder / "points.tsv", CENTRE + 0.005 * cube[(distance > 0) & (distance <= 15)])
 
     skull = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1]
-    lattice = CENTRE + 0.0045 * cube
+    lattice = CENTRE + 0.004 * cube
     in_mri = mne.transforms.apply_trans(head_to_mri(), lattice)
     depth = scipy.spatial.KDTree(skull["rr"]).query(in_mri)[0]
     inside = mne.surface._CheckInside(skull)(in_mri)
