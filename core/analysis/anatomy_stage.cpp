@@ -46,7 +46,9 @@ void readPlacement(SubjectFiles& files, const AnatomySettings& settings, const s
     files.toMri = toWorld * asAffine(openTrans(transFile));
     files.transformOrigin = concat(transFile, " (in FreeSurfer's surface RAS, whose origin is at ",
                                    formatPosition(toWorld.translation()), ")");
-  } else if (own && files.fiducials == Fiducials() && !asAffine(*own).matrix().isIdentity(1e-6)) {
+  } else if (own &&
+             std::ranges::none_of(files.fiducials, [](const auto& place) { return place.has_value(); }) &&
+             !asAffine(*own).matrix().isIdentity(1e-6)) {
     files.toMri = toWorld * asAffine(*own);
     files.transformOrigin = "the recording's own transform";
   }

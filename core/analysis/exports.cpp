@@ -20,6 +20,7 @@ void appendAxes(std::vector<std::string>& cells, std::string_view frame) {
 template <typename Numbers>
 std::string commaList(const Numbers& numbers, double factor = 1) {
   std::vector<std::string> parts;
+  parts.reserve(numbers.size());
   for (const double number : numbers) parts.push_back(formatNumber(factor * number + 0.0, 6));
   return join(parts, ", ");
 }

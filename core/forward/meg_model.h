@@ -18,7 +18,10 @@ class MegModel : public ForwardModel {
   [[nodiscard]] Eigen::MatrixXf gain(const Points& points) const override;
 
  private:
+  [[nodiscard]] Eigen::MatrixXf gainOfFew(const Points& points) const;
+
   MegSensors sensors_;
+  std::vector<std::vector<SarvasPointBatch>> coilGroups_;  // none in free space
   std::vector<Point> centres_;
   std::vector<std::vector<SarvasPoint>> coils_;
   decltype(&sarvasGain) kernel_ = sarvasGain;

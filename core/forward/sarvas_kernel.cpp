@@ -8,33 +8,32 @@ namespace sourcescope {
 
 constexpr float kMu0Over4Pi = 1e-7F;
 
+namespace {
+
 // B · n = μ₀/4π · q · (r₀ × v), where v = (F n − (∇F · n) r) / F², F = a (|r| a + a·r) and a = r − r₀.
-SOURCESCOPE_VECTORISED
-SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources) {
-  SarvasBatch v;
-  for (std::size_t p = 0; p < count; ++p) {
-    const auto [rx, ry, rz] = points[p].position;
-    const auto [nx, ny, nz] = points[p].normal;
-    const float r = std::sqrt(rx * rx + ry * ry + rz * rz);
-    const float inverseR = 1 / r;
-    const float rn = rx * nx + ry * ny + rz * nz;
-    for (int i = 0; i < SarvasBatch::kSize; ++i) {
-      const float ax = rx - sources.x[i];
-      const float ay = ry - sources.y[i];
-      const float az = rz - sources.z[i];
-      const float a2 = ax * ax + ay * ay + az * az;
-      const float a = std::sqrt(a2);
-      const float ar = ax * rx + ay * ry + az * rz;
-      const float an = ax * nx + ay * ny + az * nz;
-      const float fOverA = r * a + ar;
-      const float inverseF = 1 / (a * fOverA);
-      const float slope = (a2 * inverseR + a) * rn + (a + 2 * r + ar * fOverA * inverseF) * an;
-      const float radial = slope * inverseF * inverseF;
-      v.x[i] += nx * inverseF - radial * rx;
-      v.y[i] += ny * inverseF - radial * ry;
-      v.z[i] += nz * inverseF - radial * rz;
-    }
-  }
+[[gnu::always_inline]] inline void addSarvasTerm(const SarvasPoint& point, const SarvasBatch& sources, int i,
+                                                 SarvasBatch& v) {
+  const auto [rx, ry, rz] = point.position;
+  const auto [nx, ny, nz] = point.normal;
+  const float r = std::sqrt(rx * rx + ry * ry + rz * rz);
+  const float rn = rx * nx + ry * ny + rz * nz;
+  const float ax = rx - sources.x[i];
+  const float ay = ry - sources.y[i];
+  const float az = rz - sources.z[i];
+  const float a2 = ax * ax + ay * ay + az * az;
+  const float a = std::sqrt(a2);
+  const float ar = ax * rx + ay * ry + az * rz;
+  const float an = ax * nx + ay * ny + az * nz;
+  const float fOverA = r * a + ar;
+  const float inverseF = 1 / (a * fOverA);
+  const float slope = (a2 * (1 / r) + a) * rn + (a + 2 * r + ar * fOverA * inverseF) * an;
+  const float radial = slope * inverseF * inverseF;
+  v.x[i] += nx * inverseF - radial * rx;
+  v.y[i] += ny * inverseF - radial * ry;
+  v.z[i] += nz * inverseF - radial * rz;
+}
+
+[[gnu::always_inline]] inline SarvasBatch gainOfTerms(const SarvasBatch& sources, const SarvasBatch& v) {
   SarvasBatch gain;
   for (int i = 0; i < SarvasBatch::kSize; ++i) {
     gain.x[i] = kMu0Over4Pi * (sources.y[i] * v.z[i] - sources.z[i] * v.y[i]);
@@ -42,6 +41,32 @@ SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const Sarva
     gain.z[i] = kMu0Over4Pi * (sources.x[i] * v.y[i] - sources.y[i] * v.x[i]);
   }
   return gain;
+}
+
+}  // namespace
+
+SOURCESCOPE_VECTORISED
+SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources) {
+  SarvasBatch v;
+  for (std::size_t p = 0; p < count; ++p) {
+    const SarvasPoint point = points[p];
+#pragma GCC unroll 1
+    for (int i = 0; i < SarvasBatch::kSize; ++i) addSarvasTerm(point, sources, i, v);
+  }
+  return gainOfTerms(sources, v);
+}
+
+SOURCESCOPE_VECTORISED
+SarvasBatch sarvasGainOfCoils(const SarvasPointBatch* points, std::size_t count, const SarvasBatch& sources) {
+  SarvasBatch v;
+  for (std::size_t p = 0; p < count; ++p) {
+    const SarvasBatch& r = points[p].positions;
+    const SarvasBatch& n = points[p].normals;
+#pragma GCC unroll 1
+    for (int i = 0; i < SarvasBatch::kSize; ++i)
+      addSarvasTerm({{r.x[i], r.y[i], r.z[i]}, {n.x[i], n.y[i], n.z[i]}}, sources, i, v);
+  }
+  return gainOfTerms(sources, v);
 }
 
 // B · n = μ₀/4π · q · (a × n) / |a|³.

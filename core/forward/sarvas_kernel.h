@@ -22,6 +22,15 @@ struct SarvasBatch {
 /// The reading of one coil for unit dipoles along x, y and z at `sources` (relative to the centre).
 SarvasBatch sarvasGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources);
 
+/// One integration point of each of several coils.
+struct SarvasPointBatch {
+  SarvasBatch positions;
+  SarvasBatch normals;
+};
+
+/// The same with a coil of its own for each source, which suits the few sources of a dipole fit.
+SarvasBatch sarvasGainOfCoils(const SarvasPointBatch* points, std::size_t count, const SarvasBatch& sources);
+
 /// The same for dipoles in free space.
 SarvasBatch freeSpaceGain(const SarvasPoint* points, std::size_t count, const SarvasBatch& sources);
 

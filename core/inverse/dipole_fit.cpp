@@ -114,8 +114,9 @@ std::optional<Misfit> withOneMore(const SearchSpace& space, const MatrixXd& fact
   constexpr float kNothingLeft = 1e-8F;
   const Eigen::VectorXf scan = goodnessScan(space, factor, others, job);
   std::optional<Misfit> best;
-  for (const Index point : localMaxima(space.sources(), scan, kStarts)) {
-    if (scan[point] < std::max(kNothingLeft, scan.maxCoeff() / 2)) break;
+  const Eigen::VectorXf promising =
+      (scan.array() < std::max(kNothingLeft, scan.maxCoeff() / 2)).select(0, scan);
+  for (const Index point : localMaxima(space.sources(), promising, kStarts)) {
     Points start(3, others.cols() + 1);
     start.leftCols(others.cols()) = others;
     start.rightCols(1) = space.sources().points.col(point);

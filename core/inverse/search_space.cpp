@@ -70,7 +70,11 @@ LeadField SearchSpace::fieldAt(const Points& points) const {
 }
 
 Eigen::MatrixXd SearchSpace::cartesianAt(const Points& points) const {
-  const Eigen::MatrixXf whitened = whitener_ * head_.gain(points);
+  const Eigen::MatrixXf gain = head_.gain(points);
+  if (points.cols() > 1) return (whitener_ * gain).eval().cast<double>();
+  // A matrix product would first copy the whitener, which takes longer than these three.
+  Eigen::MatrixXf whitened(whitener_.rows(), gain.cols());
+  for (Index i = 0; i < gain.cols(); ++i) whitened.col(i).noalias() = whitener_ * gain.col(i);
   return whitened.cast<double>();
 }
 

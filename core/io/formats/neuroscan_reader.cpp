@@ -129,7 +129,7 @@ class Reader {
       if (flags % 16 != 0) label = concat("KeyPad Response ", flags % 16);
       if (flags / 16 == kReject) {
         rejection = recording_.events.size();
-        label = "BAD_" + label;
+        label.insert(0, "BAD_");
       }
       recording_.events.push_back({onset, 0, label});
     }
