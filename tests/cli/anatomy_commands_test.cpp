@@ -11,7 +11,7 @@ namespace sourcescope::test {
 class AnatomyCommandsTest : public QObject {
   Q_OBJECT
 
-  const Scratch scratch_;
+  Scratch scratch_;
 
   static CliResult run(const std::string& command, std::vector<std::string> options) {
     options.insert(options.begin(), {command, sharedData("audvis/audvis-ave.fif.gz"), "--json"});

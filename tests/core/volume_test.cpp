@@ -11,7 +11,7 @@ namespace sourcescope::test {
 class VolumeTest : public QObject {
   Q_OBJECT
 
-  const Scratch scratch_;
+  Scratch scratch_;
   const Volume oblique_ = simulatedHead({5, 6, 7}, {39, 42, 31}, {0.2, -0.1, 0.15});
 
   static float valueAt(const Volume& volume, const Point& world) {

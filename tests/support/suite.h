@@ -43,8 +43,10 @@ inline QString asText(const char* text) {
 
 }  // namespace sourcescope::test
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type.
 #define REGISTER_SUITE(Suite) \
   const bool kRegistered##Suite = sourcescope::test::registerSuite(__FILE__, [] { return new Suite; })
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define REQUIRE_SHARED_DATA()                                                         \
   if (!sourcescope::test::haveSharedData()) {                                         \

@@ -53,7 +53,7 @@ class TextSpy : public QPaintDevice, private QPaintEngine {
 class AnatomyWindowTest : public QObject {
   Q_OBJECT
 
-  const Scratch scratch_;
+  Scratch scratch_;
 
   static bool isGrey(QColor colour) { return colour.red() == colour.blue() && colour.red() > 90; }
   static bool isOnSideL(QWidget* view, QPointF pixel) {

@@ -1,3 +1,4 @@
+#include <QLineEdit>
 #include <QTableWidget>
 #include <QTextBrowser>
 #include "tests/support/files.h"

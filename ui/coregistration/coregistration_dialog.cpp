@@ -186,7 +186,8 @@ void CoregistrationDialog::refresh() {
   moveCursor(picture_.cursor);
   if (!anatomy) return;
   std::vector<std::string> lines = describeFit(anatomy->fit);
-  if (anatomy->fiducials == Fiducials()) lines.emplace_back("Set the fiducials to see their distances");
+  if (std::ranges::none_of(anatomy->fiducials, [](const auto& place) { return place.has_value(); }))
+    lines.emplace_back("Set the fiducials to see their distances");
   distances_->setText(qs(join(lines, ".\n") + "."));
   warnings_->setText(qs("⚠ " + join(anatomy->warnings, "\n⚠ ")));
   warnings_->setVisible(!anatomy->warnings.empty());

@@ -110,7 +110,8 @@ std::shared_ptr<const Reading> makeReading(Stream unplaced, const LayoutSettings
     unplaced = streamOf(std::move(unplaced.header));
   }
   dropTimeStamps(unplaced.header.events);
-  Reading reading{.unplaced = unplaced, .layout = layout, .placed = std::move(unplaced)};
+  Reading reading{.unplaced = std::move(unplaced), .layout = layout};
+  reading.placed = reading.unplaced;
   reading.placement = placeSensors(reading.placed, layout);
   reading.shown = endToEnd(reading.placed);
   return std::make_shared<const Reading>(std::move(reading));

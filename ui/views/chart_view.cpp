@@ -121,11 +121,11 @@ void ChartView::annotate(QPainter& painter) {
   drawLabel(painter, {plotArea().center().x(), height() - 2.0}, Qt::AlignHCenter | Qt::AlignBottom, x_.title);
   drawLabel(painter, {4, 1}, Qt::AlignLeft, y_.title);
   double right = width() - 6;
-  for (auto entry = legend_.rbegin(); entry != legend_.rend(); ++entry) {
-    painter.setPen(entry->second);
-    drawLabel(painter, {right, 1}, Qt::AlignRight, entry->first);
-    right -= fontMetrics().horizontalAdvance(entry->first) + 8;
-  }
+  std::for_each(legend_.rbegin(), legend_.rend(), [&](const auto& entry) {
+    painter.setPen(entry.second);
+    drawLabel(painter, {right, 1}, Qt::AlignRight, entry.first);
+    right -= fontMetrics().horizontalAdvance(entry.first) + 8;
+  });
   annotateData(painter);
 }
 
