@@ -38,9 +38,13 @@ bool haveSharedData() {
   return std::filesystem::is_directory(sharedData(""));
 }
 
-std::string projectFile(const std::string& relative) { return SOURCE_DIRECTORY "/" + relative; }
+std::string projectFile(const std::string& relative) {
+  return SOURCE_DIRECTORY "/" + relative;
+}
 
-std::string builtProgram(const std::string& name) { return BINARY_DIRECTORY "/" + name; }
+std::string builtProgram(const std::string& name) {
+  return BINARY_DIRECTORY "/" + name;
+}
 
 bool checkBelow(double value, double limit, const char* expression, const char* file, int line) {
   const QString detail = QStringLiteral("%1 is not below %2").arg(value).arg(limit);
