@@ -31,6 +31,10 @@ Fiducials estimateFiducials(const SubjectFiles& files, const Scalp& scalp) {
           : Eigen::Translation3d(files.mri->skin.centre + Point(0, 17, -10) * kMillimetre) *
                 Eigen::Scaling(0.92);
   Fiducials fiducials = templateFiducials();
+  // An ear that was picked on the wrong side leaves the other side to the one that is estimated.
+  const auto& [left, nasion, right] = files.fiducials;
+  const double middle = files.mri->skin.centre.x();
+  if ((left && left->x() > middle) || (right && right->x() < middle)) std::swap(fiducials[0], fiducials[2]);
   for (size_t i = 0; i < 3; ++i) {
     const Point guess = fromMni * fiducials.at(i).value_or(Point::Zero());
     const Scalp::Contact contact = scalp.contact(guess);

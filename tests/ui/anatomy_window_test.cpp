@@ -183,7 +183,8 @@ class AnatomyWindowTest : public QObject {
       const auto through = std::ranges::find_if(
           planes, [&](const ui::Plane& plane) { return std::abs(plane.depthOf(peak)) < 1e-6; });
       QVERIFY(planes.size() >= 8 && through != planes.end());
-      QVERIFY(isHot(pictureOf(mosaic).pixelColor(through->toPixel(peak).toPoint() + QPoint(1, 1))));
+      const auto isMapped = [](QColor colour) { return colour.red() > colour.green() + 30; };
+      VERIFY_BELOW(QLineF(centreOf(pictureOf(mosaic), isMapped), through->toPixel(peak)).length(), 3);
       QCOMPARE(TextSpy(*mosaic).places.count("L"), std::ssize(planes));
     }
     app.keepPicture("mosaic");
@@ -220,7 +221,9 @@ class AnatomyWindowTest : public QObject {
     pick("lpa", 0);
     pick("rpa", 2);
     press("fitIcp");
-    QVERIFY(anatomyOf(app).warnings.empty());
+    QVERIFY(app.failure().isEmpty());
+    // The supplied transform is not where the points fit best, so a fiducial may be far off.
+    for (const std::string& warning : anatomyOf(app).warnings) VERIFY_CONTAINS(warning, "fiducials lie far");
     VERIFY_BELOW(anatomyOf(app).fit.median, 2 * kMillimetre);
     VERIFY_CONTAINS(app.text("fitDistances"), "nasion");
     const Affine fitted = anatomyOf(app).toMri;

@@ -96,7 +96,13 @@ void CoregistrationDialog::addFiducialRows(QFormLayout& form) {
       if (picture_.anatomy) moveCursor(picture_.anatomy->estimatedFiducials.at(i).value_or(picture_.cursor));
     });
     QPushButton* set = actionButton(name + "Set", "Set", [this, i] {
-      model_.change([&](Work& work) { work.settings.anatomy.fiducials.at(i) = picture_.cursor; });
+      model_.change([&](Work& work) {
+        // Swapped fiducials are mended one at a time, so the one that stood here gives way.
+        for (auto& other : work.settings.anatomy.fiducials) {
+          if (other && (*other - picture_.cursor).norm() < 0.04) other.reset();
+        }
+        work.settings.anatomy.fiducials.at(i) = picture_.cursor;
+      });
     });
     for (QPushButton* button : {go, set}) button->setFixedWidth(52);
     form.addRow(title, rowOf({where, go, set}));
