@@ -1,4 +1,4 @@
-// On simulated EEG. tests/peer/cleaning_speed.py times scikit-learn and MNE-Python on the same data, which
+// On simulated EEG. tests/peer/cleaning_speed.py times scikit-learn on the same data, which
 // these benchmarks write to the folder $SOURCESCOPE_PEER_DATA if that is set.
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
@@ -28,9 +28,6 @@ void sparseCoding(benchmark::State& state) {
   if (const char* folder = std::getenv("SOURCESCOPE_PEER_DATA")) {
     saveNpyMatrix(Path(folder) / "segments.npy", segments.cast<double>());
     saveNpyMatrix(Path(folder) / "dictionary.npy", dictionary.cast<double>());
-    saveNpyVector(Path(folder) / "beats.npy",
-                  Eigen::VectorXd::Map(scan.beats.data(), std::ssize(scan.beats)));
-    saveStream(Path(folder) / "recording.npy", scan.recording);
   }
   size_t atoms = 0;
   while (state.KeepRunning()) atoms = artifact::SparseCoder(dictionary).code(segments, kBound).atoms.size();

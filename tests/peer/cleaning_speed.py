@@ -1,7 +1,7 @@
-"""Times scikit-learn's sparse coding and MNE-Python's OBS on the data of tests/bench/cleaning_bench.cpp.
+"""Times scikit-learn's sparse coding on the data of tests/bench/cleaning_bench.cpp.
 
 Usage:
-    SOURCESCOPE_PEER_DATA=FOLDER build/bin/benchmarks --benchmark_filter='sparseCoding|obs'
+    SOURCESCOPE_PEER_DATA=FOLDER build/bin/benchmarks --benchmark_filter=sparseCoding
     python tests/peer/cleaning_speed.py FOLDER
 """
 
@@ -9,9 +9,8 @@ import sys
 import timeit
 from pathlib import Path
 
-import mne  # type: ignore[import-untyped]
 import numpy as np
-from sklearn.linear_model import orthogonal_mp_gram  # type: ignore[import-untyped]
+from sklearn.linear_model import orthogonal_mp_gram
 
 BOUND = 50 * 1.2**2
 
@@ -31,17 +30,5 @@ def time_sparse_coding(folder: Path) -> None:
     print(f"orthogonal_mp_gram: {1e3 * seconds:.0f} ms, {np.count_nonzero(code())} atoms")
 
 
-def time_obs(folder: Path) -> None:
-    mne.set_log_level("error")
-    eeg, beats = np.load(folder / "recording.npy")[:-1], np.load(folder / "beats.npy")
-    raw = mne.io.RawArray(eeg, mne.create_info(len(eeg), 250, "eeg"))
-
-    def clean() -> None:
-        mne.preprocessing.apply_pca_obs(raw, raw.ch_names, qrs_times=beats, n_components=3)
-
-    print(f"apply_pca_obs: {1e3 * min(timeit.repeat(clean, number=1, repeat=2)):.0f} ms")
-
-
 if __name__ == "__main__":
     time_sparse_coding(Path(sys.argv[1]))
-    time_obs(Path(sys.argv[1]))

@@ -167,6 +167,13 @@ def band_pass(folder: Path) -> Timed:
     return lambda: mne.filter.filter_data(samples, 500, 1, 40)[:, ::101]
 
 
+def optimal_basis_set(folder: Path) -> Timed:
+    raw = mne.io.read_raw_fif(folder / "scan_raw.fif", preload=True).pick("eeg")
+    beats = np.loadtxt(folder / "beats.tsv", skiprows=1, usecols=0)
+    clean = mne.preprocessing.apply_pca_obs
+    return lambda: raw.get_data() - clean(raw, raw.ch_names, qrs_times=beats, n_components=3).get_data()
+
+
 JOBS: dict[str, Callable[[Path], Timed]] = {
     "file-to-map": file_to_map,
     "lead-field": lead_field,
@@ -177,6 +184,7 @@ JOBS: dict[str, Callable[[Path], Timed]] = {
     "dipole": dipole,
     "bem": bem,
     "band-pass": band_pass,
+    "obs": optimal_basis_set,
 }
 
 

@@ -35,6 +35,8 @@ JOBS = {
     "dipole": Job("dipole fit, 100 samples", 0.03),
     "bem": Job("three-layer BEM and EEG lead field", 0.02),
     "band-pass": Job("band-pass, 64 channels × 1 hour"),
+    # The two programs cut and fit the beats differently, so what they remove agrees only roughly.
+    "obs": Job("OBS, 32 channels × 10 minutes", 0.6),
 }
 
 
@@ -100,6 +102,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder, repeats = Path(name), 3 * arguments.repeats
         run([*PEER, "inputs", name, "0"])
+        scan = ["--seconds", "600", "--out", f"{name}/scan_raw.fif", "--beats-out", f"{name}/beats.tsv"]
+        run([str(arguments.programs / "sourcescope-cli"), "simulate-scanner", *scan])
         for job in arguments.only or JOBS:
             if job == "file-to-map":
                 ours = time_whole_process(arguments.programs, folder, repeats)

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "core/analysis/pipeline.h"
+#include "core/artifact/cleaner.h"
 #include "core/io/npy.h"
 #include "core/io/open.h"
 #include "core/io/points_table.h"
@@ -73,6 +74,16 @@ TimedWork bandPass(const Path& folder) {
   };
 }
 
+// With beat detection, which the peer is spared.
+TimedWork optimalBasisSet(const Path& folder) {
+  return [stream = streamOf(openRecording(folder / "scan_raw.fif"))](int) {
+    const Stream cleaned = artifact::cleanRecording(stream, {.method = "obs"}).result();
+    return [stream, after = cleaned.samples->read(0, cleaned.samples->samples())]() -> Eigen::MatrixXd {
+      return (stream.samples->read(0, after.cols()) - after).topRows(32).cast<double>();
+    };
+  };
+}
+
 TimedWork prepareJob(const std::string& job, const Path& folder) {
   if (job == "lead-field") return leadField(folder, Modality::Meg, versusSettings(folder, {}).head);
   if (job == "dspm-step")
@@ -82,6 +93,7 @@ TimedWork prepareJob(const std::string& job, const Path& folder) {
   if (job == "agmn-rug") return regularisationStep(versusSettings(folder, {"agmn-rug"}), 1);
   if (job == "dipole") return dipoleFit(folder);
   if (job == "band-pass") return bandPass(folder);
+  if (job == "obs") return optimalBasisSet(folder);
   if (job == "bem") {
     return leadField(folder / "skull", Modality::Eeg,
                      {.kind = HeadKind::Bem,
