@@ -16,4 +16,10 @@ namespace sourcescope {
 void weightedForms(const float* columns, std::ptrdiff_t rows, int components, std::ptrdiff_t points,
                    const float* weights, float* forms);
 
+inline constexpr int kPanelRows = 32;
+
+/// `product` (kPanelRows × 3) = `panel` (kPanelRows × inner) · `three` (inner × 3). BLAS would first copy the
+/// panel, which takes longer than the product.
+void multiplyPanel(const float* panel, std::ptrdiff_t inner, const float* three, float* product);
+
 }  // namespace sourcescope

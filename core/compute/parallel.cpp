@@ -1,5 +1,6 @@
 #include "core/compute/parallel.h"
 
+#include <malloc.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 #include <unistd.h>
@@ -56,6 +57,12 @@ void forEachBlock(Index size, Index blockSize, const Job& job,
 
 void initialiseCompute() {
   correctBlasKernels();
+#if defined(__GLIBC__)
+  // Each step frees and allocates the same few megabytes; taking them from the kernel anew costs more than
+  // filling them.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
   // forEachBlock owns the cores; a second pool of threads would compete with it.
   openblas_set_num_threads(1);
 }

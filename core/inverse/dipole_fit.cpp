@@ -64,9 +64,9 @@ MatrixXd positionJacobian(const SearchSpace& space, const MatrixXd& factor, cons
 }
 
 // Levenberg–Marquardt on the places alone; the moments follow from them.
-Misfit descend(const SearchSpace& space, const MatrixXd& factor, const Points& start, const Job& job) {
+Misfit descend(const SearchSpace& space, const MatrixXd& factor, const Points& start, double settled,
+               const Job& job) {
   constexpr int kMostSteps = 100;
-  constexpr double kSettled = 0.005 * kMillimetre;
   constexpr double kLongestStep = 15 * kMillimetre;
   Misfit best = misfitAt(space, factor, start);
   double damping = 1e-3;
@@ -80,11 +80,11 @@ Misfit descend(const SearchSpace& space, const MatrixXd& factor, const Points& s
       MatrixXd damped = curvature;
       damped.diagonal().array() += damping * curvature.diagonal().mean();
       Eigen::VectorXd step = solveLeastSquares(damped, slope);
-      if (!(step.norm() > kSettled)) return best;
+      if (!(step.norm() > settled)) return best;
       step *= std::min(1.0, kLongestStep / step.norm());
       Misfit trial = misfitAt(space, factor, movedBy(space, best.model.positions, step));
       const bool better = trial.cost < best.cost;
-      damping *= better ? 0.3 : 5;
+      damping = better ? 0.3 * damping : std::max(5 * damping, 0.2);
       if (!better) continue;
       best = std::move(trial);
       break;
@@ -99,6 +99,7 @@ Misfit settleAtEdge(const SearchSpace& space, const MatrixXd& factor, Misfit mis
   bool atEdge = false;
   for (Index i = 0; i < start.cols(); ++i) atEdge = atEdge || space.atEdge(start.col(i));
   if (!atEdge) return misfit;
+
   const auto cost = [&](const Eigen::VectorXd& step) {
     return misfitAt(space, factor, movedBy(space, start, step)).cost;
   };
@@ -109,10 +110,10 @@ Misfit settleAtEdge(const SearchSpace& space, const MatrixXd& factor, Misfit mis
 }
 
 std::optional<Misfit> withOneMore(const SearchSpace& space, const MatrixXd& factor, const Points& others,
-                                  const Job& job) {
+                                  const Job& job, const Eigen::VectorXf* knownScan = nullptr) {
   constexpr Index kStarts = 3;
   constexpr float kNothingLeft = 1e-8F;
-  const Eigen::VectorXf scan = goodnessScan(space, factor, others, job);
+  const Eigen::VectorXf scan = knownScan != nullptr ? *knownScan : goodnessScan(space, factor, others, job);
   std::optional<Misfit> best;
   const Eigen::VectorXf promising =
       (scan.array() < std::max(kNothingLeft, scan.maxCoeff() / 2)).select(0, scan);
@@ -120,9 +121,11 @@ std::optional<Misfit> withOneMore(const SearchSpace& space, const MatrixXd& fact
     Points start(3, others.cols() + 1);
     start.leftCols(others.cols()) = others;
     start.rightCols(1) = space.sources().points.col(point);
-    Misfit misfit = descend(space, factor, start, job);
+    Misfit misfit = descend(space, factor, start, 0.3 * kMillimetre, job);
     if (!best || misfit.cost < best->cost) best = std::move(misfit);
   }
+  // Most steps go into the last fraction of a millimetre, so only the winner takes them.
+  if (best) best = descend(space, factor, best->model.positions, 0.005 * kMillimetre, job);
   return best;
 }
 
@@ -182,10 +185,36 @@ Eigen::VectorXf goodnessScan(const SearchSpace& space, const MatrixXd& factor, c
   return goodness;
 }
 
-Points fitDipoles(const SearchSpace& space, const MatrixXd& factor, int count, const Job& job) {
+Eigen::MatrixXf goodnessScans(const SearchSpace& space, const Eigen::MatrixXf& samples, const Job& job) {
+  const InverseProblem& problem = space.problem();
+  const int components = problem.components();
+  Eigen::MatrixXf unit = samples;
+  for (auto sample : unit.colwise()) sample.stableNormalize();
+  Eigen::MatrixXf goodness(problem.points(), samples.cols());
+  forEachBlock(problem.points(), 256, job, [&](Index first, Index count) {
+    const Eigen::MatrixXf readings =
+        unit.transpose() * problem.field().gain.middleCols(first * components, count * components);
+    Eigen::ArrayXXf shares = Eigen::ArrayXXf::Zero(samples.cols(), count);
+    for (Index point = 0; point < count; ++point) {
+      const BlockEigensystem norm = blockEigensystem(problem.norms()[first + point], components);
+      for (int i = 0; i < visibleDirections(norm, components, space.head()) && norm.values[i] > 0; ++i) {
+        const Eigen::Vector3f direction = (norm.vectors.col(i) / std::sqrt(norm.values[i])).cast<float>();
+        shares.col(point) += readings.middleCols(point * components, components)
+                                 .lazyProduct(direction.head(components))
+                                 .array()
+                                 .square();
+      }
+    }
+    goodness.middleRows(first, count) = shares.min(1).transpose();
+  });
+  return goodness;
+}
+
+Points fitDipoles(const SearchSpace& space, const MatrixXd& factor, int count, const Job& job,
+                  const Eigen::VectorXf* firstScan) {
   Misfit best;
   for (int i = 0; i < count; ++i) {
-    auto more = withOneMore(space, factor, best.model.positions, job);
+    auto more = withOneMore(space, factor, best.model.positions, job, i == 0 ? firstScan : nullptr);
     if (!more) break;
     best = std::move(*more);
   }

@@ -25,9 +25,14 @@ Blocks normsBeside(const LeadField& field, const Eigen::MatrixXd& basis, const J
 Eigen::VectorXf goodnessScan(const SearchSpace& space, const Eigen::MatrixXd& factor, const Points& others,
                              const Job& job);
 
+/// The first scan of each of the whitened `samples` by itself: points × samples.
+Eigen::MatrixXf goodnessScans(const SearchSpace& space, const Eigen::MatrixXf& samples, const Job& job);
+
 /// The places of `count` dipoles. Each starts from the best peaks of the scan beside the earlier ones, and
-/// then all move together. There are fewer when nothing is left to explain.
-Points fitDipoles(const SearchSpace& space, const Eigen::MatrixXd& factor, int count, const Job& job);
+/// then all move together. There are fewer when nothing is left to explain. `firstScan` is that of one dipole
+/// alone.
+Points fitDipoles(const SearchSpace& space, const Eigen::MatrixXd& factor, int count, const Job& job,
+                  const Eigen::VectorXf* firstScan = nullptr);
 
 struct DipoleEstimate {
   /// Strongest first, each at the sample of its greatest moment.

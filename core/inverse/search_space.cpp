@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/compute/kernels.h"
+
 namespace sourcescope {
 
 namespace {
@@ -31,6 +33,12 @@ SearchSpace::SearchSpace(const InverseProblem& problem, const PreparedData& data
                       (sources.points.colwise() - head.interior.centre).colwise().norm().maxCoeff())),
       bounds_{head.interior.centre.array() - reach_, head.interior.centre.array() + reach_} {
   if (region) bounds_ = {bounds_.low.cwiseMax(region->low), bounds_.high.cwiseMin(region->high)};
+  const Index channels = whitener_.cols();
+  panels_.setZero(kPanelRows, (whitener_.rows() + kPanelRows - 1) / kPanelRows * channels);
+  for (Index first = 0; first < whitener_.rows(); first += kPanelRows) {
+    const Index rows = std::min<Index>(kPanelRows, whitener_.rows() - first);
+    panels_.block(0, first / kPanelRows * channels, rows, channels) = whitener_.middleRows(first, rows);
+  }
 }
 
 bool SearchSpace::contains(const Point& position) const {
@@ -71,11 +79,17 @@ LeadField SearchSpace::fieldAt(const Points& points) const {
 
 Eigen::MatrixXd SearchSpace::cartesianAt(const Points& points) const {
   const Eigen::MatrixXf gain = head_.gain(points);
-  if (points.cols() > 1) return (whitener_ * gain).eval().cast<double>();
-  // A matrix product would first copy the whitener, which takes longer than these three.
-  Eigen::MatrixXf whitened(whitener_.rows(), gain.cols());
-  for (Index i = 0; i < gain.cols(); ++i) whitened.col(i).noalias() = whitener_ * gain.col(i);
-  return whitened.cast<double>();
+  Eigen::MatrixXd whitened(whitener_.rows(), gain.cols());
+  Eigen::Matrix<float, kPanelRows, 3> product;
+  for (Index first = 0; first < whitened.rows(); first += kPanelRows) {
+    const Index rows = std::min<Index>(kPanelRows, whitened.rows() - first);
+    for (Index column = 0; column < gain.cols(); column += 3) {
+      multiplyPanel(panels_.col(first / kPanelRows * gain.rows()).data(), gain.rows(),
+                    gain.col(column).data(), product.data());
+      whitened.block(first, column, rows, 3) = product.topRows(rows).cast<double>();
+    }
+  }
+  return whitened;
 }
 
 }  // namespace sourcescope

@@ -36,6 +36,8 @@ class SearchSpace {
   const HeadModel& head_;
   const SourceSpace& sources_;
   Eigen::MatrixXf whitener_;
+  Eigen::MatrixXf panels_;  // the whitener's rows in groups, side by side
+
   double reach_;  // beyond the head's grid radius only when the user's own points are
   Box bounds_;
 };

@@ -96,7 +96,8 @@ def lead_field(folder: Path) -> Timed:
 
 
 def lcmv_step(folder: Path) -> Timed:
-    evoked = auditory().crop(0.01)
+    # With fewer samples than dimensions, MNE-Python would drop some of those at random.
+    evoked = auditory()
     forward = sphere_forward(evoked.info, source_space(read_points(folder)))
     count = len(evoked.times)
     moment = mne.Covariance(evoked.data @ evoked.data.T / count, evoked.ch_names, ["MEG 2443"], [], count)

@@ -109,7 +109,7 @@ QWidget* makePeakTable(AnalysisModel& model) {
   table->setSelectionBehavior(QAbstractItemView::SelectRows);
   table->setSelectionMode(QAbstractItemView::SingleSelection);
   table->verticalHeader()->setDefaultSectionSize(20);
-  table->horizontalHeader()->setSectionResizeMode(QHeaderView::ResizeToContents);
+
   table->horizontalHeader()->setStretchLastSection(true);
   table->setToolTip("Click a peak to move the crosshair there.");
   QObject::connect(&model, &AnalysisModel::pictureChanged, table, [&model, table] {
@@ -125,16 +125,22 @@ QWidget* makePeakTable(AnalysisModel& model) {
     table->verticalHeader()->setDefaultSectionSize(named ? 2 * table->fontMetrics().height() + 4 : 20);
     const QSignalBlocker quiet(table);
     table->setColumnCount(static_cast<int>(headings.size()));
-    table->setHorizontalHeaderLabels(headings);
-    table->horizontalHeader()->setSectionResizeMode(
-        0, named ? QHeaderView::Interactive : QHeaderView::ResizeToContents);
-    if (named && !table->property("named").toBool()) table->setColumnWidth(0, 140);
-    table->setProperty("named", named);
+    // Columns that fitted their contents would be measured again for every cell of every frame.
+    if (const QString layout = headings.join('|') + (named ? "+" : ""); table->property("layout") != layout) {
+      table->setProperty("layout", layout);
+      table->setHorizontalHeaderLabels(headings);
+      for (int column = 1; column < table->columnCount(); ++column)
+        table->setColumnWidth(column,
+                              table->horizontalHeader()->sectionSizeHint(column) + (column == 1 ? 0 : 6));
+      table->setColumnWidth(0, named ? 128 : 100);
+    }
     table->setRowCount(static_cast<int>(rows.size()));
     table->clearSelection();
     for (int row = 0; row < table->rowCount(); ++row) {
-      for (int column = 0; column < table->columnCount(); ++column)
-        table->setItem(row, column, new QTableWidgetItem(rows[row].cells[column]));
+      for (int column = 0; column < table->columnCount(); ++column) {
+        if (table->item(row, column) == nullptr) table->setItem(row, column, new QTableWidgetItem);
+        table->item(row, column)->setText(rows[row].cells[column]);
+      }
       if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty())
         table->selectRow(row);
     }

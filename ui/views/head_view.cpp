@@ -1,5 +1,7 @@
 #include "ui/views/head_view.h"
 
+#include <QGuiApplication>
+
 #include <QPainter>
 #include "core/anatomy/anatomy.h"
 #include "core/text.h"
@@ -81,16 +83,25 @@ HeadView::HeadView(AnalysisModel& model, QWidget* parent)
   setToolTip("Drag to turn, scroll to zoom. Click a sensor to see its sphere.");
   connect(&model, &AnalysisModel::pictureChanged, this, [this] {
     if (model_.onlyCursorMoved() && content_ != Content::Slices) return update();
-    stale_ = true;
-    invalidate();
+    // This is the costliest view. During a drag it follows a few times a second, so that the slices keep up.
+    if (QGuiApplication::mouseButtons() == Qt::NoButton) return refresh();
+    if (!lag_.isActive()) lag_.start();
   });
+  lag_.setSingleShot(true);
+  lag_.setInterval(150);
+  connect(&lag_, &QTimer::timeout, this, &HeadView::refresh);
+}
+
+void HeadView::refresh() {
+  lag_.stop();
+  stale_ = true;
+  invalidate();
 }
 
 void HeadView::setContent(Content content) {
   content_ = content;
   drawnHead_.reset();
-  stale_ = true;
-  invalidate();
+  refresh();
 }
 
 void HeadView::showCutPlanes() {

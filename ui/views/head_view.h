@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QTimer>
 #include "ui/models/analysis_model.h"
 #include "ui/views/orbit_view.h"
 
@@ -23,6 +24,7 @@ class HeadView : public OrbitView {
   void clicked(QPointF pixel) override;
 
  private:
+  void refresh();
   void showHead(const Image& image);
   void showMap(const PaneResult& pane);
   void showCutPlanes();
@@ -31,6 +33,7 @@ class HeadView : public OrbitView {
 
   Content content_ = Content::Isosurface;
   bool stale_ = true;
+  QTimer lag_;
   std::shared_ptr<const void> drawnHead_;
   std::shared_ptr<const void> drawnData_;
   std::shared_ptr<const void> drawnAnatomy_;

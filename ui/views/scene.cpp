@@ -128,13 +128,12 @@ void Shape::addIsosurface(const Lattice& lattice, const Eigen::VectorXf& values,
   volume->SetOrigin(lattice.corner.data());
   volume->SetSpacing(lattice.spacing, lattice.spacing, lattice.spacing);
   volume->AllocateScalars(VTK_FLOAT, 1);
-  auto* next = static_cast<float*>(volume->GetScalarPointer());
-  for (int z = -1; z <= lattice.shape.z(); ++z) {
-    for (int y = -1; y <= lattice.shape.y(); ++y) {
-      for (int x = -1; x <= lattice.shape.x(); ++x) {
-        const auto point = lattice.pointIn({x, y, z});
-        *next++ = point ? values[*point] : 0;
-      }
+  std::fill_n(static_cast<float*>(volume->GetScalarPointer()), volume->GetNumberOfPoints(), 0.0F);
+  auto point = lattice.points.begin();
+  for (int z = 0; z < lattice.shape.z(); ++z) {
+    for (int y = 0; y < lattice.shape.y(); ++y) {
+      auto* row = static_cast<float*>(volume->GetScalarPointer(0, y, z));
+      for (int x = 0; x < lattice.shape.x(); ++x, ++point) row[x] = *point >= 0 ? values[*point] : 0;
     }
   }
   const vtkNew<vtkFlyingEdges3D> edges;
@@ -181,6 +180,7 @@ Scene::~Scene() {
 void Scene::set(const std::string& name, const Shape& shape, Style style) {
   vtkActor* actor = parts_->named(name, style == Style::Glass);
   actor->SetVisibility(shape.vertices.empty() ? 0 : 1);
+  if (shape.vertices.empty()) return;
   const bool lit = style != Style::Flat && style != Style::Wire;
   actor->GetMapper()->SetInputDataObject(polyDataOf(shape, lit));
   vtkProperty& look = *actor->GetProperty();

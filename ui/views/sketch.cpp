@@ -13,6 +13,8 @@
 #include <array>
 #include <numbers>
 
+#include "core/compute/parallel.h"
+
 namespace sourcescope::ui {
 
 std::vector<float> Sketch::toPixels(std::span<const QPointF> points) const {
@@ -85,14 +87,17 @@ void Sketch::raster(const QRectF& area, const std::function<QRgb(float, float)>&
   const vtkNew<vtkImageData> image;
   image->SetDimensions(columns, rows, 1);
   image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
-  auto* bytes = static_cast<unsigned char*>(image->GetScalarPointer());
-  for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
-      const QRgb colour = colourAt((static_cast<float>(column) + 0.5F) / static_cast<float>(columns),
-                                   (static_cast<float>(row) + 0.5F) / static_cast<float>(rows));
-      for (const int part : {qRed(colour), qGreen(colour), qBlue(colour), qAlpha(colour)}) *bytes++ = part;
+  auto* const start = static_cast<unsigned char*>(image->GetScalarPointer());
+  forEachBlock(rows, 8, {}, [&](Index first, Index count) {
+    unsigned char* bytes = start + 4 * first * columns;
+    for (Index row = first; row < first + count; ++row) {
+      for (int column = 0; column < columns; ++column) {
+        const QRgb colour = colourAt((static_cast<float>(column) + 0.5F) / static_cast<float>(columns),
+                                     (static_cast<float>(row) + 0.5F) / static_cast<float>(rows));
+        for (const int part : {qRed(colour), qGreen(colour), qBlue(colour), qAlpha(colour)}) *bytes++ = part;
+      }
     }
-  }
+  });
   setStyle(Qt::transparent, 0, Qt::white);
   const std::vector<float> corner = toPixels(std::array{area.bottomLeft()});
   context_.DrawImage(std::round(corner[0]), std::round(corner[1]), image);

@@ -16,6 +16,9 @@ namespace {
 constexpr double kAutomaticFactor = 10;
 // Below this share of its trace, a gram matrix summed in single precision need not be positive.
 constexpr double kLeastLoading = 3e-7;
+// Dropping eigenvalues below this share of λ² changes a map by about 0.1 %; scripts/benchmark measures it.
+constexpr double kDrowned = 3e-5;
+constexpr Index kFewestRows = 64;
 
 // The filter for one second moment of the data. Everything is in the eigenbasis of the first gram matrix.
 class Recursion {
@@ -39,12 +42,16 @@ class Recursion {
     const Eigen::VectorXd diagonal = (basis_.system.values.array() + regularisation_).inverse();
     Eigen::MatrixXd inverse = diagonal.asDiagonal();
     Blocks mixing = mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, job);
+    const std::shared_ptr<const LeadField> strong = iterations > 2 ? strongRows(job) : basis_.field;
+    const LeadField* field = basis_.field.get();
     for (int iteration = 1; iteration < iterations && !factor_.isZero(0); ++iteration) {
       job.report("AGMN-RUG", static_cast<double>(iteration) / iterations);
-      const Blocks roots = priorRoots(mixing, factorForms(*basis_.field, inverse * factor_, job), job);
-      const Eigen::MatrixXd lower = inverseCholeskyFactor(loaded(weightedGram(*basis_.field, roots, job)));
+      const Blocks roots =
+          priorRoots(mixing, factorForms(*field, inverse * factor_.topRows(inverse.rows()), job), job);
+      field = (iteration + 1 < iterations ? strong : basis_.field).get();
+      const Eigen::MatrixXd lower = inverseCholeskyFactor(loaded(weightedGram(*field, roots, job)));
       inverse = lower.transpose() * lower;
-      mixing = mixingFor(triangularForms(*basis_.field, lower, job), roots, job);
+      mixing = mixingFor(triangularForms(*field, lower, job), roots, job);
     }
     return {basis_.field, inverse * basis_.system.vectors.transpose(), std::move(mixing)};
   }
@@ -53,6 +60,20 @@ class Recursion {
   [[nodiscard]] bool wasRaised() const { return raised_; }
 
  private:
+  // The iterations before the last only shape the prior, and do without the dimensions that λ² drowns.
+  [[nodiscard]] std::shared_ptr<const LeadField> strongRows(const Job& job) const {
+    const LeadField& whole = *basis_.field;
+    const Index rows =
+        std::max(kFewestRows, (basis_.system.values.array() > kDrowned * regularisation_).count());
+    if (10 * rows > 9 * whole.gain.rows()) return basis_.field;
+    auto strong =
+        std::make_shared<LeadField>(LeadField{Eigen::MatrixXf(rows, whole.gain.cols()), whole.components});
+    forEachBlock(whole.gain.cols(), 1024, job, [&](Index first, Index count) {
+      strong->gain.middleCols(first, count) = whole.gain.block(0, first, rows, count);
+    });
+    return strong;
+  }
+
   Eigen::MatrixXd loaded(Eigen::MatrixXd gram) {
     if (signalNorm_ > 0) regularisation_ = largestEigenvalue(gram) / signalNorm_;
     const double least = kLeastLoading * gram.trace();

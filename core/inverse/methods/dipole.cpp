@@ -7,8 +7,9 @@ namespace sourcescope {
 // Equivalent current dipoles by least squares (Yang 2005, section 3.1.1).
 namespace {
 
-DipoleEstimate fitSamples(const SearchSpace& space, const DataWindow& window, int count, const Job& job) {
-  const Points positions = fitDipoles(space, window.factor, count, job);
+DipoleEstimate fitSamples(const SearchSpace& space, const DataWindow& window, int count,
+                          const Eigen::VectorXf& firstScan, const Job& job) {
+  const Points positions = fitDipoles(space, window.factor, count, job, &firstScan);
   if (positions.cols() > 0) return estimateMoments(space, freeDipoles(space, positions), window.range);
   return {.modelled = Eigen::MatrixXf::Zero(space.data().cleaned.rows(), window.range.count)};
 }
@@ -17,13 +18,21 @@ std::vector<DipoleEstimate> fitEachSample(const SearchSpace& space, SampleRange 
                                           const Job& job) {
   std::vector<DipoleEstimate> estimates(range.count);
   std::atomic<Index> done = 0;
-  forEachBlock(range.count, 1, job, [&](Index sample, Index) {
-    const SampleRange one{range.first + sample, 1};
-    estimates[sample] =
-        fitSamples(space, {one, space.data().samples(one).cast<double>()}, count, job.quiet());
-    for (FittedDipole& dipole : estimates[sample].dipoles) dipole.course.resize(3, 0);
-    job.report("Fitting dipoles", static_cast<double>(++done) / static_cast<double>(range.count));
-  });
+  // One product scans many samples in the time that two would take apart.
+  constexpr Index kScannedTogether = 64;
+  for (Index first = 0; first < range.count; first += kScannedTogether) {
+    const Eigen::MatrixXf scans = goodnessScans(
+        space, space.data().samples({range.first + first, std::min(kScannedTogether, range.count - first)}),
+        job);
+    forEachBlock(scans.cols(), 1, job, [&](Index column, Index) {
+      const Index sample = first + column;
+      const SampleRange one{range.first + sample, 1};
+      estimates[sample] = fitSamples(space, {one, space.data().samples(one).cast<double>()}, count,
+                                     scans.col(column), job.quiet());
+      for (FittedDipole& dipole : estimates[sample].dipoles) dipole.course.resize(3, 0);
+      job.report("Fitting dipoles", static_cast<double>(++done) / static_cast<double>(range.count));
+    });
+  }
   return estimates;
 }
 
@@ -58,11 +67,12 @@ Solution solveDipoles(const MethodInput& input) {
   }
   const SearchSpace space(input);
   const SampleRange range = input.imaged.range;
-  Solution solution{.map = goodnessScan(space, input.imaged.factor, {}, input.job)};
+  const Eigen::VectorXf scan = goodnessScan(space, input.imaged.factor, {}, input.job);
+  Solution solution{.map = scan};
   const std::vector<DipoleEstimate> estimates =
       input.parameters.is("motion", "moving")
           ? fitEachSample(space, range, count, input.job)
-          : std::vector{fitSamples(space, input.imaged, count, input.job)};
+          : std::vector{fitSamples(space, input.imaged, count, scan, input.job)};
   solution.modelled.resize(input.data.cleaned.rows(), range.count);
   Index filled = 0;
   for (const DipoleEstimate& estimate : estimates) {

@@ -30,7 +30,7 @@ AnalysisSettings versusSettings(const Path& folder, MethodChoice method) {
           .head = {.origin = Point(0, 0, 0.04), .radius = 0.09},
           .space = {.pointsFile = folder / "points.tsv"},
           .time = 0.093,
-          .covariance = Interval{0.0095, 1},
+          .covariance = Interval{-1, 1},
           .method = std::move(method)};
 }
 

@@ -39,6 +39,29 @@ bool showAuditory(benchmark::State& state, ui::MainWindow& window, const std::st
   return true;
 }
 
+// The median from a change to its pixels: with a mouse button held, as in a drag, and as single steps.
+void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::function<void(int)>& change) {
+  const auto median = [&] {
+    std::array<double, 61> times{};
+    for (int step = 0; step < std::ssize(times); ++step) {
+      QElapsedTimer timer;
+      timer.start();
+      change(step);
+      paintResult(window);
+      times.at(step) = elapsedMilliseconds(timer);
+    }
+    std::ranges::sort(times);
+    return times[times.size() / 2];
+  };
+  const QPoint statusBar(window.width() / 2, window.height() - 5);
+  for ([[maybe_unused]] auto once : state) {
+    state.counters["step_ms"] = median();
+    QTest::mousePress(window.windowHandle(), Qt::LeftButton, {}, statusBar);
+    state.counters["drag_ms"] = median();
+    QTest::mouseRelease(window.windowHandle(), Qt::LeftButton, {}, statusBar);
+  }
+}
+
 void sliderToPixels(benchmark::State& state, const std::string& method, Show show) {
   ui::MainWindow window;
   if (!showAuditory(state, window, method)) return;
@@ -46,21 +69,15 @@ void sliderToPixels(benchmark::State& state, const std::string& method, Show sho
   paintResult(window);
   auto* slider = window.findChild<QWidget*>("imageWorkspace")->findChild<QSlider*>("regSlider");
   const int middle = slider->value();
-  int step = 0;
-  for ([[maybe_unused]] auto timed : state) {
-    slider->setValue(middle + 1 + step++ % 20);
-    paintResult(window);
-  }
+  timeChanges(state, window, [&](int step) { slider->setValue(middle + 1 + step % 19); });
 }
 
 void timeCursorToPixels(benchmark::State& state) {
   ui::MainWindow window;
   if (!showAuditory(state, window, "sloreta")) return;
-  int step = 0;
-  for ([[maybe_unused]] auto timed : state) {
-    window.model().change([&](ui::Work& work) { work.settings.time = 0.05 + 0.002 * (step++ % 100); });
-    paintResult(window);
-  }
+  timeChanges(state, window, [&](int step) {
+    window.model().change([&](ui::Work& work) { work.settings.time = 0.05 + 0.002 * step; });
+  });
 }
 
 // The longest gap between the ticks of a 1 ms timer while every method is computed and drawn in turn.
@@ -102,10 +119,10 @@ void startToFirstPicture(benchmark::State& state, bool demo) {
 }
 
 #define LIVE_BENCHMARK(...) BENCHMARK_CAPTURE(__VA_ARGS__)->Unit(benchmark::kMillisecond)->UseRealTime()
-LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(60);
-LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(60);
-LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(60);
-BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(60);
+LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(1);
+LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(1);
+LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(1);
+BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
 BENCHMARK(longestStall)->Unit(benchmark::kSecond)->UseRealTime()->Iterations(1);
 LIVE_BENCHMARK(startToFirstPicture, demo, true)->Iterations(3);
 LIVE_BENCHMARK(startToFirstPicture, audvis, false)->Iterations(3);
