@@ -81,6 +81,7 @@ void MainWindow::buildWorkspaces() {
   workspaces_->addTab(learn, "Learn");
   Controls(model_).follow(workspaces_, [this, components] {
     for (const int tab : {workspaces_->indexOf(compare_), workspaces_->indexOf(components)}) {
+      if (workspaces_->isTabEnabled(tab) == (model_.result() != nullptr)) continue;
       workspaces_->setTabEnabled(tab, model_.result() != nullptr);
       workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
     }

@@ -39,6 +39,18 @@ void weightedForms(const float* columns, std::ptrdiff_t rows, int components, st
 }
 
 SOURCESCOPE_VECTORISED
+void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const float* weights, float* target) {
+  const float first = weights[0];
+  const float second = weights[1];
+  const float third = weights[count - 1];
+#pragma omp simd
+  for (std::ptrdiff_t i = 0; i < rows; ++i) target[i] = first * columns[i] + second * columns[rows + i];
+  if (count == 2) return;
+#pragma omp simd
+  for (std::ptrdiff_t i = 0; i < rows; ++i) target[i] += third * columns[2 * rows + i];
+}
+
+SOURCESCOPE_VECTORISED
 void multiplyPanel(const float* panel, std::ptrdiff_t inner, const float* three, float* product) {
   // Sixteen floats, in as many registers as this processor needs for them.
   using Lanes = float __attribute__((vector_size(2 * kPanelRows), aligned(4)));

@@ -16,6 +16,9 @@ namespace sourcescope {
 void weightedForms(const float* columns, std::ptrdiff_t rows, int components, std::ptrdiff_t points,
                    const float* weights, float* forms);
 
+/// `target` = the sum of `count` (2 or 3) consecutive `columns` of `rows` floats, each times its weight.
+void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const float* weights, float* target);
+
 inline constexpr int kPanelRows = 32;
 
 /// `product` (kPanelRows × 3) = `panel` (kPanelRows × inner) · `three` (inner × 3). BLAS would first copy the

@@ -84,9 +84,8 @@ void mixColumns(const LeadField& field, const Blocks& right, Index first,
     const Eigen::Matrix3f mix = right[first + i].cast<float>();
     const auto lead = field.at(first + i);
     for (int a = 0; a < components; ++a) {
-      auto column = target.col(i * components + a);
-      column = mix(0, a) * lead.col(0) + mix(1, a) * lead.col(1);
-      if (components == 3) column += mix(2, a) * lead.col(2);
+      weightedSum(lead.data(), lead.rows(), components, mix.col(a).data(),
+                  target.col(i * components + a).data());
     }
   }
 }

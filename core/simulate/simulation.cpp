@@ -192,9 +192,9 @@ Recording simulate(const Simulation& simulation, const Recording* sensors, const
 
 Simulation auditorySimulation() {
   const SimulatedDipole right{
-      Point(55, 10, 55) * kMillimetre, Point(0.2, -0.35, -0.9), 40e-9, Wave::Burst, 9, 0.095};
+      Point(55, 0, 50) * kMillimetre, Point(0.2, -0.35, -0.9), 40e-9, Wave::Burst, 9, 0.095};
   const SimulatedDipole left{
-      Point(-55, 0, 55) * kMillimetre, Point(-0.2, -0.35, -0.9), 36e-9, Wave::Burst, 8, 0.102};
+      Point(-55, -5, 50) * kMillimetre, Point(-0.2, -0.35, -0.9), 36e-9, Wave::Burst, 8, 0.102};
   return {.array = "helmet-148+cap-64",
           .dipoles = {right, left},
           .snr = 4,

@@ -33,7 +33,7 @@ class ImagingTest : public QObject {
     VERIFY_BELOW(app.window.minimumSizeHint().width(), 1367);
     VERIFY_BELOW(app.window.minimumSizeHint().height(), 700);
     const Peak peak = app.result().image().peaks.at(0);
-    VERIFY_BELOW((peak.position - Point(55, 10, 55) * kMillimetre).norm(), 8 * kMillimetre);
+    VERIFY_BELOW((peak.position - Point(55, 0, 50) * kMillimetre).norm(), 8 * kMillimetre);
     VERIFY_BELOW(std::abs(cell(app, 0, 1).toDouble() / peak.value - 1), 0.01);
 
     for (const char* name : {"axial", "coronal"}) {

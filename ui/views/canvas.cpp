@@ -1,5 +1,6 @@
 #include "ui/views/canvas.h"
 
+#include <QGuiApplication>
 #include <QPainter>
 
 namespace sourcescope::ui {
@@ -12,6 +13,12 @@ Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
   QFont small = font();
   small.setPixelSize(11);
   setFont(small);
+  smoothing_.setInterval(200);
+  connect(&smoothing_, &QTimer::timeout, this, [this] {
+    if (QGuiApplication::mouseButtons() != Qt::NoButton) return;
+    smoothing_.stop();
+    invalidate();
+  });
 }
 
 void Canvas::invalidate() {
@@ -33,7 +40,10 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
   const double ratio = painter.deviceTransform().m11();
   const QSize pixels = size() * ratio;
   if (picture_.size() != pixels) {
-    picture_ = renderPicture(pixels * (ratio < 2 ? oversampling_ : 1));
+    // Smooth lines can wait until a drag ends.
+    const bool dragging = QGuiApplication::mouseButtons() != Qt::NoButton;
+    if (dragging && oversampling_ > 1) smoothing_.start();
+    picture_ = renderPicture(pixels * (ratio < 2 && !smoothing_.isActive() ? oversampling_ : 1));
     if (!picture_.isNull())
       picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
   }

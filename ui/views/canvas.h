@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QTimer>
 #include <QWidget>
 #include "ui/views/sketch.h"
 #include "ui/views/vtk_stage.h"
@@ -31,6 +32,7 @@ class Canvas : public QWidget {
   QColor background_;
   int oversampling_;
   QImage picture_;
+  QTimer smoothing_;
 };
 
 /// Plain text at `anchor`, which `alignment` places: AlignRight puts the text's right end there.

@@ -4,8 +4,8 @@
 #include <vtkCellArray.h>
 #include <vtkContext2D.h>
 #include <vtkContextDevice2D.h>
+#include <vtkFlyingEdges2D.h>
 #include <vtkImageData.h>
-#include <vtkMarchingSquares.h>
 #include <vtkNew.h>
 #include <vtkPen.h>
 #include <vtkPolyData.h>
@@ -111,7 +111,7 @@ void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::spa
                     1);
   image->AllocateScalars(VTK_FLOAT, 1);
   std::copy_n(nodes.data(), nodes.size(), static_cast<float*>(image->GetScalarPointer()));
-  const vtkNew<vtkMarchingSquares> squares;
+  const vtkNew<vtkFlyingEdges2D> squares;
   squares->SetInputData(image);
   for (size_t i = 0; i < levels.size(); ++i) squares->SetValue(static_cast<int>(i), levels[i]);
   squares->Update();
