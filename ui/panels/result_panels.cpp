@@ -110,6 +110,7 @@ QWidget* makePeakTable(AnalysisModel& model) {
   table->setSelectionMode(QAbstractItemView::SingleSelection);
   table->verticalHeader()->setDefaultSectionSize(20);
 
+  table->horizontalHeader()->setDefaultSectionSize(30);
   table->horizontalHeader()->setStretchLastSection(true);
   table->setToolTip("Click a peak to move the crosshair there.");
   QObject::connect(&model, &AnalysisModel::pictureChanged, table, [&model, table] {
