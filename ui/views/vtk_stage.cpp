@@ -15,8 +15,6 @@
 
 namespace sourcescope::ui {
 
-namespace {
-
 class CallbackItem : public vtkContextItem {
  public:
   static CallbackItem* New() {
@@ -30,8 +28,6 @@ class CallbackItem : public vtkContextItem {
 
   std::function<void(vtkContext2D&)> draw;
 };
-
-}  // namespace
 
 struct VtkStage::Parts {
   QOffscreenSurface surface;
