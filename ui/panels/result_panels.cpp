@@ -110,7 +110,6 @@ QWidget* makePeakTable(AnalysisModel& model) {
   table->setSelectionMode(QAbstractItemView::SingleSelection);
   table->verticalHeader()->setDefaultSectionSize(20);
 
-  table->horizontalHeader()->setDefaultSectionSize(30);
   table->horizontalHeader()->setStretchLastSection(true);
   table->setToolTip("Click a peak to move the crosshair there.");
   QObject::connect(&model, &AnalysisModel::pictureChanged, table, [&model, table] {
@@ -130,9 +129,11 @@ QWidget* makePeakTable(AnalysisModel& model) {
     if (const QString layout = headings.join('|') + (named ? "+" : ""); table->property("layout") != layout) {
       table->setProperty("layout", layout);
       table->setHorizontalHeaderLabels(headings);
-      for (int column = 1; column < table->columnCount(); ++column)
-        table->setColumnWidth(column,
-                              table->horizontalHeader()->sectionSizeHint(column) + (column == 1 ? 0 : 6));
+      for (int column = 1; column < table->columnCount(); ++column) {
+        const bool place = headings[column].startsWith("MRI") || headings[column].startsWith("MNI");
+        const int widest = table->fontMetrics().horizontalAdvance(place ? "−000, −000, −000 " : "0000 ");
+        table->setColumnWidth(column, std::max(table->horizontalHeader()->sectionSizeHint(column), widest));
+      }
       table->setColumnWidth(0, named ? 128 : 100);
     }
     table->setRowCount(static_cast<int>(rows.size()));
