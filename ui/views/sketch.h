@@ -28,6 +28,7 @@ class Sketch {
   void disc(QPointF centre, double radius, const QColor& colour);
   void circle(QPointF centre, double radius, const QColor& colour, double width = 1);
   /// Fills `area` with `colourAt(x, y)`, whose arguments run from 0 to 1, rightwards and upwards.
+  /// Several threads call it at once.
   void raster(const QRectF& area, const std::function<QRgb(float x, float y)>& colourAt);
   /// The lines where `nodes`, indexed (x, y) and spanning `area`, cross `levels`; only where `shown(x, y)`.
   void contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels,
