@@ -64,6 +64,7 @@ Command layoutCommand();
 Command eventsCommand();
 Command preprocessCommand();
 Command averageCommand();
+Command spectrumCommand();
 Command convertCommand();
 Command forwardCommand();
 Command coregisterCommand();

@@ -10,24 +10,11 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),
-      convertCommand(),
-      layoutCommand(),
-      eventsCommand(),
-      preprocessCommand(),
-      averageCommand(),
-      forwardCommand(),
-      coregisterCommand(),
-      imageCommand(),
-      resolutionCommand(),
-      icaCommand(),
-      methodsCommand(),
-      simulateCommand(),
-      validateCommand(),
-      phantomCommand(),
-      cleanCommand(),
-      simulateScannerCommand(),
-      validateCleaningCommand(),
+      infoCommand(),       convertCommand(),         layoutCommand(),           eventsCommand(),
+      preprocessCommand(), averageCommand(),         spectrumCommand(),         forwardCommand(),
+      coregisterCommand(), imageCommand(),           resolutionCommand(),       icaCommand(),
+      methodsCommand(),    simulateCommand(),        validateCommand(),         phantomCommand(),
+      cleanCommand(),      simulateScannerCommand(), validateCleaningCommand(),
   };
 }
 
