@@ -7,5 +7,7 @@ target_link_libraries(sourcescope-cli PRIVATE sourcescope_core CLI11::CLI11 nloh
 set_target_properties(sourcescope-cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-add_executable(sourcescope window_main.cpp)
+add_executable(sourcescope display.cpp window_main.cpp)
 target_link_libraries(sourcescope PRIVATE sourcescope_ui)
+qt_add_resources(sourcescope icon
+  BASE ${PROJECT_SOURCE_DIR}/packaging FILES ${PROJECT_SOURCE_DIR}/packaging/sourcescope.svg PREFIX /)

@@ -3,6 +3,7 @@
 #include <QTimer>
 #include <iostream>
 
+#include "app/display.h"
 #include "ui/main_window.h"
 
 namespace {
@@ -45,7 +46,7 @@ void addAnatomyOnOpening(sourcescope::ui::AnalysisModel& model, const QString& m
 
 int main(int argc, char** argv) {
   sourcescope::initialiseCompute();
-  const QApplication application(argc, argv);
+  const auto application = sourcescope::startApplication(argc, argv);
   QApplication::setApplicationName("Sourcescope");
   QApplication::setOrganizationName("Sourcescope");
   QApplication::setApplicationVersion(SOURCESCOPE_VERSION);
@@ -66,7 +67,8 @@ int main(int argc, char** argv) {
               << '\n';
     return 2;
   }
-  parser.process(application);
+  parser.process(*application);
+  sourcescope::requireOpenGl(parser.isSet("screenshot") || parser.isSet("report"));
 
   sourcescope::ui::MainWindow window;
   if (parser.isSet("screenshot") || parser.isSet("report"))
