@@ -42,4 +42,5 @@ target_link_libraries(window_benchmarks PRIVATE test_support sourcescope_ui benc
 add_executable(versus_jobs bench/versus/main.cpp)
 target_link_libraries(versus_jobs PRIVATE test_support)
 
+add_subdirectory(library)
 add_subdirectory(product)

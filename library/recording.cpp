@@ -1,0 +1,140 @@
+#include <mutex>
+
+#include "core/analysis/pipeline.h"
+#include "core/anatomy/anatomy.h"
+#include "core/io/open.h"
+#include "core/review/annotations.h"
+#include "library/bridge.h"
+#include "library/excerpt_cache.h"
+#include "library/options.h"
+
+namespace sourcescope::api {
+namespace {
+
+void annotate(sourcescope::Recording& header, const std::string& file, ChannelOverrides& overrides) {
+  if (file.empty()) {
+    if (std::error_code unreadable; std::filesystem::exists(annotationsPath(header.name), unreadable)) {
+      header.warnings.push_back(
+          concat(annotationsPath(header.name).string(), " is not used without the option annotations."));
+    }
+    return;
+  }
+  const Annotations annotations = openAnnotations(file, header);
+  applyAnnotations(header, annotations);
+  overrides.types.insert(annotations.channels.types.begin(), annotations.channels.types.end());
+  if (overrides.unknownUnit.empty()) overrides.unknownUnit = annotations.channels.unknownUnit;
+}
+
+std::vector<Peak> peaksOf(const sourcescope::Image& image) {
+  std::vector<Peak> peaks;
+  for (const sourcescope::Peak& found : image.peaks) {
+    Peak& peak = peaks.emplace_back(Peak{inMillimetres(found.position), found.value, found.time});
+    if (!image.anatomy) continue;
+    const Place place = image.anatomy->locate(found.position);
+    peak.mri = inMillimetres(place.mri);
+    if (place.mni) peak.mni = inMillimetres(*place.mni);
+    if (place.region) peak.region = place.region->title();
+  }
+  return peaks;
+}
+
+std::vector<Position> pointsOf(const SourceSpace& space) {
+  std::vector<Position> points(space.size());
+  for (Index i = 0; i < space.size(); ++i) points[i] = inMillimetres(space.points.col(i));
+  return points;
+}
+
+// Any option's value may name a file. The paths are absolute, in case the working directory changes.
+std::vector<std::string> withValues(std::vector<std::string> files, const Options& options) {
+  for (const auto& option : options) files.push_back(option.second);
+  std::error_code unusable;
+  for (std::string& file : files) file = std::filesystem::absolute(file, unusable).string();
+  return files;
+}
+
+}  // namespace
+
+struct Recording::State {
+  Stream stream;
+  std::vector<Channel> channels;
+  std::vector<Condition> conditions;
+  std::vector<std::string> notes;
+  std::vector<std::string> inputs;
+  ExcerptCache excerpts;
+  Pipeline pipeline;
+  Cache<std::shared_ptr<const SourceSpace>, std::vector<Position>> points;
+};
+
+std::string version() {
+  return SOURCESCOPE_VERSION;
+}
+
+Recording::Recording(const std::filesystem::path& path, const Options& options)
+    : state_(std::make_unique<State>()) {
+  static std::once_flag once;
+  std::call_once(once, initialiseCompute);
+  Stream& stream = state_->stream;
+  withPublicErrors([&] {
+    ReadingSettings settings = readingSettings(options);
+    stream = openStream(path);
+    annotate(stream.header, settings.annotations, settings.layout.channels);
+    const Placement placed = placeSensors(stream, settings.layout);
+    stream = namingFile(path.string(), [&] { return filtered(stream, settings.filter); });
+    if (settings.filter != FilterSettings{})
+      state_->notes.push_back("Filter: " + describeFilter(settings.filter));
+    if (!placed.source.empty())
+      state_->notes.push_back(concat("Layout: ", placed.source, "; ", placed.unit, "; ", placed.axes));
+  });
+  state_->inputs = withValues(stream.header.files, options);
+  for (const sourcescope::Channel& channel : stream.header.channels) {
+    state_->channels.push_back(
+        {channel.name, std::string(typeName(channel.type)), unitName(channel), channel.bad});
+    if (channel.position) state_->channels.back().position = inMillimetres(*channel.position);
+  }
+  for (const sourcescope::Condition& condition : stream.header.conditions) {
+    state_->conditions.push_back(
+        {condition.name, condition.trials, condition.firstTime, static_cast<size_t>(condition.data.cols())});
+  }
+}
+
+Recording::Recording(Recording&& other) noexcept = default;
+Recording& Recording::operator=(Recording&& other) noexcept = default;
+Recording::~Recording() = default;
+
+double Recording::samplingRate() const {
+  return state_->stream.header.samplingRate;
+}
+
+const std::vector<Channel>& Recording::channels() const {
+  return state_->channels;
+}
+
+const std::vector<Condition>& Recording::conditions() const {
+  return state_->conditions;
+}
+
+std::size_t Recording::samples() const {
+  return state_->stream.header.continuous ? state_->stream.samples->samples() : 0;
+}
+
+const std::vector<std::string>& Recording::warnings() const {
+  return state_->stream.header.warnings;
+}
+
+Image Recording::image(const Options& options) {
+  return withPublicErrors([&] {
+    AnalysisSettings settings = imagingSettings(options);
+    const auto& excerpt = state_->excerpts.load(state_->stream, settings);
+    auto made = std::make_shared<Image::State>();
+    sourcescope::Image& image = made->image = state_->pipeline.image(excerpt, settings);
+    image.notes.insert(image.notes.begin(), state_->notes.begin(), state_->notes.end());
+    image.notes.insert(image.notes.begin(), state_->excerpts.notes().begin(), state_->excerpts.notes().end());
+    made->points = state_->points.get(image.space, [&] { return pointsOf(*image.space); });
+    made->map.assign(image.map.begin(), image.map.end());
+    made->peaks = peaksOf(image);
+    made->inputs = withValues(state_->inputs, options);
+    return Image(std::move(made));
+  });
+}
+
+}  // namespace sourcescope::api
