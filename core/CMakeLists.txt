@@ -22,7 +22,8 @@ target_link_libraries(sourcescope_core
 target_precompile_headers(sourcescope_core PRIVATE
   <Eigen/Dense> <algorithm> <filesystem> <functional> <map> <memory> <optional> <stop_token> <string> <vector>)
 set_source_files_properties(
-  artifact/pursuit_kernel.cpp compute/kernels.cpp forward/sarvas_kernel.cpp preprocess/convolution.cpp PROPERTIES
+  artifact/pursuit_kernel.cpp compute/kernels.cpp compute/tile_products.cpp forward/sarvas_kernel.cpp
+  preprocess/convolution.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)

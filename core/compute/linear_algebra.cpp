@@ -67,12 +67,6 @@ MatrixXf multiplyWide(const MatrixXf& left, const MatrixXf& right, const Job& jo
 }
 
 // Eigen's own triangular product copies both sides twice.
-void multiplyLowerInPlace(const MatrixXf& lower, MatrixXf& right) {
-  const auto rows = static_cast<int>(right.rows());
-  cblas_strmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, rows,
-              static_cast<int>(right.cols()), 1, lower.data(), rows, right.data(), rows);
-}
-
 MatrixXd secondMoment(const Eigen::Ref<const MatrixXf>& samples, const Job& job) {
   constexpr Index kBlock = 2048;
   MatrixXd sum = MatrixXd::Zero(samples.rows(), samples.rows());

@@ -27,9 +27,6 @@ Eigen::MatrixXd solveLeastSquares(const Eigen::MatrixXd& a, const Eigen::MatrixX
 /// left · right on all cores, for a `right` with many columns.
 Eigen::MatrixXf multiplyWide(const Eigen::MatrixXf& left, const Eigen::MatrixXf& right, const Job& job);
 
-/// Replaces `right` by lower · right, on the calling thread.
-void multiplyLowerInPlace(const Eigen::MatrixXf& lower, Eigen::MatrixXf& right);
-
 /// The mean of x xᵀ over the columns x of `samples`.
 Eigen::MatrixXd secondMoment(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Job& job = {});
 

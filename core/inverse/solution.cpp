@@ -1,29 +1,16 @@
 #include "core/inverse/solution.h"
 
 #include <algorithm>
+#include "core/inverse/sample_estimates.h"
 
 namespace sourcescope {
-
-namespace {
-
-Blocks estimatedPower(const SampleEstimates& estimates, const Job& job) {
-  const int components = estimates.components;
-  return makeBlocks(estimates.values.rows() / components, job, [&](Index point) {
-    const Eigen::MatrixXd values = estimates.values.middleRows(point * components, components).cast<double>();
-    Block power = Block::Zero();
-    power.topLeftCorner(components, components) = values.lazyProduct(values.transpose()) / values.cols();
-    return power;
-  });
-}
-
-}  // namespace
 
 Eigen::VectorXf amplitudeMap(const Solution& solution, const DataWindow& window, Output output,
                              const Job& job) {
   if (solution.map) return *solution.map;
   const bool asMoment = output == Output::AsShown && !solution.toMoment.empty();
   if (solution.estimates) {
-    const Blocks power = estimatedPower(*solution.estimates, job);
+    const Blocks& power = solution.estimates->power();
     return mixedAmplitude(asMoment ? solution.toMoment : Blocks(power.size(), Block::Identity()), power);
   }
   if (!solution.filter) return {};
@@ -52,10 +39,7 @@ TimeCourse timeCourse(const Solution& solution, const LeadField& field, const Pr
   Eigen::MatrixXf axes = field.axesAt(point);
   if (!solution.toMoment.empty())
     axes *= solution.toMoment[point].topLeftCorner(components, components).cast<float>();
-  if (solution.estimates) {
-    return {solution.estimates->range,
-            axes * solution.estimates->values.middleRows(point * components, components)};
-  }
+  if (solution.estimates) return {solution.estimates->range(), axes * solution.estimates->course(point)};
   if (!solution.filter) return {};
   const Eigen::MatrixXf weights = axes * solution.filter->weights(point).transpose().cast<float>();
   return {range, weights * data.samples(range)};

@@ -34,17 +34,12 @@ struct SearchLevel {
   Points points;
 };
 
-/// Estimates from a new filter for each sample.
-struct SampleEstimates {
-  SampleRange range;
-  Eigen::MatrixXf values;  ///< (Components · points) × samples.
-  int components = 3;
-};
+class SampleEstimates;
 
 /// What a method found. Its map is `map`, else that of `estimates`, else that of `filter`.
 struct Solution {
   std::optional<SpatialFilter> filter;
-  std::optional<SampleEstimates> estimates;
+  std::shared_ptr<const SampleEstimates> estimates;
   std::optional<Eigen::VectorXf> map;
   Blocks toMoment;  ///< When the output is to be shown in A·m: what turns ŝ into that.
   /// False when the same solution serves any time or window.

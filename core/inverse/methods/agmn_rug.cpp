@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include "core/compute/tile_products.h"
 #include "core/inverse/constraints.h"
 #include "core/inverse/method.h"
+#include "core/inverse/sample_estimates.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -18,6 +20,7 @@ constexpr double kAutomaticFactor = 10;
 constexpr double kLeastLoading = 3e-7;
 // Dropping eigenvalues below this share of λ² changes a map by about 0.1 %; scripts/benchmark measures it.
 constexpr double kDrowned = 3e-5;
+constexpr double kDrownedForOneSample = 2e-3;
 constexpr Index kFewestRows = 64;
 
 // The filter for one second moment of the data. Everything is in the eigenbasis of the first gram matrix.
@@ -40,38 +43,58 @@ class Recursion {
   SpatialFilter run(const Job& job) {
     const int iterations = input_.parameters.integer("iterations");
     const Eigen::VectorXd diagonal = (basis_.system.values.array() + regularisation_).inverse();
-    Eigen::MatrixXd inverse = diagonal.asDiagonal();
+    Eigen::MatrixXd lower = diagonal.cwiseSqrt().asDiagonal();
     Blocks mixing = mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, job);
-    const std::shared_ptr<const LeadField> strong = iterations > 2 ? strongRows(job) : basis_.field;
-    const LeadField* field = basis_.field.get();
+    const Space whole{basis_.field, factor_};
+    const Space strong = iterations > 2 ? strongSpace(job) : whole;
+    const Space* space = &whole;
     for (int iteration = 1; iteration < iterations && !factor_.isZero(0); ++iteration) {
       job.report("AGMN-RUG", static_cast<double>(iteration) / iterations);
-      const Blocks roots =
-          priorRoots(mixing, factorForms(*field, inverse * factor_.topRows(inverse.rows()), job), job);
-      field = (iteration + 1 < iterations ? strong : basis_.field).get();
-      const Eigen::MatrixXd lower = inverseCholeskyFactor(loaded(weightedGram(*field, roots, job)));
-      inverse = lower.transpose() * lower;
-      mixing = mixingFor(triangularForms(*field, lower, job), roots, job);
+      const Eigen::MatrixXd weighted = lower.transpose() * (lower * space->factor);
+      const Blocks roots = priorRoots(mixing, factorForms(*space->field, weighted, job), job);
+      space = iteration + 1 < iterations ? &strong : &whole;
+      lower = inverseCholeskyFactor(loaded(weightedGram(*space->field, roots, job)));
+      mixing = mixingFor(triangularForms(*space->field, lower, job), roots, job);
     }
-    return {basis_.field, inverse * basis_.system.vectors.transpose(), std::move(mixing)};
+    const Eigen::MatrixXd half =
+        lower.triangularView<Eigen::Lower>() * Eigen::MatrixXd(basis_.system.vectors.transpose());
+    return {basis_.field, lower.transpose().triangularView<Eigen::Upper>() * half, std::move(mixing)};
   }
 
   [[nodiscard]] double regularisation() const { return regularisation_; }
   [[nodiscard]] bool wasRaised() const { return raised_; }
 
  private:
-  // The iterations before the last only shape the prior, and do without the dimensions that λ² drowns.
-  [[nodiscard]] std::shared_ptr<const LeadField> strongRows(const Job& job) const {
+  // The lead field and the data in some of the dimensions.
+  struct Space {
+    std::shared_ptr<const LeadField> field;
+    Eigen::MatrixXd factor;
+  };
+
+  // The iterations before the last only shape the prior, and do without the dimensions that λ² drowns. Of one
+  // sample they also keep its own direction among those, which takes the error from the order of √(eigenvalue
+  // / λ²) to its square.
+  [[nodiscard]] Space strongSpace(const Job& job) const {
     const LeadField& whole = *basis_.field;
+    const Index own = factor_.cols() == 1 ? 1 : 0;
+    const double drowned = (own > 0 ? kDrownedForOneSample : kDrowned) * regularisation_;
     const Index rows =
-        std::max(kFewestRows, (basis_.system.values.array() > kDrowned * regularisation_).count());
-    if (10 * rows > 9 * whole.gain.rows()) return basis_.field;
-    auto strong =
-        std::make_shared<LeadField>(LeadField{Eigen::MatrixXf(rows, whole.gain.cols()), whole.components});
-    forEachBlock(whole.gain.cols(), 1024, job, [&](Index first, Index count) {
-      strong->gain.middleCols(first, count) = whole.gain.block(0, first, rows, count);
+        paddedRows(std::max(kFewestRows, (basis_.system.values.array() > drowned).count() + own));
+    if (10 * rows > 9 * whole.gain.rows()) return {basis_.field, factor_};
+
+    const Index kept = rows - own;
+    const Eigen::VectorXd rest = factor_.col(0).tail(factor_.rows() - kept);
+    const Eigen::VectorXf direction = rest.normalized().cast<float>();
+    LeadField field{Eigen::MatrixXf(rows, whole.gain.cols()), whole.components};
+    forEachBlock(whole.gain.cols(), 128, job, [&](Index first, Index count) {
+      field.gain.block(0, first, kept, count) = whole.gain.block(0, first, kept, count);
+      if (own > 0)
+        field.gain.block(kept, first, 1, count).noalias() =
+            direction.transpose() * whole.gain.block(kept, first, rest.size(), count);
     });
-    return strong;
+    Space space{std::make_shared<LeadField>(std::move(field)), factor_.topRows(rows)};
+    if (own > 0) space.factor(kept, 0) = rest.norm();
+    return space;
   }
 
   Eigen::MatrixXd loaded(Eigen::MatrixXd gram) {
@@ -109,11 +132,13 @@ class Recursion {
     for (Index i = 0; i < problem.points(); ++i)
       trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();
     const double scale = std::sqrt(static_cast<double>(problem.rank()) * reciprocal(trace));
-    for (Block& root : roots) {
-      root *= scale;
-      // Points that have died out would go on as denormal floats, which are very slow.
-      root = (root.array().abs() < 1e-12).select(0, root);
-    }
+    forEachBlock(problem.points(), 1024, job, [&](Index first, Index count) {
+      for (Block& root : std::span(roots).subspan(first, count)) {
+        root *= scale;
+        // Points that have died out would go on as denormal floats, which are very slow.
+        root = (root.array().abs() < 1e-12).select(0, root);
+      }
+    });
     return roots;
   }
 
@@ -126,27 +151,35 @@ class Recursion {
   bool raised_ = false;
 };
 
-SampleEstimates estimateEachSample(const MethodInput& input, const Basis& basis) {
-  const SampleRange range = input.imaged.range;
+Eigen::VectorXf estimateSample(const MethodInput& input, const Basis& basis, Index sample) {
   const LeadField& field = *basis.field;
-  requireMemory(sizeof(float) * static_cast<double>(field.gain.cols() * range.count),
-                "A filter for each sample", "Shorten the window, or pool it.");
-  SampleEstimates estimates{range, Eigen::MatrixXf(field.gain.cols(), range.count), field.components};
+  const Eigen::VectorXd data = input.data.whitened.col(sample).cast<double>();
+  const SpatialFilter filter = Recursion(input, basis, data).run(input.job.quiet());
+  const Eigen::VectorXf unmixed = field.gain.transpose() * (filter.transform * data).cast<float>();
+  const int size = field.components;
+  Eigen::VectorXf estimate(unmixed.size());
+  for (Index point = 0; point < field.points(); ++point) {
+    estimate.segment(point * size, size) = filter.mixing[point]
+                                               .topLeftCorner(size, size)
+                                               .cast<float>()
+                                               .lazyProduct(unmixed.segment(point * size, size));
+  }
+  return estimate;
+}
+
+std::shared_ptr<const SampleEstimates> estimateEachSample(const MethodInput& input, const Basis& basis) {
+  constexpr Index kSamplesAtOnce = 16;
+  const SampleRange range = input.imaged.range;
+  auto estimates = std::make_shared<SampleEstimates>(range, basis.field->points(), basis.field->components);
   std::atomic<Index> done = 0;
-  forEachBlock(range.count, 1, input.job, [&](Index sample, Index) {
-    const Eigen::VectorXd data = input.data.whitened.col(range.first + sample).cast<double>();
-    const SpatialFilter filter = Recursion(input, basis, data).run(input.job.quiet());
-    const Eigen::VectorXf unmixed = field.gain.transpose() * (filter.transform * data).cast<float>();
-    const int size = field.components;
-    for (Index point = 0; point < field.points(); ++point) {
-      estimates.values.col(sample).segment(point * size, size) =
-          filter.mixing[point]
-              .topLeftCorner(size, size)
-              .cast<float>()
-              .lazyProduct(unmixed.segment(point * size, size));
-    }
-    input.job.report("AGMN-RUG", static_cast<double>(++done) / static_cast<double>(range.count));
-  });
+  for (Index first = 0; first < range.count; first += kSamplesAtOnce) {
+    std::vector<Eigen::VectorXf> batch(std::min(kSamplesAtOnce, range.count - first));
+    forEachBlock(std::ssize(batch), 1, input.job, [&](Index i, Index) {
+      batch[i] = estimateSample(input, basis, range.first + first + i);
+      input.job.report("AGMN-RUG", static_cast<double>(++done) / static_cast<double>(range.count));
+    });
+    for (const Eigen::VectorXf& estimate : batch) estimates->append(estimate);
+  }
   return estimates;
 }
 
