@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 #include "core/analysis/image.h"
-#include "core/analysis/option.h"
+#include "core/session/export_record.h"
 
 namespace sourcescope::cli {
 
@@ -36,6 +36,7 @@ struct Report {
   Json json = Json::object();
   std::string text;
   Warnings warnings;
+  ExportRecord record;  ///< What the command knows beyond its arguments.
 };
 
 /// To add one, write its file and list it in main.cpp.
@@ -47,6 +48,8 @@ struct Command {
   std::function<Report(const Arguments&)> run;
   /// The help for OUT, if that follows FILE.
   std::string targetHelp;
+  std::string fileName = "FILE";
+  std::string fileHelp = "The recording";
 };
 
 template <typename Settings>
@@ -70,6 +73,7 @@ Command forwardCommand();
 Command coregisterCommand();
 Command imageCommand();
 Command resolutionCommand();
+Command runCommand();
 Command icaCommand();
 Command methodsCommand();
 Command simulateCommand();

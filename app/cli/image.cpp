@@ -1,212 +1,76 @@
+#include "app/cli/image_outputs.h"
 #include "app/cli/image_report.h"
 #include "app/cli/input.h"
-#include "core/analysis/exports.h"
 #include "core/analysis/options.h"
-#include "core/analysis/pipeline.h"
-#include "core/io/map_file.h"
-#include "core/preprocess/preprocess.h"
-#include "core/preprocess/stretch.h"
 
 namespace sourcescope::cli {
 
 namespace {
 
-OptionName mapOutput() {
-  return {"out", "FILE", "A .nii.gz volume, or .npy with one value a point"};
-}
-
 std::vector<OptionName> imagingOptions(std::vector<OptionName> own) {
-  own.push_back(
-      {"out-grid", "sources|mri", "A volume's voxels: one a source point (the default), or the MRI's own"});
   return inputOptions(namesOf(filterOptions(), namesOf(analysisOptions(), std::move(own))));
 }
 
-MapOutput outputFrom(const Arguments& arguments) {
-  return {.onMriVoxels = arguments.has("out-grid") &&
-                         arguments.required("out-grid").choice<bool>({{"sources"}, {"mri"}})};
+Imaging imagingOf(const Source& source, const FilterSettings& filter, AnalysisSettings settings) {
+  // A session without an MRI shows the template, and this command shows none.
+  if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings)) settings.anatomy.mri = kNoMri;
+  const Pane pane{std::exchange(settings.method, {})};
+  return {
+      .data =
+          DataRecipe{.source = source, .preprocess = {.filter = filter}, .about = ExcerptTimes::of(settings)},
+      .settings = settings,
+      .panes = {pane}};
 }
 
-void saveMapOf(const Image& image, const Eigen::MatrixXf& values, MapOutput output,
-               const Arguments& arguments, const std::string& what) {
-  output.description = concat(image.method->id, what);
-  output.anatomy = image.anatomy.get();
-  saveMap(arguments.output(), *image.space, values, output);
-}
-
-// Wrong usage is reported before any file is read. `settings` become those of the loaded excerpt.
-Image imageFrom(Pipeline& pipeline, const Arguments& arguments, AnalysisSettings& settings) {
-  for (const auto& [one, other] : {std::pair("time", "window"), std::pair("grid", "points"),
-                                   std::pair("region", "points"), std::pair("limit", "points")}) {
-    if (arguments.has(one) && arguments.has(other))
-      throw UsageError(concat("Give --", one, " or --", other, ", not both."));
-  }
-  if (arguments.has("out")) requireMapName(arguments.output());
-  settings = arguments.read(analysisOptions());
+void makeImage(MadeImage& made, const Arguments& arguments) {
+  refuseRivalOptions(arguments);
+  const AnalysisSettings settings = arguments.read(analysisOptions());
   requireMriForItsOptions(arguments, settings.anatomy);
-  if (outputFrom(arguments).onMriVoxels && (settings.anatomy.mri.empty() || settings.anatomy.mri == kNoMri))
-    throw UsageError("--out-grid mri needs an MRI. Give a file or template with --mri.");
+  checkImageOutputs(arguments, settings);
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
   const FilterSettings filter = arguments.read(filterOptions());
   const Input input = openInput(arguments);
   Excerpt excerpt =
       namingFile(arguments.file, [&] { return loadExcerpt(filtered(input.stream, filter), settings); });
-  settings = excerpt.settings;
-  Image image = pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), settings);
+  made.imaging = imagingOf(input.source, filter, settings);
+  made.settings = excerpt.settings;
+  made.image = made.pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), made.settings);
   if (filter != FilterSettings{}) excerpt.notes.push_back("Filter: " + describeFilter(filter));
   if (const Placement& placement = input.placement; !placement.source.empty()) {
     excerpt.notes.push_back(concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes));
   }
-  image.notes.insert(image.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
-  return image;
-}
-
-Json courseAsJson(const Image& image, const Point& position) {
-  image.head->requireInside(position, "The time course's point");
-  const Index point = image.space->nearest(position);
-  const TimeCourse course = image.courseAt(point, {0, image.data->axis.samples});
-  if (course.range.count == 0)
-    throw InputError(concat(image.method->title, " has no time course. Choose another method."));
-  Json json{{"position", inMillimetres(image.space->points.col(point))}};
-  for (Index i = 0; i < course.range.count; ++i) {
-    json["times"].push_back(image.data->axis.time(course.range.first + i));
-    json["amplitudes"].push_back(course.vectors.col(i).cast<double>().norm());
-    json["vectors"].push_back({course.vectors(0, i), course.vectors(1, i), course.vectors(2, i)});
-  }
-  return json;
-}
-
-// Empty when the option is not given.
-std::string tableOutput(const Arguments& arguments, const std::string& option) {
-  if (!arguments.has(option)) return {};
-  Arguments others = arguments;
-  others.options.erase(option);
-  if (arguments.has("out")) others.options["map"] = others.options["out"];
-  others.options["out"] = {arguments.required(option).text()};
-  return others.output();
-}
-
-// The span and the step.
-std::optional<std::pair<Interval, double>> seriesFrom(const Arguments& arguments) {
-  if (!arguments.has("series")) return std::nullopt;
-  static_cast<void>(arguments.required("out"));
-  const std::vector<double> numbers = arguments.required("series").numbers(0);
-  const double step = numbers.size() == 3 ? numbers[2] : 0;
-  if (numbers.size() < 2 || numbers.size() > 3 || numbers[0] > numbers[1] || step < 0 || step > 1e6)
-    arguments.required("series").refuse("the first time, the last and perhaps a step, in seconds");
-  return std::pair(Interval{numbers[0], numbers[1]}, step);
+  made.image.notes.insert(made.image.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
 }
 
 Report runImage(const Arguments& arguments) {
-  const std::string peaksFile = tableOutput(arguments, "peaks-csv");
-  const std::string coursesFile = tableOutput(arguments, "courses-csv");
-  const auto series = seriesFrom(arguments);
-  std::optional<Point> coursePosition;
-  if (arguments.has("course")) coursePosition = arguments.required("course").position();
-  Pipeline pipeline;
-  AnalysisSettings analysis;
-  const Image image = imageFrom(pipeline, arguments, analysis);
-  Report report = reportImage(image);
-  if (coursePosition) {
-    const Json& course = report.json["course"] = courseAsJson(image, *coursePosition);
-    std::vector<std::vector<std::string>> rows{{"Time (s)", concat("Amplitude (", image.unit, ")")}};
-    for (size_t i = 0; i < course["times"].size(); ++i) {
-      rows.push_back({formatNumber(course["times"][i], 7), formatNumber(course["amplitudes"][i])});
-    }
-    report.text += "\n" + formatTable(rows);
-  }
-  if (!coursesFile.empty()) {
-    auto positions = namedPeaks(image);
-    if (coursePosition) positions.emplace_back("point", *coursePosition);
-    writeFile(coursesFile, asCsv(courseRows(image, positions)));
-  }
-  if (!peaksFile.empty()) writeFile(peaksFile, asCsv(peakRows(image)));
-  MapOutput output = outputFrom(arguments);
-  if (series) {
-    const MapSeries maps = mapSeries(pipeline, image, analysis, series->first, series->second);
-    output.firstTime = maps.firstTime;
-    output.timeStep = maps.timeStep;
-    report.json["series"] = {
-        {"first", maps.firstTime}, {"step", maps.timeStep}, {"n_times", maps.maps.cols()}};
-    saveMapOf(image, maps.maps, output, arguments, ", " + image.unit);
-  } else if (arguments.has("out")) {
-    saveMapOf(image, image.map, output, arguments, ", " + image.unit);
-  }
-  return report;
-}
-
-void addShape(Report& report, const Resolution& resolution, const KernelShape& shape) {
-  report.json.update({{"position", inMillimetres(resolution.position)},
-                      {"peak", inMillimetres(shape.peak)},
-                      {"peak_error", shape.peakError / kMillimetre},
-                      {"width", shape.width ? Json(*shape.width / kMillimetre) : Json()},
-                      {"width_reaches_edge", shape.widthReachesEdge},
-                      {"spread", shape.spread / kMillimetre}});
-  if (resolution.show == Show::PointSpread)
-    report.json["orientation"] = inMillimetres(resolution.direction * kMillimetre);
-  for (size_t axis = 0; axis < 3; ++axis) {
-    std::vector<double> offsets = shape.profiles.at(axis).offsets;
-    for (double& offset : offsets) offset /= kMillimetre;
-    report.json["profiles"][std::string(1, "xyz"[axis])] = {{"offsets", offsets},
-                                                            {"values", shape.profiles.at(axis).values}};
-  }
-  const std::string width =
-      shape.width ? concat(shape.widthReachesEdge ? "over " : "", *shape.width / kMillimetre, " mm")
-                  : "unknown off a grid";
-  report.text += formatTable({{"Source", formatPosition(resolution.position)},
-                              {"Peak", formatPosition(shape.peak)},
-                              {"Peak error", concat(shape.peakError / kMillimetre, " mm")},
-                              {"Width at half maximum", width},
-                              {"Spread", concat(shape.spread / kMillimetre, " mm")}});
+  MadeImage made;
+  makeImage(made, arguments);
+  return deliverImage(made, arguments);
 }
 
 Report runResolution(const Arguments& arguments) {
   const ResolutionSettings settings = arguments.read(resolutionOptions(), {.show = Show::PointSpread});
-  Pipeline pipeline;
-  AnalysisSettings analysis;
-  const Image image = imageFrom(pipeline, arguments, analysis);
-  const Resolution resolution =
-      namingFile(arguments.file, [&] { return pipeline.resolution(image, settings); });
-  const Choice& shown = showChoices()[static_cast<size_t>(settings.show)];
-  const double mean = resolution.map.cast<double>().mean();
-  const double greatest = resolution.map.maxCoeff();
-  Report report{{{"method", image.method->id},
-                 {"show", shown.id},
-                 {"unit", resolution.unit},
-                 {"mean", mean},
-                 {"max", greatest}},
-                concat(shown.title, " of ", image.method->title, "\n"),
-                image.warnings};
-  if (resolution.shape) {
-    addShape(report, resolution, *resolution.shape);
-  } else {
-    report.text += concat("Mean ", mean, ", greatest ", greatest, " (", resolution.unit, ")\n");
-  }
-  if (arguments.has("out")) {
-    saveMapOf(image, resolution.map, outputFrom(arguments), arguments,
-              concat(" ", shown.id, ", ", resolution.unit));
-  }
-  return report;
+  MadeImage made;
+  makeImage(made, arguments);
+  made.imaging.panes.front().show = settings.show;
+  made.imaging.cursor = settings.position;
+  made.imaging.direction = settings.direction;
+  return deliverResolution(made, settings, arguments);
 }
 
 }  // namespace
 
 Command imageCommand() {
-  return {
-      .name = "image",
-      .help = "Image the sources of a recording",
-      .options = imagingOptions(
-          {mapOutput(),
-           {"course", "X,Y,Z", "Also give the time course at this point"},
-           {"series", "A,B[,STEP]", "Make --out four-dimensional: the map at each time from A to B seconds"},
-           {"peaks-csv", "FILE", "Write the peaks as a table"},
-           {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"}}),
-      .run = runImage};
+  return {.name = "image",
+          .help = "Image the sources of a recording",
+          .options = imagingOptions(imageOutputOptions()),
+          .run = runImage};
 }
 
 Command resolutionCommand() {
   return {.name = "resolution",
           .help = "Compute a filter's resolution kernel, or its map of bias, spread or noise gain",
-          .options = imagingOptions(namesOf(resolutionOptions(), {mapOutput()})),
+          .options = imagingOptions(namesOf(resolutionOptions(), mapOptions())),
           .run = runResolution};
 }
 

@@ -1,5 +1,6 @@
 #include "app/cli/input.h"
 
+#include "app/cli/records.h"
 #include "core/io/open.h"
 #include "core/review/annotations.h"
 
@@ -12,20 +13,20 @@ std::vector<OptionName> inputOptions(std::vector<OptionName> own) {
 }
 
 Input openInput(const Arguments& arguments) {
-  LayoutSettings layout = arguments.read(layoutOptions());
-  Input input{openStream(arguments.file)};
+  Input input{.source = {arguments.file, arguments.read(layoutOptions())}};
+  input.stream = openStream(arguments.file);
   Recording& header = input.stream.header;
   if (arguments.has("annotations")) {
     header.files.push_back(arguments.required("annotations").text());
-    const Annotations annotations = openAnnotations(header.files.back(), header);
+    Annotations& annotations = input.source.annotations.emplace(openAnnotations(header.files.back(), header));
     applyAnnotations(header, annotations);
-    layout.channels.types.insert(annotations.channels.types.begin(), annotations.channels.types.end());
-    if (layout.channels.unknownUnit.empty()) layout.channels.unknownUnit = annotations.channels.unknownUnit;
+    addOverrides(input.source.layout.channels, std::exchange(annotations.channels, {}));
   } else if (std::error_code unreadable; std::filesystem::exists(annotationsPath(header.name), unreadable)) {
     header.warnings.push_back(
         concat(annotationsPath(header.name).string(), " is not used without --annotations."));
   }
-  input.placement = placeSensors(input.stream, layout);
+  input.placement = placeSensors(input.stream, input.source.layout);
+  if (!keepsPatientDetails(arguments)) header.startClock.reset();
   return input;
 }
 

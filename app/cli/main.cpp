@@ -1,7 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
-#include "app/cli/command.h"
+#include "app/cli/records.h"
 
 namespace sourcescope::cli {
 namespace {
@@ -10,22 +10,37 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 std::vector<Command> allCommands() {
   return {
-      infoCommand(),       convertCommand(),         layoutCommand(),           eventsCommand(),
-      preprocessCommand(), averageCommand(),         spectrumCommand(),         forwardCommand(),
-      coregisterCommand(), imageCommand(),           resolutionCommand(),       icaCommand(),
-      methodsCommand(),    simulateCommand(),        validateCommand(),         phantomCommand(),
-      cleanCommand(),      simulateScannerCommand(), validateCleaningCommand(),
+      infoCommand(),
+      convertCommand(),
+      layoutCommand(),
+      eventsCommand(),
+      preprocessCommand(),
+      averageCommand(),
+      spectrumCommand(),
+      forwardCommand(),
+      coregisterCommand(),
+      imageCommand(),
+      runCommand(),
+      resolutionCommand(),
+      icaCommand(),
+      methodsCommand(),
+      simulateCommand(),
+      validateCommand(),
+      phantomCommand(),
+      cleanCommand(),
+      simulateScannerCommand(),
+      validateCleaningCommand(),
   };
 }
 
 void declare(CLI::App& app, const Command& command, Arguments& arguments, bool& asJson) {
   CLI::App* parser = app.add_subcommand(command.name, command.help);
   if (command.takesFile)
-    parser->add_option("FILE", arguments.file, "The recording")->required()->type_name("");
+    parser->add_option(command.fileName, arguments.file, command.fileHelp)->required()->type_name("");
   if (!command.targetHelp.empty())
     parser->add_option("OUT", arguments.target, command.targetHelp)->required()->type_name("");
   parser->add_flag("--json", asJson, "Print one JSON object");
-  for (const OptionName& option : command.options) {
+  for (const OptionName& option : withRecordOptions(command)) {
     parser->add_option("--" + option.name, option.help)
         ->type_name(option.placeholder)
         ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
@@ -59,7 +74,7 @@ int run(int argc, char** argv) {
     return app.exit(error) == 0 ? kDone : kWrongUsage;
   }
   for (const Command& command : commands) {
-    if (app.got_subcommand(command.name)) print(command.run(arguments), asJson);
+    if (app.got_subcommand(command.name)) print(runAndRecord(command, arguments), asJson);
   }
   return kDone;
 }

@@ -47,6 +47,10 @@ const Options<HeadSettings>& headOptions() {
        [](HeadSettings& head, Value value) {
          head.shells.conductivities = head.bem.conductivities = value.numbers(0);
        }},
+      {{"shell-conductivities", "A,B,…", "Of the shells alone"},
+       [](HeadSettings& head, Value value) { head.shells.conductivities = value.numbers(0); }},
+      {{"bem-conductivities", "A,B,…", "Of the BEM's layers alone"},
+       [](HeadSettings& head, Value value) { head.bem.conductivities = value.numbers(0); }},
       {{"overlap-fit", placeholderFor(overlapFitChoices()), "How each electrode's sphere is fitted"},
        [](HeadSettings& head, Value value) {
          head.overlap.fit = value.choice<OverlapFit>(overlapFitChoices());

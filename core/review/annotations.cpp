@@ -75,6 +75,12 @@ Annotations readAnnotationTable(std::string_view text) {
 
 }  // namespace
 
+bool Annotations::operator==(const Annotations& other) const {
+  const auto fields = [](const Event& event) { return std::tie(event.onset, event.duration, event.label); };
+  return badChannels == other.badChannels && channels == other.channels &&
+         std::ranges::equal(events, other.events, {}, fields, fields);
+}
+
 Annotations annotationsOf(const Recording& header) {
   Annotations annotations;
   std::ranges::remove_copy_if(header.events, std::back_inserter(annotations.events), marksBreak);

@@ -11,6 +11,8 @@ struct Annotations {
   std::vector<Event> events;
   std::optional<std::vector<std::string>> badChannels;  ///< Unset when a file does not tell.
   ChannelOverrides channels;
+
+  bool operator==(const Annotations& other) const;
 };
 
 /// The file's own events without its breaks, which belong to the samples, and its bad channels.

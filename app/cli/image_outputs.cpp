@@ -1,0 +1,214 @@
+#include "app/cli/image_outputs.h"
+
+#include "app/cli/image_report.h"
+#include "core/analysis/options.h"
+#include "core/io/inputs.h"
+#include "core/io/map_file.h"
+#include "core/session/session_file.h"
+
+namespace sourcescope::cli {
+
+namespace {
+
+MapOutput outputFrom(const Arguments& arguments) {
+  return {.onMriVoxels = arguments.has("out-grid") &&
+                         arguments.required("out-grid").choice<bool>({{"sources"}, {"mri"}})};
+}
+
+void saveMapOf(const Image& image, const Eigen::MatrixXf& values, MapOutput output,
+               const Arguments& arguments, const std::string& what) {
+  output.description = concat(image.method->id, what);
+  output.anatomy = image.anatomy.get();
+  saveMap(arguments.output(), *image.space, values, output);
+}
+
+Json courseAsJson(const Image& image, const Point& position) {
+  image.head->requireInside(position, "The time course's point");
+  const Index point = image.space->nearest(position);
+  const TimeCourse course = image.courseAt(point, {0, image.data->axis.samples});
+  if (course.range.count == 0)
+    throw InputError(concat(image.method->title, " has no time course. Choose another method."));
+  Json json{{"position", inMillimetres(image.space->points.col(point))}};
+  for (Index i = 0; i < course.range.count; ++i) {
+    json["times"].push_back(image.data->axis.time(course.range.first + i));
+    json["amplitudes"].push_back(course.vectors.col(i).cast<double>().norm());
+    json["vectors"].push_back({course.vectors(0, i), course.vectors(1, i), course.vectors(2, i)});
+  }
+  return json;
+}
+
+// Empty when the option is not given.
+std::string tableOutput(const Arguments& arguments, const std::string& option) {
+  if (!arguments.has(option)) return {};
+  Arguments others = arguments;
+  others.options.erase(option);
+  if (arguments.has("out")) others.options["map"] = others.options["out"];
+  others.options["out"] = {arguments.required(option).text()};
+  return others.output();
+}
+
+// The span and the step.
+std::optional<std::pair<Interval, double>> seriesFrom(const Arguments& arguments) {
+  if (!arguments.has("series")) return std::nullopt;
+  static_cast<void>(arguments.required("out"));
+  const std::vector<double> numbers = arguments.required("series").numbers(0);
+  const double step = numbers.size() == 3 ? numbers[2] : 0;
+  if (numbers.size() < 2 || numbers.size() > 3 || numbers[0] > numbers[1] || step < 0 || step > 1e6)
+    arguments.required("series").refuse("the first time, the last and perhaps a step, in seconds");
+  return std::pair(Interval{numbers[0], numbers[1]}, step);
+}
+
+void addShape(Report& report, const Resolution& resolution, const KernelShape& shape) {
+  report.json.update({{"position", inMillimetres(resolution.position)},
+                      {"peak", inMillimetres(shape.peak)},
+                      {"peak_error", shape.peakError / kMillimetre},
+                      {"width", shape.width ? Json(*shape.width / kMillimetre) : Json()},
+                      {"width_reaches_edge", shape.widthReachesEdge},
+                      {"spread", shape.spread / kMillimetre}});
+  if (resolution.show == Show::PointSpread)
+    report.json["orientation"] = inMillimetres(resolution.direction * kMillimetre);
+  for (size_t axis = 0; axis < 3; ++axis) {
+    std::vector<double> offsets = shape.profiles.at(axis).offsets;
+    for (double& offset : offsets) offset /= kMillimetre;
+    report.json["profiles"][std::string(1, "xyz"[axis])] = {{"offsets", offsets},
+                                                            {"values", shape.profiles.at(axis).values}};
+  }
+  const std::string width =
+      shape.width ? concat(shape.widthReachesEdge ? "over " : "", *shape.width / kMillimetre, " mm")
+                  : "unknown off a grid";
+  report.text += formatTable({{"Source", formatPosition(resolution.position)},
+                              {"Peak", formatPosition(shape.peak)},
+                              {"Peak error", concat(shape.peakError / kMillimetre, " mm")},
+                              {"Width at half maximum", width},
+                              {"Spread", concat(shape.spread / kMillimetre, " mm")}});
+}
+
+// No output may replace a file that only the recording or a session names.
+void recordImage(Report& report, const MadeImage& made, const Arguments& arguments) {
+  ExportRecord& record = report.record;
+  record.inUse = settingRows(made.image, made.settings);
+  record.session = Session{made.imaging};
+  record.inputs = pathsOf(*record.session);
+  for (const std::string& file : made.image.recording->files) {
+    if (std::ranges::count(record.inputs, file) == 0) record.inputs.push_back(file);
+  }
+  for (const char* option : {"out", "peaks-csv", "courses-csv", "save-session"}) {
+    if (arguments.has(option)) requireNotAnInput(arguments.text(option), record.inputs);
+  }
+}
+
+void saveSessionIfAsked(const Report& report, const MadeImage& made, const Arguments& arguments) {
+  if (!arguments.has("save-session")) return;
+  Session session{made.imaging};
+  markFiles(session, report.record.inputs);
+  saveSession(arguments.text("save-session"), session);
+}
+
+}  // namespace
+
+std::vector<OptionName> mapOptions(std::vector<OptionName> own) {
+  own.push_back({"out", "FILE", "A .nii.gz volume, or .npy with one value a point"});
+  own.push_back(
+      {"out-grid", "sources|mri", "A volume's voxels: one a source point (the default), or the MRI's own"});
+  own.push_back(
+      {"save-session", "FILE.sourcescope", "Save the analysis as a session, for the window and for `run`"});
+  return own;
+}
+
+std::vector<OptionName> imageOutputOptions(std::vector<OptionName> own) {
+  own = mapOptions(std::move(own));
+  own.insert(
+      own.end(),
+      {{"course", "X,Y,Z", "Also give the time course at this point"},
+       {"series", "A,B[,STEP]", "Make --out four-dimensional: the map at each time from A to B seconds"},
+       {"peaks-csv", "FILE", "Write the peaks as a table"},
+       {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"}});
+  return own;
+}
+
+void checkImageOutputs(const Arguments& arguments, const AnalysisSettings& settings) {
+  for (const char* option : {"peaks-csv", "courses-csv", "save-session"}) tableOutput(arguments, option);
+  seriesFrom(arguments);
+  if (arguments.has("course")) static_cast<void>(arguments.required("course").position());
+  if (arguments.has("out")) requireMapName(arguments.output());
+  if (arguments.has("save-session") && !arguments.text("save-session").ends_with(kSessionEnding))
+    arguments.required("save-session").refuse(concat("a name that ends in ", kSessionEnding));
+  if (outputFrom(arguments).onMriVoxels && (settings.anatomy.mri.empty() || settings.anatomy.mri == kNoMri))
+    throw UsageError("--out-grid mri needs an MRI. Give a file or template with --mri.");
+}
+
+void refuseRivalOptions(const Arguments& arguments) {
+  for (const auto& [one, other] : {std::pair("time", "window"), std::pair("grid", "points"),
+                                   std::pair("region", "points"), std::pair("limit", "points")}) {
+    if (arguments.has(one) && arguments.has(other))
+      throw UsageError(concat("Give --", one, " or --", other, ", not both."));
+  }
+}
+
+Report deliverImage(MadeImage& made, const Arguments& arguments) {
+  const std::string peaksFile = tableOutput(arguments, "peaks-csv");
+  const std::string coursesFile = tableOutput(arguments, "courses-csv");
+  const auto series = seriesFrom(arguments);
+  std::optional<Point> coursePosition;
+  if (arguments.has("course")) coursePosition = arguments.required("course").position();
+  const Image& image = made.image;
+  Report report = reportImage(image);
+  recordImage(report, made, arguments);
+  if (coursePosition) {
+    const Json& course = report.json["course"] = courseAsJson(image, *coursePosition);
+    std::vector<std::vector<std::string>> rows{{"Time (s)", concat("Amplitude (", image.unit, ")")}};
+    for (size_t i = 0; i < course["times"].size(); ++i) {
+      rows.push_back({formatNumber(course["times"][i], 7), formatNumber(course["amplitudes"][i])});
+    }
+    report.text += "\n" + formatTable(rows);
+  }
+  if (!coursesFile.empty()) {
+    auto positions = namedPeaks(image);
+    if (coursePosition) positions.emplace_back("point", *coursePosition);
+    writeFile(coursesFile, asCsv(courseRows(image, positions)));
+  }
+  if (!peaksFile.empty()) writeFile(peaksFile, asCsv(peakRows(image)));
+  MapOutput output = outputFrom(arguments);
+  if (series) {
+    const MapSeries maps = mapSeries(made.pipeline, image, made.settings, series->first, series->second);
+    output.firstTime = maps.firstTime;
+    output.timeStep = maps.timeStep;
+    report.json["series"] = {
+        {"first", maps.firstTime}, {"step", maps.timeStep}, {"n_times", maps.maps.cols()}};
+    saveMapOf(image, maps.maps, output, arguments, ", " + image.unit);
+  } else if (arguments.has("out")) {
+    saveMapOf(image, image.map, output, arguments, ", " + image.unit);
+  }
+  saveSessionIfAsked(report, made, arguments);
+  return report;
+}
+
+Report deliverResolution(MadeImage& made, const ResolutionSettings& settings, const Arguments& arguments) {
+  const Image& image = made.image;
+  const Resolution resolution =
+      namingFile(arguments.file, [&] { return made.pipeline.resolution(image, settings); });
+  const Choice& shown = showChoices()[static_cast<size_t>(settings.show)];
+  const double mean = resolution.map.cast<double>().mean();
+  const double greatest = resolution.map.maxCoeff();
+  Report report{{{"method", image.method->id},
+                 {"show", shown.id},
+                 {"unit", resolution.unit},
+                 {"mean", mean},
+                 {"max", greatest}},
+                concat(shown.title, " of ", image.method->title, "\n"),
+                image.warnings};
+  recordImage(report, made, arguments);
+  if (resolution.shape) {
+    addShape(report, resolution, *resolution.shape);
+  } else {
+    report.text += concat("Mean ", mean, ", greatest ", greatest, " (", resolution.unit, ")\n");
+  }
+  if (arguments.has("out")) {
+    saveMapOf(image, resolution.map, outputFrom(arguments), arguments,
+              concat(" ", shown.id, ", ", resolution.unit));
+  }
+  saveSessionIfAsked(report, made, arguments);
+  return report;
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,178 @@
+#include "app/cli/image_outputs.h"
+#include "app/cli/image_report.h"
+#include "app/cli/records.h"
+#include "core/analysis/options.h"
+#include "core/anatomy/template_head.h"
+#include "core/artifact/cleaner.h"
+#include "core/io/inputs.h"
+#include "core/io/open.h"
+#include "core/session/reuse.h"
+#include "core/session/session_file.h"
+
+namespace sourcescope::cli {
+
+namespace {
+
+void requireSessionFiles(const Session& part, const Arguments& arguments) {
+  if (const std::vector<std::string> missing = missingFiles(part); !missing.empty()) {
+    throw InputError(concat(missing.front(), ": The file does not exist, and ", arguments.file,
+                            " needs it. Put it back, name its new place with an option such as --recording, "
+                            "or open the session in the window, which asks for it."));
+  }
+}
+
+// Leaves the chosen pane alone, with the options on top of the session's settings.
+void overrideSession(Imaging& imaging, const Arguments& arguments) {
+  refuseRivalOptions(arguments);
+  const int number = arguments.has("pane")
+                         ? arguments.required("pane").integer(1, static_cast<int>(imaging.panes.size()))
+                         : 1;
+  Pane pane = imaging.panes.at(number - 1);
+  AnalysisSettings& settings = imaging.settings;
+  const bool followsTimes = imaging.data && imaging.data->about == ExcerptTimes::of(settings);
+  settings.method =
+      arguments.has("method") && arguments.text("method") != pane.method.id ? MethodChoice{} : pane.method;
+  if (arguments.has("time")) settings.window.reset();
+  if (arguments.has("bem")) settings.head.bem.files.clear();
+  if (arguments.has("grid")) settings.space.pointsFile.clear();
+  if (arguments.has("trans")) settings.anatomy.headToMri.reset();
+  // What placed one MRI does not place another.
+  if (arguments.has("mri") && arguments.has("recording")) settings.anatomy = {};
+  settings = arguments.read(analysisOptions(), settings);
+  requireMriForItsOptions(arguments, settings.anatomy);
+  pane.method = std::exchange(settings.method, {});
+  const Parameters checked(findMethod(pane.method.id).parameters, pane.method.values);
+  const ResolutionSettings shown =
+      arguments.read(resolutionOptions(), {pane.show, imaging.cursor, imaging.direction});
+  imaging.panes = {{pane.method, shown.show}};
+  imaging.cursor = shown.position;
+  imaging.direction = shown.direction;
+  if (!imaging.data) return;
+  if (followsTimes && imaging.data->take == Take::Excerpt) imaging.data->about = ExcerptTimes::of(settings);
+  imaging.data->source.layout = arguments.read(layoutOptions(), imaging.data->source.layout);
+}
+
+Warnings useRecording(Imaging& imaging, const Arguments& arguments) {
+  const std::string own = imaging.data ? imaging.data->source.file : "";
+  Warnings warnings = namingFile(
+      arguments.file, [&] { return useOtherRecording(imaging, arguments.required("recording").text()); });
+  if (!imaging.data || imaging.data->source.file == own) return warnings;
+  std::vector<std::string> kept;
+  for (const std::string& name : personalOptions(imaging.settings, imaging.data->source.layout)) {
+    if (!arguments.has(name)) kept.push_back("--" + name);
+  }
+  if (!kept.empty()) {
+    warnings.push_back(concat(
+        "The session's ", join(kept, ", "),
+        " were chosen for its own recording, and are used for this one too. Give its own if they differ."));
+  }
+  return warnings;
+}
+
+void makeSessionImage(MadeImage& made) {
+  const Imaging& imaging = made.imaging;
+  TakenData data;
+  if (imaging.data) data = takeData(*imaging.data);
+  if (imaging.simulation)
+    data = {std::make_shared<const Recording>(simulate(*imaging.simulation, data.recording.get()))};
+  made.settings = data.placed(imaging.settings);
+  made.settings.method = imaging.panes.front().method;
+  made.image = made.pipeline.image(data.recording, made.settings);
+  made.image.notes.insert(made.image.notes.begin(), data.notes.begin(), data.notes.end());
+}
+
+Report runSessionImage(Session session, const Arguments& arguments) {
+  if (!session.imaging) {
+    throw InputError(concat(arguments.file, ": The session holds no image. ",
+                            session.cleaning ? "Give --cleaned-out for its cleaned recording."
+                                             : "Image the recording in the window, and save it again."));
+  }
+  MadeImage made{.imaging = *session.imaging};
+  Imaging& imaging = made.imaging;
+  Warnings warnings;
+  if (arguments.has("recording")) {
+    const std::string file =
+        std::filesystem::absolute(arguments.required("recording").text()).lexically_normal().string();
+    if (imaging.data && hasMovedTo(session, imaging.data->source.file, file)) {
+      relocateFile(session, imaging.data->source.file, file);
+      imaging = *session.imaging;
+    }
+    warnings = useRecording(imaging, arguments);
+  }
+  overrideSession(imaging, arguments);
+  if (imaging.simulation && !imaging.lendSensors) imaging.data.reset();
+  imaging.beforeSimulation = {};
+  // As in the window.
+  if (std::string& mri = imaging.settings.anatomy.mri; mri.empty() && templateIsInstalled())
+    mri = kTemplateMri;
+  checkImageOutputs(arguments, imaging.settings);
+  const Pane& pane = imaging.panes.front();
+  for (const char* option : {"course", "series", "peaks-csv", "courses-csv"}) {
+    if (pane.show != Show::Map && arguments.has(option))
+      throw InputError(concat(arguments.file, ": The session shows a property of the filter, and --", option,
+                              " needs the source map. Add --show map."));
+  }
+  requireSessionFiles({imaging}, arguments);
+  makeSessionImage(made);
+  Report report = pane.show == Show::Map
+                      ? deliverImage(made, arguments)
+                      : deliverResolution(made, {pane.show, imaging.cursor, imaging.direction}, arguments);
+  std::ranges::copy(changedFiles(session, report.record.inputs), std::back_inserter(warnings));
+  report.warnings.insert(report.warnings.begin(), warnings.begin(), warnings.end());
+  return report;
+}
+
+Report runSessionCleaning(const Session& session, const Arguments& arguments) {
+  for (const auto& option : arguments.options) {
+    if (option.first != "cleaned-out" && option.first != "patient-details")
+      throw UsageError(concat("Give --cleaned-out or --", option.first, ", not both."));
+  }
+  if (!session.cleaning)
+    throw InputError(arguments.file +
+                     ": The session holds no cleaning. Set one up in the window's Clean workspace.");
+  Session part{.cleaning = CleaningSetup{session.cleaning->scan, session.cleaning->settings}};
+  if (!part.cleaning->scan) part.review = session.review;
+  requireSessionFiles(part, arguments);
+  Stream stream = part.review ? openSource(part.review->source, true)
+                              : simulateScan(session.cleaning->scan.value_or(ScanSimulation{})).recording;
+  if (!keepsPatientDetails(arguments)) stream.header.startClock.reset();
+  Report report{.record = {.session = part, .inputs = pathsOf(part)}};
+  std::vector<std::string>& inputs = report.record.inputs;
+  std::ranges::copy(stream.header.files, std::back_inserter(inputs));
+  inputs.push_back(arguments.file);
+  const std::string out = arguments.required("cleaned-out").text();
+  stream.header.files = inputs;
+  requireNotAnInput(out, inputs);
+  const artifact::Cleaning cleaning = artifact::cleanRecording(stream, session.cleaning->settings);
+  for (const Warnings& more : {changedFiles(session, inputs), stream.header.warnings, cleaning.warnings,
+                               saveStream(out, cleaning.result())})
+    std::ranges::copy(more, std::back_inserter(report.warnings));
+  report.json = {{"method", cleaning.method->id}, {"notes", cleaning.notes}};
+  report.text =
+      concat("Wrote ", out, "\nMethod: ", cleaning.method->title, "\n", join(cleaning.notes, "\n"), "\n");
+  return report;
+}
+
+Report runSession(const Arguments& arguments) {
+  const Session session = openSession(arguments.file);
+  return arguments.has("cleaned-out") ? runSessionCleaning(session, arguments)
+                                      : runSessionImage(session, arguments);
+}
+
+}  // namespace
+
+Command runCommand() {
+  const std::vector<OptionName> own{
+      {"recording", "FILE", "Apply the session to this recording in place of its own"},
+      {"pane", "N", "Which of the session's methods; the first by default"},
+      {"cleaned-out", "FILE", "In place of imaging, write the recording as the Clean workspace cleans it"}};
+  return {.name = "run",
+          .help = "Compute what a saved session describes; the options of `image` replace its settings",
+          .options = namesOf(layoutOptions(), namesOf(analysisOptions(),
+                                                      namesOf(resolutionOptions(), imageOutputOptions(own)))),
+          .run = runSession,
+          .fileName = "SESSION",
+          .fileHelp = "The session, or the record beside an export"};
+}
+
+}  // namespace sourcescope::cli

@@ -1,0 +1,61 @@
+#include "core/session/export_record.h"
+
+#include <nlohmann/json.hpp>
+#include "core/io/inputs.h"
+#include "core/io/table.h"
+#include "core/session/session_file.h"
+#include "core/session/session_text.h"
+
+namespace sourcescope {
+
+namespace {
+
+std::string recordText(const Path& output, const ExportRecord& record) {
+  using RecordJson = nlohmann::ordered_json;
+  const auto told = [&](const std::string& text) {
+    return record.patientDetails ? text : withoutFileNames(text, record.inputs);
+  };
+  RecordJson json{{"format", "sourcescope-export"},
+                  {"version", 1},
+                  {"saved_by", "Sourcescope " SOURCESCOPE_VERSION},
+                  {"export", record.what}};
+  if (record.patientDetails) json["inputs"] = record.inputs;
+  for (const auto& [name, text] : record.options) json["options"][name].push_back(told(text));
+  for (size_t row = 1; row < record.inUse.size(); ++row)
+    json["in_use"][record.inUse[row].at(0)] = told(record.inUse[row].at(1));
+  if (record.session && record.patientDetails)
+    json["session"] = RecordJson::parse(formatSession(*record.session, output.parent_path()));
+  return json.dump(2, ' ', false, RecordJson::error_handler_t::replace) + "\n";
+}
+
+}  // namespace
+
+Path recordPath(const Path& output) {
+  return concat(output.string(), kRecordEnding);
+}
+
+Warnings saveExportRecord(const Path& output, const ExportRecord& record) {
+  const Path path = recordPath(output);
+  try {
+    requireNotAnInput(path, record.inputs);
+    // An older record must not outlive the file that it described.
+    std::error_code missing;
+    std::filesystem::remove(path, missing);
+    writeFile(path, recordText(output, record));
+  } catch (const std::runtime_error& error) {
+    return {concat(output.string(), " is saved, but not the record of its settings. ", error.what())};
+  }
+  return {};
+}
+
+std::string withoutFileNames(std::string text, const std::vector<std::string>& files) {
+  std::vector<std::string> names = files;
+  for (const Path file : files)
+    names.push_back((file.has_filename() ? file : file.parent_path()).filename().string());
+  std::erase(names, "");
+  std::ranges::sort(names, std::greater(), &std::string::size);
+  for (const std::string& name : names) text = replaceAll(text, name, "[file]");
+  return text;
+}
+
+}  // namespace sourcescope
