@@ -31,6 +31,12 @@ if(SOURCESCOPE_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
 
+# The presets fuzz and threads build one instrumented program each, and nothing else.
+if(SOURCESCOPE_CHECK)
+  add_subdirectory(tests/${SOURCESCOPE_CHECK})
+  return()
+endif()
+
 find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets)
 
 add_subdirectory(core)

@@ -49,7 +49,7 @@ void JobRunner::startWaiting() {
                                      fraction] { emit progressed(text, fraction); });
   };
   const std::scoped_lock lock(mutex_);
-  next_ = [this, request = std::move(*waiting_), job = Job{stop_.get_token(), onProgress}] {
+  next_ = [this, request = std::move(*waiting_), job = Job{stop_.get_token(), onProgress}]() mutable {
     std::function<void()> deliver;
     std::exception_ptr error;
     try {
@@ -59,8 +59,11 @@ void JobRunner::startWaiting() {
     } catch (...) {
       error = std::current_exception();
     }
+    // The worker keeps no copy, so what the callbacks hold is released on the GUI thread.
+    request.task = nullptr;
     QMetaObject::invokeMethod(
-        this, [this, deliver, error, onFailure = request.onFailure] { finish(deliver, error, onFailure); });
+        this, [this, deliver = std::move(deliver), error = std::move(error),
+               onFailure = std::move(request.onFailure)] { finish(deliver, error, onFailure); });
   };
   waiting_.reset();
   handedOver_.notify_one();
@@ -92,6 +95,8 @@ QString describeFailure(const std::exception_ptr& error) {
     return "There is not enough memory. Use a coarser grid or less data.";
   } catch (const std::exception& known) {
     return QString::fromUtf8(known.what());
+  } catch (...) {
+    return "The work failed for an unknown reason.";
   }
 }
 
