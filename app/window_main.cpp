@@ -1,6 +1,7 @@
 #include <QApplication>
 #include <QCommandLineParser>
 #include <QTimer>
+#include <csignal>
 #include <iostream>
 
 #include "app/display.h"
@@ -45,6 +46,8 @@ void addAnatomyOnOpening(sourcescope::ui::AnalysisModel& model, const QString& m
 }  // namespace
 
 int main(int argc, char** argv) {
+  // A write beyond the limit on a file's size then fails as on a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   sourcescope::initialiseCompute();
   const auto application = sourcescope::startApplication(argc, argv);
   QApplication::setApplicationName("Sourcescope");

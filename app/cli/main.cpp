@@ -1,7 +1,9 @@
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <iostream>
 
 #include "app/cli/records.h"
+#include "core/io/inputs.h"
 
 namespace sourcescope::cli {
 namespace {
@@ -84,11 +86,17 @@ int run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
+    // A write beyond the limit on a file's size then fails as on a full disk.
+    std::signal(SIGXFSZ, SIG_IGN);
     sourcescope::initialiseCompute();
+    sourcescope::protectFilesRead();
     return sourcescope::cli::run(argc, argv);
   } catch (const sourcescope::UsageError& error) {
     std::cerr << "error: " << error.what() << '\n';
     return sourcescope::cli::kWrongUsage;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "error: There is not enough memory. Use a coarser grid or less data.\n";
+    return sourcescope::cli::kInputRefused;
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';
     return sourcescope::cli::kInputRefused;

@@ -4,7 +4,8 @@
 #include "core/analysis/head_options.h"
 #include "core/analysis/options.h"
 #include "core/anatomy/anatomy.h"
-#include "core/io/table.h"
+#include "core/io/files.h"
+#include "core/io/table_cell.h"
 
 namespace sourcescope {
 namespace {
@@ -114,10 +115,7 @@ TextRows geometrySettingRows(const Image& image, const AnalysisSettings& setting
 std::string asCsv(const TextRows& rows) {
   std::string text;
   for (std::vector<std::string> cells : rows) {
-    for (std::string& cell : cells) {
-      if (cell.find_first_of(",\"\r\n") != std::string::npos)
-        cell = concat("\"", replaceAll(cell, "\"", "\"\""), "\"");
-    }
+    for (std::string& cell : cells) cell = tableCell(cell);
     text += join(cells, ",") + "\n";
   }
   return text;

@@ -1,9 +1,9 @@
 #include "core/analysis/lesson.h"
 
-#include <nlohmann/json.hpp>
 #include "core/analysis/cleaning_scene.h"
 #include "core/analysis/options.h"
 #include "core/inverse/method.h"
+#include "core/io/json.h"
 
 namespace sourcescope {
 
@@ -43,6 +43,17 @@ LessonControl controlFrom(const LessonJson& json) {
   return control;
 }
 
+// A value may name later controls, and a few such values would multiply an option's text beyond any memory.
+void requireBoundedValues(const std::vector<LessonControl>& controls) {
+  double growth = 1;
+  for (const LessonControl& control : controls) {
+    Index marks = 1;
+    for (const Choice& stop : control.stops) marks = std::max(marks, std::ranges::count(stop.id, '{'));
+    growth *= static_cast<double>(marks);
+  }
+  if (growth > 100) throw UsageError("Its controls' values name other controls too often.");
+}
+
 Lesson lessonFrom(const LessonJson& json) {
   if (json.value("format", "") != "sourcescope-lesson")
     throw UsageError("Its \"format\" is not \"sourcescope-lesson\".");
@@ -56,6 +67,7 @@ Lesson lessonFrom(const LessonJson& json) {
                 .simulate = optionsFrom(json.at("simulate")),
                 .image = optionsFrom(json.value("image", LessonJson::object()))};
   for (const LessonJson& control : json.at("controls")) lesson.controls.push_back(controlFrom(control));
+  requireBoundedValues(lesson.controls);
   if (json.contains("clean")) {
     if (json.contains("image") || json.contains("panes"))
       throw UsageError("It may have \"clean\", or \"image\" and \"panes\", not both.");
@@ -146,7 +158,7 @@ Lesson parseLesson(const std::string& file, std::string_view json) {
     return InputError(concat(file, ": This lesson cannot be used. ", error.what()));
   };
   try {
-    Lesson lesson = lessonFrom(LessonJson::parse(json));
+    Lesson lesson = lessonFrom(parseJson<LessonJson>(json));
     std::vector<size_t> stops;
     std::ranges::transform(lesson.controls, std::back_inserter(stops), &LessonControl::initial);
     checkLessonScene(lesson, stops);
@@ -157,6 +169,8 @@ Lesson parseLesson(const std::string& file, std::string_view json) {
     }
     return lesson;
   } catch (const LessonJson::exception& error) {
+    throw refuse(error);
+  } catch (const InputError& error) {
     throw refuse(error);
   } catch (const UsageError& error) {
     throw refuse(error);

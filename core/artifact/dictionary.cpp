@@ -1,7 +1,6 @@
 #include "core/artifact/dictionary.h"
 
-#include <nlohmann/json.hpp>
-
+#include "core/io/json.h"
 #include "core/text.h"
 
 namespace sourcescope::artifact {
@@ -69,7 +68,7 @@ Dictionaries openDictionaries(const Path& path) {
   const std::string text = namingFile(path.string(), [&] { return readFile(path); });
   return namingFile(path.string(), [&] {
     try {
-      return dictionariesFrom(nlohmann::json::parse(text));
+      return dictionariesFrom(parseJson(text));
     } catch (const nlohmann::json::exception& error) {
       throw InputError(
           concat("The dictionary cannot be read (", error.what(), "). Choose a file that K-SVD saved."));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -72,7 +73,9 @@ SourceSpace makeGrid(const HeadModel& head, double spacing, const std::optional<
   if (region) box = {box.low.cwiseMax(region->low), box.high.cwiseMin(region->high)};
   const Cell low = (box.low.array() / spacing - 1e-6).ceil().cast<int>();
   const Cell high = (box.high.array() / spacing + 1e-6).floor().cast<int>();
-  requireMemory(64 * (high - low).cast<double>().cwiseMax(0).prod(), "The grid", "Use a wider spacing.");
+  const double cells = ((high - low).cast<double>().array() + 1).max(0).prod();
+  limits::require(limits::kGridPoints, cells);
+  requireMemory(64 * cells, "The grid", "Use a wider spacing.");
   std::vector<Point> inside;
   for (int z = low.z(); z <= high.z(); ++z) {
     for (int y = low.y(); y <= high.y(); ++y) {

@@ -9,6 +9,7 @@
 
 #include "core/compute/parallel.h"
 #include "core/io/output.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -18,6 +19,17 @@ constexpr size_t kChunk = size_t{4} << 20U;
 
 std::string systemError() {
   return std::generic_category().message(errno);
+}
+
+// Unpacks the rest without keeping it, and goes back.
+void requireBoundedRest(gzFile file, const Job& job) {
+  const auto start = gztell(file);
+  std::string piece(size_t{1} << 20U, '\0');
+  while (gzread(file, piece.data(), piece.size()) > 0) {
+    job.throwIfStopped();
+    limits::require(limits::kUnpackedBytes, static_cast<double>(gztell(file)));
+  }
+  gzseek(file, start, SEEK_SET);
 }
 
 }  // namespace
@@ -31,16 +43,27 @@ std::string readFile(const Path& path, const Job& job) {
   if (std::filesystem::is_directory(status)) throw InputError("This is a folder. Choose a file in it.");
   const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), &gzclose);
   if (!file) throw InputError(concat("The file cannot be opened: ", systemError(), "."));
-  gzbuffer(file.get(), 1U << 18U);
+  noteFileRead(path);
+  const std::uintmax_t stored = std::filesystem::is_regular_file(status) ? file_size(path, error) : 0;
+  const size_t chunk = std::clamp<size_t>(stored, 4096, kChunk);
+  gzbuffer(file.get(), std::min<size_t>(chunk, 1U << 18U));
 
-  const auto storedSize = static_cast<double>(std::filesystem::file_size(path, error));
   std::string content;
+  // A pipe cannot be read twice.
+  bool mayCount = stored > 0;
   for (int count = 1; count > 0;) {
-    job.report("Reading", static_cast<double>(gzoffset(file.get())) / std::max(storedSize, 1.0));
+    const auto consumed = static_cast<double>(gzoffset(file.get()));
+    job.report("Reading", consumed / std::max(static_cast<double>(stored), 1.0));
     const size_t size = content.size();
+    // No measurement packs this well, so its size is learnt before it takes more memory.
+    if (mayCount && size > 8 * kChunk && static_cast<double>(size) > 20 * consumed) {
+      requireBoundedRest(file.get(), job);
+      mayCount = false;
+    }
+    if (size > stored) limits::require(limits::kUnpackedBytes, static_cast<double>(size));
     requireMemory(3.0 * static_cast<double>(size), "Reading the file", "Use a shorter recording.");
-    content.resize(size + kChunk);
-    count = gzread(file.get(), content.data() + size, kChunk);
+    content.resize(size + chunk);
+    count = gzread(file.get(), content.data() + size, chunk);
     content.resize(size + std::max(count, 0));
   }
   int code = Z_OK;

@@ -9,6 +9,7 @@
 #include "core/io/formats/formats.h"
 #include "core/io/formats/main_file.h"
 #include "core/io/layouts/placement.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -80,6 +81,9 @@ void warnOfNonFiniteSamples(Recording& recording) {
 }
 
 void tidyOpened(Recording& recording) {
+  // A damaged rate or first sample can move the clock beyond any calendar.
+  constexpr double kYear10000 = 2.53e11;
+  if (!(std::abs(recording.startClock.value_or(0)) < kYear10000)) recording.startClock.reset();
   std::erase_if(recording.events,
                 [](const Event& event) { return !std::isfinite(event.onset + event.duration); });
   std::ranges::stable_sort(recording.events, {}, &Event::onset);
@@ -108,6 +112,8 @@ Stream openStream(const Path& path, const Job& job) {
     const ReadStream read = readerFor(main);
     Stream stream = read(main, job);
     Recording& recording = stream.header;
+    limits::require(limits::kChannels, static_cast<double>(recording.channels.size()));
+    limits::require(limits::kSamples, static_cast<double>(stream.samples->samples()));
     recording.name = main.string();
     recording.files.insert(recording.files.begin(), {main.string(), path.string()});
     formats::makeNamesUnique(recording);

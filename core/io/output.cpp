@@ -1,39 +1,94 @@
 #include "core/io/output.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
-#include <atomic>
 #include <cerrno>
+#include <cstdio>
+#include <random>
 #include <system_error>
+#include <utility>
 
 #include "core/text.h"
 
 namespace sourcescope {
+namespace {
+
+constexpr std::string_view kPartStart = ".sourcescope-";
+constexpr std::string_view kPartEnd = ".part";
+
+// A writer locks its part. The age covers file systems whose locks other machines do not see.
+void removeAbandonedParts(const Path& folder) {
+  constexpr auto kOldEnough = std::chrono::hours(1);
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename().string();
+    if (!name.starts_with(kPartStart) || !name.ends_with(kPartEnd)) continue;
+    const auto written = entry->last_write_time(error);
+    if (error || written > std::filesystem::file_time_type::clock::now() - kOldEnough) continue;
+    const int part = open(entry->path().c_str(), O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+    if (part < 0) continue;
+    if (flock(part, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) unlink(entry->path().c_str());
+    close(part);
+  }
+}
+
+std::string descriptorPath(int descriptor) {
+  return concat("/proc/self/fd/", descriptor);
+}
+
+// Renaming would put a file in the place of a folder, a pipe or a device.
+void requireReplaceable(const Path& path) {
+  std::error_code missing;
+  const auto status = std::filesystem::status(path, missing);
+  if (!std::filesystem::exists(status) || std::filesystem::is_regular_file(status)) return;
+  throw InputError(concat(path.string(), ": The file cannot be written: ",
+                          std::filesystem::is_directory(status) ? "Is a directory" : "Is a pipe or a device",
+                          ". Choose another place."));
+}
+
+bool exchangeFiles(const Path& one, const Path& other) {
+  return renameat2(AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), RENAME_EXCHANGE) == 0;
+}
+
+}  // namespace
 
 OutputFile::OutputFile(Path path) : path_(std::move(path)) {
-  static std::atomic<int> serial = 0;
-  temporary_ = path_.parent_path() / concat(".sourcescope-", getpid(), "-", ++serial, ".part");
-  std::error_code missing;
-  if (std::filesystem::is_directory(path_, missing)) {
-    errno = EISDIR;
-    fail();
+  requireNotRead(path_);
+  requireReplaceable(path_);
+  const Path folder = path_.has_parent_path() ? path_.parent_path() : ".";
+  removeAbandonedParts(folder);
+  // Machines that share a folder may share process numbers too.
+  temporary_ = folder / concat(kPartStart, getpid(), "-", std::random_device()(), kPartEnd);
+  descriptor_ = open(folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+  if (descriptor_ < 0 || access(descriptorPath(descriptor_).c_str(), F_OK) != 0) {
+    discard();
+    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor_ < 0) fail();
+    state_ = State::Hidden;
   }
-  descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail();
+  flock(descriptor_, LOCK_EX | LOCK_NB);
+  // A file that was private stays so.
+  if (struct stat old{}; stat(path_.c_str(), &old) == 0) fchmod(descriptor_, old.st_mode & 0777U);
   if (lowerCase(path_.extension().string()) != ".gz") return;
-  packed_ = gzdopen(dup(descriptor_), "wb1");
+  packed_ = gzdopen(fcntl(descriptor_, F_DUPFD_CLOEXEC, 0), "wb1");
   if (packed_ != nullptr) return;
-  close(descriptor_);
-  unlink(temporary_.c_str());
+  discard();
   fail();
 }
 
 OutputFile::~OutputFile() {
-  if (packed_ != nullptr) gzclose(packed_);
-  if (descriptor_ >= 0) close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
+  discard();
+}
+
+void OutputFile::discard() {
+  if (packed_ != nullptr) gzclose(std::exchange(packed_, nullptr));
+  if (descriptor_ >= 0) close(std::exchange(descriptor_, -1));
+  if (state_ == State::Hidden || state_ == State::Exchanged) unlink(temporary_.c_str());
+  state_ = State::Nameless;
 }
 
 void OutputFile::fail() const {
@@ -62,15 +117,40 @@ void OutputFile::writeAt(std::ptrdiff_t offset, std::string_view bytes) {
 }
 
 void OutputFile::finish() {
-  if (descriptor_ < 0) return;
   if (packed_ != nullptr && gzclose(std::exchange(packed_, nullptr)) != Z_OK) fail();
-  if (fsync(descriptor_) != 0 || close(std::exchange(descriptor_, -1)) != 0) fail();
+  if (fsync(descriptor_) != 0) fail();
+}
+
+void OutputFile::stage() {
+  if (state_ == State::Nameless && linkat(AT_FDCWD, descriptorPath(descriptor_).c_str(), AT_FDCWD,
+                                          temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+    fail();
+  }
+  state_ = State::Hidden;
+}
+
+// An exchange can be undone, and leaves the slow freeing of the old file until a whole set is in place.
+void OutputFile::install() {
+  requireReplaceable(path_);
+  if (exchangeFiles(temporary_, path_)) {
+    state_ = State::Exchanged;
+    return;
+  }
+  const bool existed = access(path_.c_str(), F_OK) == 0;
+  if (rename(temporary_.c_str(), path_.c_str()) != 0) fail();
+  state_ = existed ? State::Replaced : State::Created;
+}
+
+void OutputFile::takeBack() {
+  if (state_ == State::Created) unlink(path_.c_str());
+  if (state_ == State::Exchanged) exchangeFiles(temporary_, path_);
 }
 
 void OutputFile::commit() {
   finish();
-  if (rename(temporary_.c_str(), path_.c_str()) != 0) fail();
-  temporary_.clear();
+  stage();
+  install();
+  discard();
 }
 
 OutputFile& OutputSet::add(const Path& path) {
@@ -80,8 +160,16 @@ OutputFile& OutputSet::add(const Path& path) {
 
 void OutputSet::commit() {
   for (OutputFile& file : files_) file.finish();
-  // The first file names the others, so it comes last.
-  for (; !files_.empty(); files_.pop_back()) files_.back().commit();
+  for (OutputFile& file : files_) file.stage();
+  try {
+    // The first file names the others, so it comes last.
+    for (auto file = files_.rbegin(); file != files_.rend(); ++file) file->install();
+  } catch (const InputError&) {
+    for (OutputFile& file : files_) file.takeBack();
+    files_.clear();
+    throw;
+  }
+  files_.clear();
 }
 
 }  // namespace sourcescope

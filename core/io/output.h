@@ -9,7 +9,8 @@ struct gzFile_s;
 
 namespace sourcescope {
 
-/// A file under a temporary name, which goes away unless it is committed. Errors name the file.
+/// A file that has no name until it is committed, so that not even a kill leaves a part of it. Where the file
+/// system cannot do that, it has a hidden name, and a later output removes it. Errors name the file.
 class OutputFile {
  public:
   /// Gzip when the name ends in ".gz".
@@ -21,15 +22,25 @@ class OutputFile {
   void append(std::string_view bytes);
   /// Not for gzip.
   void writeAt(std::ptrdiff_t offset, std::string_view bytes);
-  /// Puts the content on the disk, so that only the renaming is left to fail.
-  void finish();
   void commit();
 
  private:
+  friend class OutputSet;
+  enum class State { Nameless, Hidden, Exchanged, Created, Replaced };
+
+  /// Puts the content on the disk.
+  void finish();
+  /// Gives it its hidden name, so that only the renaming is left to fail.
+  void stage();
+  void install();
+  /// Puts the old file back, as far as the file system allows.
+  void takeBack();
+  void discard();
   [[noreturn]] void fail() const;
 
   Path path_;
   Path temporary_;
+  State state_ = State::Nameless;
   int descriptor_ = -1;
   gzFile_s* packed_ = nullptr;
   std::ptrdiff_t appended_ = 0;

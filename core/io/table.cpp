@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "core/compute/parallel.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -130,7 +132,8 @@ void RowReader::splitRow(std::vector<std::string>& cells) {
                rest_.find('"', at + 1) != std::string::npos) {
       quoted = true;
     } else if (!quoted && (letter == separator_ || (separator_ == ' ' && letter == '\t'))) {
-      cells.emplace_back();
+      if (separator_ != ' ' || !cells.back().empty()) cells.emplace_back();
+      limits::require(limits::kTableColumns, static_cast<double>(cells.size()));
     } else {
       cells.back() += letter;
     }
@@ -197,6 +200,9 @@ void requireRowWidth(const TableRow& row, size_t width) {
 }
 
 std::optional<Table> parseTable(std::string_view text, const RowTest& isHeader, const RowTest& isData) {
+  const auto lines = static_cast<double>(std::ranges::count(text, '\n'));
+  limits::require(limits::kTableLines, lines);
+  requireMemory(20.0 * static_cast<double>(text.size()), "The table", "Check that it is the right file.");
   auto start = findTable(text, isHeader, isData);
   if (!start) return std::nullopt;
   Table table{.header = start->header, .separator = start->rows.separator()};

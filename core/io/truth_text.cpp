@@ -1,9 +1,8 @@
 #include "core/io/truth_text.h"
 
 #include <array>
-#include <nlohmann/json.hpp>
-#include <sstream>
 
+#include "core/io/json.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -36,11 +35,9 @@ std::string formatTruth(const Truth& truth) {
 std::optional<Truth> parseTruth(std::string_view description) {
   if (!description.starts_with(kTruthPrefix)) return std::nullopt;
   try {
-    // A stream stops at the object's end, so a note that another program appended does no harm.
-    std::istringstream text{std::string(description.substr(kTruthPrefix.size()))};
-    nlohmann::json json;
-    text >> json;
-    if (json.at("version").get<int>() > kTruthVersion) {
+    // A note that another program appended does no harm.
+    const nlohmann::json json = parseJson(boundedJson(description.substr(kTruthPrefix.size())));
+    if (json.at("version").get<double>() > kTruthVersion) {
       throw InputError("The simulation was saved by a newer Sourcescope. Update this one.");
     }
     Truth truth{.head = {fromTriple(json.at("centre_mm")) * kMillimetre,

@@ -2,6 +2,7 @@
 
 #include "core/io/open.h"
 #include "core/io/table.h"
+#include "core/io/table_cell.h"
 #include "core/preprocess/segments.h"
 #include "core/text.h"
 
@@ -12,11 +13,6 @@ constexpr std::string_view kBadChannelLabel = "BAD_CHANNEL";
 constexpr std::string_view kTypeLabel = "CHANNEL_TYPE=";
 constexpr std::string_view kUnitLabel = "UNKNOWN_UNIT=";
 constexpr int kAnnotationsVersion = 1;
-
-std::string annotationCell(const std::string& text) {
-  if (text.find_first_of("\t\n\"") == std::string::npos) return text;
-  return concat("\"", replaceAll(text, "\"", "\"\""), "\"");
-}
 
 // False for a row that is an event.
 bool readChannelRow(const TableRow& row, size_t labelColumn, size_t channelColumn, Annotations& annotations) {
@@ -48,18 +44,22 @@ Annotations readAnnotationTable(std::string_view text) {
   const auto labelIn = [](const TableRow& row) {
     return row.find({"trialtype", "label", "description", "value"});
   };
-  const auto table = parseTable(text, [&](const TableRow& row) { return onsetIn(row) && labelIn(row); });
+  auto table = parseTable(text, [&](const TableRow& row) { return onsetIn(row) && labelIn(row); });
   if (!table) throw InputError("No annotations were found. Give the columns onset, duration and trial_type.");
   const size_t onset = onsetIn(table->header).value_or(0);
   const size_t label = labelIn(table->header).value_or(0);
   const auto duration = table->header.find({"duration", "durations"});
   const auto channel = table->header.find({"channel"});
   const auto version = table->header.find({"sourcescopeversion"});
+  const auto guarded = table->header.find({"sourcescopeapostrophe"});
   Annotations annotations;
   // Other programs' tables have a column of channels too, and say nothing by naming no bad one.
   if (version) annotations.badChannels.emplace();
   NumberReader number;
-  for (const TableRow& row : table->rows) {
+  for (TableRow& row : table->rows) {
+    if (guarded && row.cell(*guarded) == "1") {
+      for (std::string& cell : row.cells) cell = std::string(withoutFormulaGuard(cell));
+    }
     if (version && parseCellNumber(row.cell(*version)).value_or(0) > kAnnotationsVersion)
       throw InputError("The annotations were saved by a newer Sourcescope. Update this one.");
     if (channel && readChannelRow(row, label, *channel, annotations)) continue;
@@ -134,10 +134,11 @@ Path annotationsPath(const Path& recording) {
 }
 
 void saveAnnotations(const Path& path, const Annotations& annotations) {
-  std::string text = "onset\tduration\ttrial_type\tchannel\tsourcescope_version\n";
+  std::vector<std::pair<std::string, bool>> rows;
   const auto addRow = [&](std::string_view times, const std::string& label, const std::string& channel) {
-    text += concat(times, "\t", annotationCell(label), "\t", annotationCell(channel), "\t",
-                   kAnnotationsVersion, "\n");
+    rows.emplace_back(
+        concat(times, "\t", tableCell(label), "\t", tableCell(channel), "\t", kAnnotationsVersion),
+        looksLikeFormula(label) || looksLikeFormula(channel));
   };
   constexpr std::string_view kTimeless = "0\tn/a";
   for (const std::string& name : annotations.badChannels.value_or(std::vector<std::string>{}))
@@ -148,6 +149,11 @@ void saveAnnotations(const Path& path, const Annotations& annotations) {
     addRow(kTimeless, concat(kUnitLabel, unit), "n/a");
   for (const Event& event : annotations.events)
     addRow(concat(formatExact(event.onset), "\t", formatExact(event.duration)), event.label, "n/a");
+  // One more column tells an apostrophe that guards a formula from one that belongs to the text.
+  const bool anyGuarded = std::ranges::any_of(rows, [](const auto& row) { return row.second; });
+  std::string text = concat("onset\tduration\ttrial_type\tchannel\tsourcescope_version",
+                            anyGuarded ? "\tsourcescope_apostrophe\n" : "\n");
+  for (const auto& [cells, guarded] : rows) text += cells + (guarded ? "\t1\n" : anyGuarded ? "\t0\n" : "\n");
   writeFile(path, text);
 }
 

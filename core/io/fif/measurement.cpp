@@ -8,6 +8,7 @@
 #include "core/io/formats/formats.h"
 #include "core/io/formats/positions.h"
 #include "core/io/truth_text.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
@@ -52,6 +53,7 @@ void readChannels(const Node& info, Measurement& measurement) {
   if (count == 0 || count != info.require(TagId::ChannelCount, "the number of channels").intAt()) {
     throwDamaged("its channels do not match their stated number");
   }
+  limits::require(limits::kChannels, static_cast<double>(count));
   measurement.calibrations.resize(count);
   measurement.ranges.resize(count);
   for (const Tag& tag : info.tags) {
@@ -137,6 +139,7 @@ Compensation readCompensation(const Node& block, const Measurement& measurement)
 }
 
 Eigen::MatrixXd readCovarianceMatrix(const Node& block, Index size) {
+  limits::require(limits::kChannels, static_cast<double>(size));
   const Tag* diagonal = block.find(TagId::CovarianceDiagonal);
   const Eigen::VectorXd values =
       (diagonal != nullptr ? *diagonal : block.require(TagId::Covariance, "the covariance")).numbers();

@@ -5,6 +5,7 @@
 #include "core/io/fif/measurement.h"
 #include "core/io/fif/split_files.h"
 #include "core/io/formats/stored_samples.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
@@ -83,6 +84,8 @@ void addBuffers(const File& file, const Node& raw, Recording& recording, Timelin
     const Index sampleBytes = channels * tag.encoding().width();
     if (tag.size % sampleBytes != 0) throwDamaged("a data buffer does not match the channels");
     const Index length = tag.size / sampleBytes;
+    limits::require(limits::kSamples, static_cast<double>(skippedBuffers) * static_cast<double>(length) +
+                                          static_cast<double>(line.total + skippedSamples));
     const Index gap = std::exchange(skippedBuffers, 0) * length + std::exchange(skippedSamples, 0);
     if (line.total == 0) {
       line.firstSample = gap;

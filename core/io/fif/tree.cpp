@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "core/io/fif/strings.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::fif {
@@ -14,7 +15,6 @@ namespace {
 using Eigen::Index;
 
 constexpr Index kTagHeader = 16;
-constexpr size_t kMaxDepth = 64;
 
 [[noreturn]] void throwTruncated(size_t size) {
   throw InputError(concat("The file is truncated: it ends after ", size,
@@ -46,7 +46,7 @@ Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchConten
     tag.bytes = fetchContent(tag.offset, tag.size, tag.id);
 
     if (tag.id == TagId::BlockStart) {
-      if (open.size() > kMaxDepth) throwDamaged("its blocks are nested too deeply");
+      if (std::ssize(open) > limits::kNesting.most) throwDamaged("its blocks are nested too deeply");
       open.push_back({.id = BlockId{tag.intAt()}});
     } else if (tag.id == TagId::BlockEnd) {
       if (open.size() == 1) throwDamaged("a block ends that never began");
@@ -124,7 +124,9 @@ Eigen::MatrixXd Tag::matrix() const {
   const Index columns = intAt(words - 3);
   const Index rows = intAt(words - 2);
   const Tag values{id, Type{static_cast<int>(type) & 0xFFFF}, bytes.substr(0, 4 * (words - 3))};
-  if (intAt(words - 1) != 2 || rows < 0 || columns < 0 || rows * columns != values.count()) {
+  // Without values, the sizes are bounded by nothing in the file.
+  const bool hollow = values.count() == 0 && std::max(rows, columns) > limits::kChannels.most;
+  if (intAt(words - 1) != 2 || hollow || rows < 0 || columns < 0 || rows * columns != values.count()) {
     throwDamaged(concat("the matrix in tag ", static_cast<int>(id), " does not match its size"));
   }
   return values.numbers().reshaped(columns, rows).transpose();

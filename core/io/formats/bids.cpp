@@ -1,12 +1,12 @@
 #include "core/io/formats/bids.h"
 
 #include <cmath>
-#include <nlohmann/json.hpp>
 #include <set>
 
 #include "core/io/formats/channels.h"
 #include "core/io/formats/file_set.h"
 #include "core/io/formats/positions.h"
+#include "core/io/json.h"
 #include "core/io/layouts/bids_electrodes.h"
 #include "core/io/layouts/placement.h"
 #include "core/io/table.h"
@@ -128,7 +128,12 @@ void applyEvents(const Path& path, Stream& stream) {
 }
 
 std::optional<double> statedRate(const Path& path) {
-  const auto json = nlohmann::json::parse(readText(path), nullptr, false);
+  nlohmann::json json;
+  try {
+    json = parseJson(readText(path));
+  } catch (const nlohmann::json::exception&) {
+    json = nullptr;
+  }
   if (!json.is_object()) throw InputError("It is not a JSON object.");
   const auto rate = json.find("SamplingFrequency");
   return rate != json.end() && rate->is_number() ? std::optional(rate->get<double>()) : std::nullopt;

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "core/io/inputs.h"
 #include "core/text.h"
 
 namespace sourcescope::formats {
@@ -56,6 +57,7 @@ std::string Fields::text(Index offset, Index length) const {
 }
 
 InputFile::InputFile(Path path, bool mayBePacked, const Job& job) : path_(std::move(path)) {
+  noteFileRead(path_);
   std::error_code error;
   size_ = static_cast<Index>(std::filesystem::file_size(path_, error));
   if (!error && size_ > 0) descriptor_ = open(path_.c_str(), O_RDONLY | O_CLOEXEC);

@@ -8,6 +8,7 @@
 #include "core/io/formats/positions.h"
 #include "core/io/formats/stored_samples.h"
 #include "core/io/table.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::formats {
@@ -78,6 +79,7 @@ class Reader {
 
   void readChannels() {
     const Index channels = count(kCommon, "NumberOfChannels");
+    limits::require(limits::kChannels, static_cast<double>(channels));
     const Index listed = std::ssize(header_.keys("Channel Infos"));
     if (channels < 1 || channels > listed) {
       throwDamagedFile(concat("its header counts ", channels, " channels and describes ", listed));

@@ -7,6 +7,7 @@
 #include "core/io/formats/mat_file.h"
 #include "core/io/formats/positions.h"
 #include "core/io/formats/stored_samples.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::formats {
@@ -39,7 +40,8 @@ class Reader {
     recording_.samplingRate = get("srate").number().value_or(0);
     requireSamplingRate(recording_.samplingRate);
     recording_.continuous = true;
-    const Index channels = count("nbchan", 1e5);
+    const Index channels = count("nbchan", 1e9);
+    limits::require(limits::kChannels, static_cast<double>(channels));
     const Index length = count("pnts", 1e10);
     const Index trials = get("trials").number().value_or(0) > 1 ? count("trials", 1e7) : 1;
     auto samples =

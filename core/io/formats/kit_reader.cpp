@@ -6,6 +6,7 @@
 #include "core/io/formats/positions.h"
 #include "core/io/formats/stored_samples.h"
 #include "core/io/table.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::formats {
@@ -182,6 +183,7 @@ class Reader {
     const Index count = system_.int32(268);
     const Index stride = directory_.itemBytes(kChannels);
     if (count < 1 || stride < 1) throwDamagedFile("it has no channels");
+    limits::require(limits::kChannels, static_cast<double>(count));
     const Fields table = directory_.read(kChannels, count * stride);
     const Fields calibration = directory_.read(kCalibration, count * 16);
     const double voltsPerStep = std::ldexp(range, -bits);

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "core/io/formats/binary.h"
+#include "core/io/formats/mat_check.h"
 #include "core/io/table.h"
 #include "core/text.h"
 
@@ -18,22 +19,6 @@ std::string matioError;
 
 void noteMatioMessage(int level, char* message) {
   if (level <= MATIO_LOG_LEVEL_CRITICAL && matioError.empty()) matioError = trimmed(message);
-}
-
-// matio allocates what the elements' tags state, so they are checked first.
-void requireWholeMatFile(const Path& path) {
-  constexpr Index kMatHeader = 128;
-  const InputFile file(path);
-  if (!file.start(6).starts_with("MATLAB")) {
-    throw InputError("This is not a MATLAB file of version 5 or later. Save the data set again in EEGLAB.");
-  }
-  const std::endian order = file.read(kMatHeader - 2, 2) == "IM" ? std::endian::little : std::endian::big;
-  requireMemory(4.0 * static_cast<double>(file.size()), "The data set", "Save it with a separate .fdt file.");
-  if (file.fields(kMatHeader - 4, 2, order).int16(0) != 0x100) return;
-  for (Index at = kMatHeader; at + 8 <= file.size();) {
-    at += 8 + Index{file.fields(at, 8, order).at<std::uint32_t>(4)};
-    if (at > file.size()) throw InputError("The file is truncated: a variable ends early. Copy it again.");
-  }
 }
 
 // Calls `use` with the elements as an array of their own type.
@@ -118,7 +103,7 @@ Eigen::VectorXf MatValue::numbers() const {
 }
 
 MatFile::MatFile(const Path& path, std::initializer_list<const char*> names) {
-  requireWholeMatFile(path);
+  requireSoundMatFile(path);
   const std::scoped_lock lock(matioMutex);
   Mat_LogInitFunc("matio", noteMatioMessage);
   matioError.clear();

@@ -6,6 +6,8 @@
 #include "core/io/formats/file_set.h"
 #include "core/io/formats/formats.h"
 #include "core/io/table.h"
+#include "core/io/table_cell.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 // CSV and TSV: a row for each sample, with a column of times and one for each channel.
@@ -142,13 +144,15 @@ class Reader {
       } else if (remarks[column]) {
         recording_.warnings.push_back(concat("The column \"", cell, "\" holds text, so it is left out."));
       } else if (!isOneOf(cell, {"", "index", "sample", "sampleindex"})) {
-        const Heading heading = parseHeading(cell);
+        const Heading heading =
+            parseHeading(cell.ends_with(']') ? std::string(withoutFormulaGuard(cell)) : cell);
         columns_.push_back(column);
         units_.push_back(heading.unit);
         recording_.channels.push_back({heading.name});
       }
     }
     if (columns_.empty()) throw InputError("The table has no channels. Add a column for each.");
+    limits::require(limits::kChannels, static_cast<double>(columns_.size()));
     inferTypes(recording_.channels);
   }
 
@@ -232,11 +236,10 @@ class Reader {
 
 std::string headingOf(const Channel& channel) {
   const std::string unit = unitName(channel);
-  std::string text = concat(channel.name, " (", unit.empty() ? "n/a" : unit, ")");
-  // Spreadsheets would run a text that starts like a formula; a space in front stops that, and is not read.
-  if (std::string_view("=+-@").find(text.front()) != std::string_view::npos) text.insert(0, " ");
-  if (text.find_first_of(",;|\t\n\"") == std::string::npos) return text;
-  return concat("\"", replaceAll(text, "\"", "\"\""), "\"");
+  // Square brackets tell a guarded name from one with its own apostrophe, whose unit has round ones.
+  const bool guarded = looksLikeFormula(channel.name + " (");
+  return tableCell(
+      concat(channel.name, guarded ? " [" : " (", unit.empty() ? "n/a" : unit, guarded ? "]" : ")"), ",;|\t");
 }
 
 }  // namespace

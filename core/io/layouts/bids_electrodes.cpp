@@ -1,8 +1,8 @@
 #include "core/io/layouts/bids_electrodes.h"
 
-#include <nlohmann/json.hpp>
 #include <set>
 
+#include "core/io/json.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -77,7 +77,7 @@ void addBidsCoordinateSystem(Layout& layout, const Path& electrodes) {
   if (!path) return;
   namingFile(path->filename().string(), [&] {
     try {
-      readCoordinateSystem(layout, nlohmann::json::parse(toUtf8(readFile(*path))));
+      readCoordinateSystem(layout, parseJson(toUtf8(readFile(*path))));
     } catch (const nlohmann::json::exception& error) {
       throw InputError(
           concat("This is not a BIDS coordinate system (", error.what(), "). Correct or remove it."));

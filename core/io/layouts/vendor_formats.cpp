@@ -2,12 +2,14 @@
 
 #include "core/io/layouts/layout_formats.h"
 #include "core/io/table.h"
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace sourcescope::layouts {
 namespace {
 
 std::vector<TableRow> wordsByLine(std::string_view text) {
+  limits::require(limits::kTableLines, static_cast<double>(std::ranges::count(text, '\n')));
   std::vector<TableRow> rows;
   RowReader reader(text, ' ');
   for (TableRow row; reader.next(row);) {
@@ -63,6 +65,27 @@ Layout readBesa(const std::vector<TableRow>& rows) {
     layout.add({theta > 0 ? row.cells[name] : "", directionFromAngles(polar, number(row, theta + 1))});
   }
   return layout;
+}
+
+// Before pugixml, which takes twenty times the text's size for a nest of empty elements.
+void requireShallowXml(std::string_view text) {
+  int depth = 0;
+  for (size_t at = text.find('<'); at != std::string_view::npos; at = text.find('<', at)) {
+    const std::string_view rest = text.substr(at);
+    const std::string_view ending = rest.starts_with("<!--")        ? "-->"
+                                    : rest.starts_with("<![CDATA[") ? "]]>"
+                                                                    : ">";
+    const bool opens = !rest.starts_with("</") && !rest.starts_with("<!") && !rest.starts_with("<?");
+    // An attribute's value may hold ">".
+    while (opens && (at = text.find_first_of("\"'>", at + 1)) != std::string_view::npos && text[at] != '>') {
+      at = text.find(text[at], at + 1);
+      if (at == std::string_view::npos) return;
+    }
+    at = text.find(ending, at);
+    if (at == std::string_view::npos) return;
+    if (opens && text[at - 1] != '/') limits::require(limits::kNesting, ++depth);
+    if (rest.starts_with("</")) depth = std::max(0, depth - 1);
+  }
 }
 
 double numberIn(const pugi::xml_node& electrode, const char* tag) {
@@ -125,6 +148,8 @@ Layout readAsa(std::string_view text) {
 }
 
 Layout readBrainVisionXml(std::string_view text) {
+  requireShallowXml(text);
+  requireMemory(20.0 * static_cast<double>(text.size()), "The XML", "Check that it is the right file.");
   pugi::xml_document document;
   if (const auto parsed =
           document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
