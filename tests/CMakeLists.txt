@@ -24,6 +24,8 @@ endfunction()
 
 add_suites(core_tests support/core_main.cpp core/*.cpp cli/*.cpp)
 add_dependencies(core_tests sourcescope-cli)
+target_sources(core_tests PRIVATE fuzz/targets.cpp fuzz/recording_seeds.cpp fuzz/other_seeds.cpp)
+target_link_libraries(core_tests PRIVATE z)
 
 add_suites(ui_tests support/ui_main.cpp ui/*.cpp)
 target_link_libraries(ui_tests PRIVATE sourcescope_ui)
