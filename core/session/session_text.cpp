@@ -1,8 +1,8 @@
 #include "core/session/session_text.h"
 
-#include <nlohmann/json.hpp>
 #include "core/analysis/options.h"
 #include "core/inverse/method.h"
+#include "core/io/json.h"
 #include "core/session/option_texts.h"
 
 namespace sourcescope {
@@ -309,7 +309,7 @@ Session parseSession(std::string_view json, const Path& folder) {
     return InputError(concat("This session cannot be used. ", error.what()));
   };
   try {
-    const SessionJson whole = SessionJson::parse(json);
+    const SessionJson whole = parseJson<SessionJson>(json);
     Session session = sessionFrom(whole.contains("session") ? whole["session"] : whole);
     changePaths(session, [base = resolvedFolder(folder)](std::string& path) {
       path = (base / path).lexically_normal().string();

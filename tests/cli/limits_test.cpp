@@ -108,6 +108,7 @@ class LimitsTest : public QObject {
     const std::string deep = nestedJson(5'000'000);
     VERIFY_REFUSED(parseLesson("a.json", deep), "a.json: This lesson cannot be used. There are " + cause);
     VERIFY_REFUSED(parseTruth("Simulated by Sourcescope. " + deep), cause);
+    verifyRefused("run", "a.sourcescope", deep, cause);
     (void)scratch_.write("sub-1_coordsystem.json", deep);
     verifyRefused("layout", "sub-1_electrodes.tsv", "name\tx\ty\tz\nCz\t0\t0\t90\n", cause);
     (void)scratch_.write("sub-2_eeg.json", deep);

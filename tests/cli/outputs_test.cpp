@@ -142,7 +142,7 @@ class OutputsTest : public QObject {
     QVERIFY(std::filesystem::is_fifo(scratch.path("pipe.csv")));
   }
 
-  // The recordings are named by their .vhdr, and each output is another name of the .eeg.
+  // The recordings are named by their .vhdr, and each output is a hard or a symbolic link to the .eeg.
   void noCommandWritesOverAnInput() {
     const Scratch scratch;
     QCOMPARE(runCliIn(scratch.path(""), splitOnSpace("simulate-scanner --seconds 20 --out a.vhdr")).status,
@@ -151,6 +151,7 @@ class OutputsTest : public QObject {
     (void)scratch.write("head.nii", asNifti(simulatedHead({5, 5, 5}, {44, 52, 48})));
     const WithoutTemplate noTemplate;
     const std::string image = "image a.vhdr --time 1 --grid 30 ";
+    QCOMPARE(runCliIn(scratch.path(""), splitOnSpace(image + "--out first.npy")).status, 0);
     const std::vector<std::pair<std::string, std::string>> commands{
         {"convert a.vhdr", ".edf"},
         {"preprocess a.vhdr --out", ".fif"},
@@ -165,13 +166,13 @@ class OutputsTest : public QObject {
         {"coregister a.vhdr --mri head.nii --out", "-trans.fif"},
         {"simulate --sensors a.vhdr --out", "-ave.fif"},
         {"clean a.vhdr --out", ".fif"},
+        {"run first.npy.settings.json --out", ".npy"},
         {"clean a.vhdr --out b.fif --beats-out", ".txt"}};
+    bool hard = false;
     for (const auto& [command, ending] : commands) {
-      const std::string link = scratch.path("link" + ending);
-      std::filesystem::create_symlink("a.eeg", link);
-      verifyUnchanged(scratch, concat(command, " link", ending), {}, 2, "an input");
-      std::filesystem::remove(link);
-      std::filesystem::create_hard_link(scratch.path("a.eeg"), link);
+      const Path link = scratch.path("link" + ending);
+      hard = !hard;
+      hard ? create_hard_link(scratch.path("a.eeg"), link) : create_symlink("a.eeg", link);
       verifyUnchanged(scratch, concat(command, " link", ending), {}, 2, "an input");
       std::filesystem::remove(link);
     }

@@ -8,6 +8,7 @@
 #include "core/io/truth_text.h"
 #include "core/io/volume_file.h"
 #include "core/review/annotations.h"
+#include "core/session/session_text.h"
 #include "tests/fuzz/seeds.h"
 #include "tests/support/head_volume.h"
 
@@ -149,6 +150,26 @@ Seeds lessonSeeds(const Places& places) {
   for (const Path& file : formats::siblingsOf(places.project / "resources/lessons/"))
     seeds.push_back(storedBytes(file));
   return seeds;
+}
+
+Seeds sessionSeeds(const Places& places) {
+  const Source source{(places.scratch / "a.edf").string(),
+                      {.file = "standard", .channels = {{{"X1", ChannelType::Ecg}}, "uV"}},
+                      annotationsOf(seedRecording())};
+  Imaging imaging{.data = DataRecipe{.source = source, .take = Take::Average}, .cursor = Point(0, 0, 0.05)};
+  imaging.settings.window = {0.05, 0.1};
+  imaging.settings.anatomy.mri = (places.scratch / "a.nii").string();
+  imaging.panes.push_back({{"sloreta", {{"reg", "0.1"}}}, Show::PointSpread});
+  const Session recorded{.imaging = imaging,
+                         .review = Reviewing{source},
+                         .window = {{"workspace", "image"}},
+                         .marks = {{source.file, 1, 2, 3}}};
+  imaging.data = {
+      .scan = ScanSimulation{}, .cleaning = artifact::CleaningSettings{}, .take = Take::Span, .span = {1, 2}};
+  imaging.simulation = auditorySimulation();
+  const std::string simulated =
+      formatSession({.imaging = imaging, .cleaning = CleaningSetup{ScanSimulation{}}}, places.scratch);
+  return {formatSession(recorded, places.scratch), simulated, concat(R"({"session": )", simulated, "}")};
 }
 
 }  // namespace sourcescope::fuzz

@@ -42,5 +42,6 @@ Seeds beatSeeds(const Places& places);
 Seeds dictionarySeeds(const Places& places);
 Seeds truthSeeds(const Places& places);
 Seeds lessonSeeds(const Places& places);
+Seeds sessionSeeds(const Places& places);
 
 }  // namespace sourcescope::fuzz

@@ -14,6 +14,8 @@
 #include "core/io/truth_text.h"
 #include "core/io/volume_file.h"
 #include "core/review/annotations.h"
+#include "core/session/session_file.h"
+#include "core/session/session_text.h"
 #include "tests/fuzz/seeds.h"
 
 namespace sourcescope::fuzz {
@@ -80,6 +82,12 @@ void tryLesson(const Path& path) {
   parseLesson(path, namingFile(path, [&] { return readFile(path); }));
 }
 
+// What opens is saved again, by the autosave at the latest.
+void trySession(const Path& path) {
+  const Session session = openSession(path);
+  namingFile(path, [&] { return formatSession(session, path.parent_path()); });
+}
+
 }  // namespace
 
 const std::vector<Target>& targets() {
@@ -117,7 +125,8 @@ const std::vector<Target>& targets() {
       {"beats", {"a.txt"}, [](const Path& path) { artifact::openBeats(path); }, beatSeeds},
       {"dictionary", {"a.json"}, [](const Path& path) { artifact::openDictionaries(path); }, dictionarySeeds},
       {"truth", {"a.txt"}, tryTruth, truthSeeds},
-      {"lesson", {"a.json"}, tryLesson, lessonSeeds}};
+      {"lesson", {"a.json"}, tryLesson, lessonSeeds},
+      {"session", {"a.sourcescope"}, trySession, sessionSeeds}};
   return all;
 }
 
