@@ -84,6 +84,8 @@ bool asksOnlyForText(std::string_view argument) {
 std::unique_ptr<QApplication> startApplication(int& argc, char** argv) {
   if (std::ranges::any_of(std::span(argv, argc), asksOnlyForText)) {
     qputenv("QT_QPA_PLATFORM", "minimal");
+    // Qt's remarks on the missing desktop do not belong beside the help.
+    qputenv("QT_LOGGING_RULES", "default.warning=false");
     return std::make_unique<QApplication>(argc, argv);
   }
   const FatalTrap trap(refuseDisplay);

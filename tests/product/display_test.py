@@ -41,7 +41,10 @@ class DisplayTest(unittest.TestCase):
         self.assertIn("sourcescope-cli", message)
 
     def test_help_and_version_need_no_display(self) -> None:
-        self.assertIn("--screenshot", run(WINDOW, "--help", env=self.env).stdout)
+        del self.env["XDG_RUNTIME_DIR"]
+        shown = run(WINDOW, "--help", env=self.env)
+        self.assertIn("--screenshot", shown.stdout)
+        self.assertEqual(shown.stderr, "")
         self.assertEqual(run(WINDOW, "--version", env=self.env).stdout, run(CLI, "--version").stdout)
 
     def test_no_display(self) -> None:

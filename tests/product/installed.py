@@ -46,12 +46,36 @@ def build_the_example(prefix: Path, folder: Path, position: list[float]) -> None
     assert maps[0] == maps[1]
 
 
+def run_a_cohort(prefix: Path, folder: Path) -> None:
+    run(
+        prefix / "bin/sourcescope-cli",
+        "image",
+        "demo-ave.fif",
+        "--save-session",
+        "demo.sourcescope",
+        cwd=folder,
+    )
+    (folder / "cohort.yaml").write_text("session: demo.sourcescope\nrecordings: .\n")
+    env = os.environ | {"XDG_CACHE_HOME": str(folder / "cache")}
+    run(
+        "snakemake",
+        "-s",
+        prefix / "share/sourcescope/workflow/Snakefile",
+        "--cores",
+        "2",
+        cwd=folder,
+        env=env,
+    )
+    assert ",-40,0,80," in (folder / "peaks.csv").read_text().splitlines()[1]
+
+
 def do_the_main_job(prefix: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         position = image_a_simulation(prefix, folder)
         take_a_screenshot(prefix, folder)
         build_the_example(prefix, folder, position)
+        run_a_cohort(prefix, folder)
 
 
 if __name__ == "__main__":

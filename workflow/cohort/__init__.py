@@ -1,0 +1,1 @@
+"""The steps of the cohort workflow. Relative paths start in the results folder."""

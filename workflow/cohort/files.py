@@ -1,0 +1,53 @@
+"""Writing whole files, and noticing changed ones."""
+
+import json
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+
+def write(path: Path, text: str) -> None:
+    """Whole or not at all. The bytes of a name that is not UTF-8 become escapes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        temporary.write_bytes(text.encode(errors="backslashreplace"))
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def save(path: Path, content: Any) -> None:
+    """As JSON. A file that already says so keeps its time, which Snakemake goes by."""
+    if load(path) != content:
+        write(path, json.dumps(content, indent=1) + "\n")
+
+
+def load(path: Path) -> Any:
+    """None for a file that is absent or damaged."""
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def stamp(path: str, unchanged_since: int | None = None) -> str:
+    """Differs once the file, or a file directly in the folder, has changed.
+
+    One that changed after `unchanged_since`, perhaps while it was read, gets a stamp that never recurs.
+    """
+
+    def of(file: str) -> str:
+        try:
+            status = os.stat(file)
+        except OSError:
+            return "absent"
+        if unchanged_since is not None and status.st_ctime_ns > unchanged_since:
+            return "changing"
+        return f"{status.st_size} {status.st_mtime_ns}"
+
+    try:
+        return "; ".join(f"{name} {of(os.path.join(path, name))}" for name in sorted(os.listdir(path)))
+    except OSError:
+        return of(path)

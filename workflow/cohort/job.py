@@ -1,0 +1,64 @@
+"""Images one recording."""
+
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from . import files
+from .plan import RESULTS
+from .settings import MAPS
+
+
+class Failure(Exception):
+    pass
+
+
+def ask(program: str, *arguments: str) -> str:
+    done = subprocess.run(
+        [program, *arguments, "--json"], capture_output=True, encoding="utf-8", errors="replace"
+    )
+    if done.returncode < 0:
+        raise Failure(f"sourcescope-cli was ended by signal {-done.returncode}, perhaps for lack of memory.")
+    if done.returncode > 0:
+        lines = [line for line in done.stderr.splitlines() if not line.startswith("warning: ")]
+        raise Failure(" ".join(lines).removeprefix("error: ") or f"The exit status was {done.returncode}.")
+    return done.stdout
+
+
+def run_task(task: dict[str, Any], folder: Path, began: int) -> dict[str, str]:
+    """Returns the stamps of all that was read and written."""
+    folder.mkdir(parents=True, exist_ok=True)
+    outputs = {"--peaks-csv": folder / "peaks.csv"} | ({"--out": folder / task["map"]} if task["map"] else {})
+    options = [*task["options"], *(f"{option}={path}" for option, path in outputs.items())]
+    report = ask(task["program"], "run", task["session"], "--recording", task["recording"], *options)
+    files.write(folder / "report.json", report)
+    record = files.load(folder / "peaks.csv.settings.json")
+    if record is None:
+        raise Failure("The record of its settings could not be written. Check that the disk has room.")
+    # The task holds the session's content, so saving it again unchanged redoes nothing.
+    inputs = {task["recording"], *record.get("inputs", ())} - {task["session"]}
+    stamps = {path: files.stamp(path, unchanged_since=began) for path in sorted(inputs)}
+    return stamps | {
+        str(path): files.stamp(str(path)) for path in (*outputs.values(), folder / "report.json")
+    }
+
+
+def image(outcome: Path) -> None:
+    task = files.load(outcome.with_name("task.json"))
+    folder = RESULTS / outcome.parent.name
+    # What an earlier session or file gave must not pass for this one's result.
+    earlier = [
+        path
+        for name in ("peaks.csv", "report.json", *MAPS.values())
+        if name
+        for path in folder.glob(f"{name}*")
+    ]
+    for path in (*outcome.parent.glob("*.outcome"), *earlier):
+        path.unlink(missing_ok=True)
+    # The file system's clock, which on a cluster is not this machine's.
+    outcome.with_name("began").touch()
+    began = outcome.with_name("began").stat().st_mtime_ns
+    try:
+        files.save(outcome, {"task": task, "error": None, "stamps": run_task(task, folder, began)})
+    except Failure as failure:
+        files.save(outcome, {"task": task, "error": str(failure)})
