@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/analysis/image.h"
+#include "core/session/export_record.h"
 #include "library/include/sourcescope/sourcescope.h"
 
 // Between the installed interface and the core, which is free to change.
@@ -11,7 +11,7 @@ struct Image::State {
   std::shared_ptr<const std::vector<Position>> points;
   std::vector<float> map;
   std::vector<Peak> peaks;
-  std::vector<std::string> inputs;
+  ExportRecord record;
 };
 
 /// Rounded to a nanometre, as the command line does.

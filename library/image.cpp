@@ -34,10 +34,12 @@ const std::vector<std::string>& Image::warnings() const {
 void Image::save(const std::filesystem::path& path) const {
   withPublicErrors([&] {
     const sourcescope::Image& image = state_->image;
-    requireNotAnInput(path, state_->inputs);
+    requireNotAnInput(path, state_->record.inputs);
     requireMapName(path);
     saveMap(path, *image.space, image.map,
             {.description = concat(image.method->id, ", ", image.unit), .anatomy = image.anatomy.get()});
+    const Warnings faults = saveExportRecord(path, state_->record);
+    if (!faults.empty()) throw sourcescope::InputError(faults.front());
   });
 }
 

@@ -21,8 +21,7 @@ void annotate(sourcescope::Recording& header, const std::string& file, ChannelOv
   }
   const Annotations annotations = openAnnotations(file, header);
   applyAnnotations(header, annotations);
-  overrides.types.insert(annotations.channels.types.begin(), annotations.channels.types.end());
-  if (overrides.unknownUnit.empty()) overrides.unknownUnit = annotations.channels.unknownUnit;
+  addOverrides(overrides, annotations.channels);
 }
 
 std::vector<Peak> peaksOf(const sourcescope::Image& image) {
@@ -44,12 +43,20 @@ std::vector<Position> pointsOf(const SourceSpace& space) {
   return points;
 }
 
-// Any option's value may name a file. The paths are absolute, in case the working directory changes.
-std::vector<std::string> withValues(std::vector<std::string> files, const Options& options) {
-  for (const auto& option : options) files.push_back(option.second);
+// Absolute, in case the working directory changes.
+void addInput(ExportRecord& record, const std::string& file) {
   std::error_code unusable;
-  for (std::string& file : files) file = std::filesystem::absolute(file, unusable).string();
-  return files;
+  const std::string path = std::filesystem::absolute(file, unusable).string();
+  if (std::filesystem::exists(path, unusable) && std::ranges::count(record.inputs, path) == 0)
+    record.inputs.push_back(path);
+}
+
+// Any option's value may name a file.
+void addOptions(ExportRecord& record, const Options& options) {
+  for (const auto& option : options) {
+    record.options.emplace_back(option);
+    addInput(record, option.second);
+  }
 }
 
 }  // namespace
@@ -59,7 +66,7 @@ struct Recording::State {
   std::vector<Channel> channels;
   std::vector<Condition> conditions;
   std::vector<std::string> notes;
-  std::vector<std::string> inputs;
+  ExportRecord record{.what = "map, by the library"};
   ExcerptCache excerpts;
   Pipeline pipeline;
   Cache<std::shared_ptr<const SourceSpace>, std::vector<Position>> points;
@@ -85,7 +92,8 @@ Recording::Recording(const std::filesystem::path& path, const Options& options)
     if (!placed.source.empty())
       state_->notes.push_back(concat("Layout: ", placed.source, "; ", placed.unit, "; ", placed.axes));
   });
-  state_->inputs = withValues(stream.header.files, options);
+  for (const std::string& file : stream.header.files) addInput(state_->record, file);
+  addOptions(state_->record, options);
   for (const sourcescope::Channel& channel : stream.header.channels) {
     state_->channels.push_back(
         {channel.name, std::string(typeName(channel.type)), unitName(channel), channel.bad});
@@ -132,7 +140,9 @@ Image Recording::image(const Options& options) {
     made->points = state_->points.get(image.space, [&] { return pointsOf(*image.space); });
     made->map.assign(image.map.begin(), image.map.end());
     made->peaks = peaksOf(image);
-    made->inputs = withValues(state_->inputs, options);
+    made->record = state_->record;
+    made->record.inUse = settingRows(image, settings);
+    addOptions(made->record, options);
     return Image(std::move(made));
   });
 }

@@ -147,6 +147,13 @@ class LibraryTest : public QObject {
       QCOMPARE(runCli({"image", average_, "--grid", "10", "--out", scratch_.path("its" + ending)}).status, 0);
       QVERIFY(readFile(scratch_.path("ours" + ending)) == readFile(scratch_.path("its" + ending)));
     }
+    const auto recordOf = [&](const std::string& name) {
+      return QJsonDocument::fromJson(readFile(scratch_.path(name + ".npy.settings.json")).c_str()).object();
+    };
+    for (const char* field : {"saved_by", "inputs", "options", "in_use"}) {
+      QVERIFY(recordOf("ours").contains(field));
+      QCOMPARE(recordOf("ours").value(field), recordOf("its").value(field));
+    }
     VERIFY_CONTAINS(messageOf<api::UsageError>([&] { image.save(scratch_.path("map.doc")); }), ".nii.gz");
     VERIFY_CONTAINS(messageOf<api::InputError>([&] { image.save(scratch_.path("no/map.npy")); }),
                     "no/map.npy");
