@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "app/display.h"
+#include "ui/exports/privacy.h"
 #include "ui/main_window.h"
 
 namespace {
@@ -56,12 +57,14 @@ int main(int argc, char** argv) {
 
   QCommandLineParser parser;
   parser.setApplicationDescription("Interactive MEG and EEG source imaging.");
-  parser.addPositionalArgument("FILE", "A recording. Without one, a simulated demo opens.", "[FILE]");
+  parser.addPositionalArgument("FILE", "A recording or a session. Without one, a simulated demo opens.",
+                               "[FILE | SESSION]");
   parser.addOption(
       {"screenshot", "Wait for the results, save a picture of the window, and quit.", "OUT.png"});
   parser.addOption({"report", "Wait for the results, save a PDF report, and quit.", "OUT.pdf"});
   parser.addOption({"mri", "The subject's MRI, or none for no template either.", "FILE"});
   parser.addOption({"trans", "The transform between head and MRI.", "FILE"});
+  parser.addOption({"patient-details", "omit leaves them out of reports and exports.", "keep|omit"});
   parser.addHelpOption();
   parser.addVersionOption();
   if (!parser.parse(QApplication::arguments()) || parser.positionalArguments().size() > 1) {
@@ -71,17 +74,23 @@ int main(int argc, char** argv) {
     return 2;
   }
   parser.process(*application);
+  if (const QString details = parser.value("patient-details"); parser.isSet("patient-details")) {
+    if (details != "keep" && details != "omit") {
+      std::cerr << "error: --patient-details must be keep or omit.\n";
+      return 2;
+    }
+    sourcescope::ui::keepPatientDetails(details == "keep", false);
+  }
   sourcescope::requireOpenGl(parser.isSet("screenshot") || parser.isSet("report"));
 
   sourcescope::ui::MainWindow window;
-  if (parser.isSet("screenshot") || parser.isSet("report"))
-    saveAndQuit(window, parser.value("screenshot"), parser.value("report"));
-  addAnatomyOnOpening(window.model(), parser.value("mri"), parser.value("trans"));
-  if (parser.positionalArguments().isEmpty()) {
-    window.openDemo();
-  } else {
-    window.openFile(parser.positionalArguments().front());
-  }
+  const bool unattended = parser.isSet("screenshot") || parser.isSet("report");
+  if (unattended) saveAndQuit(window, parser.value("screenshot"), parser.value("report"));
   window.show();
+  if (unattended || !window.sessionMenus().offerRecovery()) {
+    addAnatomyOnOpening(window.model(), parser.value("mri"), parser.value("trans"));
+    parser.positionalArguments().isEmpty() ? window.openDemo()
+                                           : window.openFile(parser.positionalArguments().front());
+  }
   return QApplication::exec();
 }

@@ -10,3 +10,5 @@ vtk_module_autoinit(TARGETS sourcescope_ui MODULES ${VTK_LIBRARIES})
 
 file(GLOB lessons CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/resources/lessons/*.json)
 qt_add_resources(sourcescope_ui lessons BASE ${PROJECT_SOURCE_DIR}/resources FILES ${lessons} PREFIX /)
+file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOURCE_DIR}/docs/pictures/*.png)
+qt_add_resources(sourcescope_ui manual BASE ${PROJECT_SOURCE_DIR} FILES ${manual} PREFIX /)

@@ -6,10 +6,13 @@
 #include <QMessageBox>
 #include <QMimeData>
 #include <QRegularExpression>
+#include <QShortcut>
 #include <QStatusBar>
-#include "core/io/inputs.h"
 #include "core/io/open.h"
+#include "core/session/session_file.h"
+#include "ui/appearance.h"
 #include "ui/clean/clean_workspace.h"
+#include "ui/manual.h"
 #include "ui/panels/anatomy_panel.h"
 #include "ui/panels/controls.h"
 #include "ui/recent_files.h"
@@ -22,8 +25,7 @@
 namespace sourcescope::ui {
 
 MainWindow::MainWindow()
-    : clean_(std::make_unique<CleanModel>()),
-      banner_(new Banner),
+    : banner_(new Banner),
       progress_(new ProgressStrip),
       workspaces_(new QTabWidget),
       imagePages_(new QStackedWidget) {
@@ -31,13 +33,17 @@ MainWindow::MainWindow()
   setAcceptDrops(true);
   resize(1366, 740);
   statusBar()->addPermanentWidget(progress_);
-  progress_->watch(saver_);
+  progress_->watch(exporter_.runner());
+  connect(&exporter_, &Exporter::failed, this, [this](const QString& message) { showFailure(message); });
+  connect(&exporter_, &Exporter::saved, this,
+          [this](const QString& path) { statusBar()->showMessage("Saved " + path, 8000); });
   watch(model_);
-  connect(&model_, &AnalysisModel::opened, this, &MainWindow::showOpened);
+  connect(&model_, &AnalysisModel::opened, this, &MainWindow::showImage);
   connect(&model_, &AnalysisModel::pictureChanged, this, &MainWindow::showTitle);
   buildWorkspaces();
   buildReview();
   buildClean();
+  buildSessions();
   buildMenus();
   setCentralWidget(columnOf({banner_, workspaces_}, 1));
 }
@@ -64,7 +70,8 @@ void MainWindow::showFailure(const QString& message, const QString& remedy,
 void MainWindow::buildWorkspaces() {
   auto* image = new ImageWorkspace(model_);
   connect(image, &ImageWorkspace::saveSimulationRequested, this, [this] {
-    chooseOutput("simulated-ave.fif", "FIF averages (*.fif *.fif.gz)", &MainWindow::saveSimulation);
+    exporter_.choose("simulated-ave.fif", "FIF averages (*.fif *.fif.gz)",
+                     [this](const QString& path) { saveSimulation(path); });
   });
   imagePages_->addWidget(welcomePage());
   imagePages_->addWidget(image);
@@ -80,6 +87,7 @@ void MainWindow::buildWorkspaces() {
   workspaces_->addTab(components, "Components");
   workspaces_->addTab(learn, "Learn");
   Controls(model_).follow(workspaces_, [this, components] {
+    if (!model_.result()) imagePages_->setCurrentIndex(0);
     for (const int tab : {workspaces_->indexOf(compare_), workspaces_->indexOf(components)}) {
       if (workspaces_->isTabEnabled(tab) == (model_.result() != nullptr)) continue;
       workspaces_->setTabEnabled(tab, model_.result() != nullptr);
@@ -97,17 +105,22 @@ void MainWindow::buildWorkspaces() {
 void MainWindow::buildReview() {
   reviewPage_ = new ReviewWorkspace(review_);
   workspaces_->insertTab(0, reviewPage_, "Review");
-  workspaces_->setTabEnabled(0, false);
-  workspaces_->setTabToolTip(0, "Open a recording first.");
+  const auto disable = [this] {
+    if (workspaces_->currentWidget() == reviewPage_) workspaces_->setCurrentWidget(imagePages_);
+    workspaces_->setTabEnabled(0, false);
+    workspaces_->setTabToolTip(0, "Open a recording first.");
+  };
+  disable();
+  connect(&review_, &ReviewModel::closed, this, disable);
   for (JobRunner* runner : review_.runners()) progress_->watch(*runner, [this] { review_.cancel(); });
   connect(&review_, &ReviewModel::failed, this, [this](const QString& message) { showFailure(message); });
   connect(&review_, &ReviewModel::changeRequested, banner_, &QWidget::hide);
   connect(&review_, &ReviewModel::reported, this,
           [this](const QString& message) { statusBar()->showMessage(message, 8000); });
-  connect(&review_, &ReviewModel::imageRequested, this, &MainWindow::imageReviewed);
+  connect(&review_, &ReviewModel::imageRequested, this, &MainWindow::image);
   connect(&review_, &ReviewModel::opened, this, [this] {
     const Reading& reading = *review_.reading();
-    rememberFile(qs(reading.header().name));
+    if (!keeper_.isOpening()) rememberFile(qs(reading.header().name));
     workspaces_->setTabEnabled(0, true);
     workspaces_->setTabToolTip(0, {});
     if (reading.isImagedAtOnce()) return;
@@ -119,9 +132,10 @@ void MainWindow::buildReview() {
 }
 
 // Another part of the same recording is of the same head.
-void MainWindow::imageReviewed(RecordingSource source, AnalysisSettings settings) {
-  const std::string& file = review_.reading()->header().name;
-  if (std::exchange(imagedFile_, file) == file) {
+void MainWindow::image(RecordingSource source, AnalysisSettings settings) {
+  const std::string& file = source.recipe.source.file;
+  if (const auto& imaged = model_.work().source;
+      imaged && !file.empty() && imaged->recipe.source.file == file) {
     const AnalysisSettings& last = model_.work().settings;
     settings.anatomy = last.anatomy;
     settings.head.bem.transFile = last.head.bem.transFile;
@@ -139,38 +153,55 @@ void MainWindow::watch(CleanModel& model) {
 }
 
 void MainWindow::buildClean() {
-  cleanPage_ = makeCleanWorkspace(*clean_, review_);
+  cleanPage_ = makeCleanWorkspace(clean_, review_);
   workspaces_->insertTab(1, cleanPage_, "Clean");
-  watch(*clean_);
-  connect(clean_.get(), &CleanModel::imageRequested, this,
-          [this](const RecordingSource& source, const AnalysisSettings& settings) {
-            if (clean_->work().simulation ||
-                review_.reading()->placed.samples != clean_->work().recording->samples) {
-              imagedFile_.clear();
-              model_.open(source, settings);
-            } else {
-              imageReviewed(source, settings);
-            }
-          });
-  connect(clean_.get(), &CleanModel::pictureChanged, this, &MainWindow::showTitle);
+  watch(clean_);
+  connect(&clean_, &CleanModel::imageRequested, this, &MainWindow::image);
+  connect(&clean_, &CleanModel::pictureChanged, this, &MainWindow::showTitle);
+}
+
+void MainWindow::buildSessions() {
+  for (JobRunner* runner : keeper_.runners()) progress_->watch(*runner);
+  connect(&keeper_, &SessionKeeper::failed, this, [this](const QString& message) { showFailure(message); });
+  connect(&keeper_, &SessionKeeper::reported, this,
+          [this](const QString& message) { statusBar()->showMessage(message, 8000); });
+  connect(&keeper_, &SessionKeeper::changed, this, &MainWindow::showTitle);
+  exporter_.describeWindow = [this] { return keeper_.session(); };
+  // In Review this key saves the annotations.
+  auto* save = new QShortcut(QKeySequence::Save, this, [this] { sessionMenus_.save(false); });
+  connect(workspaces_, &QTabWidget::currentChanged, save,
+          [this, save] { save->setEnabled(workspaces_->currentWidget() != reviewPage_); });
 }
 
 void MainWindow::showTitle() {
   const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
   if (workspaces_->currentWidget() == reviewPage_ && review_.reading() != nullptr)
     shown = &review_.reading()->header();
-  if (workspaces_->currentWidget() == cleanPage_ && clean_->picture() != nullptr)
-    shown = &clean_->picture()->header();
+  if (workspaces_->currentWidget() == cleanPage_ && clean_.picture() != nullptr)
+    shown = &clean_.picture()->header();
+  QStringList parts;
+  if (shown != nullptr) parts << recordingTitle(*shown);
+  if (!keeper_.path().isEmpty())
+    parts << QFileInfo(keeper_.path()).fileName() + (keeper_.isModified() ? " •" : "");
   // "[*]" is a placeholder in window titles.
-  if (shown != nullptr) setWindowTitle(recordingTitle(*shown).replace("[*]", "[*][*]") + " — Sourcescope");
+  setWindowTitle((parts << "Sourcescope").join(" — ").replace("[*]", "[*][*]"));
+}
+
+// A session's file holds the annotations too.
+bool MainWindow::mayDiscard(const std::function<void()>& retry) {
+  return (!keeper_.path().isEmpty() || reviewPage_->mayDiscard(retry)) && sessionMenus_.mayDiscard(retry);
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
-  event->setAccepted(reviewPage_->mayDiscard([this] { close(); }));
+  event->setAccepted(mayDiscard([this] { close(); }));
+}
+
+void MainWindow::closeAll() {
+  if (mayDiscard([this] { closeAll(); })) keeper_.closeAll();
 }
 
 QWidget* MainWindow::welcomePage() {
-  auto* open = new QPushButton("Open a recording…");
+  auto* open = new QPushButton("Open a recording or session…");
   connect(open, &QPushButton::clicked, this, &MainWindow::chooseFile);
   auto* recent = new QPushButton("Open recent");
   recent->setMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
@@ -188,13 +219,42 @@ void MainWindow::buildMenus() {
   file->addAction("&Open…", QKeySequence::Open, this, &MainWindow::chooseFile);
   file->addMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
   file->addAction("Open the &demo", this, &MainWindow::openDemo);
+  file->addAction("&Close", QKeySequence("Ctrl+W"), this, &MainWindow::closeAll);
+  file->addSeparator();
+  sessionMenus_.addSaveActions(*file);
   file->addSeparator();
   file->addMenu(exporter_.makeMenu());
-  file->addAction("Save a &picture of the window…", this,
-                  [this] { chooseOutput("sourcescope.png", "Pictures (*.png)", &MainWindow::savePicture); });
+  file->addAction("Save a &picture of the window…", this, [this] {
+    exporter_.choose("sourcescope.png", "Pictures (*.png)",
+                     [this](const QString& path) { savePicture(path); });
+  });
   file->addSeparator();
   file->addAction("&Quit", QKeySequence("Ctrl+Q"), this, &QWidget::close);
-  menuBar()->addMenu("&Help")->addAction("&About", this, [this] {
+  sessionMenus_.addEditActions(*menuBar()->addMenu("&Edit"));
+  QMenu* view = menuBar()->addMenu("&View");
+  for (int tab = 0; tab < workspaces_->count(); ++tab) {
+    QAction* action = view->addAction(workspaces_->tabText(tab),
+                                      QKeySequence(QString("Ctrl+%1").arg(tab + 1)), this, [this, tab] {
+                                        if (!workspaces_->isTabEnabled(tab))
+                                          return statusBar()->showMessage(workspaces_->tabToolTip(tab), 5000);
+                                        workspaces_->setCurrentIndex(tab);
+                                        if (workspaces_->currentWidget() == reviewPage_)
+                                          reviewPage_->setFocus();
+                                      });
+    action->setCheckable(true);
+    connect(view, &QMenu::aboutToShow, action,
+            [this, action, tab] { action->setChecked(workspaces_->currentIndex() == tab); });
+  }
+  view->addSeparator();
+  view->addMenu(appearanceMenu(this));
+  view->addAction("&Full screen", QKeySequence("F11"), this,
+                  [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
+  QMenu* help = menuBar()->addMenu("&Help");
+  help->addAction("&Manual", QKeySequence::HelpContents, this, [this] {
+    constexpr std::array kPages{"review.md", "cleaning.md", "window.md", "window.md", "ica.md", "lessons.md"};
+    showManual(*this, kPages.at(workspaces_->currentIndex()));
+  });
+  help->addAction("&About", this, [this] {
     QMessageBox::about(this, "Sourcescope",
                        "Sourcescope " SOURCESCOPE_VERSION
                        "\nInteractive MEG and EEG source imaging.\n\nFor research and teaching: it is not a "
@@ -205,8 +265,9 @@ void MainWindow::buildMenus() {
 void MainWindow::chooseFile() {
   QString patterns;
   for (const FileFormat& format : readableFormats()) patterns += " *" + qs(join(format.extensions, " *"));
-  const QString path = QFileDialog::getOpenFileName(this, "Open a recording", {},
-                                                    "Recordings (" + patterns.trimmed() + ");;All files (*)");
+  const QString path = QFileDialog::getOpenFileName(
+      this, "Open a recording or session", {},
+      "Recordings and sessions (*" + qs(kSessionEnding) + patterns + ");;All files (*)");
   if (!path.isEmpty()) openFile(path);
 }
 
@@ -219,18 +280,18 @@ void MainWindow::openFile(const QString& path) {
     showFailure(path + ": This is an MRI. Image a recording first, then add its MRI.");
   } else if (review_.reading() != nullptr && isNamedAsLayout(path.toStdString())) {
     reviewPage_->chooseLayout(path);
-  } else if (reviewPage_->mayDiscard([this, path] { openFile(path); })) {
-    review_.open(path.toStdString());
+  } else if (mayDiscard([this, path] { openFile(path); })) {
+    keeper_.cancelOpening();
+    isNamedAsSession(path.toStdString()) ? keeper_.open(path) : review_.open(path.toStdString());
   }
 }
 
 void MainWindow::openDemo() {
-  imagedFile_.clear();
+  keeper_.cancelOpening();
   model_.openDemo();
 }
 
-void MainWindow::showOpened(const QString& path) {
-  if (!path.isEmpty()) rememberFile(path);
+void MainWindow::showImage() {
   imagePages_->setCurrentIndex(1);
   if (workspaces_->currentWidget() != compare_) workspaces_->setCurrentWidget(imagePages_);
 }
@@ -243,28 +304,6 @@ void MainWindow::dragEnterEvent(QDragEnterEvent* event) {
 void MainWindow::dropEvent(QDropEvent* event) {
   event->acceptProposedAction();
   openFile(event->mimeData()->urls().value(0).toLocalFile());
-}
-
-void MainWindow::chooseOutput(const QString& suggestion, const QString& filter,
-                              void (MainWindow::*write)(const QString&)) {
-  const QString path = QFileDialog::getSaveFileName(this, {}, suggestion, filter);
-  if (!path.isEmpty()) (this->*write)(path);
-}
-
-void MainWindow::save(const QString& path, const std::function<void(const Job&)>& write) {
-  const auto inputs = model_.result() ? model_.result()->inputFiles() : std::vector<std::string>();
-  const auto task = [this, path, write, inputs](const Job& job) {
-    requireNotAnInput(path.toStdString(), inputs);
-    write(job);
-    return [this, path] { statusBar()->showMessage("Saved " + path, 8000); };
-  };
-  saver_.submit(task, [this](const std::exception_ptr& error) { showFailure(describeFailure(error)); });
-}
-
-void MainWindow::saveSimulation(const QString& path) {
-  save(path, [path, result = model_.result()](const Job&) {
-    saveRecording(path.toStdString(), *result->image().recording);
-  });
 }
 
 void MainWindow::savePicture(const QString& path) {

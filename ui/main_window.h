@@ -4,13 +4,11 @@
 #include <QStackedWidget>
 #include <QTabWidget>
 #include "ui/exports/exporter.h"
-#include "ui/models/analysis_model.h"
-#include "ui/review/review_model.h"
+#include "ui/session/session_menus.h"
 #include "ui/status.h"
 
 namespace sourcescope::ui {
 
-class CleanModel;
 class ReviewWorkspace;
 
 /// The shell: menus, the workspaces, and opening and saving.
@@ -24,15 +22,21 @@ class MainWindow : public QMainWindow {
   AnalysisModel& model() { return model_; }
   ReviewModel& review() { return review_; }
   Exporter& exporter() { return exporter_; }
-  CleanModel& cleaning() { return *clean_; }
-  /// Averages are imaged at once; everything else opens in Review.
+  CleanModel& cleaning() { return clean_; }
+  SessionKeeper& sessions() { return keeper_; }
+  SessionMenus& sessionMenus() { return sessionMenus_; }
+  /// Asks about unsaved work first. Averages are imaged at once, and other recordings open in Review.
   void openFile(const QString& path);
   void openDemo();
+  /// Asks about unsaved work, and leaves the window empty.
+  void closeAll();
   /// The first pane's map or kernel, as NIfTI or .npy.
   void exportMap(const QString& path) { exporter_.saveMap(path); }
-  void saveSimulation(const QString& path);
+  void saveSimulation(const QString& path) { exporter_.saveSimulation(path); }
   void savePicture(const QString& path);
-  [[nodiscard]] bool busy() const { return progress_->busy(); }
+  [[nodiscard]] bool busy() const {
+    return progress_->busy() || keeper_.isOpening() || keeper_.history().isRestarting();
+  }
 
  signals:
   void failed(const QString& message);
@@ -53,19 +57,19 @@ class MainWindow : public QMainWindow {
   void watch(AnalysisModel& model);
   void showFailure(const QString& message, const QString& remedy = {},
                    const std::function<void()>& applyRemedy = {});
-  void showOpened(const QString& path);
-  void imageReviewed(RecordingSource source, AnalysisSettings settings);
+  void buildSessions();
+  void showImage();
+  void image(RecordingSource source, AnalysisSettings settings);
   void chooseFile();
-  void chooseOutput(const QString& suggestion, const QString& filter,
-                    void (MainWindow::*write)(const QString&));
-  /// Runs `write` on a worker, unless `path` is one of the inputs.
-  void save(const QString& path, const std::function<void(const Job&)>& write);
+  /// True when the work may be dropped now; after saving it calls `retry`.
+  bool mayDiscard(const std::function<void()>& retry);
 
   AnalysisModel model_;
   ReviewModel review_;
-  std::unique_ptr<CleanModel> clean_;
-  JobRunner saver_;
-  Exporter exporter_{model_, *this, [this](const QString& path, const auto& write) { save(path, write); }};
+  CleanModel clean_;
+  Exporter exporter_{model_, *this};
+  SessionKeeper keeper_{{model_, review_, clean_}, *this};
+  SessionMenus sessionMenus_{keeper_, {model_, review_, clean_}, *this};
   Banner* banner_;
   ProgressStrip* progress_;
   QTabWidget* workspaces_;
@@ -73,7 +77,7 @@ class MainWindow : public QMainWindow {
   ReviewWorkspace* reviewPage_ = nullptr;
   QWidget* cleanPage_ = nullptr;
   QWidget* compare_ = nullptr;
-  std::string imagedFile_;  // the reviewed file that the image is of
+
   size_t comparedPanes_ = 2;
 };
 

@@ -156,7 +156,7 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
   recordImage(report, made, arguments);
   if (coursePosition) {
     const Json& course = report.json["course"] = courseAsJson(image, *coursePosition);
-    std::vector<std::vector<std::string>> rows{{"Time (s)", concat("Amplitude (", image.unit, ")")}};
+    std::vector<std::vector<std::string>> rows{{"Time (s)", concat("Amplitude (", courseUnit(image), ")")}};
     for (size_t i = 0; i < course["times"].size(); ++i) {
       rows.push_back({formatNumber(course["times"][i], 7), formatNumber(course["amplitudes"][i])});
     }

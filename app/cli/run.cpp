@@ -114,6 +114,8 @@ Report runSessionImage(Session session, const Arguments& arguments) {
   }
   requireSessionFiles({imaging}, arguments);
   makeSessionImage(made);
+  if (imaging.cursor && !arguments.has("at"))
+    imaging.cursor = made.image.space->points.col(made.image.space->nearest(*imaging.cursor));
   Report report = pane.show == Show::Map
                       ? deliverImage(made, arguments)
                       : deliverResolution(made, {pane.show, imaging.cursor, imaging.direction}, arguments);

@@ -163,6 +163,10 @@ std::vector<std::pair<std::string, Point>> namedPeaks(const Image& image) {
   return named;
 }
 
+std::string courseUnit(const Image& image) {
+  return image.method->usesControl && image.unit == image.method->unit ? "control RMS" : image.unit;
+}
+
 TextRows courseRows(const Image& image, const std::vector<std::pair<std::string, Point>>& positions) {
   TextRows rows{{"time_s"}};
   for (const auto& [name, position] : positions) {
@@ -171,7 +175,7 @@ TextRows courseRows(const Image& image, const std::vector<std::pair<std::string,
     if (course.range.count == 0)
       throw InputError(concat(image.method->title, " has no time course. Choose another method."));
     const std::string where =
-        concat(" at ", formatPosition(image.space->points.col(point)), " [", image.unit, "]");
+        concat(" at ", formatPosition(image.space->points.col(point)), " [", courseUnit(image), "]");
     rows[0].insert(rows[0].end(), {concat(name, " amplitude", where), concat(name, " signed", where)});
     const Point direction = course.direction(image.window->range);
     for (Index i = 0; i < course.range.count; ++i) {

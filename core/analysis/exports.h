@@ -13,6 +13,8 @@ std::string asCsv(const TextRows& rows);
 
 /// A row for each fitted dipole, else for each peak: head, MRI and MNI millimetres as far as they are known.
 TextRows peakRows(const Image& image);
+/// The map's, unless that is a ratio of powers.
+std::string courseUnit(const Image& image);
 /// A row for each sample: the amplitude at each position, and its signed part along the direction that is
 /// strongest in the imaged window. An InputError when the method has no time course.
 TextRows courseRows(const Image& image, const std::vector<std::pair<std::string, Point>>& positions);

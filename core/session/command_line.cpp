@@ -33,8 +33,7 @@ std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuou
     return std::nullopt;
   AnalysisSettings settings = imaging.settings;
   if (settings.preparation.baseline && !settings.preparation.subtractBaseline) return std::nullopt;
-  // The window keeps settings that do not apply just now; the command line
-  // refuses them.
+  // The window keeps settings that do not apply just now; the command line refuses them.
   if (!settings.space.pointsFile.empty()) settings.space = {.pointsFile = settings.space.pointsFile};
   if (!settings.anatomy.hasOwnMri()) settings.anatomy = {.mri = settings.anatomy.mri};
   Pane pane = imaging.panes.front();

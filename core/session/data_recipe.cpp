@@ -17,8 +17,7 @@ bool trialsAreAverages(const Recording& header) {
   });
 }
 
-// In Nihon Kohden's EDF each note's time, such as "+1.140000", is formally an
-// annotation too.
+// In Nihon Kohden's EDF each note's time, such as "+1.140000", is formally an annotation too.
 void dropTimeStamps(std::vector<Event>& events) {
   const std::vector<Event> all = events;
   std::erase_if(events, [&](const Event& event) {

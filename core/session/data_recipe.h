@@ -13,8 +13,7 @@ namespace sourcescope {
 struct Source {
   std::string file;
   LayoutSettings layout;
-  /// Replace the file's events and bad channels. The channels' types are the
-  /// layout's.
+  /// Replace the file's events and bad channels. The channels' types are the layout's.
   std::optional<Annotations> annotations;
 
   bool operator==(const Source&) const = default;
@@ -35,15 +34,13 @@ struct ExcerptTimes {
 
 /// Which part of a recording is imaged.
 enum class Take {
-  Excerpt,  ///< As the command `image` does: averages whole, and continuous data
-            ///< about `DataRecipe::about`.
+  Excerpt,  ///< As the command `image` does: averages whole, and continuous data about `DataRecipe::about`.
   Marked,   ///< The span with its background, by `loadMarked`.
   Span,     ///< The span alone.
   Average,  ///< Of epochs.
 };
 
-/// How the imaged data are made, step by step. Without a file or a scan they
-/// are the demo's.
+/// How the imaged data are made, step by step. Without a file or a scan they are the demo's.
 struct DataRecipe {
   Source source;
   std::optional<ScanSimulation> scan;  ///< In place of the file.
@@ -68,15 +65,13 @@ struct TakenData {
   [[nodiscard]] AnalysisSettings placed(AnalysisSettings settings) const;
 };
 
-/// Drops what only looks like events or epochs: Nihon Kohden's time stamps, and
-/// trials that are averages.
+/// Drops what only looks like events or epochs: Nihon Kohden's time stamps, and trials that are averages.
 Stream withoutPseudoEvents(Stream stream);
 
 /// Where both say something, `overrides` stand.
 void addOverrides(ChannelOverrides& overrides, const ChannelOverrides& more);
 
-/// With its sensors placed and its annotations applied; `withTriggers` reads it
-/// all for their events.
+/// With its sensors placed and its annotations applied; `withTriggers` reads it all for their events.
 Stream openSource(const Source& source, bool withTriggers, const Job& job = {});
 
 /// The samples nearest to the span's ends, and those between.

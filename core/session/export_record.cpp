@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 #include "core/io/inputs.h"
+#include "core/io/open.h"
 #include "core/io/table.h"
 #include "core/session/session_file.h"
 #include "core/session/session_text.h"
@@ -46,6 +47,14 @@ Warnings saveExportRecord(const Path& output, const ExportRecord& record) {
     return {concat(output.string(), " is saved, but not the record of its settings. ", error.what())};
   }
   return {};
+}
+
+Warnings exportStream(const Path& output, Stream stream, const ExportRecord& record, const Job& job) {
+  std::ranges::copy(record.inputs, std::back_inserter(stream.header.files));
+  if (!record.patientDetails) stream.header.startClock.reset();
+  Warnings warnings = saveStream(output, stream, job);
+  std::ranges::copy(saveExportRecord(output, record), std::back_inserter(warnings));
+  return warnings;
 }
 
 std::string withoutFileNames(std::string text, const std::vector<std::string>& files) {

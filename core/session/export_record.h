@@ -18,12 +18,13 @@ struct ExportRecord {
 
 Path recordPath(const Path& output);
 
-/// The export itself is complete by then, so a failure is returned as a
-/// warning.
+/// The export itself is complete by then, so a failure is returned as a warning.
 Warnings saveExportRecord(const Path& output, const ExportRecord& record);
 
-/// With "[file]" for each of `files`, by its path or its name alone. Files are
-/// often named after the patient.
+/// `saveStream` and the record. Without patient details the recording loses its date.
+Warnings exportStream(const Path& output, Stream stream, const ExportRecord& record, const Job& job = {});
+
+/// With "[file]" for each of `files`, by its path or its name alone. Files are often named after the patient.
 std::string withoutFileNames(std::string text, const std::vector<std::string>& files);
 
 }  // namespace sourcescope

@@ -8,8 +8,8 @@ namespace sourcescope {
 
 namespace {
 
-// The shortest number that, times `unit`, is `value` again. For one double in a
-// hundred none is, and the nearest serves.
+// The shortest number that, times `unit`, is `value` again. For one double in a hundred none is, and the
+// nearest serves.
 std::string inUnit(double value, double unit) {
   constexpr int kAllDigits = 17;
   const double plain = value / unit;

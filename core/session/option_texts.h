@@ -4,8 +4,8 @@
 
 namespace sourcescope {
 
-// Settings as the options that make them: the inverse of the tables of options.
-// Defaults are left out, and numbers read back to the last digit.
+// Settings as the options that make them: the inverse of the tables of options. Defaults are left out, and
+// numbers read back to the last digit.
 
 OptionTexts optionsOf(const AnalysisSettings& settings);
 OptionTexts optionsOf(const Pane& pane);

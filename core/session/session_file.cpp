@@ -25,8 +25,7 @@ std::optional<FileMark> glanceAt(const std::string& path) {
                   static_cast<std::int64_t>(status.st_mtim.tv_sec * kNanoseconds + status.st_mtim.tv_nsec)};
 }
 
-// A recording may take seconds to read, and is marked at every autosave, so the
-// answers are kept.
+// A recording may take seconds to read, and is marked at every autosave, so the answers are kept.
 std::uint32_t checksumOf(const FileMark& file, const Job& job) {
   static std::mutex mutex;
   static std::map<std::tuple<std::string, std::int64_t, std::int64_t>, std::uint32_t> known;

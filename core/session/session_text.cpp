@@ -47,8 +47,7 @@ OptionTexts textsOf(const SessionJson& object) {
   return options;
 }
 
-// A misspelt key would otherwise be passed over, and the numbers be those of a
-// default.
+// A misspelt key would otherwise be passed over, and the numbers be those of a default.
 class Fields {
  public:
   Fields(const SessionJson& json, std::initializer_list<std::string_view> known) : json_(json) {
@@ -259,8 +258,7 @@ Session sessionFrom(const SessionJson& json) {
   return session;
 }
 
-// Only the folders are resolved: a file that is a link, as in a DataLad
-// dataset, keeps its name.
+// Only the folders are resolved: a file that is a link, as in a DataLad dataset, keeps its name.
 Path resolvedFolder(const Path& folder) {
   std::error_code unreadable;
   const Path absolute = std::filesystem::absolute(folder.empty() ? "." : folder, unreadable);

@@ -4,17 +4,14 @@
 
 namespace sourcescope {
 
-// A session as JSON. Its paths are relative to the `folder` of its file, and
-// absolute in memory.
+// A session as JSON. Its paths are relative to the `folder` of its file, and absolute in memory.
 
 inline constexpr int kSessionVersion = 1;
 
-/// An InputError for what would not read back, such as a name that is not
-/// UTF-8.
+/// An InputError for what would not read back, such as a name that is not UTF-8.
 std::string formatSession(Session session, const Path& folder);
 
-/// Also the session within an export's record. An InputError gives the fault,
-/// without the file's name.
+/// Also the session within an export's record. An InputError gives the fault, without the file's name.
 Session parseSession(std::string_view json, const Path& folder);
 
 }  // namespace sourcescope

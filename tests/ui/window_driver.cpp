@@ -1,21 +1,66 @@
 #include "tests/ui/window_driver.h"
 
 #include <QAbstractButton>
+#include <QFileDialog>
+#include <QLineEdit>
+#include <QMenuBar>
+#include <QMessageBox>
 #include <QTabBar>
 
 namespace sourcescope::test {
 
+void WindowDriver::answerQuestion() {
+  if (auto* files = qobject_cast<QFileDialog*>(QApplication::activeModalWidget());
+      files != nullptr && !answers.isEmpty()) {
+    asked << files->windowTitle();
+    files->findChild<QLineEdit*>("fileNameEdit")->setText(answers.takeFirst());
+    static_cast<QDialog*>(files)->accept();
+  }
+  const auto* box = qobject_cast<QMessageBox*>(QApplication::activeModalWidget());
+  if (box == nullptr || (answers.isEmpty() && box->windowTitle() != "Unsaved work")) return;
+  asked << box->text();
+  if (answers.isEmpty() || answers.front() == "Discard") {
+    answers = answers.mid(1);
+    return box->button(QMessageBox::Discard)->click();
+  }
+  const QString answer = answers.takeFirst();
+  for (QAbstractButton* button : box->buttons()) {
+    if (button->text().remove('&').startsWith(answer)) return button->click();
+  }
+  qFatal("The question \"%s\" has no answer %s.", qPrintable(box->text()), qPrintable(answer));
+}
+
+QAction* WindowDriver::action(const QString& text) {
+  for (const QAction* menu : window.menuBar()->actions()) {
+    for (QAction* entry : menu->menu()->actions()) {
+      for (QAction* one : entry->menu() != nullptr ? entry->menu()->actions() : QList{entry}) {
+        if (one->text().remove('&').startsWith(text)) return one;
+      }
+    }
+  }
+  qFatal("No menu has an entry %s.", qPrintable(text));
+}
+
+void WindowDriver::trigger(const QString& text) {
+  if (!action(text)->isEnabled()) qFatal("The entry %s is disabled.", qPrintable(text));
+  action(text)->trigger();
+  settle();
+}
+
 WindowDriver::WindowDriver() {
+  QObject::connect(&answering_, &QTimer::timeout, [this] { answerQuestion(); });
+  answering_.start(20);
   window.show();
   if (!QTest::qWaitForWindowExposed(&window)) qFatal("The window did not appear.");
 }
 
 void WindowDriver::settle() {
   constexpr int kGiveUp = 240000;
-  if (!QTest::qWaitFor([&] { return !window.busy(); }, kGiveUp)) qFatal("The window stayed busy.");
-  QCoreApplication::processEvents();
+  do {
+    if (!QTest::qWaitFor([&] { return !window.busy(); }, kGiveUp)) qFatal("The window stayed busy.");
+    QCoreApplication::processEvents();
+  } while (window.busy());
 }
-
 void WindowDriver::openDemo() {
   window.openDemo();
   settle();

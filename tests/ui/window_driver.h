@@ -34,6 +34,10 @@ class WindowDriver {
   QString text(const QString& label, QWidget* within = nullptr) {
     return find<QLabel>(label, within)->text();
   }
+  /// The menu bar's entry that starts with `text`, without "&".
+  QAction* action(const QString& text);
+  /// Triggers that entry, and settles.
+  void trigger(const QString& text);
   /// What the banner says; empty while it is hidden.
   [[nodiscard]] QString failure() const;
   const ui::Result& result() { return *window.model().result(); }
@@ -41,6 +45,16 @@ class WindowDriver {
   void keepPicture(const QString& name);
 
   ui::MainWindow window;
+  /// For the coming questions, in order: a button's text without "&", or a file's path. Without one, unsaved
+  /// sessions are discarded.
+  QStringList answers;
+  /// The text or title of each question that was answered.
+  QStringList asked;
+
+ private:
+  void answerQuestion();
+
+  QTimer answering_;
 };
 
 QImage pictureOf(QWidget* widget);

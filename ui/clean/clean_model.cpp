@@ -1,8 +1,8 @@
 #include "ui/clean/clean_model.h"
 
-#include "core/io/open.h"
-#include "core/io/output.h"
-#include "core/preprocess/epochs.h"
+#include "core/io/inputs.h"
+#include "core/session/option_texts.h"
+#include "ui/exports/privacy.h"
 #include "ui/format.h"
 
 namespace sourcescope::ui {
@@ -55,12 +55,29 @@ void CleanModel::change(const std::function<void(CleanWork&)>& edit) {
   emit chartsChanged();
 }
 
-void CleanModel::setRecording(std::shared_ptr<const Stream> recording) {
+void CleanModel::setRecording(Stream recording, const Source& source) {
+  const bool sameSamples = work_.recording && work_.recording->samples == recording.samples;
+  // Triggers are in no source, and may have been found since.
+  if (sameSamples && work_.source == source &&
+      work_.recording->header.events.size() == recording.header.events.size())
+    return;
   change([&](CleanWork& work) {
-    if (!work.recording || work.simulation || work.recording->samples != recording->samples)
+    if (!sameSamples) {
       forgetParticulars(work);
-    work.recording = std::move(recording);
-    work.simulation.reset();
+      work.simulation.reset();
+    }
+    work.recording = std::make_shared<const Stream>(std::move(recording));
+    work.source = source;
+  });
+}
+
+void CleanModel::dropRecording() {
+  if (!work_.recording) return;
+  if (!work_.simulation) worker_.cancel();
+  change([](CleanWork& work) {
+    if (!work.simulation) forgetParticulars(work);
+    work.recording.reset();
+    work.source = {};
   });
 }
 
@@ -124,30 +141,36 @@ void CleanModel::openBeats(const std::string& path) {
   });
 }
 
-void CleanModel::save(const std::string& path, std::function<Warnings(const Job&)> write) {
-  std::vector<std::string> inputs = picture_->header().files;
-  inputs.insert(inputs.end(), {work_.settings.dictionaryFile, beatsFile_});
-  if (picture_->truth) std::ranges::copy(picture_->truth->header.files, std::back_inserter(inputs));
-  runTask([this, path, inputs, write = std::move(write)](const Job& job) {
-    requireNotAnInput(path, inputs);
-    return [this, path, lost = write(job)] {
+void CleanModel::save(const std::string& path, const std::string& what,
+                      std::function<Warnings(const ExportRecord&, const Job&)> write) {
+  const CleanWork& work = picture_->work;
+  Session session{.cleaning = work.setup()};
+  if (!work.simulation) session.review = {work.source};
+  ExportRecord record{what, optionsOf(work.settings), {}, session, pathsOf(session), keepsPatientDetails()};
+  std::ranges::copy(picture_->header().files, std::back_inserter(record.inputs));
+  if (!beatsFile_.empty()) record.inputs.push_back(beatsFile_);
+  if (picture_->truth) std::ranges::copy(picture_->truth->header.files, std::back_inserter(record.inputs));
+  runTask([this, path, record, write = std::move(write)](const Job& job) {
+    requireNotAnInput(path, record.inputs);
+    return [this, path, lost = write(record, job)] {
       emit reported(qs(concat("Saved ", path, lost.empty() ? "" : ". ", join(lost, " "))));
     };
   });
 }
 
 void CleanModel::saveBeats(const std::string& path) {
-  save(path, [path, beats = picture_->cleaning->beats](const Job&) {
+  save(path, "heartbeats", [path, beats = picture_->cleaning->beats](const ExportRecord& record, const Job&) {
     writeFile(path, artifact::formatBeats(beats->times));
-    return Warnings{};
+    return saveExportRecord(path, record);
   });
 }
 
 void CleanModel::saveDictionaries(const std::string& path) {
-  save(path, [path, dictionaries = picture_->cleaning->pulse.dictionaries](const Job&) {
-    writeFile(path, artifact::formatDictionaries(*dictionaries));
-    return Warnings{};
-  });
+  save(path, "dictionaries",
+       [path, dictionaries = picture_->cleaning->pulse.dictionaries](const ExportRecord& record, const Job&) {
+         writeFile(path, artifact::formatDictionaries(*dictionaries));
+         return saveExportRecord(path, record);
+       });
 }
 
 void CleanModel::apply() {
@@ -163,35 +186,35 @@ void CleanModel::apply() {
 }
 
 void CleanModel::exportResult(const std::string& path) {
-  save(path,
-       [path, cleaning = applied_](const Job& job) { return saveStream(path, cleaning->result(), job); });
+  save(path, "cleaned recording", [path, cleaning = applied_](const ExportRecord& record, const Job& job) {
+    return exportStream(path, cleaning->result(), record, job);
+  });
 }
 
-void CleanModel::requestImage(
-    std::function<std::pair<Recording, AnalysisSettings>(const Stream&, const Job&)> make) {
-  runTask([this, make = std::move(make), cleaning = applied_](const Job& job) {
-    const auto made =
-        std::make_shared<const std::pair<Recording, AnalysisSettings>>(make(cleaning->after, job));
-    return [this, made] {
-      emit imageRequested({.load = [made](const Job&) { return made->first; }}, made->second);
+void CleanModel::requestImage(DataRecipe recipe) {
+  recipe.scan = work_.simulation;
+  if (!recipe.scan) recipe.source = work_.source;
+  recipe.cleaning = work_.settings;
+  runTask([this, recipe, cleaning = applied_](const Job& job) {
+    const auto recording = std::make_shared<const Recording>(
+        recipe.take == Take::Average ? averageEpochs(cleaning->after, recipe.epochs, job).recording
+                                     : loadSpan(cleaning->after, recipe.span, job));
+    AnalysisSettings settings;
+    if (const Condition& page = recording->conditions.front(); recipe.take == Take::Span)
+      settings.preparation.baseline =
+          TimeAxis{page.firstTime, recording->samplingRate}.interval({0, page.data.cols()});
+    return [this, recipe, recording, settings] {
+      emit imageRequested({.recipe = recipe, .loaded = takenBy(recipe, recording)}, settings);
     };
   });
 }
 
 void CleanModel::imageAverage() {
-  requestImage([event = picture_->event](const Stream& stream, const Job& job) {
-    return std::pair(averageEpochs(stream, {.labels = {event}}, job).recording, AnalysisSettings{});
-  });
+  requestImage({.take = Take::Average, .epochs = {.labels = {picture_->event}}});
 }
 
 void CleanModel::imagePage() {
-  const SampleRange page = picture_->front.range;
-  requestImage([span = TimeAxis{0, picture_->rate}.interval(page)](const Stream& stream, const Job& job) {
-    const TimeAxis axis{0, stream.header.samplingRate, stream.samples->samples()};
-    const SampleRange range{axis.nearest(span.from), axis.nearest(span.to) - axis.nearest(span.from) + 1};
-    return std::pair(loadStretch(stream, range, job),
-                     AnalysisSettings{.preparation = {.baseline = axis.interval(range)}});
-  });
+  requestImage({.take = Take::Span, .span = TimeAxis{0, picture_->rate}.interval(picture_->front.range)});
 }
 
 }  // namespace sourcescope::ui

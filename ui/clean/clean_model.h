@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/session/export_record.h"
 #include "ui/clean/clean_work.h"
 #include "ui/jobs/job_runner.h"
 #include "ui/models/work.h"
@@ -22,14 +23,17 @@ class CleanModel : public QObject {
     return picture_ && appliedFrom_ == picture_->cleaning && picture_->work.settings == work_.settings &&
            picture_->work.sameData(work_);
   }
+  [[nodiscard]] bool isSettling() const { return previewer_.busy(); }
   /// All of them; `cancel` stops them.
   std::vector<JobRunner*> runners() { return {&worker_, &previewer_, &measurer_}; }
   /// Applying, exporting or imaging; one at a time.
   [[nodiscard]] const JobRunner& worker() const { return worker_; }
 
   void change(const std::function<void(CleanWork&)>& edit);
-  /// Beats, channel names and the truth are forgotten unless it has the samples of the last one.
-  void setRecording(std::shared_ptr<const Stream> recording);
+  /// Beats, channel names and the truth are forgotten, and a simulation ends, unless it has the samples of
+  /// the last one.
+  void setRecording(Stream recording, const Source& source);
+  void dropRecording();
   void cancel();
 
   /// Takes away the beat at `from`, and puts one at `to`; either may be left out.
@@ -59,8 +63,10 @@ class CleanModel : public QObject {
   void undo();
   void runTask(JobRunner::Task task);
   /// Runs `write` on the worker, unless `path` is one of the inputs.
-  void save(const std::string& path, std::function<Warnings(const Job&)> write);
-  void requestImage(std::function<std::pair<Recording, AnalysisSettings>(const Stream&, const Job&)> make);
+  void save(const std::string& path, const std::string& what,
+            std::function<Warnings(const ExportRecord&, const Job&)> write);
+  /// `recipe` tells what to take from the cleaned recording.
+  void requestImage(DataRecipe recipe);
 
   CleanWork work_;
   std::shared_ptr<const CleanPicture> picture_;

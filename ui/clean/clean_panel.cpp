@@ -138,7 +138,8 @@ void addCleanData(QFormLayout& form, CleanModel& model) {
   QComboBox* data =
       makeCleanChoice(model, "cleanData", choices, chosen, [](CleanWork& work, const std::string& id) {
         work = {.recording = work.recording,
-                .settings = {.method = work.settings.method, .values = work.settings.values}};
+                .settings = {.method = work.settings.method, .values = work.settings.values},
+                .source = work.source};
         if (id != "file")
           work.simulation = {.kind = id == "paper" ? ScanKind::Paper : ScanKind::Scanner,
                              .gradient = id == "gradients" ? 100.0 : 0};

@@ -2,7 +2,7 @@
 
 #include "core/artifact/measures.h"
 #include "core/review/page.h"
-#include "core/simulate/scanner.h"
+#include "core/session/session.h"
 
 // What Clean's workers are given and what they return. None of it changes once it is shared.
 namespace sourcescope::ui {
@@ -22,11 +22,13 @@ struct CleanWork {
       false;            ///< Compare with the recording itself, and not with what gradient removal left.
   std::string channel;  ///< Of the averages; one near the motor cortex by default.
   std::string event;    ///< The commonest by default.
+  Source source;        ///< What opens `recording`.
 
   [[nodiscard]] bool hasData() const { return recording || simulation; }
   [[nodiscard]] bool sameData(const CleanWork& other) const {
     return simulation == other.simulation && (simulation || recording == other.recording);
   }
+  [[nodiscard]] CleaningSetup setup() const { return {simulation, settings, truthFile}; }
   bool operator==(const CleanWork&) const = default;
 };
 

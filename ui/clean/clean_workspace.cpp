@@ -147,12 +147,6 @@ QWidget* cleanFindings(CleanModel& model) {
   return scrolling(column);
 }
 
-bool sameMarks(const Recording& one, const Recording& other) {
-  const auto fields = [](const Event& event) { return std::tie(event.onset, event.duration, event.label); };
-  return std::ranges::equal(one.channels, other.channels, {}, &Channel::bad, &Channel::bad) &&
-         std::ranges::equal(one.events, other.events, {}, fields, fields);
-}
-
 class CleanWorkspace : public QSplitter {
  public:
   CleanWorkspace(CleanModel& model, ReviewModel& review) : model_(model), review_(review) {
@@ -161,27 +155,28 @@ class CleanWorkspace : public QSplitter {
     addWidget(makeCleanViews(model));
     setStretchFactor(1, 1);
     setSizes({280, 1080});
-    connect(&review, &ReviewModel::readingChanged, this, [this] { taken_.reset(); });
+    for (const auto signal : {&ReviewModel::opened, &ReviewModel::closed})
+      connect(&review, signal, &model, &CleanModel::dropRecording);
+    connect(&review, &ReviewModel::restored, this, [this] {
+      if (isVisible()) takeRecording();
+    });
   }
 
  protected:
   void showEvent(QShowEvent* event) override {
     QSplitter::showEvent(event);
-    const Reading* reading = review_.reading();
-    if (reading == nullptr || !reading->placed.header.continuous) return;
-    Stream stream = reading->placed;
-    for (size_t i = 0; i < review_.view().bad.size(); ++i)
-      stream.header.channels[i].bad = review_.view().bad[i];
-    stream.header.events = review_.events().events(true);
-    if (taken_ && sameMarks(taken_->header, stream.header)) return;
-    taken_ = std::make_shared<const Stream>(std::move(stream));
-    model_.setRecording(taken_);
+    takeRecording();
   }
 
  private:
+  void takeRecording() {
+    const Reading* reading = review_.reading();
+    if (reading != nullptr && reading->placed.header.continuous)
+      model_.setRecording(review_.annotated(reading->placed), review_.source());
+  }
+
   CleanModel& model_;
   ReviewModel& review_;
-  std::shared_ptr<const Stream> taken_;
 };
 
 }  // namespace

@@ -7,9 +7,13 @@
 #include <QFileDialog>
 #include <QPointer>
 #include <QRegularExpression>
-#include "core/analysis/exports.h"
 #include "core/analysis/options.h"
+#include "core/io/inputs.h"
 #include "core/io/map_file.h"
+#include "core/io/open.h"
+#include "core/session/export_record.h"
+#include "core/session/option_texts.h"
+#include "ui/exports/privacy.h"
 #include "ui/exports/report.h"
 #include "ui/panels/controls.h"
 #include "ui/views/canvas.h"
@@ -20,14 +24,51 @@ namespace sourcescope::ui {
 
 namespace {
 
+constexpr auto kPicture = "picture";
 constexpr auto kMapFilter = "Maps (*.nii.gz *.nii *.npy)";
 constexpr auto kTableFilter = "Tables (*.csv)";
 
 }  // namespace
 
-Exporter::Exporter(AnalysisModel& model, QWidget& window, Save save)
-    : model_(model), window_(window), save_(std::move(save)) {
+Exporter::Exporter(AnalysisModel& model, QWidget& window) : model_(model), window_(window) {
   QCoreApplication::instance()->installEventFilter(this);
+}
+
+// A new request would stop the export under way, so it waits.
+void Exporter::submit(const JobRunner::Task& task) {
+  if (runner_.busy()) {
+    connect(
+        &runner_, &JobRunner::busyChanged, this, [this, task] { submit(task); }, Qt::SingleShotConnection);
+    return;
+  }
+  runner_.submit(task, [this](const std::exception_ptr& error) { emit failed(describeFailure(error)); });
+}
+
+void Exporter::save(const QString& path, const std::string& what, const Write& write, OptionTexts options) {
+  ExportRecord record{.what = what, .options = std::move(options), .patientDetails = keepsPatientDetails()};
+  if (const auto& result = model_.result()) {
+    record.inputs = result->inputFiles();
+    // A picture may be of another workspace.
+    if (what != kPicture || window_.findChild<ImageWorkspace*>()->isVisible()) {
+      record.inUse = settingRows(result->image(), result->panes.front().settings);
+      record.session = Session{result->firstPane()};
+    }
+  }
+  if (what == kPicture && describeWindow) record.session = describeWindow();
+  submit([this, path, write, record](const Job& job) {
+    requireNotAnInput(path.toStdString(), record.inputs);
+    write(job);
+    return [this, path, lost = saveExportRecord(path.toStdString(), record)] {
+      emit saved(path);
+      if (!lost.empty()) emit failed(qs(lost.front()));
+    };
+  });
+}
+
+void Exporter::saveSimulation(const QString& path) {
+  save(path, "simulation", [path, result = model_.result()](const Job&) {
+    saveRecording(path.toStdString(), *result->image().recording);
+  });
 }
 
 QMenu* Exporter::makeMenu() {
@@ -59,8 +100,17 @@ QMenu* Exporter::makeMenu() {
     }
   });
   add("A PDF &report…", "report.pdf", "Reports (*.pdf)", [this](const QString& path) { saveReport(path); });
-  Controls(model_).follow(menu, [this, menu, resampled] {
-    for (QAction* action : menu->actions()) action->setEnabled(model_.result() || action->menu() != nullptr);
+  menu->addSeparator();
+  QAction* omit = menu->addAction("&Leave out patient details");
+  omit->setCheckable(true);
+  omit->setChecked(!keepsPatientDetails());
+  omit->setToolTip(
+      "Reports and exports then hold no file's name, no recording date and no picture of the subject's "
+      "head.");
+  connect(omit, &QAction::triggered, this, [](bool on) { keepPatientDetails(!on, true); });
+  Controls(model_).follow(menu, [this, menu, resampled, omit] {
+    for (QAction* action : menu->actions())
+      action->setEnabled(model_.result() || action->menu() != nullptr || action == omit);
     resampled->setEnabled(model_.result() && model_.result()->image().anatomy);
     resampled->setToolTip(resampled->isEnabled() ? "" : "No MRI is shown.");
   });
@@ -129,39 +179,42 @@ void Exporter::chooseSeries() {
 }
 
 void Exporter::saveMap(const QString& path, bool onMriVoxels) {
-  save_(path, [path, onMriVoxels, result = model_.result()](const Job& job) {
-    const PaneResult& pane = result->panes.front();
-    const std::string& shown = showChoices()[static_cast<size_t>(pane.shown.show)].id;
-    sourcescope::saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
-                         {concat(pane.image.method->id, " ", shown, ", ", pane.shown.unit),
-                          pane.image.anatomy.get(), onMriVoxels},
-                         job);
-  });
+  save(path, "map",
+       [path, onMriVoxels, result = model_.result()](const Job& job) {
+         const PaneResult& pane = result->panes.front();
+         const std::string& shown = showChoices()[static_cast<size_t>(pane.shown.show)].id;
+         sourcescope::saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
+                              {concat(pane.image.method->id, " ", shown, ", ", pane.shown.unit),
+                               pane.image.anatomy.get(), onMriVoxels},
+                              job);
+       },
+       {{"out-grid", onMriVoxels ? "mri" : "sources"}});
 }
 
 void Exporter::saveSeries(const QString& path, Interval span, double step) {
-  save_(path, [path, span, step, result = model_.result()](const Job& job) {
-    requireMapName(path.toStdString());
-    const Image& image = result->image();
-    AnalysisSettings settings = result->work.settings;
-    settings.method = result->work.panes.front().method;
-    Pipeline pipeline;
-    const MapSeries series = mapSeries(pipeline, image, settings, span, step, job);
-    sourcescope::saveMap(path.toStdString(), *image.space, series.maps,
-                         {concat(image.method->id, ", ", image.unit), image.anatomy.get(), false,
-                          series.firstTime, series.timeStep},
-                         job);
-  });
+  save(path, "maps over time",
+       [path, span, step, result = model_.result()](const Job& job) {
+         requireMapName(path.toStdString());
+         const Image& image = result->image();
+         const AnalysisSettings& settings = result->panes.front().settings;
+         Pipeline pipeline;
+         const MapSeries series = mapSeries(pipeline, image, settings, span, step, job);
+         sourcescope::saveMap(path.toStdString(), *image.space, series.maps,
+                              {concat(image.method->id, ", ", image.unit), image.anatomy.get(), false,
+                               series.firstTime, series.timeStep},
+                              job);
+       },
+       {{"series", concat(intervalText(span), ",", formatExact(step))}});
 }
 
 void Exporter::savePeaks(const QString& path) {
-  save_(path, [path, result = model_.result()](const Job&) {
+  save(path, "peaks", [path, result = model_.result()](const Job&) {
     writeFile(path.toStdString(), asCsv(peakRows(result->image())));
   });
 }
 
 void Exporter::saveCourses(const QString& path) {
-  save_(path, [path, result = model_.result()](const Job&) {
+  save(path, "time courses", [path, result = model_.result()](const Job&) {
     auto positions = namedPeaks(result->image());
     positions.emplace(positions.begin(), "crosshair", result->cursor);
     writeFile(path.toStdString(), asCsv(courseRows(result->image(), positions)));
@@ -169,7 +222,7 @@ void Exporter::saveCourses(const QString& path) {
 }
 
 void Exporter::savePicture(const QString& path, QWidget& view, double scale) {
-  save_(path, [path, picture = sharpPicture(view, scale)](const Job&) {
+  save(path, kPicture, [path, picture = sharpPicture(view, scale)](const Job&) {
     QBuffer buffer;
     picture.save(&buffer, "PNG");
     writeFile(path.toStdString(), buffer.data().toStdString());
@@ -177,10 +230,12 @@ void Exporter::savePicture(const QString& path, QWidget& view, double scale) {
 }
 
 void Exporter::saveReport(const QString& path) {
-  save_(path, [path, result = model_.result(), display = model_.display(),
-               figures = reportFigures(model_, *window_.findChild<ImageWorkspace*>())](const Job&) {
-    writeFile(path.toStdString(), makeReport(*result, display, figures).toStdString());
-  });
+  save(path, "report",
+       [path, result = model_.result(), display = model_.display(), details = keepsPatientDetails(),
+        figures =
+            reportFigures(model_, *window_.findChild<ImageWorkspace*>(), keepsPatientDetails())](const Job&) {
+         writeFile(path.toStdString(), makeReport(*result, display, figures, details).toStdString());
+       });
 }
 
 }  // namespace sourcescope::ui

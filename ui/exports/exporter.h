@@ -11,10 +11,11 @@ class Exporter : public QObject {
   Q_OBJECT
 
  public:
-  /// Runs `write` on a worker unless `path` is an input, and tells the user how it went.
-  using Save = std::function<void(const QString& path, const std::function<void(const Job&)>& write)>;
+  Exporter(AnalysisModel& model, QWidget& window);
 
-  Exporter(AnalysisModel& model, QWidget& window, Save save);
+  JobRunner& runner() { return runner_; }
+  /// For the record of a picture, which may show any part of the window.
+  std::function<Session()> describeWindow;
 
   QMenu* makeMenu();
   /// The map or kernel on show, as NIfTI or .npy.
@@ -27,19 +28,29 @@ class Exporter : public QObject {
   /// `scale` times as fine as the screen.
   void savePicture(const QString& path, QWidget& view, double scale);
   void saveReport(const QString& path);
+  void saveSimulation(const QString& path);
+  void choose(const QString& suggestion, const QString& filter,
+              const std::function<void(const QString&)>& write);
+
+ signals:
+  void saved(const QString& path);
+  void failed(const QString& message);
 
  protected:
   bool eventFilter(QObject* watched, QEvent* event) override;
 
  private:
-  void choose(const QString& suggestion, const QString& filter,
-              const std::function<void(const QString&)>& write);
+  using Write = std::function<void(const Job&)>;
+
+  /// Runs `write` on the worker unless `path` is an input, and records the settings beside it.
+  void save(const QString& path, const std::string& what, const Write& write, OptionTexts options = {});
+  void submit(const JobRunner::Task& task);
   void chooseSeries();
   void choosePicture(QWidget& view);
 
   AnalysisModel& model_;
   QWidget& window_;
-  Save save_;
+  JobRunner runner_;
 };
 
 }  // namespace sourcescope::ui

@@ -7,9 +7,10 @@
 #include <QPainter>
 #include <QPdfWriter>
 #include <QTextDocument>
-#include "core/analysis/exports.h"
+
 #include "core/analysis/options.h"
 #include "core/anatomy/anatomy.h"
+#include "core/session/export_record.h"
 #include "ui/format.h"
 #include "ui/panels/result_panels.h"
 #include "ui/views/butterfly_view.h"
@@ -42,10 +43,12 @@ QString htmlLines(const std::vector<std::string>& lines, const QString& style) {
   return html;
 }
 
-std::vector<QStringList> settingsTable(const Result& result, const Display& display) {
+std::vector<QStringList> settingsTable(const Result& result, const Display& display,
+                                       const std::vector<std::string>& hidden) {
   const Work& work = result.work;
   std::vector<QStringList> rows;
-  for (const auto& row : settingRows(result.image(), work.settings)) rows.push_back({qs(row[0]), qs(row[1])});
+  for (const auto& row : settingRows(result.image(), work.settings))
+    rows.push_back({qs(row[0]), qs(withoutFileNames(row[1], hidden))});
   const SliceDisplay& slices = display.slices;
   const auto percent = [](double share) { return shortNumber(100 * share) + " %"; };
   rows.insert(rows.end(), {{"show", qs(showChoices()[static_cast<size_t>(result.panes[0].shown.show)].title)},
@@ -136,7 +139,9 @@ QImage sharpPicture(QWidget& widget, double scale) {
   return picture;
 }
 
-std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace) {
+std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace, bool patientDetails) {
+  const auto& anatomy = model.result()->image().anatomy;
+  const bool showsFace = anatomy && !anatomy->isTemplate;
   const auto mapAs = [&](MapLayout layout, int height) {
     MapView view(model, 0, layout);
     view.resize(780, height);
@@ -149,19 +154,34 @@ std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace) {
     }
     return pictures;
   };
-  return {{"Slices through the crosshair.", mapAs(MapLayout::Slices, 235)},
-          {"The greatest value along each line of sight.", mapAs(MapLayout::GlassBrain, 235)},
-          {"Axial slices.", mapAs(MapLayout::AxialMosaic, 390)},
-          {"The head, the field at the sensors, and the time course at the crosshair.",
-           picturesOf({workspace.findChild<HeadView*>(), workspace.findChild<TopographyView*>(),
-                       workspace.findChild<VoxelView*>()})},
-          {"The sensors' traces.", picturesOf({workspace.findChild<ButterflyView*>()})}};
+  std::vector<Figure> figures{
+      {"Slices through the crosshair.", mapAs(MapLayout::Slices, 235)},
+      {"The greatest value along each line of sight.", mapAs(MapLayout::GlassBrain, 235)},
+      {"Axial slices.", mapAs(MapLayout::AxialMosaic, 390)},
+      {"The head, the field at the sensors, and the time course at the crosshair.",
+       picturesOf({workspace.findChild<HeadView*>(), workspace.findChild<TopographyView*>(),
+                   workspace.findChild<VoxelView*>()})},
+      {"The sensors' traces.", picturesOf({workspace.findChild<ButterflyView*>()})}};
+  if (patientDetails || !showsFace) return figures;
+  figures[3] = {"The field at the sensors, and the time course at the crosshair.",
+                picturesOf({workspace.findChild<TopographyView*>(), workspace.findChild<VoxelView*>()})};
+  // A sagittal slice holds the profile.
+  figures.erase(figures.begin());
+  return figures;
 }
 
-QByteArray makeReport(const Result& result, const Display& display, const std::vector<Figure>& figures) {
+QByteArray makeReport(const Result& result, const Display& display, const std::vector<Figure>& figures,
+                      bool patientDetails) {
   const Image& image = result.image();
   const Interval shown = image.data->axis.interval(image.window->range);
-  const QString title = recordingTitle(*image.recording);
+  const QString title = patientDetails
+                            ? recordingTitle(*image.recording)
+                            : QString("Source image") + (image.recording->truth ? " (simulated)" : "");
+  const std::vector<std::string> hidden = patientDetails ? std::vector<std::string>() : result.inputFiles();
+  const auto told = [&](std::vector<std::string> lines) {
+    for (std::string& line : lines) line = withoutFileNames(line, hidden);
+    return lines;
+  };
   // Text layout starts timers, which a worker's thread can only once it has had an event loop.
   const QEventLoop forTimers;
   QBuffer buffer;
@@ -187,13 +207,13 @@ QByteArray makeReport(const Result& result, const Display& display, const std::v
                                           image.recording->conditions[image.condition].name, ", ",
                                           milliseconds(shown.from, shown.to).toStdString())};
   if (image.anatomy) summary.push_back(image.anatomy->notes.front());
-  QString html = heading(title, 18) + htmlLines(summary, {}) + heading("Warnings");
+  QString html = heading(title, 18) + htmlLines(told(summary), {}) + heading("Warnings");
   html += image.warnings.empty() ? htmlLines({"None."}, {})
-                                 : htmlLines(image.warnings, "background:#fff0c2; color:#5a3c00");
+                                 : htmlLines(told(image.warnings), "background:#fff0c2; color:#5a3c00");
   html +=
       heading("Peaks") + htmlTable(peakTableText(image)) + figuresAsHtml(document, figures, writer.width());
-  html += heading("Notes") + htmlLines(image.notes, {}) + heading("Settings") +
-          htmlTable(settingsTable(result, display));
+  html += heading("Notes") + htmlLines(told(image.notes), {}) + heading("Settings") +
+          htmlTable(settingsTable(result, display, hidden));
   document.setHtml(html);
   printPages(document, writer,
              "Sourcescope " SOURCESCOPE_VERSION ", " +

@@ -14,9 +14,12 @@ struct Figure {
 };
 
 /// The first pane as slices, a glass brain and a mosaic, and the other views of `workspace` as they stand.
-std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace);
+/// Without `patientDetails`, none shows the outside of a head from its own MRI.
+std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace, bool patientDetails = true);
 
 /// An A4 PDF of the first pane: warnings, peaks, figures, notes and every setting. Any thread may make it.
-QByteArray makeReport(const Result& result, const Display& display, const std::vector<Figure>& figures);
+/// Without `patientDetails` it names no file.
+QByteArray makeReport(const Result& result, const Display& display, const std::vector<Figure>& figures,
+                      bool patientDetails = true);
 
 }  // namespace sourcescope::ui

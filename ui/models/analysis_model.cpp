@@ -3,7 +3,6 @@
 #include <Eigen/Geometry>
 #include <QSettings>
 
-#include "core/io/open.h"
 #include "core/text.h"
 
 namespace sourcescope::ui {
@@ -28,8 +27,12 @@ bool differInCursorAlone(const Result& one, const Result& other) {
 
 }  // namespace
 
+std::vector<Pane> usualPanes() {
+  return {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
+}
+
 AnalysisModel::AnalysisModel(QObject* parent) : QObject(parent) {
-  work_.panes = {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
+  work_.panes = usualPanes();
   display_.slices.radiological = QSettings().value("radiological").toBool();
 }
 
@@ -117,11 +120,27 @@ void AnalysisModel::open(RecordingSource source, AnalysisSettings settings) {
 }
 
 void AnalysisModel::openFile(const std::string& path, AnalysisSettings settings) {
-  open({path, [path](const Job& job) { return openRecording(path, job); }}, std::move(settings));
+  open({{.source = {path}}}, std::move(settings));
 }
 
 void AnalysisModel::openDemo() {
-  open({.load = [](const Job&) { return auditoryDemo(); }});
+  open({});
+}
+
+void AnalysisModel::restore(Work work) {
+  if (work == work_) return;
+  work_ = std::move(work);
+  emit changeRequested();
+  const bool isOpen = work_.source || work_.simulation;
+  if (isOpen) {
+    submit(false);
+  } else {
+    runner_.cancel();
+    result_.reset();
+    onlyCursorMoved_ = false;
+  }
+  emit workChanged();
+  if (!isOpen) emit pictureChanged();
 }
 
 void AnalysisModel::setSimulating(bool simulating) {
@@ -134,15 +153,15 @@ void AnalysisModel::setSimulating(bool simulating) {
     work.cursor.reset();
     if (!simulating) {
       work.simulation.reset();
-      work.settings = beforeSimulation_;
+      work.settings = std::exchange(work.beforeSimulation, {});
       return;
     }
-    beforeSimulation_ =
+    work.beforeSimulation =
         std::exchange(work.settings, {.channels = work.settings.channels, .space = work.settings.space});
     work.lendSensors = work.source && result_;
     if (work.lendSensors) {
-      work.settings.anatomy = beforeSimulation_.anatomy;
-      work.settings.head.bem.transFile = beforeSimulation_.head.bem.transFile;
+      work.settings.anatomy = work.beforeSimulation.anatomy;
+      work.settings.head.bem.transFile = work.beforeSimulation.head.bem.transFile;
     }
     Simulation simulation = auditorySimulation();
     simulation.background = 0;
@@ -225,8 +244,7 @@ void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
   onlyCursorMoved_ = previous && frame_ == framed && differInCursorAlone(*previous, *result);
   if (result->awaitsTemplate && result->work == work_) submit(true);
   emit pictureChanged();
-  if (newSource)
-    emit opened(result->work.source ? QString::fromStdString(result->work.source->path) : QString());
+  if (newSource) emit opened();
 }
 
 void AnalysisModel::reject(const std::exception_ptr& error) {

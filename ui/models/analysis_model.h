@@ -18,6 +18,9 @@ struct Display {
   SliceDisplay slices;
 };
 
+/// The methods that the panes start with.
+std::vector<Pane> usualPanes();
+
 /// The work that the user wants and the latest result. Panels change the work; views draw the result. A
 /// change that fails or is cancelled is undone, so the controls always describe the picture.
 class AnalysisModel : public QObject {
@@ -53,6 +56,8 @@ class AnalysisModel : public QObject {
   void open(RecordingSource source, AnalysisSettings settings = {});
   void openFile(const std::string& path, AnalysisSettings settings = {});
   void openDemo();
+  /// Takes `work` as it is. Without a source or a simulation, nothing is open then.
+  void restore(Work work);
   /// Leaving a simulation returns to the recording as it was.
   void setSimulating(bool simulating);
   /// To the simulation, if there is one.
@@ -64,7 +69,7 @@ class AnalysisModel : public QObject {
   void workChanged();
   /// The result or the display.
   void pictureChanged();
-  void opened(const QString& path);
+  void opened();
   /// Something was done that the user did not ask for.
   void noticed(const QString& message);
   /// `remedy` is empty, or the label of an action that `applyRemedy` takes.
@@ -87,7 +92,7 @@ class AnalysisModel : public QObject {
   bool onlyCursorMoved_ = false;
   Point zoomFocus_ = Point::Zero();
   std::vector<std::pair<double, double>> scales_;
-  AnalysisSettings beforeSimulation_;
+
   Engine engine_;     // the worker's alone
   JobRunner runner_;  // after the engine, so that it stops first
 };

@@ -4,22 +4,46 @@
 
 namespace sourcescope::ui {
 
-std::shared_ptr<const Recording> Engine::recordingFor(const Work& work, const Job& job) {
-  std::shared_ptr<const Recording> recording;
+Imaging imagingOf(const Work& work) {
+  Imaging imaging{.simulation = work.simulation,
+                  .lendSensors = work.simulation && work.lendSensors,
+                  .settings = work.settings,
+                  .beforeSimulation = work.simulation ? work.beforeSimulation : AnalysisSettings{},
+                  .panes = work.panes,
+                  .cursor = work.cursor,
+                  .direction = work.direction};
+  imaging.settings.method = {};
+  if (work.source) imaging.data = work.source->recipe;
+  return imaging;
+}
+
+Imaging Result::firstPane() const {
+  Imaging imaging = imagingOf(work);
+  imaging.panes = {{work.panes.front().method, panes.front().shown.show}};
+  imaging.settings.anatomy.mri = panes.front().settings.anatomy.mri;
+  imaging.cursor = image().space->points.col(image().space->nearest(cursor));
+  return imaging;
+}
+
+TakenData Engine::dataFor(const Work& work, const Job& job) {
+  TakenData data;
   if (work.source && (!work.simulation || work.lendSensors)) {
-    if (!work.source->loaded) work.source->loaded = std::make_shared<Recording>(work.source->load(job));
-    recording = work.source->loaded;
+    RecordingSource& source = *work.source;
+    if (!source.loaded.recording)
+      source.loaded = source.load ? source.load(job) : takeData(source.recipe, job);
+    data = source.loaded;
   }
-  if (!work.simulation) return recording;
+  if (!work.simulation) return data;
   const Simulation& simulation = *work.simulation;
-  return simulations_.get({simulation, recording},
-                          [&] { return simulate(simulation, recording.get(), {}, job); });
+  return {simulations_.get({simulation, data.recording},
+                           [&] { return simulate(simulation, data.recording.get(), {}, job); })};
 }
 
 std::vector<std::string> Result::inputFiles() const {
-  std::vector<std::string> files = filesOf(work.settings);
-  files.insert(files.end(), image().recording->files.begin(), image().recording->files.end());
-  if (work.source) files.push_back(work.source->path);
+  std::vector<std::string> files = pathsOf({imagingOf(work)});
+  for (const std::string& file : image().recording->files) {
+    if (std::ranges::count(files, file) == 0) files.push_back(file);
+  }
   return files;
 }
 
@@ -41,13 +65,16 @@ Result Engine::compute(const Work& work, bool readTemplate, const Job& job) {
   result.awaitsTemplate = wantsTemplate && !readTemplate && !templateIsLoaded() && templateFault_.empty() &&
                           templateIsInstalled();
   const std::string noTemplate = wantsTemplate && !result.awaitsTemplate ? whyNoTemplate(job) : "";
-  const auto recording = recordingFor(work, job);
+  const TakenData data = dataFor(work, job);
+  const auto& recording = data.recording;
   for (size_t i = 0; i < work.visiblePanes; ++i) {
-    AnalysisSettings settings = work.settings;
+    AnalysisSettings settings = data.placed(work.settings);
     settings.method = work.panes[i].method;
     if (wantsTemplate && !result.awaitsTemplate && noTemplate.empty()) settings.anatomy.mri = kTemplateMri;
-    result.panes.push_back({pipeline_.image(recording, settings, job)});
-    if (!noTemplate.empty()) result.panes.back().image.notes.push_back("No anatomy is shown. " + noTemplate);
+    result.panes.push_back({pipeline_.image(recording, settings, job), settings});
+    std::vector<std::string>& notes = result.panes.back().image.notes;
+    notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
+    if (!noTemplate.empty()) notes.push_back("No anatomy is shown. " + noTemplate);
   }
   const Image& first = result.image();
   result.cursor =

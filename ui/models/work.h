@@ -1,18 +1,18 @@
 #pragma once
 
 #include <functional>
-#include "core/analysis/lesson.h"
 #include "core/analysis/pipeline.h"
+#include "core/session/session.h"
 #include "ui/models/drape.h"
 #include "ui/models/map_field.h"
 
 namespace sourcescope::ui {
 
-/// Where a recording comes from. It is loaded once, by the worker, which alone touches `loaded`.
+/// Where a recording comes from. It is loaded once, by the worker, which alone touches `loaded` from then on.
 struct RecordingSource {
-  std::string path;  ///< Empty for data made in memory.
-  std::function<Recording(const Job&)> load;
-  std::shared_ptr<const Recording> loaded;
+  DataRecipe recipe;
+  std::function<TakenData(const Job&)> load;  ///< A shorter way to what the recipe gives, if there is one.
+  TakenData loaded;
 };
 
 /// Everything that the user has asked for.
@@ -23,14 +23,18 @@ struct Work {
   AnalysisSettings settings;             ///< Its method gives way to each pane's.
   std::vector<Pane> panes{Pane{}};
   size_t visiblePanes = 1;
-  std::optional<Point> cursor;     ///< The strongest peak by default.
-  std::optional<Point> direction;  ///< Of a point-spread function's dipole.
+  std::optional<Point> cursor;        ///< The strongest peak by default.
+  std::optional<Point> direction;     ///< Of a point-spread function's dipole.
+  AnalysisSettings beforeSimulation;  ///< The source's, while a simulation is imaged.
 
   bool operator==(const Work&) const = default;
 };
 
+Imaging imagingOf(const Work& work);
+
 struct PaneResult {
   Image image;
+  AnalysisSettings settings;  ///< As the pipeline had them.
   Resolution shown;
   std::string refusal;  ///< Why the map is shown instead of what was asked.
   TimeCourse course;    ///< At the cursor.
@@ -56,6 +60,9 @@ struct Result {
   /// Every file that the result was made from.
   [[nodiscard]] std::vector<std::string> inputFiles() const;
 
+  /// Makes the first pane again, with its template and crosshair spelt out.
+  [[nodiscard]] Imaging firstPane() const;
+
   /// For the recording, head and data, which the panes share.
   [[nodiscard]] const Image& image() const { return panes.front().image; }
 };
@@ -67,7 +74,7 @@ class Engine {
   Result compute(const Work& work, bool readTemplate, const Job& job);
 
  private:
-  std::shared_ptr<const Recording> recordingFor(const Work& work, const Job& job);
+  TakenData dataFor(const Work& work, const Job& job);
 
   /// Empty when the template can be shown.
   std::string whyNoTemplate(const Job& job);

@@ -72,6 +72,39 @@ QComboBox* channelChoice(AnalysisModel& model) {
   return combo;
 }
 
+QListWidget* badChannelList(AnalysisModel& model) {
+  auto* list = new QListWidget;
+  list->setObjectName("badChannels");
+  list->setFixedHeight(130);
+  list->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  list->setToolTip("Ticked channels are left out. Type a name to find it, and Space to tick it.");
+  Controls(model).follow(list, [&model, list, listed = std::weak_ptr<const PreparedData>()]() mutable {
+    if (!model.result() || model.result()->work != model.work()) return;
+    const Image& image = model.result()->image();
+    // A tick that was refused leaves the data as they were.
+    if (std::exchange(listed, image.data).lock() == image.data && !list->property("ticked").toBool()) return;
+    const QSignalBlocker quiet(list);
+    list->setProperty("ticked", false);
+    const int count = static_cast<int>(image.data->channels.size());
+    while (list->count() > count) delete list->item(count);
+    for (int row = 0; row < count; ++row) {
+      if (row == list->count()) list->addItem("");
+      list->item(row)->setText(qs(image.recording->channels[image.data->channels[row]].name));
+      list->item(row)->setCheckState(image.data->bad[row] ? Qt::Checked : Qt::Unchecked);
+    }
+  });
+  QObject::connect(list, &QListWidget::itemChanged, [&model, list](const QListWidgetItem* item) {
+    list->setProperty("ticked", true);
+    model.change([&](Work& work) {
+      const bool bad = item->checkState() == Qt::Checked;
+      Preparation& preparation = work.settings.preparation;
+      (bad ? preparation.good : preparation.bad).erase(item->text().toStdString());
+      (bad ? preparation.bad : preparation.good).insert(item->text().toStdString());
+    });
+  });
+  return list;
+}
+
 void addRareSettings(QFormLayout& form, const Controls& controls) {
   form.addRow(controls.check(
       "subtractBaseline", "Subtract the baseline",
@@ -126,6 +159,7 @@ QWidget* makeDataPanel(AnalysisModel& model) {
                    "grid", {2, 30, 1, 1, "mm"},
                    [](const Work& work) { return work.settings.space.spacing / kMillimetre; },
                    [](Work& work, double value) { work.settings.space.spacing = value * kMillimetre; }));
+  addFold(*form, "Bad channels")->addRow(badChannelList(model));
   addRareSettings(*addFold(*form, "More"), controls);
   return scrolling(panel);
 }

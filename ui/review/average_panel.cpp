@@ -97,9 +97,13 @@ void AveragePanel::showReading() {
   for (const Channel& channel : header.channels) {
     if (channel.type == ChannelType::Eeg) references.push_back({channel.name, channel.name});
   }
+  const std::string chosen = join(recipe.reference, "\n");
+  const bool hasEeg = references.size() > 2;
+  if (std::ranges::count(references, chosen, &Choice::id) == 0)
+    references.push_back({chosen, "Mean of " + join(recipe.reference, ", ")});
   setItems(*reference_, references);
-  reference_->setCurrentIndex(0);
-  enableUnless(*reference_, references.size() == 2, "The recording has no EEG.");
+  reference_->setCurrentIndex(reference_->findData(qs(chosen)));
+  enableUnless(*reference_, !hasEeg, "The recording has no EEG.");
   rate_->display(recipe.rate.value_or(0));
   Interval span = kUsualEpoch;
   if (!header.epochs.empty()) {
@@ -120,6 +124,7 @@ void AveragePanel::showReading() {
     if (present) box->setToolTip("Rejects an epoch in which a good channel's peak-to-peak is greater.");
   }
   showing_ = false;
+  showLabels();
   store();
 }
 
@@ -149,7 +154,7 @@ std::vector<std::string> AveragePanel::checkedLabels() const {
 }
 
 void AveragePanel::store() {
-  if (showing_) return;
+  if (showing_ || model_.reading() == nullptr) return;
   const auto seconds = [&](size_t first) {
     return Interval{times_.at(first)->value() / 1e3, times_.at(first + 1)->value() / 1e3};
   };

@@ -45,6 +45,16 @@ void EventList::merge(const std::vector<Event>& events, bool fixed, double rate)
   if (!fixed) emit edited();
 }
 
+void EventList::replace(const std::vector<Event>& events) {
+  beginResetModel();
+  std::erase_if(entries_, [](const Entry& entry) { return !entry.fixed; });
+  for (const Event& event : events) entries_.push_back({event});
+  std::ranges::stable_sort(entries_, {}, onsetOfEntry);
+  endResetModel();
+  emit changed();
+  emit edited();
+}
+
 void EventList::dropTriggers() {
   beginResetModel();
   std::erase_if(entries_, [](const Entry& entry) { return entry.fixed && !marksBreak(entry.event); });
@@ -92,7 +102,7 @@ int EventList::rowCount(const QModelIndex& parent) const {
 QVariant EventList::data(const QModelIndex& index, int role) const {
   const Entry& entry = entries_.at(index.row());
   const Event& event = entry.event;
-  if (role == Qt::ForegroundRole && entry.fixed) return QColor(Qt::darkGray);
+  if (role == Qt::ForegroundRole && entry.fixed) return QColor(135, 138, 144);
   if (role == Qt::ToolTipRole) {
     if (entry.fixed) return "Part of the recording";
     return index.column() == kLabel ? "<p>" + qs(event.label).toHtmlEscaped()

@@ -26,6 +26,8 @@ class EventList : public QAbstractTableModel {
   void reset(const std::vector<Event>& events, double duration);
   /// Without those that are listed already.
   void merge(const std::vector<Event>& events, bool fixed, double rate);
+  /// Replaces all but the fixed ones.
+  void replace(const std::vector<Event>& events);
   void dropTriggers();
   /// Returns its row.
   int add(Event event);

@@ -119,7 +119,7 @@ LayoutDialog::LayoutDialog(ReviewModel& model, QWidget* parent)
   matching_->setCurrentIndex(before.matching ? 1 + static_cast<int>(*before.matching) : 0);
   report_->setObjectName("layoutReport");
   report_->setReadOnly(true);
-  problem_->setStyleSheet("color: #b3261e");
+  problem_->setStyleSheet("color: #d9534a");
   auto* buttons = new QDialogButtonBox(QDialogButtonBox::Ok | QDialogButtonBox::Cancel);
   auto* left = new QWidget;
   QFormLayout* form = compactForm(left);

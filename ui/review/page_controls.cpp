@@ -132,6 +132,7 @@ QCheckBox* displayCheck(ReviewModel& model, const QString& name, const QString& 
   auto* box = new QCheckBox(text);
   box->setObjectName(name);
   box->setChecked(model.display().*flag);
+  followReview(model, box, [&model, box, flag] { box->setChecked(model.display().*flag); });
   QObject::connect(box, &QCheckBox::toggled, [&model, flag](bool on) {
     model.changeDisplay([&](ReviewDisplay& display) { display.*flag = on; });
   });
@@ -161,6 +162,9 @@ QWidget* makePageControls(ReviewModel& model) {
   traces->setRange(1, 512);
   traces->setValue(model.display().mostTraces);
   traces->setKeyboardTracking(false);
+  followReview(model, traces, [&model, traces] {
+    if (traces->value() != model.display().mostTraces) traces->setValue(model.display().mostTraces);
+  });
   QObject::connect(traces, &QSpinBox::valueChanged, [&model](int count) {
     model.changeDisplay([&](ReviewDisplay& display) { display.mostTraces = count; });
   });

@@ -46,16 +46,20 @@ void ReviewModel::open(const std::string& path) {
       }
       annotationsFile_ = saved;
       begin(reading, header);
+      requestPicture();
+      if (reading->isImagedAtOnce()) {
+        imageAverages(false);
+      } else if (reading->holdsAverages()) {
+        emit failed(qs(reading->header().name +
+                       ": It has no sensor positions, so it cannot be imaged yet. Choose a layout."));
+      }
       if (!header.warnings.empty()) emit failed(qs(join(header.warnings, " ")));
     };
   });
 }
 
-void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated) {
+void ReviewModel::clear() {
   for (JobRunner* runner : {&pager_, &analyser_, &surveyor_}) runner->cancel();
-  view_ = firstViewOf(reading, view_);
-  for (const Channel& channel : annotated.channels) view_.bad.push_back(channel.bad);
-  if (reading->duration() > 0) view_.seconds = std::min(view_.seconds, reading->duration());
   picture_.reset();
   spectra_.reset();
   averages_.reset();
@@ -65,43 +69,64 @@ void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Rec
   display_.sensitivities.clear();
   display_.firstTrace = 0;
   savedEdits_ = ++edits_;
-  events_.reset(annotated.events, reading->duration());
-  events_.setClock(clock());
-  requestPicture();
-  emit readingChanged();
+}
+
+void ReviewModel::announceAll() {
   emit viewChanged();
   emit pictureChanged();
   emit overviewChanged();
   emit spectraChanged();
   emit averagesChanged();
   emit unsavedChanged();
+}
+
+void ReviewModel::begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated) {
+  clear();
+  view_ = firstViewOf(reading, view_);
+  for (const Channel& channel : annotated.channels) view_.bad.push_back(channel.bad);
+  if (reading->duration() > 0) view_.seconds = std::min(view_.seconds, reading->duration());
+  events_.reset(annotated.events, reading->duration());
+  events_.setClock(clock());
+  saved_ = annotations();
+  emit readingChanged();
+  announceAll();
   emit opened();
-  if (reading->isImagedAtOnce()) {
-    imageAverages(false);
-  } else if (reading->holdsAverages()) {
-    emit failed(qs(reading->header().name +
-                   ": It has no sensor positions, so it cannot be imaged yet. Choose a layout."));
+}
+
+void ReviewModel::close() {
+  if (reading() == nullptr) return;
+  cancel();
+  clear();
+  view_ = {.columns = view_.columns};
+  events_.reset({}, 0);
+  announceAll();
+  emit closed();
+}
+
+void ReviewModel::useReading(const std::shared_ptr<const Reading>& reading,
+                             const std::function<void(ReviewView&)>& edit) {
+  const auto old = view_.reading;
+  // The channels may have other names now.
+  if (reading != old) recipe_.reference.clear();
+  change([&](ReviewView& view) {
+    view.reading = reading;
+    edit(view);
+    if (!montageFits(view, *reading)) view.montage = MontageKind::Referential;
+  });
+  if (reading->layout.channels != old->layout.channels) {
+    markEdited();
+    // A trigger channel may have come or gone.
+    events_.dropTriggers();
+    overview_ = {};
+    surveying_ = false;
   }
+  if (reading != old) emit readingChanged();
 }
 
 void ReviewModel::setLayout(const LayoutSettings& layout) {
   const auto task = [this, old = view_.reading, layout](const Job&) {
     return [this, old, reading = makeReading(old->unplaced, layout)] {
-      if (view_.reading->unplaced.samples != old->unplaced.samples) return;
-      // The channels may have other names now.
-      recipe_.reference.clear();
-      change([&](ReviewView& view) {
-        view.reading = reading;
-        if (!montageFits(view, *reading)) view.montage = MontageKind::Referential;
-      });
-      if (reading->layout.channels != old->layout.channels) {
-        markEdited();
-        // A trigger channel may have come or gone.
-        events_.dropTriggers();
-        overview_ = {};
-        surveying_ = false;
-      }
-      emit readingChanged();
+      if (view_.reading->unplaced.samples == old->unplaced.samples) useReading(reading, [](ReviewView&) {});
     };
   };
   opener_.submit(task, [this, ofChannels = layout.channels !=

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/preprocess/preprocess.h"
+#include "core/session/export_record.h"
 #include "ui/jobs/job_runner.h"
 #include "ui/models/work.h"
 #include "ui/review/event_list.h"
@@ -26,6 +27,20 @@ struct Recipe {
   EpochSettings epochs;
 };
 
+/// A session's recording, read by a worker and ready to be shown.
+struct ResumedReview {
+  Reviewing settings;
+  std::shared_ptr<const Reading> reading;
+  Recording annotated;
+  std::vector<Event> triggers;
+  std::string annotationsFile;  ///< Empty when saving must not replace the file beside the recording.
+  Annotations saved;            ///< That file's, or else the recording's own.
+  Warnings warnings;
+};
+
+/// Reads the triggers too if the epochs need them, or if `withTriggers`.
+ResumedReview prepareReview(const Reviewing& settings, bool withTriggers, const Job& job);
+
 enum class ExportPart { Original, Preprocessed, Marked };
 
 /// The recording under review, what the user wants to see of it, and the latest picture. Workers do all
@@ -50,6 +65,16 @@ class ReviewModel : public QObject {
   /// The clock at the first sample, if times are shown by it.
   [[nodiscard]] std::optional<double> clock() const;
   [[nodiscard]] bool unsaved() const { return edits_ != savedEdits_; }
+  /// Whether the recording, its layout or its page is about to change.
+  [[nodiscard]] bool isSettling() const { return opener_.busy() || pager_.busy(); }
+  // These need a reading.
+  [[nodiscard]] Annotations annotations() const;
+  /// What opens the recording as it is now.
+  [[nodiscard]] Source source() const;
+  [[nodiscard]] Reviewing settings() const;
+  /// `stream`, which is one of the reading's, with the user's events and bad channels.
+  [[nodiscard]] Stream annotated(const Stream& stream) const;
+
   EventList& events() { return events_; }
   Recipe& recipe() { return recipe_; }
   /// All of them; `cancel` stops them.
@@ -58,6 +83,11 @@ class ReviewModel : public QObject {
   [[nodiscard]] const JobRunner& worker() const { return worker_; }
 
   void open(const std::string& path);
+  void resume(const ResumedReview& review);
+  /// Goes back to an earlier layout, montage, filter, bad channels and events of this recording. The page
+  /// stays.
+  void restore(const ReviewView& earlier, const std::vector<Event>& events);
+  void close();
   void setLayout(const LayoutSettings& layout);
   /// Sets channels' types or unit. They are saved with the annotations.
   void overrideChannels(const std::function<void(ChannelOverrides&)>& edit);
@@ -86,6 +116,8 @@ class ReviewModel : public QObject {
 
  signals:
   void opened();
+  void closed();
+  void restored();
   /// Another recording, or another layout.
   void readingChanged();
   void viewChanged();
@@ -104,18 +136,26 @@ class ReviewModel : public QObject {
 
  private:
   void begin(const std::shared_ptr<const Reading>& reading, const Recording& annotated);
+  /// Forgets all that belongs to one recording.
+  void clear();
+  void announceAll();
+  void useReading(const std::shared_ptr<const Reading>& reading,
+                  const std::function<void(ReviewView&)>& edit);
   void requestPicture();
   void accept(const std::shared_ptr<const ReviewPicture>& picture);
   void addMissingSensitivities();
   void undo();
   void requestSpectra();
   void markEdited();
-  void requestImage(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings);
+  void reportSaved(const std::string& path, const Warnings& lost);
+  void requestImage(const DataRecipe& recipe, const std::shared_ptr<const Recording>& recording,
+                    const AnalysisSettings& settings);
   /// Only at the marked time if `marked`.
   void imageAverages(bool marked);
   void runTask(JobRunner& runner, JobRunner::Task task);
-  /// The recording with the user's events and bad channels.
-  [[nodiscard]] Stream annotated(const Stream& stream) const;
+  /// The source, with the page's filter.
+  [[nodiscard]] DataRecipe dataRecipe(Take take) const;
+  [[nodiscard]] ExportRecord exportRecord(const std::string& what, OptionTexts options) const;
   [[nodiscard]] PreprocessSettings preprocessing() const;
 
   ReviewView view_;
@@ -128,8 +168,10 @@ class ReviewModel : public QObject {
   bool spectraWanted_ = false;
   Recipe recipe_;
   std::shared_ptr<const Averages> averages_;
+  ExportRecord averagesRecord_;
   EventList events_;
   std::string annotationsFile_;
+  Annotations saved_;
   int edits_ = 0;
   int savedEdits_ = 0;
   ReviewEngine engine_;  // the pager's alone

@@ -2,7 +2,8 @@
 #include "core/io/inputs.h"
 #include "core/io/open.h"
 #include "core/preprocess/stretch.h"
-#include "core/review/annotations.h"
+#include "core/session/option_texts.h"
+#include "ui/exports/privacy.h"
 #include "ui/review/review_model.h"
 
 namespace sourcescope::ui {
@@ -30,19 +31,19 @@ PreprocessSettings ReviewModel::preprocessing() const {
 void ReviewModel::saveAnnotations(std::string path, const std::function<void()>& then) {
   if (path.empty()) path = annotationsFile_;
   if (path.empty()) {
-    emit savingFailed("The annotations beside the recording could not be read, so they are not replaced.");
+    emit savingFailed(
+        "The annotations beside the recording are not those that were opened, so they are not replaced.");
     return;
   }
-  const Annotations annotations{events_.events(false),
-                                annotationsOf(annotated(reading()->unplaced).header).badChannels,
-                                reading()->layout.channels};
-  const auto task = [this, path, then, annotations, edits = edits_, reading = view_.reading](const Job&) {
+  const auto task = [this, path, then, annotations = annotations(), edits = edits_,
+                     reading = view_.reading](const Job&) {
     requireNotTheRecording(path, reading->header());
     sourcescope::saveAnnotations(path, annotations);
-    return [this, path, then, edits, reading] {
-      if (view_.reading->unplaced.samples == reading->unplaced.samples) {
+    return [this, path, then, annotations, edits, reading] {
+      if (view_.reading && view_.reading->unplaced.samples == reading->unplaced.samples) {
         annotationsFile_ = path;
         savedEdits_ = edits;
+        saved_ = annotations;
       }
       emit unsavedChanged();
       emit reported("Saved " + qs(path));
@@ -73,9 +74,23 @@ void ReviewModel::importAnnotations(const std::string& path) {
   });
 }
 
-void ReviewModel::requestImage(const std::shared_ptr<const Recording>& recording,
+DataRecipe ReviewModel::dataRecipe(Take take) const {
+  return {.source = source(), .preprocess = {.filter = view_.filter}, .take = take};
+}
+
+ExportRecord ReviewModel::exportRecord(const std::string& what, OptionTexts options) const {
+  ExportRecord record{.what = what,
+                      .options = std::move(options),
+                      .session = Session{.review = settings()},
+                      .inputs = reading()->header().files,
+                      .patientDetails = keepsPatientDetails()};
+  std::ranges::copy(pathsOf({.review = settings()}), std::back_inserter(record.inputs));
+  return record;
+}
+
+void ReviewModel::requestImage(const DataRecipe& recipe, const std::shared_ptr<const Recording>& recording,
                                const AnalysisSettings& settings) {
-  emit imageRequested({.load = [recording](const Job&) { return *recording; }}, settings);
+  emit imageRequested({.recipe = recipe, .loaded = takenBy(recipe, recording)}, settings);
 }
 
 void ReviewModel::imageAverages(bool marked) {
@@ -95,10 +110,12 @@ void ReviewModel::imageAverages(bool marked) {
     }
     break;
   }
-  const auto load = [stream = annotated(reading()->placed), filter = view_.filter](const Job&) {
-    return filtered(stream, filter).header;
+  const DataRecipe recipe = dataRecipe(Take::Excerpt);
+  const auto load = [stream = annotated(reading()->placed), recipe](const Job&) {
+    return takenBy(recipe,
+                   std::make_shared<const Recording>(filtered(stream, recipe.preprocess.filter).header));
   };
-  emit imageRequested({header.name, load}, settings);
+  emit imageRequested({recipe, load}, settings);
 }
 
 void ReviewModel::imageMarked() {
@@ -107,53 +124,67 @@ void ReviewModel::imageMarked() {
     imageAverages(true);
     return;
   }
-  runTask(worker_, [this, stream = annotated(reading()->shown), filter = view_.filter,
-                    mark = view_.marked()](const Job& job) {
-    Excerpt excerpt = loadMarked(filtered(stream, filter), mark, job);
-    return [this, recording = std::make_shared<const Recording>(std::move(excerpt.recording)),
-            settings = excerpt.settings] { requestImage(recording, settings); };
+  DataRecipe recipe = dataRecipe(Take::Marked);
+  recipe.span = view_.marked();
+  runTask(worker_, [this, stream = annotated(reading()->shown), recipe](const Job& job) {
+    Excerpt excerpt = loadMarked(filtered(stream, recipe.preprocess.filter), recipe.span, job);
+    return [this, recipe, recording = std::make_shared<const Recording>(std::move(excerpt.recording)),
+            settings = excerpt.settings] { requestImage(recipe, recording, settings); };
   });
 }
 
 void ReviewModel::average() {
-  const auto task = [this, stream = annotated(reading()->placed), events = events_.events(false),
-                     steps = preprocessing(), epochs = recipe_.epochs](const Job& job) {
-    const auto averages = std::make_shared<const Averages>(
-        averageEpochs(preprocessed(withoutMarkedEpochs(stream, events), steps), epochs, job));
-    return [this, averages, epochs, samples = stream.samples] {
+  DataRecipe recipe = dataRecipe(Take::Average);
+  recipe.preprocess = preprocessing();
+  recipe.epochs = recipe_.epochs;
+  OptionTexts options = optionsOf(recipe.preprocess);
+  std::ranges::copy(optionsOf(recipe.epochs), std::back_inserter(options));
+  const auto task = [this, stream = annotated(reading()->placed), events = events_.events(false), recipe,
+                     record = exportRecord("averages", options)](const Job& job) {
+    const auto averages = std::make_shared<const Averages>(averageEpochs(
+        preprocessed(withoutMarkedEpochs(stream, events), recipe.preprocess), recipe.epochs, job));
+    return [this, averages, recipe, record, samples = stream.samples] {
       if (reading()->placed.samples != samples) return;
       averages_ = averages;
+      averagesRecord_ = record;
       emit averagesChanged();
-      requestImage(
-          {averages, &averages->recording},
-          {.preparation = {.baseline = epochs.baseline, .subtractBaseline = epochs.subtractBaseline}});
+      requestImage(recipe, {averages, &averages->recording},
+                   {.preparation = {.baseline = recipe.epochs.baseline,
+                                    .subtractBaseline = recipe.epochs.subtractBaseline}});
     };
   };
   runTask(worker_, task);
 }
 
+void ReviewModel::reportSaved(const std::string& path, const Warnings& lost) {
+  emit reported("Saved " + qs(path));
+  if (!lost.empty()) emit failed(qs(concat("Saved ", path, ", but note: ", join(lost, " "))));
+}
+
 void ReviewModel::saveAverages(const std::string& path) {
-  runTask(worker_, [this, path, averages = averages_](const Job&) {
-    requireNotTheRecording(path, averages->recording);
-    saveRecording(path, averages->recording);
-    return [this, path] { emit reported("Saved " + qs(path)); };
+  averagesRecord_.patientDetails = keepsPatientDetails();
+  runTask(worker_, [this, path, averages = averages_, record = averagesRecord_](const Job&) {
+    requireNotAnInput(path, record.inputs);
+    Recording recording = averages->recording;
+    if (!record.patientDetails) recording.startClock.reset();
+    saveRecording(path, recording);
+    return [this, path, lost = saveExportRecord(path, record)] { reportSaved(path, lost); };
   });
 }
 
 void ReviewModel::exportRecording(const std::string& path, ExportPart part) {
   const Stream source = annotated(part == ExportPart::Marked ? reading()->shown : reading()->placed);
   const PreprocessSettings steps = part == ExportPart::Preprocessed ? preprocessing() : PreprocessSettings{};
-  runTask(worker_, [this, path, part, source, steps, mark = view_.marked()](const Job& job) {
-    requireNotTheRecording(path, source.header);
+  const Interval mark = view_.marked();
+  const ExportRecord record = exportRecord(
+      "recording", part == ExportPart::Marked ? OptionTexts{{"span", intervalText(mark)}} : optionsOf(steps));
+  runTask(worker_, [this, path, part, source, steps, mark, record](const Job& job) {
     Stream stream = preprocessed(source, steps);
     if (part == ExportPart::Marked) {
       const TimeAxis axis{0, stream.header.samplingRate, stream.samples->samples()};
       stream = streamOf(loadStretch(stream, axis.range(mark, "marked span"), job));
     }
-    return [this, path, lost = saveStream(path, stream, job)] {
-      emit reported("Saved " + qs(path));
-      if (!lost.empty()) emit failed(qs(concat("Saved ", path, ", but note: ", join(lost, " "))));
-    };
+    return [this, path, lost = exportStream(path, stream, record, job)] { reportSaved(path, lost); };
   });
 }
 

@@ -76,26 +76,6 @@ double swingOver(const ReviewPicture& picture, SampleRange range, const Job& job
   return swing(extentOf(own, 0, 0, own.values.cols()));
 }
 
-// As in CTF's and BrainVision's files of averages.
-bool trialsAreAverages(const Recording& header) {
-  return !header.epochs.empty() && std::ranges::any_of(header.conditions, [&](const Condition& condition) {
-    return condition.trials > std::ranges::count(header.epochs, condition.name, &Condition::name);
-  });
-}
-
-// In Nihon Kohden's EDF each note's time, such as "+1.140000", is formally an annotation too.
-void dropTimeStamps(std::vector<Event>& events) {
-  const std::vector<Event> all = events;
-  std::erase_if(events, [&](const Event& event) {
-    const auto time = event.label.starts_with('+') && event.label.find('.') != std::string::npos
-                          ? parseNumber(event.label.substr(1))
-                          : std::nullopt;
-    return time && std::ranges::any_of(all, [&](const Event& note) {
-             return note.label != event.label && std::abs(note.onset - *time) < 1e-6;
-           });
-  });
-}
-
 }  // namespace
 
 bool Reading::isImagedAtOnce() const {
@@ -105,12 +85,7 @@ bool Reading::isImagedAtOnce() const {
 }
 
 std::shared_ptr<const Reading> makeReading(Stream unplaced, const LayoutSettings& layout) {
-  if (trialsAreAverages(unplaced.header)) {
-    unplaced.header.epochs.clear();
-    unplaced = streamOf(std::move(unplaced.header));
-  }
-  dropTimeStamps(unplaced.header.events);
-  Reading reading{.unplaced = std::move(unplaced), .layout = layout};
+  Reading reading{.unplaced = withoutPseudoEvents(std::move(unplaced)), .layout = layout};
   reading.placed = reading.unplaced;
   reading.placement = placeSensors(reading.placed, layout);
   reading.shown = endToEnd(reading.placed);

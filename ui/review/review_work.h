@@ -1,10 +1,10 @@
 #pragma once
 
 #include "core/analysis/cache.h"
-#include "core/io/layouts/placement.h"
-#include "core/preprocess/filter.h"
+
 #include "core/review/page.h"
 #include "core/review/spectra.h"
+#include "core/session/session.h"
 #include "core/signal/sensor_map.h"
 
 // What Review's workers are given and what they return. None of it changes once it is shared.

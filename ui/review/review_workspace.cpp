@@ -241,6 +241,23 @@ void ReviewWorkspace::addKeys() {
   const auto scale = [this](int steps) {
     return [this, steps] { findChild<LadderBox*>("sensitivity")->stepBy(steps); };
   };
+  const auto extend = [this](double steps) {
+    return [this, steps] {
+      model_.change([&](ReviewView& view) {
+        view.reach += steps * std::max(view.seconds / 200, 1 / view.reading->axis().rate);
+      });
+    };
+  };
+  const auto highlight = [this](int steps) {
+    return [this, steps] {
+      const int last = static_cast<int>(model_.picture()->montage->traces.size()) - 1;
+      const int trace = std::clamp(static_cast<int>(model_.view().trace) + steps, 0, last);
+      model_.change([&](ReviewView& view) { view.trace = trace; });
+      model_.changeDisplay([&](ReviewDisplay& display) {
+        display.firstTrace = std::clamp(display.firstTrace, trace - display.mostTraces + 1, trace);
+      });
+    };
+  };
   key("Image this", "I", [this] { model_.imageMarked(); });
   key("Annotate the mark", "M", [this] { events_->addMarked(); });
   key("Next event", "N", [this] { events_->jump(true); });
@@ -253,6 +270,14 @@ void ReviewWorkspace::addKeys() {
   key("Last page", "End", turn(1e12));
   key("Cursor a sample on", "Ctrl+Right", nudge(1));
   key("Cursor a sample back", "Ctrl+Left", nudge(-1));
+  key("Mark further on", "Ctrl+Shift+Right", extend(1));
+  key("Mark further back", "Ctrl+Shift+Left", extend(-1));
+  key("Highlight the trace above", "Ctrl+Up", highlight(-1));
+  key("Highlight the trace below", "Ctrl+Down", highlight(1));
+  key("Mark the highlighted channel bad or good", "B", [this] {
+    const std::vector<Trace>& traces = model_.picture()->montage->traces;
+    model_.toggleBad(traces[std::min(model_.view().trace, traces.size() - 1)].channel);
+  });
   key("Shorter page", "+; =", zoom(-1));
   key("Longer page", "-", zoom(1));
   key("Larger traces", "Up", scale(-1));

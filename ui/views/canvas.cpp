@@ -56,7 +56,14 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
   painter.drawImage(rect(), picture_);
   painter.setRenderHint(QPainter::Antialiasing);
   painter.setPen(background_.lightness() < 128 ? QColor(220, 224, 230) : QColor(50, 54, 60));
+  painter.save();
   annotate(painter);
+  painter.restore();
+  // Only on the screen, and only once the keyboard has moved the focus.
+  if (hasFocus() && window()->testAttribute(Qt::WA_KeyboardFocusChange) && ratio == devicePixelRatioF()) {
+    painter.setPen(QPen(palette().color(QPalette::Highlight), 2));
+    painter.drawRect(rect().adjusted(1, 1, -1, -1));
+  }
 }
 
 void drawLabel(QPainter& painter, QPointF anchor, Qt::Alignment alignment, const QString& text) {

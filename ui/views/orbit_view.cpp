@@ -7,7 +7,9 @@
 namespace sourcescope::ui {
 
 OrbitView::OrbitView(QPointF angles, QWidget* parent)
-    : Canvas(kDarkBackground, 1, parent), scene_(stage(), kDarkBackground), angles_(angles) {}
+    : Canvas(kDarkBackground, 1, parent), scene_(stage(), kDarkBackground), angles_(angles) {
+  setFocusPolicy(Qt::StrongFocus);
+}
 
 Point OrbitView::viewDirection() const {
   return {std::cos(angles_.x()) * std::cos(angles_.y()), std::sin(angles_.x()) * std::cos(angles_.y()),
@@ -44,10 +46,13 @@ void OrbitView::mousePressEvent(QMouseEvent* event) {
   pressed_ = last_ = event->position();
 }
 
-void OrbitView::mouseMoveEvent(QMouseEvent* event) {
-  const QPointF turn = (event->position() - std::exchange(last_, event->position())) / 100;
-  angles_ = {angles_.x() - turn.x(), std::clamp(angles_.y() + turn.y(), -1.55, 1.55)};
+void OrbitView::turn(QPointF radians) {
+  angles_ = {angles_.x() - radians.x(), std::clamp(angles_.y() + radians.y(), -1.55, 1.55)};
   invalidate();
+}
+
+void OrbitView::mouseMoveEvent(QMouseEvent* event) {
+  turn((event->position() - std::exchange(last_, event->position())) / 100);
 }
 
 void OrbitView::mouseReleaseEvent(QMouseEvent* event) {
@@ -55,9 +60,35 @@ void OrbitView::mouseReleaseEvent(QMouseEvent* event) {
     clicked(pressed_);
 }
 
-void OrbitView::wheelEvent(QWheelEvent* event) {
-  zoom_ = std::clamp(zoom_ * std::pow(1.001, event->angleDelta().y()), 0.5, 5.0);
+void OrbitView::zoom(double wheelAngle) {
+  zoom_ = std::clamp(zoom_ * std::pow(1.001, wheelAngle), 0.5, 5.0);
   invalidate();
+}
+
+void OrbitView::wheelEvent(QWheelEvent* event) {
+  zoom(event->angleDelta().y());
+}
+
+void OrbitView::keyPressEvent(QKeyEvent* event) {
+  constexpr double kTurn = 0.15;
+  constexpr double kNotch = 120;
+  switch (event->key()) {
+    case Qt::Key_Left:
+      return turn({-kTurn, 0});
+    case Qt::Key_Right:
+      return turn({kTurn, 0});
+    case Qt::Key_Up:
+      return turn({0, -kTurn});
+    case Qt::Key_Down:
+      return turn({0, kTurn});
+    case Qt::Key_Plus:
+    case Qt::Key_Equal:
+      return zoom(kNotch);
+    case Qt::Key_Minus:
+      return zoom(-kNotch);
+    default:
+      Canvas::keyPressEvent(event);
+  }
 }
 
 }  // namespace sourcescope::ui

@@ -29,8 +29,12 @@ class OrbitView : public Canvas {
   void mouseMoveEvent(QMouseEvent* event) override;
   void mouseReleaseEvent(QMouseEvent* event) override;
   void wheelEvent(QWheelEvent* event) override;
+  void keyPressEvent(QKeyEvent* event) override;
 
  private:
+  void turn(QPointF radians);
+  void zoom(double wheelAngle);
+
   Scene scene_;
   Sphere shown_{Point::Zero(), 0.1};
   double zoom_ = 1;

@@ -23,6 +23,8 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
     : Canvas(kDarkBackground, 1, parent), model_(model), pane_(pane), normal_(normal) {
   setObjectName(std::array{"sagittal", "coronal", "axial"}.at(normal));
   setCursor(Qt::CrossCursor);
+  setFocusPolicy(Qt::StrongFocus);
+  setAccessibleName(objectName() + " slice");
   const auto followCursor = [this] {
     if (std::abs(plane().depthOf(drawnThrough_)) > 1e-9) invalidate();
     update();
@@ -173,17 +175,48 @@ void SliceView::mouseDoubleClickEvent(QMouseEvent* event) {
   model_.addDipole(plane().under(event->position(), model_.cursor()));
 }
 
+void SliceView::zoom(double steps) {
+  model_.changeDisplay([&](Display& display) {
+    display.slices.zoom = std::clamp(display.slices.zoom * std::pow(1.2, steps), 1.0, 6.0);
+  });
+}
+
+void SliceView::stepCursor(const Point& direction) {
+  const double step = model_.frame().alongMri ? kMillimetre : model_.work().settings.space.spacing;
+  model_.moveCursor(model_.cursor() + step * direction);
+}
+
 void SliceView::wheelEvent(QWheelEvent* event) {
   if (!model_.result() || event->angleDelta().y() == 0) return;
   const double sense = std::copysign(1, event->angleDelta().y());
-  if (event->modifiers().testFlag(Qt::ControlModifier)) {
-    model_.changeDisplay([&](Display& display) {
-      display.slices.zoom = std::clamp(display.slices.zoom * std::pow(1.2, sense), 1.0, 6.0);
-    });
-    return;
+  event->modifiers().testFlag(Qt::ControlModifier) ? zoom(sense) : stepCursor(sense * plane().across());
+}
+
+void SliceView::keyPressEvent(QKeyEvent* event) {
+  const auto along = [this](QPointF pixels) {
+    return Point((plane().fromPixel(pixels) - plane().fromPixel({})).normalized());
+  };
+  switch (event->key()) {
+    case Qt::Key_Left:
+      return stepCursor(along({-1, 0}));
+    case Qt::Key_Right:
+      return stepCursor(along({1, 0}));
+    case Qt::Key_Up:
+      return stepCursor(along({0, -1}));
+    case Qt::Key_Down:
+      return stepCursor(along({0, 1}));
+    case Qt::Key_PageUp:
+      return stepCursor(plane().across());
+    case Qt::Key_PageDown:
+      return stepCursor(-plane().across());
+    case Qt::Key_Plus:
+    case Qt::Key_Equal:
+      return zoom(1);
+    case Qt::Key_Minus:
+      return zoom(-1);
+    default:
+      Canvas::keyPressEvent(event);
   }
-  const double step = model_.frame().alongMri ? kMillimetre : model_.work().settings.space.spacing;
-  model_.moveCursor(model_.cursor() + sense * step * plane().across());
 }
 
 }  // namespace sourcescope::ui

@@ -25,8 +25,12 @@ class SliceView : public Canvas {
   void mouseMoveEvent(QMouseEvent* event) override;
   void mouseDoubleClickEvent(QMouseEvent* event) override;
   void wheelEvent(QWheelEvent* event) override;
+  void keyPressEvent(QKeyEvent* event) override;
 
  private:
+  void zoom(double steps);
+  /// Towards a unit `direction`, by a voxel or a source point.
+  void stepCursor(const Point& direction);
   [[nodiscard]] bool isNearPlane(const Point& position) const;
   void drawHead(QPainter& painter, const Image& image) const;
   void drawSources(QPainter& painter, const PaneResult& pane) const;

@@ -1,6 +1,7 @@
 #include "ui/views/voxel_view.h"
 
 #include <QPainter>
+#include "core/analysis/exports.h"
 #include "ui/format.h"
 #include "ui/views/colours.h"
 
@@ -50,7 +51,7 @@ void VoxelView::showCourse(const PaneResult& pane) {
   const TimeAxis& axis = pane.image.data->axis;
   const Interval span = axis.interval(course.range);
   const Eigen::VectorXf amplitude = course.vectors.cast<double>().colwise().norm().cast<float>();
-  const ShownUnit unit = mapUnit(pane.image.unit, amplitude.maxCoeff());
+  const ShownUnit unit = mapUnit(courseUnit(pane.image), amplitude.maxCoeff());
   const auto factor = static_cast<float>(unit.factor);
   const Eigen::Vector3f direction = course.direction(pane.image.window->range).cast<float>();
   curves_ = {

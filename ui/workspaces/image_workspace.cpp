@@ -119,6 +119,8 @@ QWidget* ImageWorkspace::methodColumn() {
   controls.follow(this, [this, form, help, direction, levels, plot] {
     const PaneResult* pane = model_.pane(0);
     help->setText(qs(findMethod(model_.work().panes[0].method.id).help));
+    const QSignalBlocker quiet(levels);
+    levels->setChecked(model_.display().searchLevels);
     form->setRowVisible(direction, model_.work().panes[0].show == Show::PointSpread);
     form->setRowVisible(levels, pane != nullptr && !pane->image.solution->levels.empty());
     plot->setVisible(pane != nullptr && pane->curve.has_value());

@@ -12,8 +12,6 @@ namespace sourcescope::ui {
 
 namespace {
 
-constexpr size_t kMostPanes = 3;
-
 QString paneTitle(const PaneResult& pane) {
   QString title = qs(pane.image.method->title);
   // The rule is all that tells some panes apart.

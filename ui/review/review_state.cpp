@@ -1,0 +1,117 @@
+// How ReviewModel is saved in a session, and comes back from one or from an undo.
+#include "core/io/open.h"
+#include "core/preprocess/triggers.h"
+#include "ui/review/review_model.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+// As the model would list them.
+Annotations sortedAnnotationsOf(const Recording& header, const ChannelOverrides& channels = {}) {
+  Annotations annotations = annotationsOf(header);
+  std::ranges::stable_sort(annotations.events, {}, &Event::onset);
+  annotations.channels = channels;
+  return annotations;
+}
+
+// The file beside the recording may hold later work than the session, which saving would replace.
+void compareWithSavedAnnotations(ResumedReview& review) {
+  Recording header = review.reading->headerToAnnotate();
+  const std::string path = annotationsPath(header.name).string();
+  review.saved = sortedAnnotationsOf(header);
+  if (std::error_code unreadable; !std::filesystem::exists(path, unreadable)) {
+    review.annotationsFile = path;
+    return;
+  }
+  try {
+    const Annotations beside = openAnnotations(path, header);
+    applyAnnotations(header, beside);
+    review.saved = sortedAnnotationsOf(header, beside.channels);
+    if (review.saved == sortedAnnotationsOf(review.annotated, review.reading->layout.channels)) {
+      review.annotationsFile = path;
+    } else {
+      review.warnings.push_back(concat("The session's annotations are shown. Those in ", path,
+                                       " differ, and are left as they are."));
+    }
+  } catch (const InputError& error) {
+    review.warnings.emplace_back(error.what());
+  }
+}
+
+}  // namespace
+
+ResumedReview prepareReview(const Reviewing& settings, bool withTriggers, const Job& job) {
+  const Source& source = settings.source;
+  ResumedReview review{settings, makeReading(openStream(source.file, job), source.layout)};
+  const Stream& placed = review.reading->placed;
+  review.annotated = review.reading->headerToAnnotate();
+  if (source.annotations) applyAnnotations(review.annotated, *source.annotations);
+  review.warnings = review.annotated.warnings;
+  compareWithSavedAnnotations(review);
+  const auto labels = countEpochLabels(review.annotated.events);
+  const bool known = std::ranges::all_of(settings.epochs.labels,
+                                         [&](const std::string& label) { return labels.contains(label); });
+  namingFile(source.file, [&] {
+    // Without a first page no control could take back a filter that is refused.
+    if (placed.samples->samples() > 0) filtered(review.reading->shown, settings.preprocess.filter);
+    if (placed.header.continuous && (withTriggers || !known))
+      review.triggers = findTriggerEvents(placed, {}, job);
+  });
+  return review;
+}
+
+Annotations ReviewModel::annotations() const {
+  std::vector<std::string> bad;
+  for (size_t i = 0; i < view_.bad.size(); ++i) {
+    if (view_.bad[i]) bad.push_back(reading()->unplaced.header.channels[i].name);
+  }
+  return {events_.events(false), bad, reading()->layout.channels};
+}
+
+Source ReviewModel::source() const {
+  Source source{reading()->header().name, reading()->layout, annotations()};
+  source.annotations->channels = {};
+  if (source.annotations == sortedAnnotationsOf(reading()->headerToAnnotate())) source.annotations.reset();
+  return source;
+}
+
+Reviewing ReviewModel::settings() const {
+  return {source(), view_.montage, view_.definition, preprocessing(), recipe_.epochs};
+}
+
+void ReviewModel::resume(const ResumedReview& review) {
+  const Reviewing& settings = review.settings;
+  cancel();
+  annotationsFile_ = review.annotationsFile;
+  begin(review.reading, review.annotated);
+  events_.merge(review.triggers, true, reading()->axis().rate);
+  view_.montage = settings.montage;
+  view_.definition = settings.definition;
+  view_.filter = settings.preprocess.filter;
+  if (!montageFits(view_, *reading())) view_.montage = MontageKind::Referential;
+  recipe_ = {settings.preprocess.rate, settings.preprocess.reference, settings.epochs};
+  saved_ = review.saved;
+  if (annotations() != saved_) markEdited();
+  requestPicture();
+  emit readingChanged();
+  emit viewChanged();
+}
+
+void ReviewModel::restore(const ReviewView& earlier, const std::vector<Event>& events) {
+  if (!earlier.reading || !view_.reading) return;
+  const Annotations before = annotations();
+  useReading(earlier.reading, [&](ReviewView& view) {
+    view.bad = earlier.bad;
+    view.montage = earlier.montage;
+    view.definition = earlier.definition;
+    view.filter = earlier.filter;
+  });
+  if (Annotations{events} != Annotations{before.events}) events_.replace(events);
+  if (annotations() == before) return;
+  ++edits_;
+  if (annotations() == saved_) savedEdits_ = edits_;
+  emit unsavedChanged();
+}
+
+}  // namespace sourcescope::ui

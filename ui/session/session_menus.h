@@ -1,0 +1,35 @@
+#pragma once
+
+#include <QMenu>
+#include "ui/session/session_keeper.h"
+
+namespace sourcescope::ui {
+
+/// The actions and questions of sessions.
+class SessionMenus : public QObject {
+  Q_OBJECT
+
+ public:
+  SessionMenus(SessionKeeper& keeper, Workbench bench, QWidget& window);
+
+  void addSaveActions(QMenu& file);
+  void addEditActions(QMenu& edit);
+
+  /// Asks for a name if the session has none, or if `askName`. `then` follows success.
+  void save(bool askName, const std::function<void()>& then = {});
+  /// Asks about an unsaved session. True when the work may be dropped now; after saving it calls `retry`.
+  bool mayDiscard(const std::function<void()>& retry);
+  /// Asks about work that a crash or a kill left behind. True when some is being opened.
+  bool offerRecovery();
+  /// For the first pane's image or, while Clean is shown, for the cleaned recording.
+  void copyAsCommand();
+
+ private:
+  QString askForFile(const QString& missing);
+
+  SessionKeeper& keeper_;
+  Workbench bench_;
+  QWidget& window_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,103 @@
+#include "ui/session/workbench.h"
+
+#include "ui/format.h"
+
+namespace sourcescope::ui {
+
+namespace {
+
+Change paneChange(const Pane& one, const Pane& other) {
+  if (one.method.id != other.method.id) return {"the method"};
+  if (one.show != other.show) return {"what is shown"};
+  for (const Parameter& parameter : findMethod(one.method.id).parameters) {
+    const auto valueIn = [&](const Pane& pane) {
+      return pane.method.values.contains(parameter.id) ? pane.method.values.at(parameter.id)
+                                                       : parameter.initial;
+    };
+    if (valueIn(one) != valueIn(other)) return {"“" + qs(parameter.title) + "”", true};
+  }
+  return {};
+}
+
+Change settingsChange(const AnalysisSettings& one, const AnalysisSettings& other) {
+  const auto differ = [&](auto AnalysisSettings::*part) { return one.*part != other.*part; };
+  if (differ(&AnalysisSettings::condition)) return {"the condition"};
+  if (one.preparation.bad != other.preparation.bad || one.preparation.good != other.preparation.good)
+    return {"a bad channel"};
+  if (differ(&AnalysisSettings::channels)) return {"the channels"};
+  if (differ(&AnalysisSettings::ica)) return {"the components"};
+  if (differ(&AnalysisSettings::anatomy)) return {"the anatomy"};
+  if (differ(&AnalysisSettings::head)) return {"the head model"};
+  if (differ(&AnalysisSettings::space)) return {"the grid", true};
+  if (differ(&AnalysisSettings::preparation) || differ(&AnalysisSettings::noiseFile))
+    return {"the baseline or noise", true};
+  return one == other ? Change{} : Change{"the time", true};
+}
+
+Change workChange(const Work& one, const Work& other) {
+  if (one.source != other.source) return {"the imaged data"};
+  if (one.simulation != other.simulation || one.lendSensors != other.lendSensors)
+    return {"the simulation", one.simulation && other.simulation};
+  for (size_t i = 0; i < std::min(one.panes.size(), other.panes.size()); ++i) {
+    if (Change change = paneChange(one.panes[i], other.panes[i]); !change.title.isEmpty()) return change;
+  }
+  if (one.direction != other.direction) return {"the kernel's dipole"};
+  return settingsChange(one.settings, other.settings);
+}
+
+}  // namespace
+
+Change changeBetween(const Snapshot& one, const Snapshot& other) {
+  if (one.review.reading != other.review.reading) return {"the layout or a channel's type"};
+  if (one.review.bad != other.review.bad) return {"a bad channel"};
+  if (Annotations{one.events} != Annotations{other.events}) return {"an annotation"};
+  if (one.review.montage != other.review.montage || one.review.definition != other.review.definition)
+    return {"the montage"};
+  if (one.review.filter != other.review.filter) return {"the filter", true};
+  if (one.cleaning.settings.beats != other.cleaning.settings.beats) return {"the heartbeats"};
+  if (one.cleaning != other.cleaning)
+    return {"the cleaning", one.cleaning.settings.method == other.cleaning.settings.method};
+  return workChange(one.work, other.work);
+}
+
+bool Workbench::isSettling() const {
+  return imaging.runner().busy() || review.isSettling() || cleaning.isSettling();
+}
+
+Snapshot Workbench::snapshot() const {
+  return {imaging.work(), review.view(), review.events().events(false), cleaning.work().setup()};
+}
+
+void Workbench::restore(const Snapshot& snapshot) const {
+  review.restore(snapshot.review, snapshot.events);
+  if (cleaning.work().setup() != snapshot.cleaning) {
+    cleaning.change([&](CleanWork& work) {
+      work.simulation = snapshot.cleaning.scan;
+      work.settings = snapshot.cleaning.settings;
+      work.truthFile = snapshot.cleaning.truthFile;
+    });
+  }
+  emit review.restored();
+  Work work = snapshot.work;
+  work.visiblePanes = imaging.work().visiblePanes;
+  if (work.source == imaging.work().source) work.cursor = imaging.work().cursor;
+  imaging.restore(std::move(work));
+}
+
+Session Workbench::session() const {
+  Session session;
+  if (const Work& work = imaging.work(); work.source || work.simulation) session.imaging = imagingOf(work);
+  if (review.reading() != nullptr) session.review = review.settings();
+  if (cleaning.work().hasData()) session.cleaning = cleaning.work().setup();
+  return session;
+}
+
+std::vector<std::string> Workbench::files() const {
+  std::vector<std::string> files =
+      imaging.result() ? imaging.result()->inputFiles() : std::vector<std::string>();
+  if (review.reading() != nullptr)
+    std::ranges::copy(review.reading()->header().files, std::back_inserter(files));
+  return files;
+}
+
+}  // namespace sourcescope::ui
