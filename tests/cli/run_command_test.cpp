@@ -10,8 +10,8 @@ namespace sourcescope::test {
 class RunCommandTest : public QObject {
   Q_OBJECT
 
-  static QJsonObject recordOf(const std::string& output) {
-    return QJsonDocument::fromJson(QByteArray::fromStdString(readFile(output + ".settings.json"))).object();
+  static QJsonDocument recordOf(const std::string& output) {
+    return QJsonDocument::fromJson(QByteArray::fromStdString(readFile(output + ".settings.json")));
   }
 
   static std::string simulated(const Scratch& scratch, const std::string& name, const Point& position) {
@@ -41,7 +41,7 @@ class RunCommandTest : public QObject {
           image.json);
       QVERIFY(readFile(scratch.path("run.npy")) == readFile(scratch.path("image.npy")));
     }
-    const QJsonObject record = recordOf(scratch.path("run.npy"));
+    const QJsonDocument record = recordOf(scratch.path("run.npy"));
     QCOMPARE(record["saved_by"], "Sourcescope " SOURCESCOPE_VERSION);
     QCOMPARE(record["in_use"]["iterations"], "8");
   }

@@ -80,10 +80,7 @@ class ReviewDriver : public WindowDriver {
     window.activateWindow();
     (void)QTest::qWaitForWindowActive(&window);
   }
-  void keepDialog(const QString& name) {
-    const QString directory = qEnvironmentVariable("SOURCESCOPE_PICTURES");
-    if (!directory.isEmpty()) find<QDialog>("")->grab().save(directory + "/" + name + ".png");
-  }
+  void keepDialog(const QString& name) { keepPicture(name, find<QDialog>("")); }
 };
 
 }  // namespace sourcescope::test

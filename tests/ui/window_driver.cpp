@@ -3,6 +3,7 @@
 #include <QAbstractButton>
 #include <QFileDialog>
 #include <QLineEdit>
+#include <QListView>
 #include <QMenuBar>
 #include <QMessageBox>
 #include <QTabBar>
@@ -13,6 +14,7 @@ void WindowDriver::answerQuestion() {
   if (auto* files = qobject_cast<QFileDialog*>(QApplication::activeModalWidget());
       files != nullptr && !answers.isEmpty()) {
     asked << files->windowTitle();
+    files->findChild<QListView*>("listView")->clearSelection();
     files->findChild<QLineEdit*>("fileNameEdit")->setText(answers.takeFirst());
     static_cast<QDialog*>(files)->accept();
   }
@@ -119,9 +121,10 @@ QString WindowDriver::failure() const {
   return label->isVisible() ? label->text() : QString();
 }
 
-void WindowDriver::keepPicture(const QString& name) {
+void WindowDriver::keepPicture(const QString& name, QWidget* instead) {
   const QString directory = qEnvironmentVariable("SOURCESCOPE_PICTURES");
-  if (!directory.isEmpty()) window.grab().save(directory + "/" + name + ".png");
+  if (!directory.isEmpty())
+    (instead != nullptr ? instead : &window)->grab().save(directory + "/" + name + ".png");
 }
 
 QImage pictureOf(QWidget* widget) {

@@ -42,7 +42,7 @@ class WindowDriver {
   [[nodiscard]] QString failure() const;
   const ui::Result& result() { return *window.model().result(); }
   /// Saves a picture of the window into $SOURCESCOPE_PICTURES, if that is set.
-  void keepPicture(const QString& name);
+  void keepPicture(const QString& name, QWidget* instead = nullptr);
 
   ui::MainWindow window;
   /// For the coming questions, in order: a button's text without "&", or a file's path. Without one, unsaved

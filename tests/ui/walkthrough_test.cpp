@@ -1,0 +1,144 @@
+#include <QListWidget>
+#include <QSlider>
+#include <QTabBar>
+#include <QTextBrowser>
+#include <QToolButton>
+#include "tests/support/clinical_eeg.h"
+#include "tests/support/files.h"
+#include "tests/ui/review_driver.h"
+
+namespace sourcescope::test {
+
+// The three walk-throughs of the manual, mostly by keyboard. With SOURCESCOPE_PICTURES set it saves their
+// pictures.
+class WalkthroughTest : public QObject {
+  Q_OBJECT
+
+  static void press(WindowDriver& app, QWidget* view, Qt::Key key, Qt::KeyboardModifiers modifiers = {}) {
+    view->setFocus();
+    QTest::keyClick(view, key, modifiers);
+    app.settle();
+  }
+
+  static void activate(WindowDriver& app) {
+    app.window.activateWindow();
+    QVERIFY(QTest::qWaitForWindowActive(&app.window));
+  }
+
+  // The buttons and one-line labels that are narrower than their text.
+  static QStringList clippedIn(const QWidget& window) {
+    QStringList clipped;
+    for (const QAbstractButton* button : window.findChildren<QAbstractButton*>()) {
+      if (button->isVisible() && button->width() < button->fontMetrics().horizontalAdvance(button->text()))
+        clipped << button->text();
+    }
+    for (const QLabel* label : window.findChildren<QLabel*>()) {
+      if (label->isVisible() && !label->wordWrap() && label->width() < label->sizeHint().width())
+        clipped << label->text();
+    }
+    return clipped;
+  }
+
+ private slots:
+  void aClinicianGoesFromASpikeToAReport() {
+    const Scratch scratch;
+    const ClinicalEeg eeg;
+    ReviewDriver app(eeg.save(scratch.path("simulated.edf")));
+    app.pick("montage", "Longitudinal");
+    app.type("highPass", "1");
+    app.pick("notch", "50");
+    app.press(Qt::Key_Down, Qt::ControlModifier);
+    app.press(Qt::Key_B);
+    QVERIFY(app.view().bad[app.lines()[1].channel]);
+    app.press(Qt::Key_Z, Qt::ControlModifier);
+    QCOMPARE(std::ranges::count(app.view().bad, true), 0);
+    app.model().goTo(ClinicalEeg::kSpikeTime - 1, ClinicalEeg::kSpikeTime - 1);
+    app.settle();
+    app.press(Qt::Key_N);
+    app.press(Qt::Key_Right, Qt::ControlModifier | Qt::ShiftModifier);
+    QVERIFY(app.view().cursor == ClinicalEeg::kSpikeTime && app.view().reach > app.view().cursor);
+    app.press(Qt::Key_Left, Qt::ControlModifier | Qt::ShiftModifier);
+    app.keepPicture("review");
+    app.press(Qt::Key_I);
+    VERIFY_BELOW((app.result().image().peaks[0].position - eeg.spike).norm(), 0.025);
+    app.keepPicture("spike");
+    app.answers << asText(scratch.path("report.pdf"));
+    app.trigger("A PDF report");
+    QVERIFY(readFile(scratch.path("report.pdf")).starts_with("%PDF"));
+  }
+
+  void aResearcherTunesAndCompares() {
+    WindowDriver app;
+    activate(app);
+    app.openDemo();
+    const auto regularisation = [&] { return app.result().image().solution->regularisation.value_or(0); };
+    const double first = regularisation();
+    press(app, app.find("regSlider"), Qt::Key_PageUp);
+    QVERIFY(regularisation() > first);
+    app.keepPicture("demo");
+    const Point peak = app.window.model().cursor();
+    press(app, app.find("axial"), Qt::Key_Up);
+    press(app, app.find("axial"), Qt::Key_Right);
+    press(app, app.find("axial"), Qt::Key_PageDown);
+    VERIFY_BELOW((app.window.model().cursor() - peak - Point(0.005, 0.005, -0.005)).norm(), 1e-9);
+    const QImage head = pictureOf(app.find("head"));
+    press(app, app.find("head"), Qt::Key_Left);
+    QVERIFY(pictureOf(app.find("head")) != head);
+    for (QToolButton* fold : app.window.findChildren<QToolButton*>()) {
+      if (fold->isVisible() && fold->text().contains("Bad channels")) press(app, fold, Qt::Key_Space);
+    }
+    app.find<QListWidget>("badChannels")->setCurrentRow(7);
+    press(app, app.find("badChannels"), Qt::Key_Space);
+    QVERIFY(app.result().image().data->bad[7]);
+    press(app, app.find("axial"), Qt::Key_Z, Qt::ControlModifier);
+    QCOMPARE(app.find<QListWidget>("badChannels")->item(7)->checkState(), Qt::Unchecked);
+    app.click("followPeak");
+    press(app, app.find("axial"), Qt::Key_4, Qt::ControlModifier);
+    QCOMPARE(app.result().panes.size(), 2U);
+    app.keepPicture("compare");
+  }
+
+  void aTeacherShowsALessonInTheDark() {
+    WindowDriver app;
+    activate(app);
+    app.trigger("Dark");
+    press(app, &app.window, Qt::Key_6, Qt::ControlModifier);
+    QTRY_VERIFY(app.find<QComboBox>("lessons")->count() > 0);
+    app.choose("lessons", "4.");
+    app.keepPicture("lesson");
+    for (const QLabel* label : app.window.findChildren<QLabel*>()) {
+      if (label->isVisible() && !label->styleSheet().contains("color"))
+        VERIFY_BELOW(120, label->palette().color(label->foregroundRole()).lightness());
+    }
+    app.trigger("The desktop's");
+    VERIFY_BELOW(app.find("lessonText")->palette().color(QPalette::WindowText).lightness(), 120);
+    press(app, &app.window, Qt::Key_F1);
+    VERIFY_CONTAINS(app.find("manual")->findChild<QTextBrowser*>()->toPlainText(), "Writing a lesson");
+    app.keepPicture("manual", app.find("manual"));
+  }
+
+  void everyWorkspaceFitsASmallScreen() {
+    const Scratch scratch;
+    ReviewDriver app(ClinicalEeg().save(scratch.path("simulated.edf")));
+    app.press(Qt::Key_I);
+    for (const char* workspace : {"Review", "Clean", "Image", "Compare", "Components", "Learn"}) {
+      app.showTab("workspaces", workspace);
+      for (QTabWidget* tabs : app.find("workspaces")->findChildren<QTabWidget*>()) {
+        for (int tab = tabs->count() - 1; tab >= 0 && tabs->isVisible(); --tab) {
+          tabs->setCurrentIndex(tab);
+          app.settle();
+          QCOMPARE(clippedIn(app.window).join(" | "), "");
+        }
+      }
+      QCOMPARE(clippedIn(app.window).join(" | "), "");
+      QCOMPARE(app.window.size(), QSize(1366, 740));
+      app.keepPicture(QString("small-") + workspace);
+    }
+  }
+};
+
+REGISTER_SUITE(WalkthroughTest);
+
+}  // namespace sourcescope::test
+
+#include "walkthrough_test.moc"
