@@ -18,7 +18,8 @@ QPalette paletteOf(bool dark) {
     palette.setColor(role, text);
     palette.setColor(QPalette::Disabled, role, QColor(140, 143, 148));
   }
-  palette.setColor(QPalette::Base, dark ? QColor(30, 32, 36) : QColor(Qt::white));
+  // A check box has no edge that shows in the dark, so its inside is lighter than the window.
+  palette.setColor(QPalette::Base, dark ? QColor(68, 72, 79) : QColor(Qt::white));
   palette.setColor(QPalette::AlternateBase, palette.color(QPalette::Window));
   palette.setColor(QPalette::PlaceholderText, QColor(140, 143, 148));
   palette.setColor(QPalette::Highlight, QColor(38, 122, 186));

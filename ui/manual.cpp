@@ -16,7 +16,9 @@ class ManualPages : public QTextBrowser {
  public:
   // A picture of the whole window would otherwise make every line as wide as itself.
   QVariant loadResource(int type, const QUrl& name) override {
-    if (type != QTextDocument::ImageResource) return QTextBrowser::loadResource(type, name);
+    // Within code, Qt would show the backslash that a table's "|" needs.
+    if (type != QTextDocument::ImageResource)
+      return QTextBrowser::loadResource(type, name).toByteArray().replace("\\|", "∣");
     QImage picture(":/docs/pictures/" + name.fileName());
     picture.setDevicePixelRatio(std::max(1.0, 1.0 * picture.width() / kWidestPicture));
     if (picture.devicePixelRatio() <= devicePixelRatioF()) return picture;

@@ -256,7 +256,7 @@ class SessionTest : public QObject {
     };
     const std::vector<std::pair<QString, std::function<void()>>> steps{
         {"a bad channel", [&] { app.model().toggleBad(2); }},
-        {"an annotation", [&] { app.model().events().remove({1}); }},
+        {"an annotation", [&] { app.model().events().remove({2}); }},
         {"the layout", [&] { app.fromMenu("X1", "ECG"); }},
         {"the filter", [&] { app.type("highPass", "2"); }},
         {"the imaged data", [&] { app.click("imageThis"); }},

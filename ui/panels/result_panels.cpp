@@ -126,15 +126,18 @@ QWidget* makePeakTable(AnalysisModel& model) {
     const QSignalBlocker quiet(table);
     table->setColumnCount(static_cast<int>(headings.size()));
     // Columns that fitted their contents would be measured again for every cell of every frame.
-    if (const QString layout = headings.join('|') + (named ? "+" : ""); table->property("layout") != layout) {
+    const double latest = 1e3 * model.result()->image().data->axis.end();
+    const QString number = QString(std::max<qsizetype>(4, shortNumber(latest).size()), '0') + " ";
+    if (const QString layout = headings.join('|') + (named ? "+" : "") + number;
+        table->property("layout") != layout) {
       table->setProperty("layout", layout);
       table->setHorizontalHeaderLabels(headings);
       for (int column = 1; column < table->columnCount(); ++column) {
         const bool place = headings[column].startsWith("MRI") || headings[column].startsWith("MNI");
-        const int widest = table->fontMetrics().horizontalAdvance(place ? "−000, −000, −000 " : "0000 ");
+        const int widest = table->fontMetrics().horizontalAdvance(place ? "−000, −000, −000 " : number) + 4;
         table->setColumnWidth(column, std::max(table->horizontalHeader()->sectionSizeHint(column), widest));
       }
-      table->setColumnWidth(0, named ? 128 : 100);
+      table->setColumnWidth(0, named ? 146 : 100);
     }
     table->setRowCount(static_cast<int>(rows.size()));
     table->clearSelection();
@@ -143,6 +146,10 @@ QWidget* makePeakTable(AnalysisModel& model) {
         if (table->item(row, column) == nullptr) table->setItem(row, column, new QTableWidgetItem);
         table->item(row, column)->setText(rows[row].cells[column]);
       }
+      QStringList whole;
+      for (int column = 0; column < headings.size(); ++column)
+        whole << headings[column] + ": " + rows[row].cells[column];
+      table->item(row, 0)->setData(Qt::ToolTipRole, whole.join('\n'));
       if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty())
         table->selectRow(row);
     }

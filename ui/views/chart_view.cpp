@@ -113,8 +113,11 @@ void ChartView::annotate(QPainter& painter) {
     painter.drawText(rect().adjusted(8, 8, -8, -8), Qt::AlignCenter | Qt::TextWordWrap, message_);
     return;
   }
-  for (const double x : xTicks())
-    drawLabel(painter, toPixel(x, y_.low) + QPointF(0, 2), Qt::AlignHCenter, shortNumber(x));
+  for (const double x : xTicks()) {
+    const QPointF at = toPixel(x, y_.low);
+    const double last = width() - 1 - fontMetrics().horizontalAdvance(shortNumber(x)) / 2.0;
+    drawLabel(painter, {std::min(at.x(), last), at.y() + 2}, Qt::AlignHCenter, shortNumber(x));
+  }
   for (const double y : yTicks()) {
     drawLabel(painter, toPixel(x_.low, y) - QPointF(4, 0), Qt::AlignRight | Qt::AlignVCenter, shortNumber(y));
   }

@@ -40,7 +40,7 @@ ImageWorkspace::ImageWorkspace(AnalysisModel& model, QWidget* parent) : QSplitte
   addWidget(viewColumn());
   addWidget(methodColumn());
   setStretchFactor(1, 1);
-  setSizes({250, 830, 280});
+  setSizes({245, 820, 295});
 }
 
 QWidget* ImageWorkspace::dataColumn() {
