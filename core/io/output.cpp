@@ -163,7 +163,8 @@ void OutputSet::commit() {
   for (OutputFile& file : files_) file.stage();
   try {
     // The first file names the others, so it comes last.
-    for (auto file = files_.rbegin(); file != files_.rend(); ++file) file->install();
+    files_.reverse();
+    for (OutputFile& file : files_) file.install();
   } catch (const InputError&) {
     for (OutputFile& file : files_) file.takeBack();
     files_.clear();

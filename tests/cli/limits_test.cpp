@@ -1,6 +1,7 @@
 #include "core/limits.h"
 #include "core/analysis/lesson.h"
 #include "core/io/fif/tag_stream.h"
+#include "core/io/fif/tree.h"
 #include "core/io/json.h"
 #include "core/io/layouts/layout.h"
 #include "core/io/truth_text.h"
@@ -88,6 +89,21 @@ class LimitsTest : public QObject {
     verifyRefused("info", "a.edf", file.bytes(), "more than 1,000,000,000,000 samples");
   }
 
+  void numbersThatOverflowTheirTypes() {
+    VERIFY_REFUSED(parseTruth(R"(Simulated by Sourcescope. {"version": 1e300})"), "newer");
+    const std::string hollow = fif::Payload().add(0).add(2'000'000'000).add(2).bytes;
+    const fif::Tag matrix{.type = fif::Type::FloatMatrix, .bytes = hollow};
+    VERIFY_REFUSED(matrix.matrix(), "does not match its size");
+    fif::TagStream out;
+    out.beginFile();
+    fif::writeInfo(out, {.samplingRate = 1e-5, .channels = {{"Cz"}}, .startClock = 0});
+    out.block(fif::BlockId::Raw, [&] {
+      out.integer(fif::TagId::FirstSample, 2'000'000'000);
+      out.real(fif::TagId::DataBuffer, 1);
+    });
+    QVERIFY(!openRecording(scratch_.write("late.fif", out.take())).startClock);
+  }
+
   void gridPoints() {
     verifyRefused({"image", "sim-ave.fif", "--grid", "0.5"}, "sim-ave.fif",
                   "more than 20,000,000 grid points");
@@ -97,7 +113,7 @@ class LimitsTest : public QObject {
     verifyRefused(
         {"image", "sim-ave.fif", "--points", scratch_.write("p.tsv", repeated("0 0 9\n", 5'000'001))},
         "p.tsv", "more than 5,000,000 lines");
-    verifyRefused("info", "wide.csv", std::string(20'000'000, ','), "more than 100,000 cells");
+    verifyRefused("info", "wide.csv", repeated(std::string(1000, ','), 20'000), "more than 100,000 cells");
   }
 
   void jsonNesting() {
@@ -154,7 +170,7 @@ class LimitsTest : public QObject {
   }
 
   void unpackedSize() {
-    const std::string zeros(10'000'000, '\0');
+    const std::string zeros = repeated(std::string(1000, '\0'), 10'000);
     writeFile(scratch_.path("zeros.gz"), zeros);
     const std::string member = contentsOf(scratch_.path("")).at(scratch_.path("zeros.gz")).toStdString();
     verifyRefused("info", "a.fif.gz", repeated(member, 400), "more than 3,000,000,000 bytes once unpacked");

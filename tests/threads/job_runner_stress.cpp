@@ -37,7 +37,7 @@ void check(bool holds, const char* promise) {
 
 // What a result or a failure handler holds may be a widget's, so its end belongs to the GUI thread.
 struct GuiOwned {
-  std::thread::id owner;
+  std::thread::id owner = std::this_thread::get_id();
   ~GuiOwned() { check(std::this_thread::get_id() == owner, "callbacks are destroyed on the GUI thread"); }
 };
 
@@ -87,8 +87,7 @@ class Stress {
 
   void submit(Kind kind) {
     const int id = ++newest_;
-    const auto failure = [this, id,
-                          held = std::make_shared<GuiOwned>(gui_)](const std::exception_ptr& error) {
+    const auto failure = [this, id, held = std::make_shared<GuiOwned>()](const std::exception_ptr& error) {
       check(id == newest_ && describeFailure(error) == QString::number(id), "only the newest request fails");
       arrive(id);
       ++failures_;
