@@ -1,4 +1,5 @@
 #include "app/cli/image_report.h"
+#include "app/cli/records.h"
 #include "core/analysis/head_options.h"
 #include "core/analysis/options.h"
 #include "core/analysis/pipeline.h"
@@ -74,7 +75,9 @@ Report runIca(const Arguments& arguments) {
   Report report = reportComponents(image, settings.ica);
   if (out.empty()) return report;
   if (written == IcaOutput::Cleaned) {
-    saveRecording(out, cleanedRecording(image, settings.ica.removed));
+    Recording cleaned = cleanedRecording(image, settings.ica.removed);
+    if (!keepsPatientDetails(arguments)) cleaned.startClock.reset();
+    saveRecording(out, cleaned);
   } else if (written == IcaOutput::Topographies) {
     saveNpyMatrix(out, image.components->topographies);
   } else {

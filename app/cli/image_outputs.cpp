@@ -15,8 +15,9 @@ MapOutput outputFrom(const Arguments& arguments) {
                          arguments.required("out-grid").choice<bool>({{"sources"}, {"mri"}})};
 }
 
-void saveMapOf(const Image& image, const Eigen::MatrixXf& values, MapOutput output,
-               const Arguments& arguments, const std::string& what) {
+template <typename Values>
+void saveMapOf(const Image& image, const Values& values, MapOutput output, const Arguments& arguments,
+               const std::string& what) {
   output.description = concat(image.method->id, what);
   output.anatomy = image.anatomy.get();
   saveMap(arguments.output(), *image.space, values, output);
@@ -168,14 +169,12 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
     writeFile(coursesFile, asCsv(courseRows(image, positions)));
   }
   if (!peaksFile.empty()) writeFile(peaksFile, asCsv(peakRows(image)));
-  MapOutput output = outputFrom(arguments);
+  const MapOutput output = outputFrom(arguments);
   if (series) {
     const MapSeries maps = mapSeries(made.pipeline, image, made.settings, series->first, series->second);
-    output.firstTime = maps.firstTime;
-    output.timeStep = maps.timeStep;
-    report.json["series"] = {
-        {"first", maps.firstTime}, {"step", maps.timeStep}, {"n_times", maps.maps.cols()}};
-    saveMapOf(image, maps.maps, output, arguments, ", " + image.unit);
+
+    report.json["series"] = {{"first", maps.firstTime}, {"step", maps.timeStep}, {"n_times", maps.count}};
+    saveMapOf(image, maps, output, arguments, ", " + image.unit);
   } else if (arguments.has("out")) {
     saveMapOf(image, image.map, output, arguments, ", " + image.unit);
   }

@@ -52,21 +52,43 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
   imaging.data->source.layout = arguments.read(layoutOptions(), imaging.data->source.layout);
 }
 
-Warnings useRecording(Imaging& imaging, const Arguments& arguments) {
-  const std::string own = imaging.data ? imaging.data->source.file : "";
-  Warnings warnings = namingFile(
-      arguments.file, [&] { return useOtherRecording(imaging, arguments.required("recording").text()); });
-  if (!imaging.data || imaging.data->source.file == own) return warnings;
+Warnings keptFromOwnRecording(const Imaging& imaging, const Arguments& arguments) {
   std::vector<std::string> kept;
-  for (const std::string& name : personalOptions(imaging.settings, imaging.data->source.layout)) {
+  for (const std::string& name :
+       personalOptions(imaging.settings, imaging.data ? imaging.data->source.layout : LayoutSettings{})) {
     if (!arguments.has(name)) kept.push_back("--" + name);
   }
-  if (!kept.empty()) {
-    warnings.push_back(concat(
-        "The session's ", join(kept, ", "),
-        " were chosen for its own recording, and are used for this one too. Give its own if they differ."));
+  if (kept.empty()) return {};
+  return {concat(
+      "What the session gives for ", join(kept, ", "),
+      " was chosen for its own recording, and is used for this one too. Give its own if that differs.")};
+}
+
+// The session's image with the options applied. A recording that has only moved is followed in `session`.
+Imaging imagingToRun(Session& session, const Arguments& arguments, Warnings& warnings) {
+  if (!session.imaging) {
+    throw InputError(concat(arguments.file, ": The session holds no image. ",
+                            session.cleaning ? "Give --cleaned-out for its cleaned recording."
+                                             : "Image the recording in the window, and save it again."));
   }
-  return warnings;
+  const std::optional<DataRecipe>& own = session.imaging->data;
+  const std::string file =
+      arguments.has("recording")
+          ? std::filesystem::absolute(arguments.required("recording").text()).lexically_normal().string()
+          : "";
+  if (own && !file.empty() && hasMovedTo(session, own->source.file, file))
+    relocateFile(session, own->source.file, file);
+  Imaging imaging = *session.imaging;
+  if (!file.empty()) warnings = namingFile(arguments.file, [&] { return useOtherRecording(imaging, file); });
+  overrideSession(imaging, arguments);
+  if (own && imaging.data && imaging.data->source.file != own->source.file)
+    std::ranges::copy(keptFromOwnRecording(imaging, arguments), std::back_inserter(warnings));
+  if (imaging.simulation && !imaging.lendSensors) imaging.data.reset();
+  imaging.beforeSimulation = {};
+  // As in the window.
+  if (std::string& mri = imaging.settings.anatomy.mri; mri.empty() && templateIsInstalled())
+    mri = kTemplateMri;
+  return imaging;
 }
 
 void makeSessionImage(MadeImage& made) {
@@ -82,29 +104,9 @@ void makeSessionImage(MadeImage& made) {
 }
 
 Report runSessionImage(Session session, const Arguments& arguments) {
-  if (!session.imaging) {
-    throw InputError(concat(arguments.file, ": The session holds no image. ",
-                            session.cleaning ? "Give --cleaned-out for its cleaned recording."
-                                             : "Image the recording in the window, and save it again."));
-  }
-  MadeImage made{.imaging = *session.imaging};
-  Imaging& imaging = made.imaging;
   Warnings warnings;
-  if (arguments.has("recording")) {
-    const std::string file =
-        std::filesystem::absolute(arguments.required("recording").text()).lexically_normal().string();
-    if (imaging.data && hasMovedTo(session, imaging.data->source.file, file)) {
-      relocateFile(session, imaging.data->source.file, file);
-      imaging = *session.imaging;
-    }
-    warnings = useRecording(imaging, arguments);
-  }
-  overrideSession(imaging, arguments);
-  if (imaging.simulation && !imaging.lendSensors) imaging.data.reset();
-  imaging.beforeSimulation = {};
-  // As in the window.
-  if (std::string& mri = imaging.settings.anatomy.mri; mri.empty() && templateIsInstalled())
-    mri = kTemplateMri;
+  MadeImage made{.imaging = imagingToRun(session, arguments, warnings)};
+  Imaging& imaging = made.imaging;
   checkImageOutputs(arguments, imaging.settings);
   const Pane& pane = imaging.panes.front();
   for (const char* option : {"course", "series", "peaks-csv", "courses-csv"}) {

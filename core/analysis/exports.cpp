@@ -206,18 +206,14 @@ MapSeries mapSeries(Pipeline& pipeline, const Image& image, AnalysisSettings set
   const SampleRange range = namingFile(image.recording->name, [&] { return axis.range(span, "series"); });
   const Index stride = std::max<Index>(1, std::lround(step * axis.rate));
   const Index count = (range.count + stride - 1) / stride;
-  requireMemory(16.0 * static_cast<double>(count * image.space->size()), "The series of maps",
-                "Choose a shorter span or a longer step.");
   if (!settings.covariance) settings.covariance = settings.window;
   settings.window.reset();
-  MapSeries series{Eigen::MatrixXf(image.space->size(), count), axis.time(range.first),
-                   static_cast<double>(stride) / axis.rate};
-  for (Index i = 0; i < count; ++i) {
+  const auto mapAt = [=, &pipeline, recording = image.recording](Index i) mutable {
     job.report("Series of maps", static_cast<double>(i) / static_cast<double>(count));
     settings.time = axis.time(range.first + i * stride);
-    series.maps.col(i) = pipeline.image(image.recording, settings, job.quiet()).map;
-  }
-  return series;
+    return pipeline.image(recording, settings, job.quiet()).map;
+  };
+  return {axis.time(range.first), static_cast<double>(stride) / axis.rate, count, mapAt};
 }
 
 }  // namespace sourcescope

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/analysis/pipeline.h"
+#include "core/io/map_file.h"
 
 // An image in the forms in which it leaves the program.
 namespace sourcescope {
@@ -24,13 +25,8 @@ std::vector<std::pair<std::string, Point>> namedPeaks(const Image& image);
 /// Every setting under its option's name, with the value in use where a default decided.
 TextRows settingRows(const Image& image, const AnalysisSettings& settings);
 
-struct MapSeries {
-  Eigen::MatrixXf maps;  ///< Points × times.
-  double firstTime = 0;
-  double timeStep = 0;
-};
-
-/// The map at each instant of `span`, about `step` seconds apart; 0 takes every sample.
+/// The map at each instant of `span`, about `step` seconds apart; 0 takes every sample. It refers to
+/// `pipeline`.
 MapSeries mapSeries(Pipeline& pipeline, const Image& image, AnalysisSettings settings, Interval span,
                     double step, const Job& job = {});
 

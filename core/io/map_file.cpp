@@ -35,25 +35,9 @@ std::vector<float> resampledMap(const Lattice& lattice, const Eigen::VectorXf& v
   return voxels;
 }
 
-}  // namespace
-
-void requireMapName(const Path& path) {
-  const std::string name = lowerCase(path.filename().string());
-  if (name.ends_with(".npy") || name.ends_with(".nii") || name.ends_with(".nii.gz")) return;
-  throw UsageError(concat(path.string(), ": A map's name must end in .nii.gz, .nii or .npy."));
-}
-
-void saveMap(const Path& path, const SourceSpace& space, const Eigen::MatrixXf& values,
-             const MapOutput& output, const Job& job) {
-  requireMapName(path);
-  if (lowerCase(path.extension().string()) == ".npy") {
-    if (output.timeStep) {
-      saveNpyMatrix(path, values.cast<double>());
-    } else {
-      saveNpyVector(path, values.col(0).cast<double>());
-    }
-    return;
-  }
+// Without a time step the volume has three dimensions.
+void saveVolumes(const Path& path, const SourceSpace& space, const MapSeries& series, const MapOutput& output,
+                 const Job& job) {
   if (!space.lattice) {
     throw InputError(concat(path.string(), ": The source points are not on a regular grid, so they make no ",
                             "volume. Write .npy, or use a grid."));
@@ -65,23 +49,49 @@ void saveMap(const Path& path, const SourceSpace& space, const Eigen::MatrixXf& 
   const Volume* target = anatomy != nullptr && output.onMriVoxels ? &anatomy->mri->volume : nullptr;
   NiftiLayout layout{.shape = target != nullptr ? target->shape : lattice.shape,
                      .toWorld = target != nullptr ? target->toWorld : cellToWorld,
-                     .frames = output.timeStep ? values.cols() : 0,
-                     .firstTime = output.firstTime,
-                     .timeStep = output.timeStep.value_or(0),
+                     .frames = series.timeStep > 0 ? series.count : 0,
+                     .firstTime = series.firstTime,
+                     .timeStep = series.timeStep,
                      .description = output.description};
   if (anatomy != nullptr)
     layout.world = anatomy->isTemplate ? NiftiLayout::World::Mni : NiftiLayout::World::Scanner;
   const std::string header = namingFile(path, [&] { return niftiHeader(layout); });
   OutputFile file(path);
   file.append(header);
-  for (Index frame = 0; frame < values.cols(); ++frame) {
-    job.report("Writing", static_cast<double>(frame) / static_cast<double>(values.cols()));
+  for (Index frame = 0; frame < series.count; ++frame) {
+    job.report("Writing", static_cast<double>(frame) / static_cast<double>(series.count));
     const std::vector<float> voxels =
-        target != nullptr ? resampledMap(lattice, values.col(frame), cellToWorld, *target, job)
-                          : lattice.fill(values.col(frame), 0);
+        target != nullptr ? resampledMap(lattice, series.mapAt(frame), cellToWorld, *target, job)
+                          : lattice.fill(series.mapAt(frame), 0);
     file.append({reinterpret_cast<const char*>(voxels.data()), voxels.size() * sizeof(float)});
   }
   file.commit();
+}
+
+bool isNamedAsArray(const Path& path) {
+  return lowerCase(path.extension().string()) == ".npy";
+}
+
+}  // namespace
+
+void requireMapName(const Path& path) {
+  const std::string name = lowerCase(path.filename().string());
+  if (name.ends_with(".npy") || name.ends_with(".nii") || name.ends_with(".nii.gz")) return;
+  throw UsageError(concat(path.string(), ": A map's name must end in .nii.gz, .nii or .npy."));
+}
+
+void saveMap(const Path& path, const SourceSpace& space, const Eigen::VectorXf& values,
+             const MapOutput& output, const Job& job) {
+  requireMapName(path);
+  if (isNamedAsArray(path)) return saveNpyVector(path, values.cast<double>());
+  saveVolumes(path, space, {.count = 1, .mapAt = [&](Index) { return values; }}, output, job);
+}
+
+void saveMap(const Path& path, const SourceSpace& space, const MapSeries& series, const MapOutput& output,
+             const Job& job) {
+  requireMapName(path);
+  if (isNamedAsArray(path)) return saveNpyColumns(path, space.size(), series.count, series.mapAt);
+  saveVolumes(path, space, series, output, job);
 }
 
 }  // namespace sourcescope

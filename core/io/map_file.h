@@ -13,17 +13,25 @@ struct MapOutput {
   const Anatomy* anatomy = nullptr;
   /// Interpolates to the MRI's own voxels. Otherwise each source point is a voxel, however oblique.
   bool onMriVoxels = false;
-  /// Of a series, whose values have a column for each time.
+};
+
+/// Maps over time. Each is computed when it is asked for, so that they are never all in memory.
+struct MapSeries {
   double firstTime = 0;
-  std::optional<double> timeStep;
+  double timeStep = 0;
+  Index count = 0;
+  std::function<Eigen::VectorXf(Index)> mapAt;
 };
 
 /// Throws UsageError unless saveMap knows the name's ending.
 void requireMapName(const Path& path);
 
-/// Saves one row of values a source point: as .npy in the points' order, or as NIfTI-1 (.nii, .nii.gz) in
+/// Saves one value a source point: as .npy in the points' order, or as NIfTI-1 (.nii, .nii.gz) in
 /// millimetres.
-void saveMap(const Path& path, const SourceSpace& space, const Eigen::MatrixXf& values,
+void saveMap(const Path& path, const SourceSpace& space, const Eigen::VectorXf& values,
              const MapOutput& output, const Job& job = {});
+/// As points × times, or in four dimensions.
+void saveMap(const Path& path, const SourceSpace& space, const MapSeries& series, const MapOutput& output,
+             const Job& job = {});
 
 }  // namespace sourcescope

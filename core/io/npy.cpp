@@ -36,6 +36,22 @@ void saveNpyMatrix(const Path& path, const Eigen::MatrixXd& matrix) {
   saveNpy(path, concat(matrix.rows(), ", ", matrix.cols()), rowMajor.data(), rowMajor.size());
 }
 
+void saveNpyColumns(const Path& path, Index rows, Index columns,
+                    const std::function<Eigen::VectorXf(Index)>& columnAt) {
+  constexpr Index kColumnsAtOnce = 128;
+  const std::string header = npyHeader(concat(rows, ", ", columns));
+  OutputFile file(path);
+  file.append(header);
+  for (Index first = 0; first < columns; first += kColumnsAtOnce) {
+    Eigen::MatrixXd some(std::min(kColumnsAtOnce, columns - first), rows);
+    for (Index i = 0; i < some.rows(); ++i) some.row(i) = columnAt(first + i).cast<double>();
+    for (Index row = 0; row < rows; ++row)
+      file.writeAt(std::ssize(header) + (row * columns + first) * Index{sizeof(double)},
+                   npyBytes(some.col(row).data(), some.rows()));
+  }
+  file.commit();
+}
+
 void saveNpyVector(const Path& path, const Eigen::VectorXd& vector) {
   saveNpy(path, concat(vector.size(), ","), vector.data(), vector.size());
 }

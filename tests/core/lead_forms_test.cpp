@@ -49,6 +49,18 @@ class LeadFormsTest : public QObject {
     });
   }
 
+  void diagonalFormsWeighEachRowOnce() {
+    forEachShape([](const LeadField& field, Index) {
+      const Eigen::VectorXd weights = Eigen::VectorXd::Random(field.gain.rows()).cwiseAbs();
+      const Blocks forms = diagonalForms(field, weights, {});
+      for (Index point = 0; point < field.points(); ++point) {
+        Eigen::MatrixXd three = Eigen::MatrixXd::Zero(weights.size(), 3);
+        three.leftCols(field.components) = field.at(point).cast<double>();
+        QVERIFY(forms[point].isApprox(three.transpose() * weights.asDiagonal() * three, 1e-5));
+      }
+    });
+  }
+
   void weightedGramSumsTheMixedColumns() {
     forEachShape([](const LeadField& field, Index) {
       const Index rows = field.gain.rows();

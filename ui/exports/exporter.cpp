@@ -55,8 +55,8 @@ void Exporter::save(const QString& path, const std::string& what, const Write& w
     }
   }
   if (what == kPicture && describeWindow) record.session = describeWindow();
-  submit([this, path, write, record](const Job& job) {
-    requireNotAnInput(path.toStdString(), record.inputs);
+  submit([this, path, write, record, open = openFiles ? openFiles() : record.inputs](const Job& job) {
+    requireNotAnInput(path.toStdString(), open);
     write(job);
     return [this, path, lost = saveExportRecord(path.toStdString(), record)] {
       emit saved(path);
@@ -199,10 +199,8 @@ void Exporter::saveSeries(const QString& path, Interval span, double step) {
          const AnalysisSettings& settings = result->panes.front().settings;
          Pipeline pipeline;
          const MapSeries series = mapSeries(pipeline, image, settings, span, step, job);
-         sourcescope::saveMap(path.toStdString(), *image.space, series.maps,
-                              {concat(image.method->id, ", ", image.unit), image.anatomy.get(), false,
-                               series.firstTime, series.timeStep},
-                              job);
+         sourcescope::saveMap(path.toStdString(), *image.space, series,
+                              {concat(image.method->id, ", ", image.unit), image.anatomy.get()}, job);
        },
        {{"series", concat(intervalText(span), ",", formatExact(step))}});
 }

@@ -17,6 +17,9 @@ class Exporter : public QObject {
   /// For the record of a picture, which may show any part of the window.
   std::function<Session()> describeWindow;
 
+  /// Of every workspace. No export replaces one.
+  std::function<std::vector<std::string>()> openFiles;
+
   QMenu* makeMenu();
   /// The map or kernel on show, as NIfTI or .npy.
   void saveMap(const QString& path, bool onMriVoxels = false);

@@ -93,8 +93,8 @@ Session Workbench::session() const {
 }
 
 std::vector<std::string> Workbench::files() const {
-  std::vector<std::string> files =
-      imaging.result() ? imaging.result()->inputFiles() : std::vector<std::string>();
+  std::vector<std::string> files = pathsOf(session());
+  if (imaging.result()) std::ranges::copy(imaging.result()->inputFiles(), std::back_inserter(files));
   if (review.reading() != nullptr)
     std::ranges::copy(review.reading()->header().files, std::back_inserter(files));
   return files;

@@ -81,8 +81,8 @@ void Sketch::circle(QPointF centre, double radius, const QColor& colour, double 
 }
 
 void Sketch::raster(const QRectF& area, const std::function<QRgb(float, float)>& colourAt) {
-  const int columns = static_cast<int>(std::lround(area.width() * scale_));
-  const int rows = static_cast<int>(std::lround(area.height() * scale_));
+  const int columns = pixelsOf(area).width();
+  const int rows = pixelsOf(area).height();
   if (columns < 1 || rows < 1) return;
   const vtkNew<vtkImageData> image;
   image->SetDimensions(columns, rows, 1);

@@ -27,6 +27,10 @@ class Sketch {
   void rectangle(const QRectF& area, const QColor& colour);
   void disc(QPointF centre, double radius, const QColor& colour);
   void circle(QPointF centre, double radius, const QColor& colour, double width = 1);
+  /// How many pixels `raster` asks for, each at its middle.
+  [[nodiscard]] QSize pixelsOf(const QRectF& area) const {
+    return (area.size() * scale_).toSize().expandedTo({0, 0});
+  }
   /// Fills `area` with `colourAt(x, y)`, whose arguments run from 0 to 1, rightwards and upwards.
   /// Several threads call it at once.
   void raster(const QRectF& area, const std::function<QRgb(float x, float y)>& colourAt);

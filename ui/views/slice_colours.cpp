@@ -13,6 +13,7 @@ SliceColours::SliceColours(const AnalysisModel& model, size_t pane)
       top_(static_cast<float>(model.scale(pane).first)) {
   const auto& anatomy = model.pane(pane)->image.anatomy;
   if (!anatomy) return;
+  anatomy_ = anatomy;
   useMri(*anatomy->mri, anatomy->toMri, model.display().slices);
   opacity_ = static_cast<int>(256 * model.display().slices.opacity);
   // Otherwise nothing would show that only a part of the brain was searched.
@@ -39,23 +40,50 @@ QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
               mix(qBlue(colour), qBlue(under)));
 }
 
-QRgb SliceColours::at(const Eigen::Vector3f& position) const {
-  const MapField::Sample sample = field_ != nullptr ? field_->at(position) : MapField::Sample();
-  if (volume_ == nullptr) return sample.inside ? overlaid(sample, kBrainColour.rgb()) : 0;
+int SliceColours::greyAt(const Eigen::Vector3f& position) const {
   const float value = volume_->sample(toVoxel_ * position, black_);
-  int grey = static_cast<int>(std::min(255.0F, std::max(0.0F, (value - black_) * greysPerUnit_)));
+  return static_cast<int>(std::min(255.0F, std::max(0.0F, (value - black_) * greysPerUnit_)));
+}
+
+QRgb SliceColours::onGrey(const Eigen::Vector3f& position, int grey) const {
+  const MapField::Sample sample = field_ != nullptr ? field_->at(position) : MapField::Sample();
   if (dimOutside_ && !sample.inside) grey /= 2;
   // The darkest greys are the background, so that the image has no visible edge.
   return overlaid(sample,
                   grey > kDarkBackground.blue() ? qRgb(grey, grey, grey) : kDarkBackground.rgb() & RGB_MASK);
 }
 
-void SliceColours::fill(Sketch& sketch, const Plane& plane) const {
+QRgb SliceColours::at(const Eigen::Vector3f& position) const {
+  if (volume_ != nullptr) return onGrey(position, greyAt(position));
+  const MapField::Sample sample = field_->at(position);
+  return sample.inside ? overlaid(sample, kBrainColour.rgb()) : 0;
+}
+
+void SliceColours::fill(Sketch& sketch, const Plane& plane, SliceGreys* kept) const {
   const QRectF area = plane.area();
   const Eigen::Vector3f corner = plane.fromPixel(area.bottomLeft()).cast<float>();
   const Eigen::Vector3f right = plane.fromPixel(area.bottomRight()).cast<float>() - corner;
   const Eigen::Vector3f up = plane.fromPixel(area.topLeft()).cast<float>() - corner;
-  sketch.raster(area, [&](float x, float y) { return at(corner + x * right + y * up); });
+  if (kept == nullptr || !anatomy_) {
+    sketch.raster(area, [&](float x, float y) { return at(corner + x * right + y * up); });
+    return;
+  }
+  const QSizeF pixels = sketch.pixelsOf(area);
+  const auto columns = static_cast<float>(pixels.width());
+  const auto rows = static_cast<float>(pixels.height());
+  const std::array placing{corner.x(), corner.y(), corner.z(), right.x(), right.y(), right.z(),    up.x(),
+                           up.y(),     up.z(),     columns,    rows,      black_,    greysPerUnit_};
+  const bool known = kept->placing == placing && kept->anatomy.lock() == anatomy_;
+  if (!known)
+    *kept = {anatomy_, placing,
+             std::vector<std::uint8_t>(static_cast<size_t>(pixels.width() * pixels.height()))};
+  sketch.raster(area, [&](float x, float y) {
+    const Eigen::Vector3f position = corner + x * right + y * up;
+    std::uint8_t& grey =
+        kept->values[static_cast<int>(y * rows) * static_cast<int>(columns) + static_cast<int>(x * columns)];
+    if (!known) grey = greyAt(position);
+    return onGrey(position, grey);
+  });
 }
 
 }  // namespace sourcescope::ui

@@ -11,6 +11,13 @@ struct Mri;
 
 namespace sourcescope::ui {
 
+/// A slice's greys, which stay the same while the map on them changes.
+struct SliceGreys {
+  std::weak_ptr<const Anatomy> anatomy;
+  std::array<float, 13> placing{};  ///< The plane, its size in pixels, and the contrast.
+  std::vector<std::uint8_t> values;
+};
+
 /// The colour of every point in space: a pane's map over the MRI, or over a grey brain without one.
 class SliceColours {
  public:
@@ -23,11 +30,15 @@ class SliceColours {
   [[nodiscard]] QRgb at(const Eigen::Vector3f& position) const;
   /// `under`, with the map on it where that passes the threshold.
   [[nodiscard]] QRgb overlaid(const MapField::Sample& sample, QRgb under) const;
-  void fill(Sketch& sketch, const Plane& plane) const;
+  /// With `kept`, the MRI is sampled only if it differs from the last time.
+  void fill(Sketch& sketch, const Plane& plane, SliceGreys* kept = nullptr) const;
 
  private:
+  [[nodiscard]] int greyAt(const Eigen::Vector3f& position) const;
+  [[nodiscard]] QRgb onGrey(const Eigen::Vector3f& position, int grey) const;
   void useMri(const Mri& mri, const Affine& toWorld, const SliceDisplay& display);
 
+  std::shared_ptr<const Anatomy> anatomy_;
   const Volume* volume_ = nullptr;
   Eigen::Affine3f toVoxel_ = Eigen::Affine3f::Identity();
   float black_ = 0;

@@ -57,7 +57,7 @@ void SliceView::draw(Sketch& sketch) {
   if (projecting_) {
     glass_.draw(sketch, plane(), model_, pane_);
   } else {
-    SliceColours(model_, pane_).fill(sketch, plane());
+    SliceColours(model_, pane_).fill(sketch, plane(), &greys_);
   }
 }
 

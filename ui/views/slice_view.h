@@ -42,6 +42,7 @@ class SliceView : public Canvas {
   bool projecting_ = false;
   Point drawnThrough_ = Point::Zero();
   GlassBrain glass_;
+  SliceGreys greys_;
   std::optional<size_t> draggedDipole_;
 };
 
