@@ -23,7 +23,7 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
 # GCC 12 sees impossible sizes in std::string's operator+ (GCC bug 105329), and unset members in the
-# clean-up code of designated initialisers.
+# clean-up code of aggregates. That code is faulty too: see docs/architecture.md.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-maybe-uninitialized)
 endif()

@@ -13,7 +13,8 @@ namespace {
 Report runCoregister(const Arguments& arguments) {
   if (arguments.required("mri").text() == kNoMri) arguments.required("mri").refuse("a file or template");
   const std::string out = arguments.output();
-  AnalysisSettings settings{.anatomy = arguments.read(anatomyOptions(), {.alignment = Alignment::Icp})};
+  AnalysisSettings settings;
+  settings.anatomy = arguments.read(anatomyOptions(), {.alignment = Alignment::Icp});
   settings.head.bem.transFile = arguments.text("trans");
   requireMriForItsOptions(arguments, settings.anatomy);
   std::vector<double> nudge;

@@ -13,7 +13,8 @@ std::vector<OptionName> inputOptions(std::vector<OptionName> own) {
 }
 
 Input openInput(const Arguments& arguments) {
-  Input input{.source = {arguments.file, arguments.read(layoutOptions())}};
+  Input input;
+  input.source = {arguments.file, arguments.read(layoutOptions())};
   input.stream = openStream(arguments.file);
   Recording& header = input.stream.header;
   if (arguments.has("annotations")) {

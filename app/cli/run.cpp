@@ -105,7 +105,8 @@ void makeSessionImage(MadeImage& made) {
 
 Report runSessionImage(Session session, const Arguments& arguments) {
   Warnings warnings;
-  MadeImage made{.imaging = imagingToRun(session, arguments, warnings)};
+  MadeImage made;
+  made.imaging = imagingToRun(session, arguments, warnings);
   Imaging& imaging = made.imaging;
   checkImageOutputs(arguments, imaging.settings);
   const Pane& pane = imaging.panes.front();

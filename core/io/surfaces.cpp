@@ -55,9 +55,10 @@ std::vector<StoredSurface> readFifSurfaces(const fif::Node& root) {
         block->require(TagId::SurfaceTriangles, "a surface's triangles").matrix();
     if (vertices.cols() != 3 || triangles.cols() != 3 || !(triangles.array().abs() < 1e9).all())
       fif::throwDamaged("a surface is not made of triangles");
+    const Frame own{block->intOr(TagId::CoordinateFrame, block->intOr(TagId::BemFrame, frame))};
     StoredSurface stored{{fifSurfaceName(block->intOr(TagId::SurfaceId, 0)), vertices.transpose(),
                           triangles.transpose().cast<int>().array() - 1},
-                         Frame{block->intOr(TagId::CoordinateFrame, block->intOr(TagId::BemFrame, frame))}};
+                         own};
     if (const fif::Tag* conductivity = block->find(TagId::BemConductivity))
       stored.conductivity = conductivity->number();
     surfaces.push_back(std::move(stored));

@@ -131,10 +131,11 @@ DataRecipe recipeFrom(const SessionJson& json) {
   if (json == "demo") return {};
   const Fields fields(
       json, {"recording", "scan", "clean", "beats", "preprocess", "take", "about", "span", "epochs"});
-  DataRecipe recipe{.preprocess = fields.read("preprocess", preprocessOptions()),
-                    .take = fields.value("take").choice<Take>(kTakes),
-                    .about = ExcerptTimes::of(fields.read("about", analysisOptions())),
-                    .epochs = fields.read("epochs", epochOptions())};
+  DataRecipe recipe;
+  recipe.preprocess = fields.read("preprocess", preprocessOptions());
+  recipe.take = fields.value("take").choice<Take>(kTakes);
+  recipe.about = ExcerptTimes::of(fields.read("about", analysisOptions()));
+  recipe.epochs = fields.read("epochs", epochOptions());
   if (fields.has("recording")) recipe.source = sourceFrom(fields["recording"]);
   if (fields.has("scan")) recipe.scan = fields.read("scan", scanOptions());
   if (recipe.source.file.empty() && !recipe.scan) throw UsageError("Its data name no file.");
