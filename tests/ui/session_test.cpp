@@ -57,7 +57,7 @@ class SessionTest : public QObject {
     for (size_t i = 0; i < names.size(); ++i) recording.channels[i].name = names.at(i);
     recording.noise.reset();
     recording.conditions[0].name = "<i>$(touch x)</i>";
-    const std::string path = scratch.path("Пациент <b> $(touch x)'s-ave.fif");
+    std::string path = scratch.path("Пациент <b> $(touch x)'s-ave.fif");
     saveRecording(path, recording);
     return path;
   }
@@ -238,8 +238,8 @@ class SessionTest : public QObject {
     app.trigger("Leave out patient details");
     const QString without = reportText("without.pdf");
     app.trigger("Leave out patient details");
-    for (const char* text :
-         {"=1+1", "<b>x</b>", "%s %1", "<i>$(touch x)</i>", "Sourcescope " SOURCESCOPE_VERSION}) {
+    const char* version = "Sourcescope " SOURCESCOPE_VERSION;
+    for (const char* text : {"=1+1", "<b>x</b>", "%s %1", "<i>$(touch x)</i>", version}) {
       VERIFY_CONTAINS(whole.section('{', 0, 0), text);
       VERIFY_CONTAINS(without.section('{', 0, 0), text);
     }
