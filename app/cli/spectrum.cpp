@@ -1,4 +1,5 @@
 #include "app/cli/input.h"
+#include "core/compute/memory.h"
 #include "core/data/time_axis.h"
 #include "core/io/npy.h"
 #include "core/review/spectra.h"

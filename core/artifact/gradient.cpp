@@ -5,6 +5,7 @@
 #include "core/artifact/signals.h"
 #include "core/artifact/stored.h"
 #include "core/compute/linear_algebra.h"
+#include "core/compute/memory.h"
 
 namespace sourcescope::artifact {
 namespace {

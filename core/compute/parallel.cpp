@@ -3,12 +3,10 @@
 #include <malloc.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
-
-#include "core/text.h"
+#include <string_view>
 
 // NOLINTBEGIN(readability-identifier-naming): these names are OpenBLAS's.
 extern "C" {
@@ -65,15 +63,6 @@ void initialiseCompute() {
 #endif
   // forEachBlock owns the cores; a second pool of threads would compete with it.
   openblas_set_num_threads(1);
-}
-
-void requireMemory(double bytes, std::string_view what, std::string_view remedy) {
-  const double installed =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  if (bytes <= 0.8 * installed) return;
-  throw InputError(concat(what, " would need ", formatNumber(bytes / 1e9, 3),
-                          " GB of memory; this machine has ", formatNumber(installed / 1e9, 3), " GB. ",
-                          remedy));
 }
 
 }  // namespace sourcescope

@@ -17,7 +17,4 @@ void forEachBlock(Index size, Index blockSize, const Job& job,
 /// Prepares OpenBLAS. Programs call it first, before they start a thread.
 void initialiseCompute();
 
-/// Refuses `what` at once when it needs more memory than the machine has.
-void requireMemory(double bytes, std::string_view what, std::string_view remedy);
-
 }  // namespace sourcescope

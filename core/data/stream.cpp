@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/compute/memory.h"
 #include "core/text.h"
 
 namespace sourcescope {

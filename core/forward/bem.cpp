@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/compute/lu.h"
+#include "core/compute/memory.h"
 #include "core/forward/mesh.h"
 #include "core/text.h"
 

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <atomic>
 
+#include "core/compute/memory.h"
 #include "core/compute/small_matrix.h"
 #include "core/text.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/compute/memory.h"
 #include "core/limits.h"
 #include "core/text.h"
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 #include <map>
+#include "core/compute/memory.h"
 #include "core/inverse/peaks.h"
 #include "core/text.h"
 

@@ -7,7 +7,7 @@
 #include <memory>
 #include <system_error>
 
-#include "core/compute/parallel.h"
+#include "core/compute/memory.h"
 #include "core/io/output.h"
 #include "core/limits.h"
 #include "core/text.h"
@@ -61,7 +61,8 @@ std::string readFile(const Path& path, const Job& job) {
       mayCount = false;
     }
     if (size > stored) limits::require(limits::kUnpackedBytes, static_cast<double>(size));
-    requireMemory(3.0 * static_cast<double>(size), "Reading the file", "Use a shorter recording.");
+    requireMemory(3.0 * static_cast<double>(std::max<std::uintmax_t>(size, stored)), "Reading the file",
+                  "Use a shorter recording.");
     content.resize(size + chunk);
     count = gzread(file.get(), content.data() + size, chunk);
     content.resize(size + std::max(count, 0));

@@ -1,6 +1,6 @@
 #include "core/io/json.h"
 
-#include "core/compute/parallel.h"
+#include "core/compute/memory.h"
 #include "core/limits.h"
 
 namespace sourcescope {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/compute/parallel.h"
+#include "core/compute/memory.h"
 #include "core/limits.h"
 #include "core/text.h"
 

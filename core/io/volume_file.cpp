@@ -5,6 +5,7 @@
 #include <cstring>
 #include <map>
 
+#include "core/compute/memory.h"
 #include "core/io/formats/binary.h"
 #include "core/text.h"
 

@@ -1,6 +1,7 @@
 #include "core/preprocess/epochs.h"
 
 #include "core/compute/linear_algebra.h"
+#include "core/compute/memory.h"
 #include "core/preprocess/segments.h"
 #include "core/text.h"
 

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/analysis/cache.h"
+#include "core/compute/memory.h"
 #include "core/preprocess/convolution.h"
 #include "core/preprocess/fourier.h"
 #include "core/preprocess/segments.h"

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "core/artifact/preparation.h"
+#include "core/compute/memory.h"
 #include "core/compute/random.h"
 #include "core/preprocess/fourier.h"
 #include "core/simulate/arrays.h"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include "core/compute/memory.h"
 #include "core/compute/random.h"
 #include "core/signal/covariance.h"
 #include "core/simulate/arrays.h"

@@ -1,5 +1,6 @@
 #include "core/limits.h"
 #include "core/analysis/lesson.h"
+#include "core/compute/memory.h"
 #include "core/io/fif/tag_stream.h"
 #include "core/io/fif/tree.h"
 #include "core/io/json.h"
@@ -107,6 +108,32 @@ class LimitsTest : public QObject {
   void gridPoints() {
     verifyRefused({"image", "sim-ave.fif", "--grid", "0.5"}, "sim-ave.fif",
                   "more than 20,000,000 grid points");
+  }
+
+  void whatCannotFitIsRefusedWithItsSize() {
+#ifdef __SANITIZE_ADDRESS__
+    QSKIP("The sanitizers cannot run under a cap.");
+#endif
+    const std::vector<std::string> fine{"image", "sim-ave.fif", "--grid", "2"};
+    verifyRefused(fine, "sim-ave.fif", "points would need");
+    verifyRefused(fine, "sim-ave.fif", "0.6 GB that this process is allowed");
+    std::filesystem::resize_file(scratch_.write("hollow.csv", sampleTable(2)), 2'000'000'000);
+    verifyRefused({"info", "hollow.csv"}, "hollow.csv", "would need 6 GB");
+  }
+
+  void aJobsOrAContainersLimitCounts() {
+    const Scratch groups;
+    std::filesystem::create_directories(groups.path("slurm/job/step"));
+    std::filesystem::create_directories(groups.path("memory/old"));
+    (void)groups.write("slurm/memory.max", "9000000000\n");
+    (void)groups.write("slurm/job/memory.max", "4000000000\n");
+    (void)groups.write("slurm/job/step/memory.max", "max\n");
+    (void)groups.write("memory/old/memory.limit_in_bytes", "2000000000\n");
+    QCOMPARE(controlGroupMemory("0::/slurm/job/step\n", groups.path("")), 4e9);
+    QCOMPARE(controlGroupMemory("5:cpu:/slurm\n4:memory:/old\n0::/\n", groups.path("")), 2e9);
+    QVERIFY(std::isinf(controlGroupMemory("0::/elsewhere\n", groups.path(""))));
+    // A container sees its own group at the top.
+    QCOMPARE(controlGroupMemory("0::/\n", groups.path("slurm")), 9e9);
   }
 
   void tables() {

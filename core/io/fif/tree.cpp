@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "core/compute/memory.h"
 #include "core/error.h"
 #include "core/io/fif/strings.h"
 #include "core/limits.h"

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/compute/memory.h"
 #include "core/data/clock.h"
 #include "core/io/formats/brainvision.h"
 #include "core/io/formats/channels.h"

@@ -3,6 +3,7 @@
 #include <matio.h>
 #include <zlib.h>
 
+#include "core/compute/memory.h"
 #include "core/io/formats/binary.h"
 #include "core/limits.h"
 

@@ -1,6 +1,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/compute/memory.h"
 #include "core/io/formats/bids.h"
 #include "core/io/formats/channels.h"
 #include "core/io/formats/file_set.h"

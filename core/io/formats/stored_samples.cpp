@@ -1,5 +1,6 @@
 #include "core/io/formats/stored_samples.h"
 
+#include "core/compute/memory.h"
 #include "core/text.h"
 
 namespace sourcescope::formats {

@@ -1,5 +1,6 @@
 #include <pugixml.hpp>
 
+#include "core/compute/memory.h"
 #include "core/io/layouts/layout_formats.h"
 #include "core/io/table.h"
 #include "core/limits.h"

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace sourcescope {
+
+/// The tightest memory limit, in bytes, on the control groups that `membership` lists (the text of
+/// /proc/self/cgroup) and on their parents. Infinite without one.
+double controlGroupMemory(const std::string& membership, const std::string& mount = "/sys/fs/cgroup");
+
+/// Refuses `what` at once when it needs more memory than the machine has, or than a container, a batch job or
+/// `ulimit -v` allows. Beyond a container's or a job's limit the process would be killed without a word.
+void requireMemory(double bytes, std::string_view what, std::string_view remedy);
+
+}  // namespace sourcescope
