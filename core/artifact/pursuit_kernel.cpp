@@ -1,5 +1,7 @@
 #include "core/artifact/pursuit_kernel.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/compute/kernels.h"
@@ -8,7 +10,6 @@ namespace sourcescope::artifact {
 namespace {
 
 constexpr int kPursuitLanes = 16;
-using PursuitLanes [[gnu::vector_size(4 * kPursuitLanes), gnu::aligned(4), gnu::may_alias]] = float;
 
 }  // namespace
 
@@ -36,12 +37,18 @@ int pursue(const Pursuit& pursuit, float* correlations, float energy, int* atoms
     const float inverse = 1 / std::sqrt(remainder);
     const float weight = correlations[atom] * inverse;
     for (std::ptrdiff_t i = 0; i < size; i += kPursuitLanes) {
-      PursuitLanes lanes = *reinterpret_cast<const PursuitLanes*>(pursuit.gram + atom * size + i);
-      for (int k = 0; k < count; ++k)
-        lanes -= rows[k * size + atom] * *reinterpret_cast<const PursuitLanes*>(rows + k * size + i);
-      lanes *= inverse;
-      *reinterpret_cast<PursuitLanes*>(rows + count * size + i) = lanes;
-      *reinterpret_cast<PursuitLanes*>(correlations + i) -= weight * lanes;
+      std::array<float, kPursuitLanes> lanes{};
+      std::copy_n(pursuit.gram + atom * size + i, kPursuitLanes, lanes.begin());
+      for (int k = 0; k < count; ++k) {
+        const float share = rows[k * size + atom];
+#pragma omp simd
+        for (int lane = 0; lane < kPursuitLanes; ++lane) lanes[lane] -= share * rows[k * size + i + lane];
+      }
+#pragma omp simd
+      for (int lane = 0; lane < kPursuitLanes; ++lane) {
+        rows[count * size + i + lane] = inverse * lanes[lane];
+        correlations[i + lane] -= weight * (inverse * lanes[lane]);
+      }
     }
     energy -= weight * weight;
     atoms[count] = atom;

@@ -79,21 +79,4 @@ void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const flo
   for (std::ptrdiff_t i = 0; i < rows; ++i) target[i] += third * columns[2 * rows + i];
 }
 
-SOURCESCOPE_VECTORISED
-void multiplyPanel(const float* panel, std::ptrdiff_t inner, const float* three, float* product) {
-  // Sixteen floats, in as many registers as this processor needs for them.
-  using Lanes = float __attribute__((vector_size(2 * kPanelRows), aligned(4)));
-  const auto* halves = reinterpret_cast<const Lanes*>(panel);
-  Lanes sums[6] = {};
-  for (std::ptrdiff_t k = 0; k < inner; ++k, halves += 2) {
-#pragma GCC unroll 3
-    for (int column = 0; column < 3; ++column) {
-      sums[2 * column] += halves[0] * three[column * inner + k];
-      sums[2 * column + 1] += halves[1] * three[column * inner + k];
-    }
-  }
-#pragma GCC unroll 6
-  for (int i = 0; i < 6; ++i) reinterpret_cast<Lanes*>(product)[i] = sums[i];
-}
-
 }  // namespace sourcescope

@@ -2,7 +2,9 @@
 
 #include <cstddef>
 
-/// Compiles a function for each x86 vector width; the loader picks the one that the processor has.
+/// Compiles a function for each x86 vector width; the loader picks the one that the processor has. GCC moves
+/// a vector type that is wider than the registers through memory, at a twentieth of the speed. So leave the
+/// width to the compiler, or write for each as tile_products.cpp does.
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define SOURCESCOPE_VECTORISED [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")]]
 #else
@@ -18,11 +20,5 @@ void weightedForms(const float* columns, std::ptrdiff_t rows, int components, st
 
 /// `target` = the sum of `count` (2 or 3) consecutive `columns` of `rows` floats, each times its weight.
 void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const float* weights, float* target);
-
-inline constexpr int kPanelRows = 32;
-
-/// `product` (kPanelRows × 3) = `panel` (kPanelRows × inner) · `three` (inner × 3). BLAS would first copy the
-/// panel, which takes longer than the product.
-void multiplyPanel(const float* panel, std::ptrdiff_t inner, const float* three, float* product);
 
 }  // namespace sourcescope

@@ -161,7 +161,39 @@ template <int Width>
                   : storeFormTiles<Width, 3>(lower, span, forms);
 }
 
+template <int Width>
+[[gnu::always_inline]] inline void multiplyPanelTiles(const float* panel, ptrdiff_t inner, const float* three,
+                                                      float* product) {
+  using Lanes = typename Registers<Width>::Lanes;
+  constexpr ptrdiff_t kHeight = std::min(4, kPanelRows / Width);
+  for (ptrdiff_t row = 0; row < kPanelRows; row += kHeight * Width) {
+    Lanes sums[3][kHeight] = {};
+    for (ptrdiff_t k = 0; k < inner; ++k) {
+      const auto* vectors = reinterpret_cast<const Lanes*>(panel + k * kPanelRows + row);
+#pragma GCC unroll 4
+      for (int i = 0; i < kHeight; ++i) {
+#pragma GCC unroll 3
+        for (int column = 0; column < 3; ++column) sums[column][i] += vectors[i] * three[column * inner + k];
+      }
+    }
+#pragma GCC unroll 3
+    for (ptrdiff_t column = 0; column < 3; ++column) {
+#pragma GCC unroll 4
+      for (int i = 0; i < kHeight; ++i)
+        reinterpret_cast<Lanes*>(product + column * kPanelRows + row)[i] = sums[column][i];
+    }
+  }
+}
+
 #if defined(__x86_64__)
+[[gnu::target("avx512f,fma")]] void multiplyPanel16(const float* panel, ptrdiff_t inner, const float* three,
+                                                    float* product) {
+  multiplyPanelTiles<16>(panel, inner, three, product);
+}
+[[gnu::target("avx2,fma")]] void multiplyPanel8(const float* panel, ptrdiff_t inner, const float* three,
+                                                float* product) {
+  multiplyPanelTiles<8>(panel, inner, three, product);
+}
 [[gnu::target("avx512f,fma")]] void addGram16(const ColumnSpan& a, float* sum,
                                               std::span<const float> upcoming) {
   addGramTiles<16>(a, sum, upcoming);
@@ -210,6 +242,15 @@ void lowerForms(const float* lower, const ColumnSpan& columns, int components, f
   if (width == VectorWidth::Eight) return storeForms8(lower, columns, components, forms);
 #endif
   storeForms<4>(lower, columns, components, forms);
+}
+
+void multiplyPanel(const float* panel, ptrdiff_t inner, const float* three, float* product,
+                   [[maybe_unused]] VectorWidth width) {
+#if defined(__x86_64__)
+  if (width == VectorWidth::Sixteen) return multiplyPanel16(panel, inner, three, product);
+  if (width == VectorWidth::Eight) return multiplyPanel8(panel, inner, three, product);
+#endif
+  multiplyPanelTiles<4>(panel, inner, three, product);
 }
 
 }  // namespace sourcescope

@@ -6,9 +6,9 @@
 
 namespace sourcescope {
 
-// The two products in which the recursive methods spend their time. BLAS would copy the lead field into its
-// own layout for each of them and store the product; these read it where it lies and keep the product in
-// registers.
+// The products in which the recursive methods and the dipole fits spend their time. BLAS would copy the
+// larger factor into its own layout for each of them and store the product; these read it where it lies and
+// keep the product in registers.
 
 /// The width of the vector registers, in floats.
 enum class VectorWidth { Four = 4, Eight = 8, Sixteen = 16 };
@@ -39,5 +39,11 @@ void addLowerGram(const ColumnSpan& a, float* sum, std::span<const float> upcomi
 /// (C L)ᵀ C L to `forms`. `lower` is the triangular C, with its columns padded by zeros.
 void lowerForms(const float* lower, const ColumnSpan& columns, int components, float* forms,
                 VectorWidth width = vectorWidths().front());
+
+inline constexpr int kPanelRows = 32;
+
+/// `product` (kPanelRows × 3) = `panel` (kPanelRows × inner) · `three` (inner × 3).
+void multiplyPanel(const float* panel, std::ptrdiff_t inner, const float* three, float* product,
+                   VectorWidth width = vectorWidths().front());
 
 }  // namespace sourcescope

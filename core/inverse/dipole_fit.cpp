@@ -25,10 +25,24 @@ struct Misfit {
   double cost = 0;
 };
 
+// Aᵀ B. BLAS would spend longer on copying a few columns than on their product.
+MatrixXd innerProducts(const MatrixXd& a, const MatrixXd& b) {
+  constexpr Index kFewProducts = 36;
+  if (a.cols() * b.cols() <= kFewProducts) return a.transpose().lazyProduct(b);
+  return a.transpose() * b;
+}
+
+// What an orthonormal basis leaves of the columns.
+MatrixXd leftBeside(const MatrixXd& basis, const MatrixXd& columns) {
+  const MatrixXd shares = innerProducts(basis, columns);
+  if (columns.cols() <= 3) return columns - basis.lazyProduct(shares);
+  return columns - basis * shares;
+}
+
 Misfit misfitAt(const SearchSpace& space, const MatrixXd& factor, const Points& positions) {
   Misfit misfit{.model = freeDipoles(space, positions)};
   misfit.basis = orthonormalBasis(misfit.model.patterns);
-  misfit.residual = factor - misfit.basis * (misfit.basis.transpose() * factor);
+  misfit.residual = leftBeside(misfit.basis, factor);
   misfit.cost = misfit.residual.squaredNorm();
   return misfit;
 }
@@ -52,12 +66,26 @@ MatrixXd positionJacobian(const SearchSpace& space, const MatrixXd& factor, cons
       nudges[axis] = space.head().contains(probes.col(3) + kNudge * Point::Unit(axis)) ? kNudge : -kNudge;
       probes(axis, axis) += nudges[axis];
     }
-    const MatrixXd gains = space.cartesianAt(probes);
+    const Eigen::MatrixXf gains = space.head().gain(probes);
+    // Whitening takes most of the time, so it gets the fewer columns: a sample's, or a moment's three.
+    const auto own = moments.middleRows(3 * i, 3);
+    const bool single = factor.cols() == 1;
+    const double size = own.norm();
+    const Eigen::MatrixXf mix =
+        single ? Eigen::MatrixXf((reciprocal(size) * own).cast<float>()) : Eigen::MatrixXf::Identity(3, 3);
+    Eigen::MatrixXf changes(gains.rows(), 3 * mix.cols());
     for (Index axis = 0; axis < 3; ++axis) {
-      MatrixXd slope = (gains.middleCols(3 * axis, 3) - gains.rightCols(3)) / nudges[axis];
-      slope -= misfit.basis * (misfit.basis.transpose() * slope);
-      Eigen::Map<MatrixXd>(jacobian.col(3 * i + axis).data(), factor.rows(), factor.cols()) =
-          slope * moments.middleRows(3 * i, 3);
+      changes.middleCols(axis * mix.cols(), mix.cols()) =
+          (gains.middleCols(3 * axis, 3) - gains.rightCols(3)).lazyProduct(mix / nudges[axis]);
+    }
+    const MatrixXd slopes = leftBeside(misfit.basis, space.whiten(changes));
+    for (Index axis = 0; axis < 3; ++axis) {
+      Eigen::Map<MatrixXd> column(jacobian.col(3 * i + axis).data(), factor.rows(), factor.cols());
+      if (single) {
+        column = size * slopes.col(axis);
+      } else {
+        column = slopes.middleCols(3 * axis, 3) * own;
+      }
     }
   }
   return jacobian;
@@ -73,7 +101,7 @@ Misfit descend(const SearchSpace& space, const MatrixXd& factor, const Points& s
   for (int iteration = 0; iteration < kMostSteps && best.basis.cols() > 0; ++iteration) {
     job.throwIfStopped();
     const MatrixXd jacobian = positionJacobian(space, factor, best);
-    const MatrixXd curvature = jacobian.transpose() * jacobian;
+    const MatrixXd curvature = innerProducts(jacobian, jacobian);
     const MatrixXd slope =
         jacobian.transpose() * Eigen::Map<const Eigen::VectorXd>(best.residual.data(), best.residual.size());
     while (true) {
@@ -147,7 +175,7 @@ DipoleModel freeDipoles(const SearchSpace& space, const Points& positions) {
 
 MatrixXd orthonormalBasis(const MatrixXd& columns) {
   if (columns.cols() == 0) return columns;
-  const Eigensystem gram = eigensystem(columns.transpose() * columns);
+  const Eigensystem gram = eigensystem(innerProducts(columns, columns));
   const Index kept = (gram.values.array() > 1e-10 * gram.values[0]).count();
   return columns *
          (gram.vectors.leftCols(kept) * gram.values.head(kept).cwiseSqrt().cwiseInverse().asDiagonal());

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/compute/kernels.h"
+#include "core/compute/tile_products.h"
 
 namespace sourcescope {
 
@@ -78,7 +78,10 @@ LeadField SearchSpace::fieldAt(const Points& points) const {
 }
 
 Eigen::MatrixXd SearchSpace::cartesianAt(const Points& points) const {
-  const Eigen::MatrixXf gain = head_.gain(points);
+  return whiten(head_.gain(points));
+}
+
+Eigen::MatrixXd SearchSpace::whiten(const Eigen::MatrixXf& gain) const {
   Eigen::MatrixXd whitened(whitener_.rows(), gain.cols());
   Eigen::Matrix<float, kPanelRows, 3> product;
   for (Index first = 0; first < whitened.rows(); first += kPanelRows) {

@@ -29,6 +29,8 @@ class SearchSpace {
   [[nodiscard]] LeadField fieldAt(const Points& points) const;
   /// The same in x, y and z.
   [[nodiscard]] Eigen::MatrixXd cartesianAt(const Points& points) const;
+  /// The same for the head model's fields, which come in threes.
+  [[nodiscard]] Eigen::MatrixXd whiten(const Eigen::MatrixXf& gain) const;
 
  private:
   const InverseProblem& problem_;

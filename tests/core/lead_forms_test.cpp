@@ -49,6 +49,18 @@ class LeadFormsTest : public QObject {
     });
   }
 
+  void everyVectorWidthMultipliesAPanel() {
+    for (const Index inner : {1, 7, 306}) {
+      const Eigen::MatrixXf panel = Eigen::MatrixXf::Random(kPanelRows, inner);
+      const Eigen::MatrixXf three = Eigen::MatrixXf::Random(inner, 3);
+      for (const VectorWidth width : vectorWidths()) {
+        Eigen::MatrixXf product = Eigen::MatrixXf::Ones(kPanelRows, 3);
+        multiplyPanel(panel.data(), inner, three.data(), product.data(), width);
+        QVERIFY(product.isApprox(panel * three, 1e-5F));
+      }
+    }
+  }
+
   void diagonalFormsWeighEachRowOnce() {
     forEachShape([](const LeadField& field, Index) {
       const Eigen::VectorXd weights = Eigen::VectorXd::Random(field.gain.rows()).cwiseAbs();
