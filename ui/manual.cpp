@@ -5,6 +5,7 @@
 #include <QHBoxLayout>
 #include <QListWidget>
 #include <QTextBrowser>
+#include <QTextTable>
 
 namespace sourcescope::ui {
 
@@ -26,6 +27,28 @@ class ManualPages : public QTextBrowser {
                                     Qt::SmoothTransformation);
     picture.setDevicePixelRatio(devicePixelRatioF());
     return picture;
+  }
+
+ private:
+  // Qt sets Markdown without any room around cells and headings.
+  void doSetSource(const QUrl& name, QTextDocument::ResourceType type) override {
+    QTextBrowser::doSetSource(name, type);
+    for (QTextFrame* frame : document()->rootFrame()->childFrames()) {
+      auto* table = qobject_cast<QTextTable*>(frame);
+      if (table == nullptr) continue;
+      QTextTableFormat format = table->format();
+      format.setBorderCollapse(true);
+      format.setCellPadding(4);
+      format.setTopMargin(6);
+      format.setBottomMargin(10);
+      table->setFormat(format);
+    }
+    for (QTextBlock block = document()->begin().next(); block.isValid(); block = block.next()) {
+      QTextBlockFormat format = block.blockFormat();
+      if (format.headingLevel() == 0) continue;
+      format.setTopMargin(16);
+      QTextCursor(block).setBlockFormat(format);
+    }
   }
 };
 

@@ -24,6 +24,14 @@ class ImagingTest : public QObject {
   }
 
  private slots:
+  void everyAxisShowsItsScale() {
+    for (int step = 0; step < 200; ++step) {
+      const double high = std::pow(1.02, step);
+      for (const ui::ChartAxis& axis : {ui::ChartAxis{-high, high}, {1, 1.1 * high}, {2, 3 * high, "", true}})
+        QVERIFY(axis.ticks(2).size() >= 2);
+    }
+  }
+
   void demoIsLabelledAndDrawnOnTheRightSide() {
     WindowDriver app;
     app.openDemo();

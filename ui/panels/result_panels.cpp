@@ -204,6 +204,7 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   auto* value = new QLabel;
   value->setObjectName("cursorValue");
   value->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
+  value->setIndent(4);
   value->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
   controls.follow(value, [&model, threshold, thresholdLabel, hold, value] {
     const QSignalBlocker quiet(threshold);

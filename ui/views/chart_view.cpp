@@ -31,7 +31,9 @@ std::vector<double> ChartAxis::ticks(int wanted) const {
     const double value = static_cast<double>(i) * step;
     values.push_back(decades ? std::pow(10, value) : value);
   }
-  return values;
+  // A single value gives no scale.
+  constexpr int kMostWanted = 6;
+  return values.size() < 2 && wanted < kMostWanted ? ticks(wanted + 1) : values;
 }
 
 ChartView::ChartView(int oversampling, QWidget* parent) : Canvas(Qt::white, oversampling, parent) {

@@ -13,7 +13,7 @@ struct ChartAxis {
   /// From 0 at `low` to 1 at `high`, and back.
   [[nodiscard]] double shareOf(double value) const;
   [[nodiscard]] double valueAt(double share) const;
-  /// Round values, about `wanted` of them.
+  /// Round values, about `wanted` of them and at least two.
   [[nodiscard]] std::vector<double> ticks(int wanted) const;
 };
 

@@ -107,6 +107,7 @@ QWidget* decompositionBar(const Controls& controls) {
       [](Work& work, double value) { work.settings.ica.seed = static_cast<std::uint64_t>(value); });
   QWidget* bar = rowOf({enabled, new QLabel("  How many"), count, new QLabel("  Seed"), seed});
   static_cast<QBoxLayout*>(bar->layout())->addStretch();
+  bar->setContentsMargins(4, 2, 0, 0);
   return bar;
 }
 
