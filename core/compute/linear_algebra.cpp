@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/compute/lapack.h"
+#include "core/compute/memory.h"
 
 namespace sourcescope {
 
@@ -58,8 +59,14 @@ MatrixXd solveLeastSquares(const MatrixXd& a, const MatrixXd& b) {
   return solution.topRows(columns);
 }
 
+MatrixXf largeMatrix(Index rows, Index columns) {
+  MatrixXf matrix(rows, columns);
+  preferLargePages(matrix.data(), sizeof(float) * matrix.size());
+  return matrix;
+}
+
 MatrixXf multiplyWide(const MatrixXf& left, const MatrixXf& right, const Job& job) {
-  MatrixXf product(left.rows(), right.cols());
+  MatrixXf product = largeMatrix(left.rows(), right.cols());
   forEachBlock(right.cols(), 1024, job, [&](Index first, Index count) {
     product.middleCols(first, count).noalias() = left * right.middleCols(first, count);
   });

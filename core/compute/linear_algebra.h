@@ -24,6 +24,9 @@ Eigen::MatrixXd inverseCholeskyFactor(Eigen::MatrixXd positiveDefinite);
 /// The minimum-norm least-squares solution of a · x = b.
 Eigen::MatrixXd solveLeastSquares(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b);
 
+/// Uninitialised, for megabytes that are about to be filled.
+Eigen::MatrixXf largeMatrix(Index rows, Index columns);
+
 /// left · right on all cores, for a `right` with many columns.
 Eigen::MatrixXf multiplyWide(const Eigen::MatrixXf& left, const Eigen::MatrixXf& right, const Job& job);
 

@@ -1,5 +1,6 @@
 #include "core/compute/memory.h"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -7,6 +8,7 @@
 #include <filesystem>
 #include <fstream>
 #include <limits>
+#include <memory>
 #include <sstream>
 
 #include "core/error.h"
@@ -60,6 +62,13 @@ void requireMemory(double bytes, std::string_view what, std::string_view remedy)
                           " GB of memory, which is over 80 % of the ", formatNumber(usable / 1e9, 3),
                           " GB that ",
                           usable < installed ? "this process is allowed. " : "this machine has. ", remedy));
+}
+
+void preferLargePages(void* start, std::size_t bytes) {
+  constexpr std::size_t kLargePage = 2U << 20U;
+  // Only a hint, so a refusal changes nothing.
+  if (std::align(kLargePage, kLargePage, start, bytes) != nullptr)
+    madvise(start, bytes / kLargePage * kLargePage, MADV_HUGEPAGE);
 }
 
 }  // namespace sourcescope

@@ -13,4 +13,7 @@ double controlGroupMemory(const std::string& membership, const std::string& moun
 /// `ulimit -v` allows. Beyond a container's or a job's limit the process would be killed without a word.
 void requireMemory(double bytes, std::string_view what, std::string_view remedy);
 
+/// Asks for 2 MB pages for memory that is about to be filled. Small ones take as long to get as to fill.
+void preferLargePages(void* start, std::size_t bytes);
+
 }  // namespace sourcescope

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <atomic>
 
+#include "core/compute/linear_algebra.h"
 #include "core/compute/memory.h"
 #include "core/compute/small_matrix.h"
 #include "core/text.h"
@@ -35,8 +36,7 @@ LeadField computeComponents(const HeadModel& head, const Points& points, int com
   constexpr double kCopies = 4;
   requireMemory(kCopies * sizeof(float) * static_cast<double>(columns * std::ssize(head.channels)),
                 concat("Imaging ", points.cols(), " points"), "Use a coarser grid.");
-  LeadField field{Eigen::MatrixXf(std::ssize(head.channels), columns), components,
-                  Eigen::Matrix3Xf(3, columns)};
+  LeadField field{largeMatrix(std::ssize(head.channels), columns), components, Eigen::Matrix3Xf(3, columns)};
   std::atomic<Index> done = 0;
   forEachBlock(points.cols(), 64, job, [&](Index first, Index count) {
     const Eigen::MatrixXf cartesian = head.gain(points.middleCols(first, count));

@@ -67,6 +67,29 @@ void convolveWide(WideSample* samples, Index size, const std::complex<double>* t
   }
 }
 
+// `count` neighbouring channels, from columns that are `stride` apart, into the lanes from `lane` on.
+SOURCESCOPE_VECTORISED
+void widenChannels(const float* columns, Index stride, const double* scales, std::span<WideSample> samples,
+                   Index lane, Index count) {
+  for (WideSample& sample : samples) {
+    double* values = sample.values.data() + lane;
+#pragma omp simd
+    for (Index i = 0; i < count; ++i) values[i] = scales[i] * columns[i];
+    columns += stride;
+  }
+}
+
+SOURCESCOPE_VECTORISED
+void narrowChannels(float* columns, Index stride, const float* scales, std::span<const WideSample> samples,
+                    Index lane, Index count) {
+  for (const WideSample& sample : samples) {
+    const double* values = sample.values.data() + lane;
+#pragma omp simd
+    for (Index i = 0; i < count; ++i) columns[i] = static_cast<float>(scales[i] * values[i]);
+    columns += stride;
+  }
+}
+
 }  // namespace
 
 Convolution::Convolution(const Eigen::VectorXd& taps, Index size) : half_(taps.size() / 2), gains_(size) {
@@ -93,14 +116,21 @@ void Convolution::apply(const Eigen::MatrixXf& padded, std::span<const Index> ro
   forEachBlock(std::ssize(rows), 2 * kLanes, {}, [&](Index first, Index count) {
     const Index* own = &rows[first];
     std::vector<WideSample> samples(gains_.size());
-    for (Index time = 0; time < padded.cols(); ++time) {
-      for (Index i = 0; i < count; ++i) samples[time].values[i] = scales[own[i]] * padded(own[i], time);
-    }
+    const auto forEachRun = [&](const auto& move) {
+      for (Index lane = 0, end = 1; lane < count; lane = end++) {
+        while (end < count && own[end] == own[end - 1] + 1) ++end;
+        move(own[lane], lane, end - lane);
+      }
+    };
+    forEachRun([&](Index row, Index lane, Index length) {
+      widenChannels(padded.data() + row, padded.rows(), &scales[row], std::span(samples).first(padded.cols()),
+                    lane, length);
+    });
     convolveWide(samples.data(), std::ssize(samples), turns_.data(), 1, gains_.data());
-    for (Index time = 0; time < result.cols(); ++time) {
-      for (Index i = 0; i < count; ++i)
-        result(own[i], time) = static_cast<float>(peaks[own[i]] * samples[time + half_].values[i]);
-    }
+    forEachRun([&](Index row, Index lane, Index length) {
+      narrowChannels(result.data() + row, result.rows(), &peaks[row],
+                     std::span(samples).subspan(half_, result.cols()), lane, length);
+    });
   });
 }
 

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "core/analysis/cache.h"
+#include "core/compute/linear_algebra.h"
 #include "core/compute/memory.h"
 #include "core/preprocess/convolution.h"
 #include "core/preprocess/fourier.h"
@@ -89,7 +90,7 @@ class FilteredSamples : public SampleSource {
     const SampleRange opening = segments_.around(first);
     std::vector<Index> starts{first - (first - opening.first) % step_};
     while (blockEnd(starts.back()) < first + count) starts.push_back(blockEnd(starts.back()));
-    Eigen::MatrixXf result(channels_, count);
+    Eigen::MatrixXf result = largeMatrix(channels_, count);
     forEachBlock(std::ssize(starts), 1, {}, [&](Index number, Index) {
       const Index start = starts[number];
       const Index from = std::max(start, first);

@@ -85,7 +85,7 @@ class Recursion {
     const Index kept = rows - own;
     const Eigen::VectorXd rest = factor_.col(0).tail(factor_.rows() - kept);
     const Eigen::VectorXf direction = rest.normalized().cast<float>();
-    LeadField field{Eigen::MatrixXf(rows, whole.gain.cols()), whole.components};
+    LeadField field{largeMatrix(rows, whole.gain.cols()), whole.components};
     forEachBlock(whole.gain.cols(), 128, job, [&](Index first, Index count) {
       field.gain.block(0, first, kept, count) = whole.gain.block(0, first, kept, count);
       if (own > 0)
