@@ -171,6 +171,8 @@ def band_pass(folder: Path) -> Timed:
 def optimal_basis_set(folder: Path) -> Timed:
     raw = mne.io.read_raw_fif(folder / "scan_raw.fif", preload=True).pick("eeg")
     beats = np.loadtxt(folder / "beats.tsv", skiprows=1, usecols=0)
+    # MNE-Python centres its windows on the times that it is given, and ours start 40 ms before the beat.
+    beats = (beats + np.median(np.diff(beats)) / 2 - 0.04)[:-1]
     clean = mne.preprocessing.apply_pca_obs
     return lambda: raw.get_data() - clean(raw, raw.ch_names, qrs_times=beats, n_components=3).get_data()
 

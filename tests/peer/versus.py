@@ -36,7 +36,7 @@ JOBS = {
     "bem": Job("three-layer BEM and EEG lead field", 0.02),
     "band-pass": Job("band-pass, 64 channels × 1 hour"),
     # The two programs cut and fit the beats differently, so what they remove agrees only roughly.
-    "obs": Job("OBS, 32 channels × 10 minutes", 0.6),
+    "obs": Job("OBS, 32 channels × 10 minutes", 0.3),
 }
 
 
