@@ -1,4 +1,5 @@
 #include <QListWidget>
+#include <QScreen>
 #include <QSlider>
 #include <QTableWidget>
 #include <QTextBrowser>
@@ -29,6 +30,46 @@ class ImagingTest : public QObject {
       const double high = std::pow(1.02, step);
       for (const ui::ChartAxis& axis : {ui::ChartAxis{-high, high}, {1, 1.1 * high}, {2, 3 * high, "", true}})
         QVERIFY(axis.ticks(2).size() >= 2);
+    }
+  }
+
+  void theQuickLookAtAMapMissesNothing() {
+    WindowDriver app;
+    app.openDemo();
+    const ui::PaneResult& pane = *app.window.model().pane(0);
+    const float level = pane.locator().maxCoeff() / 4;
+    std::srand(1);
+    int reached = 0;
+    int passed = 0;
+    for (int i = 0; i < 100'000; ++i) {
+      const Eigen::Vector3f position = 0.14F * Eigen::Vector3f::Random();
+      const bool reaches = pane.field.at(position).locator >= level;
+      QVERIFY(!reaches || pane.field.mayReach(position, level));
+      reached += reaches ? 1 : 0;
+      passed += pane.field.mayReach(position, level) ? 1 : 0;
+    }
+    QVERIFY(reached > 100 && passed < 2 * reached);
+  }
+
+  // The views take turns there, and none may be left behind.
+  void theScreenEndsWithEveryViewsPicture() {
+    WindowDriver app;
+    app.openDemo();
+    const QList<ui::Canvas*> views = app.window.findChildren<ui::Canvas*>();
+    for (const double time : {0.05, 0.1, 0.15}) {
+      app.window.model().change([&](ui::Work& work) { work.settings.time = time; });
+      app.settle();
+      QTRY_VERIFY(std::ranges::none_of(views, &ui::Canvas::isWaiting));
+      const QImage screen = app.window.screen()->grabWindow(app.window.winId()).toImage();
+      for (ui::Canvas* view : views) {
+        if (!view->isVisible() || view->hasFocus()) continue;
+        view->invalidate();
+        // The lower half has no control on top.
+        const QRect half(0, view->height() / 2, view->width(), view->height() / 2);
+        const QImage shown = screen.copy(half.translated(view->mapTo(&app.window, QPoint())));
+        QVERIFY2(view->grab().toImage().copy(half).convertToFormat(shown.format()) == shown,
+                 qPrintable(view->objectName()));
+      }
     }
   }
 

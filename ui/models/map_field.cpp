@@ -1,5 +1,7 @@
 #include "ui/models/map_field.h"
 
+#include <algorithm>
+
 namespace sourcescope::ui {
 
 MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator) {
@@ -19,6 +21,12 @@ MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, cons
         if (*point >= 0) cells_[x + row_ * y + slice_ * z] = {1, values[*point], locator[*point], 0};
       }
     }
+  }
+  ceilings_.resize(cells_.size());
+  std::ranges::transform(cells_, ceilings_.begin(), [](const Eigen::Array4f& cell) { return cell[2]; });
+  for (const Index step : {Index{1}, row_, slice_}) {
+    for (Index i = 0; i + step < std::ssize(ceilings_); ++i)
+      ceilings_[i] = std::max(ceilings_[i], ceilings_[i + step]);
   }
 }
 

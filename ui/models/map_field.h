@@ -19,7 +19,7 @@ class MapField {
   MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator);
 
   /// Trilinear, at head coordinates.
-  [[nodiscard]] Sample at(const Eigen::Vector3f& position) const {
+  [[nodiscard, gnu::flatten]] Sample at(const Eigen::Vector3f& position) const {
     const Eigen::Array3f exact = (position - corner_) * perMetre_;
     if (!((exact >= 0).all() && (exact < last_).all())) return {};
     const Eigen::Array3i cell = exact.cast<int>();
@@ -35,10 +35,20 @@ class MapField {
     if (sum[0] < 0.4F) return {};
     return {true, sum[1] / sum[0], sum[2] / sum[0]};
   }
+  /// A much quicker look: when it is false, `at` gives a locator under `level`.
+  [[nodiscard]] bool mayReach(const Eigen::Vector3f& position, float level) const {
+    const float x = (position.x() - corner_.x()) * perMetre_;
+    const float y = (position.y() - corner_.y()) * perMetre_;
+    const float z = (position.z() - corner_.z()) * perMetre_;
+    return x >= 0 && y >= 0 && z >= 0 && x < last_.x() && y < last_.y() && z < last_.z() &&
+           ceilings_[static_cast<int>(x) + row_ * static_cast<int>(y) + slice_ * static_cast<int>(z)] >=
+               level;
+  }
   [[nodiscard]] double spacing() const { return 1.0 / perMetre_; }
 
  private:
   std::vector<Eigen::Array4f> cells_;  // 1 inside the grid, the value, the locator and a gap
+  std::vector<float> ceilings_;        // the highest locator at the eight corners from each cell on
   Eigen::Vector3f corner_ = Eigen::Vector3f::Zero();
   Eigen::Array3f last_ = Eigen::Array3f::Zero();
   float perMetre_ = 100;

@@ -35,6 +35,7 @@ std::optional<SampleRange> samplesInUse(const Result& result, TimeTool tool) {
 
 ButterflyView::ButterflyView(AnalysisModel& model, QWidget* parent) : ChartView(1, parent), model_(model) {
   setObjectName("butterfly");
+  setTurn(Turn::Last);
   setFocusPolicy(Qt::StrongFocus);
   setToolTip("Click or drag to move in time; the arrow keys step. Shift-drag images a window.");
   connect(&model, &AnalysisModel::pictureChanged, this, &ButterflyView::refresh);

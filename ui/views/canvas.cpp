@@ -1,12 +1,48 @@
 #include "ui/views/canvas.h"
 
+#include <QBackingStore>
+#include <QElapsedTimer>
 #include <QGuiApplication>
+#include <QPaintEngine>
 #include <QPainter>
 
 namespace sourcescope::ui {
 
+namespace {
+
+// For how long views have been drawing since the event loop last ran, in milliseconds.
+qint64 spentInTurn() {
+  static QElapsedTimer turn;
+  if (turn.isValid()) return turn.elapsed();
+  turn.start();
+  QMetaObject::invokeMethod(
+      qApp, [] { turn.invalidate(); }, Qt::QueuedConnection);
+  return 0;
+}
+
+// Each kind of mark compiles a shader when it is first drawn. Drawn one by one at the start, they do not hold
+// up the first picture together.
+void compileShaders(const std::weak_ptr<VtkStage>& stage, int kind = 0) {
+  constexpr int kKinds = 4;
+  constexpr int kSide = 8;
+  if (kind == kKinds) return;
+  QTimer::singleShot(1, qApp, [stage, kind] {
+    if (stage.expired()) return;
+    stage.lock()->paint({kSide, kSide}, Qt::white, [kind](vtkContext2D& context) {
+      Sketch sketch(context, 1, kSide);
+      if (kind < 2) sketch.line({0, 0}, {kSide, kSide}, Qt::black, 1 + kind);
+      if (kind == 2) sketch.disc({4, 4}, 3, Qt::black);
+      if (kind == 3) sketch.raster({0, 0, kSide, kSide}, [](float, float) { return qRgb(0, 0, 0); });
+    });
+    compileShaders(stage, kind + 1);
+  });
+}
+
+}  // namespace
+
 Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
     : QWidget(parent), background_(background), oversampling_(oversampling) {
+  if (stage_.use_count() == 1) compileShaders(stage_);
   setAttribute(Qt::WA_OpaquePaintEvent);
   setMinimumSize(60, 60);
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
@@ -22,7 +58,7 @@ Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
 }
 
 void Canvas::invalidate() {
-  picture_ = {};
+  outdated_ = true;
   update();
 }
 
@@ -34,12 +70,40 @@ QImage Canvas::renderPicture(QSize pixels) {
   });
 }
 
+bool Canvas::awaitTurn() {
+  constexpr int kTurnMilliseconds = 8;
+  // During a drag the map may fill every turn.
+  constexpr int kMostWaits = 3;
+  const qint64 spent = spentInTurn();
+  const bool early = turn_ == Turn::Last ? waits_ == 0 || spent > 0 : spent > kTurnMilliseconds;
+  if (!early || turn_ == Turn::First || waits_ == kMostWaits) return false;
+  ++waits_;
+  update();
+  return true;
+}
+
+void Canvas::hideEvent(QHideEvent* /*event*/) {
+  paintedAt_ = {};
+}
+
 void Canvas::paintEvent(QPaintEvent* /*event*/) {
   QPainter painter(this);
   // The screen's ratio, or more for an exported picture.
   const double ratio = painter.deviceTransform().m11();
   const QSize pixels = size() * ratio;
-  if (picture_.size() != pixels) {
+  const bool onScreen =
+      backingStore() != nullptr && painter.paintEngine()->paintDevice() == backingStore()->paintDevice();
+  const QRect place(mapTo(window(), QPoint()), size());
+  const bool inPlace = onScreen && std::exchange(paintedAt_, place) == place;
+  if (outdated_ || picture_.size() != pixels) {
+    if (onScreen && awaitTurn()) {
+      // In place, the window still holds the last picture with its text.
+      if (inPlace) return;
+      painter.fillRect(rect(), background_);
+      painter.drawImage(rect(), picture_);
+      return;
+    }
+    outdated_ = false;
     // Smooth lines can wait until a drag ends.
     const bool dragging = QGuiApplication::mouseButtons() != Qt::NoButton;
     if (dragging && oversampling_ > 1) smoothing_.start();
@@ -47,6 +111,7 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
     if (!picture_.isNull())
       picture_ = picture_.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
   }
+  if (onScreen) waits_ = 0;
   if (picture_.isNull()) {
     painter.fillRect(rect(), Qt::white);
     painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap,

@@ -8,7 +8,8 @@
 namespace sourcescope::ui {
 
 /// A view whose data VTK draws once, until `invalidate`. Text and cursors are painted over that by Qt, in the
-/// desktop's fonts, on every update.
+/// desktop's fonts, on every update. On the screen the views take turns, so that input never waits for them
+/// all.
 class Canvas : public QWidget {
   Q_OBJECT
 
@@ -17,6 +18,8 @@ class Canvas : public QWidget {
   Canvas(QColor background, int oversampling, QWidget* parent = nullptr);
 
   void invalidate();
+  /// Whether the screen still shows its last picture, while other views have their turn.
+  [[nodiscard]] bool isWaiting() const { return waits_ > 0 && isVisible(); }
 
  protected:
   virtual void draw(Sketch& /*sketch*/) {}
@@ -25,13 +28,25 @@ class Canvas : public QWidget {
   virtual QImage renderPicture(QSize pixels);
   [[nodiscard]] VtkStage& stage() const { return *stage_; }
 
+  /// The map never waits, and a costly view draws alone, once the others have reached the screen.
+  enum class Turn { First, Any, Last };
+  void setTurn(Turn turn) { turn_ = turn; }
+
   void paintEvent(QPaintEvent* event) override;
+  void hideEvent(QHideEvent* event) override;
 
  private:
+  /// Whether it has to wait; then it asks for another paint event.
+  bool awaitTurn();
+
   std::shared_ptr<VtkStage> stage_ = VtkStage::shared();
   QColor background_;
   int oversampling_;
   QImage picture_;
+  bool outdated_ = true;
+  Turn turn_ = Turn::Any;
+  int waits_ = 0;
+  QRect paintedAt_;  // in the window
   QTimer smoothing_;
 };
 

@@ -17,7 +17,8 @@ double ChartAxis::valueAt(double share) const {
 }
 
 std::vector<double> ChartAxis::ticks(int wanted) const {
-  const bool decades = logarithmic && high >= 20 * low;
+  const bool decades =
+      logarithmic && high >= 20 * low && std::floor(std::log10(high)) > std::ceil(std::log10(low));
   const double from = decades ? std::log10(low) : low;
   const double to = decades ? std::log10(high) : high;
   const double rough = (to - from) / wanted;

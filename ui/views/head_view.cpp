@@ -80,6 +80,7 @@ Shape levelShapes(const Solution& solution) {
 HeadView::HeadView(AnalysisModel& model, QWidget* parent)
     : OrbitView({-2.0, 0.5}, parent), model_(model) {  // from behind and to the left, so that left is left
   setObjectName("head");
+  setTurn(Turn::Last);
   setToolTip("Drag to turn, scroll to zoom. Click a sensor to see its sphere.");
   connect(&model, &AnalysisModel::pictureChanged, this, [this] {
     if (model_.onlyCursorMoved() && content_ != Content::Slices) return update();

@@ -17,6 +17,7 @@ class ColourBar : public Canvas {
   ColourBar(AnalysisModel& model, size_t pane) : Canvas(kDarkBackground, 1), model_(model), pane_(pane) {
     setObjectName("colourBar");
     setFixedWidth(76);
+    setTurn(Turn::First);
     connect(&model, &AnalysisModel::pictureChanged, this, qOverload<>(&QWidget::update));
   }
 

@@ -12,6 +12,7 @@ MosaicView::MosaicView(AnalysisModel& model, size_t pane, QWidget* parent)
     : Canvas(kDarkBackground, 1, parent), model_(model), pane_(pane) {
   setObjectName("mosaic");
   setCursor(Qt::CrossCursor);
+  setTurn(Turn::First);
   connect(&model, &AnalysisModel::pictureChanged, this, &Canvas::invalidate);
 }
 

@@ -46,7 +46,8 @@ int SliceColours::greyAt(const Eigen::Vector3f& position) const {
 }
 
 QRgb SliceColours::onGrey(const Eigen::Vector3f& position, int grey) const {
-  const MapField::Sample sample = field_ != nullptr ? field_->at(position) : MapField::Sample();
+  const bool matters = field_ != nullptr && (dimOutside_ || field_->mayReach(position, threshold_));
+  const MapField::Sample sample = matters ? field_->at(position) : MapField::Sample();
   if (dimOutside_ && !sample.inside) grey /= 2;
   // The darkest greys are the background, so that the image has no visible edge.
   return overlaid(sample,

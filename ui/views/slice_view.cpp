@@ -23,6 +23,7 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
     : Canvas(kDarkBackground, 1, parent), model_(model), pane_(pane), normal_(normal) {
   setObjectName(std::array{"sagittal", "coronal", "axial"}.at(normal));
   setCursor(Qt::CrossCursor);
+  setTurn(Turn::First);
   setFocusPolicy(Qt::StrongFocus);
   setAccessibleName(objectName() + " slice");
   const auto followCursor = [this] {

@@ -3,6 +3,7 @@
 
 #include <QApplication>
 
+#include "tests/bench/window/painting.h"
 #include "ui/clean/clean_workspace.h"
 
 namespace sourcescope::test {
@@ -17,7 +18,7 @@ void cleanPreview(benchmark::State& state, const char* method, bool dragBound) {
     model.change(edit);
     while (model.picture() == nullptr || model.picture()->work != model.work())
       QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
-    QCoreApplication::processEvents();
+    paintViews(*views);
   };
   show([&](ui::CleanWork& work) {
     work = {.simulation = ScanSimulation{.seconds = 600}, .settings = {.method = method}};

@@ -3,9 +3,10 @@
 #include <QApplication>
 #include <QProcess>
 #include <QSlider>
+#include "tests/bench/window/painting.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
-#include "ui/main_window.h"
+#include "ui/views/slice_view.h"
 
 namespace sourcescope::test {
 
@@ -13,12 +14,6 @@ namespace {
 
 double elapsedMilliseconds(const QElapsedTimer& timer) {
   return 1e-6 * static_cast<double>(timer.nsecsElapsed());
-}
-
-// Until the result has come and every view has painted it.
-void paintResult(const ui::MainWindow& window) {
-  while (window.busy()) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
-  QCoreApplication::processEvents();
 }
 
 bool showAuditory(benchmark::State& state, ui::MainWindow& window, const std::string& method) {
@@ -39,25 +34,30 @@ bool showAuditory(benchmark::State& state, ui::MainWindow& window, const std::st
   return true;
 }
 
-// The median from a change to its pixels: with a mouse button held, as in a drag, and as single steps.
+// The median from a change to the map's pixels and to those of all views: as single steps, and with a mouse
+// button held, as in a drag.
 void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::function<void(int)>& change) {
-  const auto median = [&] {
-    std::array<double, 61> times{};
-    for (int step = 0; step < std::ssize(times); ++step) {
+  const auto measure = [&](const std::string& name) {
+    std::map<std::string, std::array<double, 61>> times;
+    for (int step = 0; step < 61; ++step) {
       QElapsedTimer timer;
       timer.start();
       change(step);
-      paintResult(window);
-      times.at(step) = elapsedMilliseconds(timer);
+      paintResult<ui::SliceView>(window);
+      times["_map_ms"].at(step) = elapsedMilliseconds(timer);
+      paintViews(window);
+      times["_all_ms"].at(step) = elapsedMilliseconds(timer);
     }
-    std::ranges::sort(times);
-    return times[times.size() / 2];
+    for (auto& [part, values] : times) {
+      std::ranges::sort(values);
+      state.counters[name + part] = values[values.size() / 2];
+    }
   };
   const QPoint statusBar(window.width() / 2, window.height() - 5);
   for ([[maybe_unused]] auto once : state) {
-    state.counters["step_ms"] = median();
+    measure("step");
     QTest::mousePress(window.windowHandle(), Qt::LeftButton, {}, statusBar);
-    state.counters["drag_ms"] = median();
+    measure("drag");
     QTest::mouseRelease(window.windowHandle(), Qt::LeftButton, {}, statusBar);
   }
 }
@@ -80,27 +80,40 @@ void timeCursorToPixels(benchmark::State& state) {
   });
 }
 
-// The longest gap between the ticks of a 1 ms timer while every method is computed and drawn in turn.
+// The longest gap between the ticks of a 1 ms timer: while the first recording opens, and then while every
+// method, other channels, a BEM and other data are computed and drawn in turn.
 void longestStall(benchmark::State& state) {
   ui::MainWindow window;
-  if (!showAuditory(state, window, "sloreta")) return;
+  window.show();
+  if (!QTest::qWaitForWindowExposed(&window)) state.SkipWithError("The window did not appear.");
+  paintResult(window);
   QElapsedTimer sinceTick;
   double longest = 0;
-  QTimer ticker;
-  ticker.setTimerType(Qt::PreciseTimer);
-  QObject::connect(&ticker, &QTimer::timeout, [&] {
+  const auto tick = [&] {
     longest = std::max(longest, elapsedMilliseconds(sinceTick));
     sinceTick.start();
-  });
+  };
+  QTimer ticker;
+  ticker.setTimerType(Qt::PreciseTimer);
+  QObject::connect(&ticker, &QTimer::timeout, tick);
   ticker.start(1);
   sinceTick.start();
-  for ([[maybe_unused]] auto once : state) {
-    for (const Method& method : methods()) {
-      window.model().change([&](ui::Work& work) { work.panes[0].method = {method.id}; });
-      paintResult(window);
-    }
-    window.model().change([](ui::Work& work) { work.settings.channels = ChannelChoice::Eeg; });
+  if (!showAuditory(state, window, "sloreta")) return;
+  tick();
+  state.counters["opening_ms"] = std::exchange(longest, 0);
+  const auto show = [&](const std::function<void(ui::Work&)>& change) {
+    window.model().change(change);
     paintResult(window);
+  };
+  for ([[maybe_unused]] auto once : state) {
+    for (const Method& method : methods()) show([&](ui::Work& work) { work.panes[0].method = {method.id}; });
+    show([](ui::Work& work) { work.settings.channels = ChannelChoice::Eeg; });
+    show([](ui::Work& work) { work.settings.channels = ChannelChoice::Meg; });
+    show([](ui::Work& work) { work.settings.condition = "Left Auditory"; });
+    show([](ui::Work& work) { work.settings.head.kind = HeadKind::Bem; });
+    window.openDemo();
+    paintResult(window);
+    tick();
   }
   state.counters["stall_ms"] = longest;
 }

@@ -9,8 +9,8 @@
 #include <fstream>
 
 #include "core/compute/random.h"
+#include "tests/bench/window/painting.h"
 #include "tests/support/files.h"
-#include "ui/main_window.h"
 
 namespace sourcescope::test {
 namespace {
@@ -74,7 +74,7 @@ double millisecondsToShow(ui::MainWindow& window, const std::function<void()>& r
     if (!window.busy()) throw std::runtime_error("The page did not come.");
     QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
   }
-  QCoreApplication::processEvents();
+  paintViews(window);
   return 1e-6 * static_cast<double>(timer.nsecsElapsed());
 }
 

@@ -5,6 +5,7 @@
 #include <QApplication>
 #include <QWheelEvent>
 
+#include "tests/bench/window/painting.h"
 #include "tests/support/files.h"
 #include "tests/support/head_volume.h"
 #include "ui/main_window.h"
@@ -12,11 +13,6 @@
 
 namespace sourcescope::test {
 namespace {
-
-void waitUntilPainted(ui::MainWindow& window) {
-  while (window.busy()) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
-  QCoreApplication::processEvents();
-}
 
 void mriSlices(benchmark::State& state) {
   constexpr int kFrames = 41;
@@ -27,14 +23,14 @@ void mriSlices(benchmark::State& state) {
   ui::AnalysisModel& model = window.model();
   window.show();
   window.openDemo();
-  waitUntilPainted(window);
+  paintResult(window);
   const auto measure = [&](const std::string& name, int frames, const std::function<void(int)>& step) {
     std::vector<double> times;
     for (int frame = 0; frame < frames; ++frame) {
       QElapsedTimer timer;
       timer.start();
       step(frame);
-      waitUntilPainted(window);
+      paintResult(window);
       times.push_back(1e-6 * static_cast<double>(timer.nsecsElapsed()));
     }
     std::ranges::sort(times);
