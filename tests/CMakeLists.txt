@@ -19,6 +19,10 @@ function(add_suites program main)
   foreach(source ${sources})
     get_filename_component(suite ${source} NAME_WE)
     add_test(NAME ${suite} COMMAND ${program} ${suite})
+    # Windows on one display would take the keyboard from each other. Their queue starts first.
+    if(program STREQUAL ui_tests)
+      set_tests_properties(${suite} PROPERTIES RESOURCE_LOCK display COST 100)
+    endif()
   endforeach()
 endfunction()
 
