@@ -70,7 +70,9 @@ class CohortTest(unittest.TestCase):
             (self.data / name).write_text("This is no recording.")
         (self.data / "gone.edf").symlink_to("nowhere")
         (self.data / "a b/loop").symlink_to("..")
-        self.assertIn("3 of 5 recordings", self.snakemake())
+        log = self.snakemake()
+        self.assertIn("3 of 5 recordings", log)
+        self.assertIn("'noise-cov.fif' is no recording of its own", log)
         self.assertEqual(self.strongest(), {name.replace("=", "'="): at for name, at in names.items()})
         failures = {row["recording"]: row["error"] for row in self.table("failures.csv")}
         self.assertEqual(failures.keys(), {"'-bad.fif", "gone.edf"})
@@ -82,6 +84,14 @@ class CohortTest(unittest.TestCase):
         rows = [row for row in self.table("peaks.csv") if row["recording"] == "'=1+1.fif"]
         self.assertEqual([{key: row[key] for key in expected[0]} for row in rows], expected)
         self.assertEqual((self.out / rows[0]["folder"] / "map.nii.gz").read_bytes(), alone[3].read_bytes())
+
+    def test_recordings_that_are_named_like_other_files(self) -> None:
+        names = {"a.fif": LEFT, "a-2.fif": RIGHT, "left_head.fif": FRONT}
+        for name, position in names.items():
+            simulate(self.data / name, position)
+        self.config["match"] = ["*", "left_head.fif"]
+        self.snakemake()
+        self.assertEqual(self.strongest(), names)
 
     def test_only_what_changed_is_redone(self) -> None:
         points = self.folder / "points.tsv"
@@ -150,6 +160,7 @@ class CohortTest(unittest.TestCase):
         for mistake, message in (
             ({}, "holds no recording"),
             ({"session": "../model-ave.fif"}, "is not a session"),
+            ({"options": {"*": {"patient-details": "omit"}}}, "neutral names"),
             ({"recording": "."}, "no setting `recording`"),
         ):
             self.config = good | mistake

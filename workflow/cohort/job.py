@@ -38,9 +38,8 @@ def run_task(task: dict[str, Any], folder: Path, began: int) -> dict[str, str]:
     # The task holds the session's content, so saving it again unchanged redoes nothing.
     inputs = {task["recording"], *record.get("inputs", ())} - {task["session"]}
     stamps = {path: files.stamp(path, unchanged_since=began) for path in sorted(inputs)}
-    return stamps | {
-        str(path): files.stamp(str(path)) for path in (*outputs.values(), folder / "report.json")
-    }
+    written = [f"{path}{ending}" for path in outputs.values() for ending in ("", ".settings.json")]
+    return stamps | {path: files.stamp(path) for path in (*written, str(folder / "report.json"))}
 
 
 def image(outcome: Path) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from functools import cache
@@ -49,11 +50,13 @@ def sidecars(recording: Path) -> list[str]:
 
 def continues_another(path: Path) -> bool:
     """Whether it is a later part of a split FIF file, which is read with the first."""
-    part = re.fullmatch(r"(.*)-\d+(\.fif(\.gz)?)", path.name)
-    return (
-        bool(part and path.with_name(part[1] + part[2]).exists())
-        or entities(path).get("split", "1").lstrip("0") != "1"
-    )
+    if part := re.fullmatch(r"(.*)-([1-9]\d*)(\.fif(\.gz)?)", path.name):
+        number = int(part[2])
+        if path.with_name(part[1] + part[3]).exists() and (
+            number == 1 or path.with_name(f"{part[1]}-{number - 1}{part[3]}").exists()
+        ):
+            return True
+    return entities(path).get("split", "1").lstrip("0") != "1"
 
 
 def walk(folder: Path, endings: tuple[str, ...], above: frozenset[Path]) -> Iterator[Path]:
@@ -83,7 +86,7 @@ def find(settings: Settings, results: frozenset[Path]) -> list[Path]:
     found = []
     for path in walk(root, settings.endings, results):
         relative = path.relative_to(root)
-        if path in results or OTHER_FIF.search(path.name.lower()) or continues_another(path):
+        if path in results:
             continue
         if is_bids and (
             not relative.parts[0].startswith("sub-")
@@ -91,6 +94,12 @@ def find(settings: Settings, results: frozenset[Path]) -> list[Path]:
             or OTHER_BIDS.search(path.name)
         ):
             continue
-        if any(matches(relative, pattern) for pattern in settings.match):
+        if not any(matches(relative, pattern) for pattern in settings.match):
+            continue
+        if str(relative) not in settings.match and (
+            OTHER_FIF.search(path.name.lower()) or continues_another(path)
+        ):
+            print(f"note: By its name, {str(relative)!r} is no recording of its own.", file=sys.stderr)
+        else:
             found.append(relative)
     return found

@@ -34,6 +34,10 @@ def texts(value: Any) -> tuple[str, ...]:
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
 
+def option_texts(value: Any) -> tuple[str, ...]:
+    return tuple(os.path.expanduser(text) if text.startswith("~/") else text for text in texts(value))
+
+
 def path_of(config: dict[str, Any], key: str) -> Path:
     if not isinstance(config.get(key), str):
         raise Refusal(f"Give `{key}` as a path, in quotes, in cohort.yaml in the current folder.")
@@ -44,8 +48,13 @@ def options_of(config: dict[str, Any]) -> dict[str, dict[str, tuple[str, ...]]]:
     groups = config.get("options", {})
     if not isinstance(groups, dict) or not all(isinstance(group, dict) for group in groups.values()):
         raise Refusal('`options` must give options for patterns, such as "sub-01/*": {mri: T1.nii.gz}.')
+    if any("patient-details" in group for group in groups.values()):
+        raise Refusal(
+            "`patient-details` has no place in `options`: the tables and folders name each recording, and "
+            "resuming needs the names. Give the recordings neutral names."
+        )
     return {
-        str(pattern): {str(name): texts(value) for name, value in group.items()}
+        str(pattern): {str(name): option_texts(value) for name, value in group.items()}
         for pattern, group in groups.items()
     }
 
