@@ -28,13 +28,10 @@ Job progressOnTerminal() {
 // Checked before the work, so that a bad name costs no time and leaves no file.
 void requireFreshOutputs(const Arguments& arguments, const std::vector<std::string>& options,
                          const std::vector<std::string>& inputs) {
-  std::set<Path> taken;
   for (const std::string& option : options) {
     if (!arguments.has(option)) continue;
     const OptionValue name = arguments.required(option);
     requireNotAnInput(name.text(), inputs);
-    if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(name.text()))).second)
-      name.refuse("a file that no other output has");
     if (option != "out" && option != "truth-out") continue;
     std::vector<std::string> endings;
     for (const FileFormat& format : writableFormats())

@@ -4,6 +4,7 @@
 #include "core/analysis/options.h"
 #include "core/io/inputs.h"
 #include "core/io/map_file.h"
+#include "core/io/output.h"
 #include "core/session/session_file.h"
 
 namespace sourcescope::cli {
@@ -94,7 +95,10 @@ void recordImage(Report& report, const MadeImage& made, const Arguments& argumen
     if (std::ranges::count(record.inputs, file) == 0) record.inputs.push_back(file);
   }
   for (const char* option : {"out", "peaks-csv", "courses-csv", "save-session"}) {
-    if (arguments.has(option)) requireNotAnInput(arguments.text(option), record.inputs);
+    if (!arguments.has(option)) continue;
+    requireNotAnInput(arguments.text(option), record.inputs);
+    // An output that cannot be started is refused before another is replaced.
+    const OutputFile trial(arguments.text(option));
   }
 }
 

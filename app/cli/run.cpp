@@ -38,6 +38,9 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
   if (arguments.has("trans")) settings.anatomy.headToMri.reset();
   // What placed one MRI does not place another.
   if (arguments.has("mri") && arguments.has("recording")) settings.anatomy = {};
+  if (arguments.has("good")) {
+    for (const std::string& name : arguments.options.at("good")) settings.preparation.bad.erase(name);
+  }
   settings = arguments.read(analysisOptions(), settings);
   requireMriForItsOptions(arguments, settings.anatomy);
   pane.method = std::exchange(settings.method, {});
@@ -64,6 +67,17 @@ Warnings keptFromOwnRecording(const Imaging& imaging, const Arguments& arguments
       " was chosen for its own recording, and is used for this one too. Give its own if that differs.")};
 }
 
+std::string otherRecording(const Arguments& arguments) {
+  const Path given = arguments.required("recording").text();
+  if (std::error_code unreadable; !std::filesystem::exists(given, unreadable) && !unreadable)
+    throw InputError(given.string() + ": The file does not exist. Check its name and folder.");
+  const Path path = std::filesystem::absolute(given);
+  // ".." after a link leads elsewhere than the text suggests.
+  const bool goesUp = std::ranges::count(path, Path("..")) > 0;
+  return (goesUp ? std::filesystem::weakly_canonical(path.parent_path()) / path.filename() : path)
+      .lexically_normal();
+}
+
 // The session's image with the options applied. A recording that has only moved is followed in `session`.
 Imaging imagingToRun(Session& session, const Arguments& arguments, Warnings& warnings) {
   if (!session.imaging) {
@@ -72,10 +86,7 @@ Imaging imagingToRun(Session& session, const Arguments& arguments, Warnings& war
                                              : "Image the recording in the window, and save it again."));
   }
   const std::optional<DataRecipe>& own = session.imaging->data;
-  const std::string file =
-      arguments.has("recording")
-          ? std::filesystem::absolute(arguments.required("recording").text()).lexically_normal().string()
-          : "";
+  const std::string file = arguments.has("recording") ? otherRecording(arguments) : "";
   if (own && !file.empty() && hasMovedTo(session, own->source.file, file))
     relocateFile(session, own->source.file, file);
   Imaging imaging = *session.imaging;
@@ -160,6 +171,9 @@ Report runSessionCleaning(const Session& session, const Arguments& arguments) {
 
 Report runSession(const Arguments& arguments) {
   const Session session = openSession(arguments.file);
+  // Its files are safe from outputs even when options take their place.
+  for (const std::string& path : pathsOf(session)) noteFileRead(path);
+  for (const FileMark& mark : session.marks) noteFileRead(mark.path);
   return arguments.has("cleaned-out") ? runSessionCleaning(session, arguments)
                                       : runSessionImage(session, arguments);
 }

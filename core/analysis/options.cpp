@@ -190,7 +190,8 @@ const Options<AnalysisSettings>& analysisOptions() {
 const Options<ResolutionSettings>& resolutionOptions() {
   using Settings = ResolutionSettings;
   static const Options<Settings> options{
-      {{"show", placeholderFor(showChoices()), "What to compute; point-spread by default"},
+      {{"show", placeholderFor(showChoices()),
+        "What to compute; by default point-spread, or what a session shows"},
        [](Settings& settings, Value value) { settings.show = value.choice<Show>(showChoices()); }},
       {{"at", "X,Y,Z", "The kernel's source in mm; the strongest peak by default"},
        [](Settings& settings, Value value) { settings.position = value.position(); }},

@@ -41,7 +41,7 @@ std::vector<Index> requirePlaced(const Recording& recording, Modality modality, 
   }
   if (channels.empty()) {
     throw InputError(concat("The ", kind, " channels have no sensor positions, and sources cannot be found ",
-                            "without them. Export the recording with its positions."));
+                            "without them. Give a layout, or export the recording with its positions."));
   }
   if (!unplaced.empty())
     warnings.push_back(concat("Left out for want of a position: ", listSome(unplaced), "."));

@@ -1,5 +1,6 @@
 #include "core/session/export_record.h"
 
+#include <cctype>
 #include <nlohmann/json.hpp>
 #include "core/io/inputs.h"
 #include "core/io/open.h"
@@ -16,8 +17,8 @@ std::string recordText(const Path& output, const ExportRecord& record) {
   const auto told = [&](const std::string& text) {
     return record.patientDetails ? text : withoutFileNames(text, record.inputs);
   };
-  RecordJson json{{"format", "sourcescope-export"},
-                  {"version", 1},
+  RecordJson json{{"format", kRecordFormat},
+                  {"version", kRecordVersion},
                   {"saved_by", "Sourcescope " SOURCESCOPE_VERSION},
                   {"export", record.what}};
   if (record.patientDetails) json["inputs"] = record.inputs;
@@ -61,9 +62,21 @@ std::string withoutFileNames(std::string text, const std::vector<std::string>& f
   std::vector<std::string> names = files;
   for (const Path file : files)
     names.push_back((file.has_filename() ? file : file.parent_path()).filename().string());
-  std::erase(names, "");
+  // These name nobody, and are also values of options.
+  std::erase_if(names,
+                [](const std::string& name) { return name.empty() || name == "bem" || parseNumber(name); });
   std::ranges::sort(names, std::greater(), &std::string::size);
-  for (const std::string& name : names) text = replaceAll(text, name, "[file]");
+  const std::string hidden = "[file]";
+  const auto inWord = [&](size_t at) {
+    return at < text.size() && std::isalnum(static_cast<unsigned char>(text[at])) != 0;
+  };
+  for (const std::string& name : names) {
+    for (size_t at = text.find(name); at != std::string::npos; at = text.find(name, at + 1)) {
+      if ((at > 0 && inWord(at - 1) && inWord(at)) || inWord(at + name.size())) continue;
+      text.replace(at, name.size(), hidden);
+      at += hidden.size() - 1;
+    }
+  }
   return text;
 }
 

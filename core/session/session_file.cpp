@@ -86,7 +86,15 @@ void saveSession(const Path& path, const Session& session) {
 }
 
 Session openSession(const Path& path) {
-  return namingFile(path, [&] { return parseSession(readFile(path), path.parent_path()); });
+  return namingFile(path, [&] {
+    const std::string text = readFile(path);
+    Session session = parseSession(text, path.parent_path());
+    std::error_code unreadable;
+    if (!std::filesystem::is_symlink(path, unreadable) || missingFiles(session).empty()) return session;
+    // In a DataLad dataset the files lie beside the link; for a shortcut, beside its target.
+    Session atTarget = parseSession(text, std::filesystem::canonical(path, unreadable).parent_path());
+    return missingFiles(atTarget).size() < missingFiles(session).size() ? atTarget : session;
+  });
 }
 
 std::vector<std::string> missingFiles(const Session& session) {
@@ -96,11 +104,17 @@ std::vector<std::string> missingFiles(const Session& session) {
 }
 
 bool hasMovedTo(const Session& session, const std::string& from, const std::string& to) {
-  const auto mark = std::ranges::find(session.marks, from, &FileMark::path);
-  const std::optional<FileMark> found = glanceAt(to);
-  // Two subjects' headers may be the same, so the old one must be gone.
-  return !isThere(from) && mark != session.marks.end() && found && found->size == mark->size &&
-         checksumOf(*found, {}) == mark->checksum && Path(from).filename() == Path(to).filename();
+  if (isThere(from) || std::ranges::count(session.marks, from, &FileMark::path) == 0) return false;
+  // Two subjects' headers may be the same, so the files that only the reader names must match too.
+  const std::vector<std::string> named = pathsOf(session);
+  return std::ranges::all_of(session.marks, [&](const FileMark& mark) {
+    const bool companion = std::ranges::count(named, mark.path) == 0 &&
+                           Path(mark.path).parent_path() == Path(from).parent_path();
+    if (mark.path != from && !companion) return true;
+    const Path beside = Path(to).parent_path() / Path(mark.path).filename();
+    const std::optional<FileMark> found = glanceAt(companion ? beside.string() : to);
+    return found && found->size == mark.size && checksumOf(*found, {}) == mark.checksum;
+  });
 }
 
 void relocateFile(Session& session, const std::string& from, const std::string& to) {

@@ -231,17 +231,32 @@ CleaningSetup cleaningSetupFrom(const SessionJson& json) {
   return cleaning;
 }
 
-Session sessionFrom(const SessionJson& json) {
-  if (!json.is_object() || json.value("format", "") != kSessionFormat)
+constexpr const char* kNoSession =
+    "This is not a Sourcescope session. Save one in the window, or with `image --save-session`.";
+
+void requireVersion(const SessionJson& json, const char* what, int known) {
+  const SessionJson& version = json.at("version");
+  if (version == known) return;
+  if (!version.is_number() || version < known) throw UsageError("Its version is none that exists.");
+  throw InputError(concat("The ", what, " was saved by a newer Sourcescope: it has version ", version.dump(),
+                          ", and this one reads version ", known, ". Update Sourcescope."));
+}
+
+// The record of an export holds one.
+const SessionJson& sessionIn(const SessionJson& whole) {
+  if (!whole.is_object() || whole.value("format", "") != kRecordFormat) return whole;
+  requireVersion(whole, "record", kRecordVersion);
+  if (!whole.contains("session")) {
     throw InputError(
-        "This is not a Sourcescope session. Save one in the "
-        "window, or with `image --save-session`.");
-  if (const SessionJson& version = json.at("version"); version != kSessionVersion) {
-    if (!version.is_number() || version < kSessionVersion)
-      throw UsageError("Its version is none that exists.");
-    throw InputError(concat("The session was saved by a newer Sourcescope: it has version ", version.dump(),
-                            ", and this one reads version ", kSessionVersion, ". Update Sourcescope."));
+        "This record holds no session: it is not of an image, or leaves out patient details. Use the session "
+        "or the command that made the export.");
   }
+  return whole["session"];
+}
+
+Session sessionFrom(const SessionJson& json) {
+  if (!json.is_object() || json.value("format", "") != kSessionFormat) throw InputError(kNoSession);
+  requireVersion(json, "session", kSessionVersion);
   const Fields fields(json,
                       {"format", "version", "saved_by", "image", "review", "cleaning", "window", "files"});
   Session session{.window = fields.texts("window")};
@@ -304,20 +319,24 @@ std::string formatSession(Session session, const Path& folder) {
 }
 
 Session parseSession(std::string_view json, const Path& folder) {
-  const auto refuse = [](const std::exception& error) {
-    return InputError(concat("This session cannot be used. ", error.what()));
+  const auto refuse = [](std::string_view cause) {
+    return InputError(concat("This session cannot be used. ", cause));
   };
+  if (json.find('\0') != std::string_view::npos) throw InputError(kNoSession);
   try {
     const SessionJson whole = parseJson<SessionJson>(json);
-    Session session = sessionFrom(whole.contains("session") ? whole["session"] : whole);
+    Session session = sessionFrom(sessionIn(whole));
     changePaths(session, [base = resolvedFolder(folder)](std::string& path) {
       path = (base / path).lexically_normal().string();
     });
     return session;
   } catch (const SessionJson::exception& error) {
-    throw refuse(error);
+    // The library's messages start with a code in brackets.
+    const std::string_view message = error.what();
+    throw refuse(concat("Its JSON has a fault (", message.substr(message.find("] ") + 2),
+                        "). Correct that, or save it again."));
   } catch (const UsageError& error) {
-    throw refuse(error);
+    throw refuse(error.what());
   }
 }
 

@@ -1,5 +1,6 @@
 #include "core/io/open.h"
 #include "core/review/annotations.h"
+#include "core/session/export_record.h"
 #include "core/simulate/simulation.h"
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
@@ -105,6 +106,88 @@ class RunCommandTest : public QObject {
     VERIFY_CONTAINS(newer.err, "s.sourcescope: The session was saved by a newer Sourcescope");
   }
 
+  void aRecordingIsKnownByItsSamplesAndNotByItsName() {
+    const Scratch scratch;
+    const auto save = [&](const std::string& folder, const char* dipole) {
+      std::filesystem::create_directory(scratch.path(folder));
+      const std::string fif = scratch.path(folder + "/a.fif");
+      QCOMPARE(runCli({"simulate", "--array", "cap-64", "--dipole", dipole, "--out", fif}).status, 0);
+    };
+    save("1", "at=40,0,80");
+    const std::string bad = openRecording(scratch.path("1/a.fif")).channels[0].name;
+    const auto saveSessionOf = [&](const std::string& file) {
+      return runCli({"image", scratch.path(file), "--head", "berg", "--grid", "20", "--bad", bad,
+                     "--save-session", scratch.path("s.sourcescope")})
+          .status;
+    };
+    const auto keepsItsBadChannel = [&](const std::vector<std::string>& options) {
+      std::vector<std::string> arguments{"run", scratch.path("s.sourcescope")};
+      std::ranges::copy(options, std::back_inserter(arguments));
+      const CliResult result = runCli(arguments);
+      return result.status == 0 ? std::optional(asText(result.out).contains("Bad, left out")) : std::nullopt;
+    };
+    QCOMPARE(runCli({"convert", scratch.path("1/a.fif"), scratch.path("1/a.vhdr")}).status, 0);
+    QCOMPARE(saveSessionOf("1/a.vhdr"), 0);
+    QVERIFY(keepsItsBadChannel({"--good", bad}) == false);
+    std::filesystem::rename(scratch.path("1"), scratch.path("2"));
+    QVERIFY(keepsItsBadChannel({"--recording", scratch.path("2/a.vhdr")}) == true);
+    std::string samples = readFile(scratch.path("2/a.eeg"));
+    samples[0] ^= 1;
+    writeFile(scratch.path("2/a.eeg"), samples);
+    QVERIFY(keepsItsBadChannel({"--recording", scratch.path("2/a.vhdr")}) == false);
+
+    QCOMPARE(saveSessionOf("2/a.fif"), 0);
+    std::filesystem::create_symlink("../s.sourcescope", scratch.path("2/link.sourcescope"));
+    QCOMPARE(runCli({"run", scratch.path("2/link.sourcescope")}).status, 0);
+    std::filesystem::rename(scratch.path("2/a.fif"), scratch.path("anonymous.fif"));
+    QVERIFY(keepsItsBadChannel({"--recording", scratch.path("anonymous.fif")}) == true);
+  }
+
+  void noOutputCostsAFileOrLeavesAFalseRecord() {
+    const Scratch scratch;
+    const std::string own = simulated(scratch, "a-ave.fif", left_);
+    const std::string other = simulated(scratch, "b-ave.fif", right_);
+    const std::string session = scratch.path("s.sourcescope");
+    const std::string peaks = scratch.path("p.csv");
+    QCOMPARE(runCli({"image", own, "--grid", "15", "--mri", "none", "--save-session", session, "--peaks-csv",
+                     peaks})
+                 .status,
+             0);
+    const auto contents = [&] {
+      return readFile(own) + readFile(peaks) + readFile(peaks + ".settings.json");
+    };
+    const std::string before = contents();
+    QCOMPARE(runCli({"run", session, "--recording", other, "--peaks-csv", own}).status, 2);
+    QCOMPARE(runCli({"run", session, "--peaks-csv", peaks, "--courses-csv", scratch.path("./p.csv")}).status,
+             2);
+    QCOMPARE(runCli({"run", peaks + ".settings.json", "--method", "mne", "--peaks-csv", peaks}).status, 2);
+    QCOMPARE(
+        runCli({"run", session, "--method", "mne", "--peaks-csv", peaks, "--out", scratch.path("no/m.npy")})
+            .status,
+        1);
+    QVERIFY(contents() == before);
+
+    const std::string newer = asText(readFile(peaks + ".settings.json"))
+                                  .replace(QRegularExpression(R"(\n  "version": 1)"), R"("version": 2)")
+                                  .toStdString();
+    VERIFY_CONTAINS(runCli({"run", scratch.write("n.settings.json", newer)}).err,
+                    "record was saved by a newer");
+
+    // Points off a grid make no volume, which is found only after the table is written.
+    const std::string points = scratch.write("points.tsv", "x y z\n0 0 70\n13 7 81\n-21.5 3 66.2\n");
+    QCOMPARE(
+        runCli({"run", session, "--points", points, "--peaks-csv", peaks, "--out", scratch.path("m.nii")})
+            .status,
+        1);
+    QVERIFY(!std::filesystem::exists(peaks + ".settings.json"));
+  }
+
+  void onlyWholeFileNamesAreHidden() {
+    const std::vector<std::string> files{"/d/Lee/bem", "/d/1", "Lee"};
+    QCOMPARE(withoutFileNames("bem from /d/Lee/bem; 10 mm; 1; Lee, of Leeds", files),
+             std::string("bem from [file]; 10 mm; 1; [file], of Leeds"));
+  }
+
   void patientDetailsCanBeLeftOut() {
     const Scratch scratch;
     const std::string file = ClinicalEeg().save(scratch.path("Surname 1970.edf"));
@@ -116,10 +199,14 @@ class RunCommandTest : public QObject {
       QCOMPARE(openStream(out).header.startClock.has_value(), choice == "keep");
       QCOMPARE(recordOf(out)["options"]["highpass"][0], "1");
       const std::string peaks = scratch.path(choice + ".csv");
-      QCOMPARE(runCli({"image", file, "--head", "berg", "--grid", "20", "--peaks-csv", peaks,
-                       "--patient-details", choice})
-                   .status,
-               0);
+      const std::string layout =
+          scratch.write("Surname.tsv",
+                        "name x y z\nCz 0 0 90\nFz 0 64 64\nPz 0 -64 64\nC3 -64 0 64\nC4 64 0 64\n"
+                        "Fp1 -28 85 0\nFp2 28 85 0\nO1 -28 -85 0\nO2 28 -85 0\nF7 -73 53 0\nF8 73 53 0\n");
+      const CliResult image = runCli({"image", file, "--layout", layout, "--head", "berg", "--grid", "20",
+                                      "--peaks-csv", peaks, "--patient-details", choice, "--json"});
+      QCOMPARE(image.status, 0);
+      QCOMPARE(asText(image.out + image.err).contains("Surname"), choice == "keep");
       QCOMPARE(recordOf(peaks)["in_use"]["grid"], "20 mm");
       for (const std::string& written : {out, peaks})
         QCOMPARE(asText(readFile(written) + readFile(written + ".settings.json")).contains("Surname"),

@@ -169,7 +169,8 @@ Seeds sessionSeeds(const Places& places) {
   imaging.simulation = auditorySimulation();
   const std::string simulated =
       formatSession({.imaging = imaging, .cleaning = CleaningSetup{ScanSimulation{}}}, places.scratch);
-  return {formatSession(recorded, places.scratch), simulated, concat(R"({"session": )", simulated, "}")};
+  return {formatSession(recorded, places.scratch), simulated,
+          concat(R"({"format": "sourcescope-export", "version": 1, "session": )", simulated, "}")};
 }
 
 }  // namespace sourcescope::fuzz
