@@ -4,6 +4,7 @@
 #include <QFileInfo>
 #include <QMimeData>
 #include <QRegularExpression>
+#include <QScreen>
 #include <QShortcut>
 #include <QStatusBar>
 #include "core/session/session_file.h"
@@ -26,7 +27,7 @@ MainWindow::MainWindow()
       imagePages_(new QStackedWidget) {
   setWindowTitle("Sourcescope");
   setAcceptDrops(true);
-  resize(1366, 740);
+  resize(QSize(1366, 740).boundedTo(screen()->availableSize()));
   statusBar()->addPermanentWidget(progress_);
   progress_->watch(exporter_.runner());
   connect(&exporter_, &Exporter::failed, this, [this](const QString& message) { showFailure(message); });
@@ -89,7 +90,8 @@ void MainWindow::buildWorkspaces() {
       workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
     }
   });
-  connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
+  connect(workspaces_, &QTabWidget::currentChanged, this, [this, learn] {
+    sessionMenus_.enableEditing(workspaces_->currentWidget() != learn);
     model_.change([&](Work& work) {
       if (work.visiblePanes > 1) comparedPanes_ = work.visiblePanes;
       work.visiblePanes = workspaces_->currentWidget() == compare_ ? comparedPanes_ : 1;
@@ -124,6 +126,13 @@ void MainWindow::buildReview() {
     showTitle();
   });
   connect(workspaces_, &QTabWidget::currentChanged, this, &MainWindow::showTitle);
+  connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
+    const auto& imaged = model_.work().source;
+    if ((workspaces_->currentWidget() == imagePages_ || workspaces_->currentWidget() == compare_) && imaged &&
+        review_.badChannelsChangedSince(imaged->recipe.source))
+      banner_->showFailure(
+          "This image was made before Review's bad channels changed. Image it again from there.", {}, {});
+  });
 }
 
 // Another part of the same recording is of the same head.
@@ -212,7 +221,8 @@ void MainWindow::openFile(const QString& path) {
 }
 
 void MainWindow::openDemo() {
-  keeper_.cancelOpening();
+  if (!mayDiscard([this] { openDemo(); })) return;
+  keeper_.closeAll();
   model_.openDemo();
 }
 

@@ -118,6 +118,47 @@ class SessionTest : public QObject {
     later.keepPicture("session-review");
   }
 
+  void nothingOfOnePatientStaysWithTheNext() {
+    const Scratch scratch;
+    ReviewDriver app(ClinicalEeg().save(scratch.path("first.edf")));
+    app.model().goTo(ClinicalEeg::kSpikeTime, ClinicalEeg::kSpikeTime);
+    app.settle();
+    app.model().imageMarked();
+    app.settle();
+    app.showTab("workspaces", "Review");
+    app.model().toggleBad(3);
+    app.showTab("workspaces", "Image");
+    VERIFY_CONTAINS(app.failure(), "before Review's bad channels changed");
+    saveAs(app, scratch.path("first.sourcescope"));
+
+    const std::string second = ClinicalEeg().save(scratch.path("second.edf"));
+    app.open(second);
+    QVERIFY(app.window.model().result() == nullptr && !app.action("Undo")->isEnabled());
+    QCOMPARE(pathsOf(app.window.sessions().session()), std::vector{second});
+
+    saveAs(app, scratch.path("second.sourcescope"));
+    app.openDemo();
+    QVERIFY(app.window.sessions().path().isEmpty() && pathsOf(app.window.sessions().session()).empty());
+    QVERIFY(app.window.model().result() != nullptr && !app.window.sessions().isModified());
+  }
+
+  void undoTakesBackATypedValueAndRestsDuringALesson() {
+    WindowDriver app;
+    app.window.activateWindow();
+    QVERIFY(QTest::qWaitForWindowActive(&app.window));
+    app.openDemo();
+    const Eigen::MatrixXd before = mapOf(app);
+    app.type("reg", "0.3");
+    QVERIFY(mapOf(app) != before);
+    app.showTab("workspaces", "Learn");
+    QVERIFY(!app.action("Undo")->isEnabled());
+    app.showTab("workspaces", "Image");
+    app.find("reg")->setFocus();
+    QTest::keyClick(app.window.windowHandle(), Qt::Key_Z, Qt::ControlModifier);
+    app.settle();
+    QVERIFY(mapOf(app) == before);
+  }
+
   // Sessions of every released version must open for ever: never edit this file.
   void aVersionOneSessionOpensWhole() {
     const Scratch scratch;

@@ -137,7 +137,12 @@ bool Exporter::eventFilter(QObject* watched, QEvent* event) {
 
 void Exporter::choose(const QString& suggestion, const QString& filter,
                       const std::function<void(const QString&)>& write) {
-  const QString path = QFileDialog::getSaveFileName(&window_, {}, suggestion, filter);
+  // Otherwise every patient's report would be offered the same place.
+  const auto& source = model_.work().source;
+  const QFileInfo file(source ? qs(source->recipe.source.file) : QString());
+  const QString prefix = keepsPatientDetails() ? file.baseName() + "-" : "";
+  const QString path = QFileDialog::getSaveFileName(
+      &window_, {}, file.exists() ? file.dir().filePath(prefix + suggestion) : suggestion, filter);
   if (!path.isEmpty()) write(path);
 }
 

@@ -71,6 +71,7 @@ class ReviewModel : public QObject {
   [[nodiscard]] Annotations annotations() const;
   /// What opens the recording as it is now.
   [[nodiscard]] Source source() const;
+  [[nodiscard]] bool badChannelsChangedSince(const Source& earlier) const;
   [[nodiscard]] Reviewing settings() const;
   /// `stream`, which is one of the reading's, with the user's events and bad channels.
   [[nodiscard]] Stream annotated(const Stream& stream) const;

@@ -76,6 +76,13 @@ Source ReviewModel::source() const {
   return source;
 }
 
+bool ReviewModel::badChannelsChangedSince(const Source& earlier) const {
+  if (reading() == nullptr || earlier.file != reading()->header().name) return false;
+  const Annotations then =
+      earlier.annotations ? *earlier.annotations : sortedAnnotationsOf(reading()->headerToAnnotate());
+  return then.badChannels && then.badChannels != annotations().badChannels;
+}
+
 Reviewing ReviewModel::settings() const {
   return {source(), view_.montage, view_.definition, preprocessing(), recipe_.epochs};
 }

@@ -44,6 +44,7 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   connect(&history_, &History::changed, this, &SessionKeeper::changed);
   connect(&bench.review, &ReviewModel::unsavedChanged, this, &SessionKeeper::changed);
   connect(&history_, &History::restarted, this, [this] {
+    if (!arriving_ && dropForeignImage()) return history_.restart();
     saved_ = bench_.snapshot();
     finish();
     emit changed();
@@ -83,6 +84,16 @@ void SessionKeeper::startUntitled() {
   marks_.clear();
   neverSaved_ = false;
   history_.restart();
+}
+
+bool SessionKeeper::dropForeignImage() {
+  const Work& work = bench_.imaging.work();
+  const Reading* reading = bench_.review.reading();
+  // An average has replaced the image, or has failed with a remedy and left the work as it was.
+  if (reading == nullptr || reading->isImagedAtOnce() || (!work.source && !work.simulation)) return false;
+  if (work.source && work.source->recipe.source.file == reading->header().name) return false;
+  bench_.imaging.restore({.panes = work.panes});
+  return true;
 }
 
 void SessionKeeper::closeAll() {

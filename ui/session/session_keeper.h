@@ -59,6 +59,8 @@ class SessionKeeper : public QObject {
   void begin(Arrival arrival);
   void finish();
   void startUntitled();
+  /// The last patient's image must not get into the report or the session of the next. True if there was one.
+  bool dropForeignImage();
   void autosave();
 
   Workbench bench_;

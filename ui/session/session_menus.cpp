@@ -3,6 +3,8 @@
 #include <QClipboard>
 #include <QFileDialog>
 #include <QGuiApplication>
+#include <QKeyEvent>
+#include <QLineEdit>
 #include <QMessageBox>
 #include <QPushButton>
 #include "core/session/command_line.h"
@@ -14,6 +16,20 @@ namespace sourcescope::ui {
 SessionMenus::SessionMenus(SessionKeeper& keeper, Workbench bench, QWidget& window)
     : keeper_(keeper), bench_(bench), window_(window) {
   keeper.locate = [this](const QString& missing) { return askForFile(missing); };
+  QCoreApplication::instance()->installEventFilter(this);
+}
+
+// A field would keep the keys of undo for its text even after Enter, and then show a value that is not in
+// use.
+bool SessionMenus::eventFilter(QObject* watched, QEvent* event) {
+  if (event->type() != QEvent::ShortcutOverride) return false;
+  const auto* widget = qobject_cast<QWidget*>(watched);
+  const auto* key = static_cast<QKeyEvent*>(event);
+  if (widget == nullptr || widget->window() != &window_ ||
+      !(key->matches(QKeySequence::Undo) || key->matches(QKeySequence::Redo)))
+    return false;
+  const auto* field = qobject_cast<const QLineEdit*>(widget);
+  return field == nullptr || !field->isModified();
 }
 
 void SessionMenus::addSaveActions(QMenu& file) {
@@ -37,6 +53,7 @@ void SessionMenus::addEditActions(QMenu& edit) {
       edit.addAction("Copy as &command", QKeySequence("Ctrl+Shift+C"), this, &SessionMenus::copyAsCommand);
   copy->setToolTip("Copies a command line that gives the same numbers.");
   edit.setToolTipsVisible(true);
+  for (QAction* action : {undo, redo, copy}) editing_.addAction(action);
   const auto show = [this, &history, undo, redo, copy] {
     const auto title = [](QAction* action, const QString& verb, const QString& change) {
       action->setText(change.isEmpty() ? verb : verb + ": " + change);

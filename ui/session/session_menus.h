@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QActionGroup>
 #include <QMenu>
 #include "ui/session/session_keeper.h"
 
@@ -14,6 +15,8 @@ class SessionMenus : public QObject {
 
   void addSaveActions(QMenu& file);
   void addEditActions(QMenu& edit);
+  /// Off during a lesson, where they would act on work that is out of sight.
+  void enableEditing(bool enabled) { editing_.setEnabled(enabled); }
 
   /// Asks for a name if the session has none, or if `askName`. `then` follows success.
   void save(bool askName, const std::function<void()>& then = {});
@@ -25,11 +28,13 @@ class SessionMenus : public QObject {
   void copyAsCommand();
 
  private:
+  bool eventFilter(QObject* watched, QEvent* event) override;
   QString askForFile(const QString& missing);
 
   SessionKeeper& keeper_;
   Workbench bench_;
   QWidget& window_;
+  QActionGroup editing_{nullptr};
 };
 
 }  // namespace sourcescope::ui

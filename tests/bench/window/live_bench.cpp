@@ -111,7 +111,7 @@ void longestStall(benchmark::State& state) {
     show([](ui::Work& work) { work.settings.channels = ChannelChoice::Meg; });
     show([](ui::Work& work) { work.settings.condition = "Left Auditory"; });
     show([](ui::Work& work) { work.settings.head.kind = HeadKind::Bem; });
-    window.openDemo();
+    window.model().openDemo();
     paintResult(window);
     tick();
   }
