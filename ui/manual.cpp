@@ -11,7 +11,7 @@ namespace sourcescope::ui {
 
 namespace {
 
-constexpr int kWidestPicture = 760;
+constexpr int kWidestPicture = 720;
 
 class ManualPages : public QTextBrowser {
  public:

@@ -38,7 +38,8 @@ Command layoutCommand() {
   return {.name = "layout",
           .help = "List the sensors of a layout file, or of \"standard\", in head coordinates",
           .options = options,
-          .run = runLayout};
+          .run = runLayout,
+          .fileHelp = "The layout"};
 }
 
 }  // namespace sourcescope::cli
