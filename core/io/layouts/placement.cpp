@@ -140,8 +140,9 @@ bool namesAreStandard(const Recording& recording) {
   const bool midline = std::ranges::any_of(
       match, [&](const auto& sensor) { return sensor && layout.sensors[*sensor].name.ends_with('z'); });
   const Index matched = countMatched(match);
-  return matched > 0 &&
-         (2 * matched >= std::ssize(channelsWanting(recording, layout)) || (midline && matched >= 8));
+  // Channels of other kinds may have electrodes' names too.
+  const Index wanting = std::ssize(channelsWanting(recording, layout));
+  return matched > 0 && wanting > 0 && (2 * matched >= wanting || (midline && matched >= 8));
 }
 
 bool lacksElectrodePositions(const Recording& recording) {
