@@ -65,9 +65,9 @@ class BemTest : public QObject {
         comparable(loadNpy(sharedData("reference/leadfield-eeg-bem.npy")), Modality::Eeg);
     const double eegError = relativeError(comparable(gain.bottomRows(eeg.rows()), Modality::Eeg), eeg);
     qInfo("MEG error %.2g, EEG error %.2g", relativeError(gain.topRows(meg.rows()), meg), eegError);
-    VERIFY_BELOW(eegError, 0.02);
+    VERIFY_BELOW(eegError, 3e-4);
     for (Index row = 0; row < meg.rows(); ++row)
-      VERIFY_BELOW(relativeError(gain.row(row), meg.row(row)), 0.02);
+      VERIFY_BELOW(relativeError(gain.row(row), meg.row(row)), 1e-3);
   }
 
   void freeSurferSurfacesAgreeWithTheFif() {
@@ -106,7 +106,7 @@ class BemTest : public QObject {
     bem.bem.layers = 1;
     bem.bem.conductivities = {0.33};
     VERIFY_BELOW(errorAgainst(bem, {.kind = HeadKind::SingleShell}, Modality::Eeg), 0.02);
-    VERIFY_BELOW(errorAgainst(bem, {.kind = HeadKind::Sphere}, Modality::Meg), 0.01);
+    VERIFY_BELOW(errorAgainst(bem, {.kind = HeadKind::Sphere}, Modality::Meg), 0.005);
   }
 
   void theGridFillsTheSkullButForAMargin() {

@@ -61,7 +61,7 @@ class LcmvPeerTest : public QObject {
     for (Index point = 0; point < image.map.size(); ++point)
       worst = std::max(worst, std::abs(image.map[point] / expected[point].toDouble() - 1));
     qInfo("worst point %.2g", worst);
-    VERIFY_BELOW(worst, 0.01);
+    VERIFY_BELOW(worst, 2e-4);
   }
 };
 

@@ -24,25 +24,29 @@ class ReferenceTest : public QObject {
   void megLeadFieldsMatch_data() {
     QTest::addColumn<QString>("recording");
     QTest::addColumn<QString>("reference");
+    QTest::addColumn<double>("bound");
     QTest::newRow("Neuromag") << "audvis/audvis-ave.fif.gz"
-                              << "reference/leadfield-meg-sphere.npy";
+                              << "reference/leadfield-meg-sphere.npy" << 4.5e-4;
     QTest::newRow("CTF") << "recordings/fif/somMDYO-18av.ds_raw.fif"
-                         << "reference/leadfield-ctf-sphere.npy";
+                         << "reference/leadfield-ctf-sphere.npy" << 5e-6;
   }
 
   void megLeadFieldsMatch() {
     QFETCH(QString, recording);
     QFETCH(QString, reference);
+    QFETCH(double, bound);
     const HeadModel head = makeHeadModel(openRecording(sharedData(recording.toStdString())), Modality::Meg,
                                          {.origin = Point(0, 0, 0.04)});
     const Eigen::MatrixXd gain =
         cartesianGain(head, openPoints(sharedData("reference/points.tsv"))).cast<double>();
     const Eigen::MatrixXd expected = loadNpy(sharedData(reference.toStdString()));
     qInfo("error %.2g", relativeError(gain, expected));
-    VERIFY_BELOW(relativeError(gain, expected), 0.005);
+    VERIFY_BELOW(relativeError(gain, expected), bound);
     // By channel too, or the gradiometers' larger numbers would hide the magnetometers.
-    for (Index row = 0; row < gain.rows(); ++row)
-      VERIFY_BELOW(relativeError(gain.row(row), expected.row(row)), 0.005);
+    const double worst =
+        ((gain - expected).rowwise().norm().array() / expected.rowwise().norm().array()).maxCoeff();
+    qInfo("worst channel %.2g", worst);
+    VERIFY_BELOW(worst, 2 * bound);
   }
 
   void mapsMatch_data() {
@@ -60,7 +64,7 @@ class ReferenceTest : public QObject {
     const double error = relativeError(image.map.cast<double>(),
                                        loadNpy(sharedData("reference/map-" + method.toStdString() + ".npy")));
     qInfo("error %.2g", error);
-    VERIFY_BELOW(error, 0.02);
+    VERIFY_BELOW(error, 5e-4);
     QCOMPARE(image.data->rank(), 302);
   }
 
