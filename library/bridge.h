@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "core/session/export_record.h"
 #include "library/include/sourcescope/sourcescope.h"
 
@@ -10,8 +12,20 @@ struct Image::State {
   sourcescope::Image image;
   std::shared_ptr<const std::vector<Position>> points;
   std::vector<float> map;
-  std::vector<Peak> peaks;
   ExportRecord record;
+
+  struct Findings {
+    std::vector<Peak> peaks;
+    std::vector<Confidence> confidences;
+    std::vector<std::string> notes;
+    bool reliable = false;
+  };
+  /// Worked out when they are first asked for, so that a loop over maps does not wait for them.
+  const Findings& findings() const;
+
+ private:
+  mutable std::once_flag judged_;
+  mutable Findings findings_;
 };
 
 /// Rounded to a nanometre, as the command line does.

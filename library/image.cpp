@@ -1,9 +1,31 @@
+#include "core/analysis/verdict.h"
+#include "core/anatomy/anatomy.h"
 #include "core/io/inputs.h"
 #include "core/io/map_file.h"
 #include "core/text.h"
 #include "library/bridge.h"
 
 namespace sourcescope::api {
+
+const Image::State::Findings& Image::State::findings() const {
+  std::call_once(judged_, [this] {
+    const Verdict verdict = withPublicErrors([&] { return judge(image); });
+    findings_.reliable = verdict.reliable();
+    findings_.notes = image.notes;
+    findings_.notes.push_back(verdict.text());
+    for (size_t i = 0; i < image.peaks.size(); ++i) {
+      const sourcescope::Peak& found = image.peaks[i];
+      findings_.confidences.push_back({verdict.peaks[i].p, verdict.peaks[i].radius95 / kMillimetre});
+      Peak& peak = findings_.peaks.emplace_back(Peak{inMillimetres(found.position), found.value, found.time});
+      if (!image.regions) continue;
+      const Place place = image.regions->locate(found.position);
+      if (image.anatomy) peak.mri = inMillimetres(place.mri);
+      if (place.mni) peak.mni = inMillimetres(*place.mni);
+      peak.region = regionName(*image.regions, found.position, &verdict.peaks[i]);
+    }
+  });
+  return findings_;
+}
 
 Image::Image(std::shared_ptr<const State> state) : state_(std::move(state)) {}
 
@@ -20,11 +42,19 @@ const std::string& Image::unit() const {
 }
 
 const std::vector<Peak>& Image::peaks() const {
-  return state_->peaks;
+  return state_->findings().peaks;
+}
+
+const std::vector<Confidence>& Image::confidences() const {
+  return state_->findings().confidences;
+}
+
+bool Image::reliable() const {
+  return state_->findings().reliable;
 }
 
 const std::vector<std::string>& Image::notes() const {
-  return state_->image.notes;
+  return state_->findings().notes;
 }
 
 const std::vector<std::string>& Image::warnings() const {

@@ -1,7 +1,6 @@
 #include <mutex>
 
 #include "core/analysis/pipeline.h"
-#include "core/anatomy/anatomy.h"
 #include "core/io/open.h"
 #include "core/review/annotations.h"
 #include "library/bridge.h"
@@ -22,19 +21,6 @@ void annotate(sourcescope::Recording& header, const std::string& file, ChannelOv
   const Annotations annotations = openAnnotations(file, header);
   applyAnnotations(header, annotations);
   addOverrides(overrides, annotations.channels);
-}
-
-std::vector<Peak> peaksOf(const sourcescope::Image& image) {
-  std::vector<Peak> peaks;
-  for (const sourcescope::Peak& found : image.peaks) {
-    Peak& peak = peaks.emplace_back(Peak{inMillimetres(found.position), found.value, found.time});
-    if (!image.anatomy) continue;
-    const Place place = image.anatomy->locate(found.position);
-    peak.mri = inMillimetres(place.mri);
-    if (place.mni) peak.mni = inMillimetres(*place.mni);
-    if (place.region) peak.region = place.region->title();
-  }
-  return peaks;
 }
 
 std::vector<Position> pointsOf(const SourceSpace& space) {
@@ -135,11 +121,11 @@ Image Recording::image(const Options& options) {
     const auto& excerpt = state_->excerpts.load(state_->stream, settings);
     auto made = std::make_shared<Image::State>();
     sourcescope::Image& image = made->image = state_->pipeline.image(excerpt, settings);
+    state_->pipeline.weigh(image, settings);
     image.notes.insert(image.notes.begin(), state_->notes.begin(), state_->notes.end());
     image.notes.insert(image.notes.begin(), state_->excerpts.notes().begin(), state_->excerpts.notes().end());
     made->points = state_->points.get(image.space, [&] { return pointsOf(*image.space); });
     made->map.assign(image.map.begin(), image.map.end());
-    made->peaks = peaksOf(image);
     made->record = state_->record;
     made->record.inUse = settingRows(image, settings);
     addOptions(made->record, options);

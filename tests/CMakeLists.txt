@@ -7,6 +7,14 @@ target_link_libraries(test_support PUBLIC sourcescope_core Qt6::Test)
 target_compile_definitions(test_support PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BINARY_DIRECTORY="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
+# What the tests and scripts/score both measure.
+add_library(scoring STATIC score/real_cases.cpp score/other_heads.cpp)
+target_link_libraries(scoring PUBLIC test_support)
+target_compile_options(scoring PRIVATE -O1)
+add_executable(score score/main.cpp)
+target_link_libraries(score PRIVATE scoring)
+set_target_properties(scoring score PROPERTIES AUTOMOC OFF)
+
 # One program holds the suites of some directories; CTest runs each file's suite by name.
 function(add_suites program main)
   file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
@@ -29,7 +37,7 @@ endfunction()
 add_suites(core_tests support/core_main.cpp core/*.cpp cli/*.cpp)
 add_dependencies(core_tests sourcescope-cli)
 target_sources(core_tests PRIVATE fuzz/targets.cpp fuzz/recording_seeds.cpp fuzz/other_seeds.cpp)
-target_link_libraries(core_tests PRIVATE z)
+target_link_libraries(core_tests PRIVATE scoring z)
 
 add_suites(ui_tests support/ui_main.cpp ui/*.cpp)
 target_link_libraries(ui_tests PRIVATE sourcescope_ui)

@@ -39,6 +39,13 @@ QString coordinates(const Point& position) {
   return parts.join(", ");
 }
 
+QString directionText(const Point& direction) {
+  QStringList parts;
+  for (const double part : Point(direction.normalized()))
+    parts << QString::number(std::round(100 * part) / 100 + 0.0).replace('-', "−");
+  return parts.join(", ");
+}
+
 QString millimetres(double metres) {
   return shortNumber(std::round(10 * metres / kMillimetre) / 10) + " mm";
 }

@@ -27,6 +27,8 @@ QString shortNumber(double value);
 QString recordingTitle(const Recording& recording);
 /// "−55, 10, 40", in whole millimetres.
 QString coordinates(const Point& position);
+/// "0.71, 0, −0.71", of unit length.
+QString directionText(const Point& direction);
 /// "12 mm".
 QString millimetres(double metres);
 /// "93 ms", or "80 to 120 ms".

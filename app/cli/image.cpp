@@ -22,7 +22,7 @@ Imaging imagingOf(const Source& source, const FilterSettings& filter, AnalysisSe
       .panes = {pane}};
 }
 
-void makeImage(MadeImage& made, const Arguments& arguments) {
+void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   refuseRivalOptions(arguments);
   const AnalysisSettings settings = arguments.read(analysisOptions());
   requireMriForItsOptions(arguments, settings.anatomy);
@@ -34,7 +34,9 @@ void makeImage(MadeImage& made, const Arguments& arguments) {
       namingFile(arguments.file, [&] { return loadExcerpt(filtered(input.stream, filter), settings); });
   made.imaging = imagingOf(input.source, filter, settings);
   made.settings = excerpt.settings;
-  made.image = made.pipeline.image(std::make_shared<Recording>(std::move(excerpt.recording)), made.settings);
+  const auto recording = std::make_shared<Recording>(std::move(excerpt.recording));
+  made.image = show == Show::Map ? made.pipeline.judged(recording, made.settings)
+                                 : made.pipeline.image(recording, made.settings);
   if (filter != FilterSettings{}) excerpt.notes.push_back("Filter: " + describeFilter(filter));
   if (const Placement& placement = input.placement; !placement.source.empty()) {
     excerpt.notes.push_back(concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes));
@@ -44,14 +46,14 @@ void makeImage(MadeImage& made, const Arguments& arguments) {
 
 Report runImage(const Arguments& arguments) {
   MadeImage made;
-  makeImage(made, arguments);
+  makeImage(made, arguments, Show::Map);
   return deliverImage(made, arguments);
 }
 
 Report runResolution(const Arguments& arguments) {
   const ResolutionSettings settings = arguments.read(resolutionOptions(), {.show = Show::PointSpread});
   MadeImage made;
-  makeImage(made, arguments);
+  makeImage(made, arguments, settings.show);
   made.imaging.panes.front().show = settings.show;
   made.imaging.cursor = settings.position;
   made.imaging.direction = settings.direction;

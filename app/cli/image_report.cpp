@@ -2,6 +2,7 @@
 
 #include "core/analysis/anatomy_options.h"
 #include "core/analysis/options.h"
+#include "core/analysis/verdict.h"
 #include "core/anatomy/anatomy.h"
 
 namespace sourcescope::cli {
@@ -20,23 +21,44 @@ Json secondsOf(const Image& image, SampleRange range) {
 
 // Adds to the last of `rows`, and for the first peak to the headings too.
 void addPlace(Json& json, std::vector<std::vector<std::string>>& rows, const Image& image,
-              const Point& position) {
-  if (!image.anatomy) return;
+              const Point& position, const Confidence* confidence) {
   const auto addCell = [&](const char* heading, const std::string& text) {
     if (rows.size() == 2) rows.front().emplace_back(heading);
     rows.back().push_back(text);
   };
-  const Place place = image.anatomy->locate(position);
-  json["mri"] = inMillimetres(place.mri);
-  if (!image.anatomy->isTemplate) addCell("MRI", formatPosition(place.mri));
+  if (confidence != nullptr) {
+    json.update({{"p", confidence->p ? Json(*confidence->p) : Json()},
+                 {"radius95", confidence->radius95 / kMillimetre}});
+    addCell("Chance", confidence->p ? chanceText(*confidence->p) : "unknown");
+    addCell("95 % within", concat(std::ceil(confidence->radius95 / kMillimetre), " mm"));
+  }
+  if (!image.regions) return;
+  const Place place = image.regions->locate(position);
+  if (image.anatomy) json["mri"] = inMillimetres(place.mri);
+  if (!image.regions->isTemplate) addCell("MRI", formatPosition(place.mri));
   if (!place.mni) return;
-  json.update({{"mni", inMillimetres(*place.mni)}, {"region", nullptr}, {"aal", nullptr}});
+  const std::string name = regionName(*image.regions, position, confidence);
+  json.update(
+      {{"mni", inMillimetres(*place.mni)}, {"region", name.empty() ? Json() : Json(name)}, {"aal", nullptr}});
   addCell("MNI", formatPosition(*place.mni));
-  addCell("Region", place.region ? place.region->title() : "none");
+  addCell("Region", confidence != nullptr && confidence->withinNoise() ? "within the noise"
+                    : name.empty()                                     ? "none"
+                                                                       : name);
   if (!place.region) return;
-  json.update({{"region", place.region->title()},
-               {"aal", place.region->label},
-               {"region_distance", place.region->distance / kMillimetre}});
+  json.update({{"aal", place.region->label}, {"region_distance", place.region->distance / kMillimetre}});
+}
+
+void addVerdict(Json& json, const Image& image, const Verdict& verdict) {
+  json.update({{"reliable", verdict.reliable()},
+               {"verdict", verdict.text()},
+               {"doubts", Json::array()},
+               {"explained", verdict.explained}});
+  for (const Doubt& doubt : verdict.doubts)
+    json["doubts"].push_back({{"id", doubt.id}, {"reason", doubt.reason}, {"remedy", doubt.remedy}});
+  for (const Index sample : image.latencies) json["latencies"].push_back(image.data->axis.time(sample));
+  json["faulty_channels"] = Json::array();
+  for (const ChannelFault& fault : image.data->faults)
+    json["faulty_channels"].push_back(image.recording->channels[fault.channel].name);
 }
 
 void addPeaks(Report& report, const Image& image) {
@@ -47,7 +69,7 @@ void addPeaks(Report& report, const Image& image) {
     peaks.push_back({{"position", inMillimetres(peak.position)}, {"value", peak.value}, {"time", peak.time}});
     rows.push_back(
         {concat(rows.size()), formatPosition(peak.position), concat(peak.value), concat(peak.time)});
-    addPlace(peaks.back(), rows, image, peak.position);
+    addPlace(peaks.back(), rows, image, peak.position, confidenceOf(image, peaks.size() - 1, false));
   }
   report.text += "\n" + formatTable(rows);
 }
@@ -68,7 +90,8 @@ void addDipoles(Report& report, const Image& image) {
     rows.push_back({concat(rows.size()), concat(dipole.time), formatPosition(dipole.position),
                     formatNumber(1e9 * dipole.moment.norm(), 3), concat("(", join(direction, ", "), ")"),
                     formatShare(dipole.goodness)});
-    addPlace(report.json["dipoles"].back(), rows, image, dipole.position);
+    addPlace(report.json["dipoles"].back(), rows, image, dipole.position,
+             confidenceOf(image, rows.size() - 2, true));
   }
   report.text += "\n" + formatTable(rows);
 }
@@ -105,7 +128,9 @@ void addRegularisation(Json& json, const Image& image) {
   if (solution.gram) {
     const RegularisationCurve curve = regularisationCurve(*solution.gram, image.window->factor);
     json["reg_by_rule"] = {
-        {"snr", curve.fromSnr}, {"l-curve", curve.lCurveCorner}, {"gcv", curve.gcvMinimum}};
+        {"snr", image.data->noiseSource == NoiseSource::Assumed ? Json() : Json(curve.fromSnr)},
+        {"l-curve", curve.lCurveCorner ? Json(*curve.lCurveCorner) : Json()},
+        {"gcv", curve.gcvMinimum}};
   }
   if (solution.spectrum.size() > 0) json["eigenvalues"] = listOf(solution.spectrum);
   if (solution.subspace > 0) json["subspace"] = solution.subspace;
@@ -152,6 +177,7 @@ void requireMriForItsOptions(const Arguments& arguments, const AnatomySettings& 
 Json dipoleAsJson(const FittedDipole& dipole) {
   return {{"position", inMillimetres(dipole.position)},
           {"moment", listOf(dipole.moment)},
+          {"orientation", listOf(Point(dipole.moment.normalized()))},
           {"amplitude", dipole.moment.norm()},
           {"time", dipole.time},
           {"goodness", dipole.goodness}};
@@ -178,6 +204,7 @@ Report reportImage(const Image& image) {
       concat(image.method->title, regularisation ? concat(" (reg ", *regularisation, ")") : "", " of ",
              condition, image.recording->truth ? " (simulated)" : "", ", ", shown.from,
              shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
+  if (image.verdict) addVerdict(report.json, image, *image.verdict);
   addPeaks(report, image);
   addDipoles(report, image);
   if (image.anatomy) report.json["anatomy"] = anatomyAsJson(*image.anatomy);

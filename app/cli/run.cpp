@@ -2,6 +2,7 @@
 #include "app/cli/image_report.h"
 #include "app/cli/records.h"
 #include "core/analysis/options.h"
+#include "core/analysis/standard_electrodes.h"
 #include "core/anatomy/template_head.h"
 #include "core/artifact/cleaner.h"
 #include "core/io/inputs.h"
@@ -107,11 +108,33 @@ void makeSessionImage(MadeImage& made) {
   TakenData data;
   if (imaging.data) data = takeData(*imaging.data);
   if (imaging.simulation)
-    data = {std::make_shared<const Recording>(simulate(*imaging.simulation, data.recording.get()))};
+    data = {std::make_shared<const Recording>(
+        simulate(*imaging.simulation, withBuiltInElectrodes(data.recording, imaging.settings.rules).get()))};
   made.settings = data.placed(imaging.settings);
   made.settings.method = imaging.panes.front().method;
-  made.image = made.pipeline.image(data.recording, made.settings);
+  made.image = imaging.panes.front().show == Show::Map ? made.pipeline.judged(data.recording, made.settings)
+                                                       : made.pipeline.image(data.recording, made.settings);
   made.image.notes.insert(made.image.notes.begin(), data.notes.begin(), data.notes.end());
+}
+
+// Methods that were compared side by side shared one dipole.
+void shareKernelDirection(MadeImage& made, const Session& session) {
+  Imaging& imaging = made.imaging;
+  const auto compared = std::ranges::find(session.window, "compared", &OptionTexts::value_type::first);
+  if (imaging.direction || imaging.panes.front().show != Show::PointSpread ||
+      compared == session.window.end() || !session.imaging)
+    return;
+  const std::vector<Pane>& panes = session.imaging->panes;
+  const Pane& leader = panes.at(kernelLeader(panes, compared->second == "2" ? 2 : kMostPanes));
+  AnalysisSettings settings = made.settings;
+  settings.method = leader.method;
+  const Image image = made.pipeline.image(made.image.recording, settings);
+  if (leader.show == Show::PointSpread && image.solution->filter)
+    imaging.direction = made.pipeline
+                            .resolution(image, {Show::PointSpread, imaging.cursor || made.image.peaks.empty()
+                                                                       ? imaging.cursor
+                                                                       : made.image.peaks[0].position})
+                            .direction;
 }
 
 Report runSessionImage(Session session, const Arguments& arguments) {
@@ -130,6 +153,7 @@ Report runSessionImage(Session session, const Arguments& arguments) {
   makeSessionImage(made);
   if (imaging.cursor && !arguments.has("at"))
     imaging.cursor = made.image.space->points.col(made.image.space->nearest(*imaging.cursor));
+  shareKernelDirection(made, session);
   Report report = pane.show == Show::Map
                       ? deliverImage(made, arguments)
                       : deliverResolution(made, {pane.show, imaging.cursor, imaging.direction}, arguments);

@@ -13,8 +13,11 @@ const std::vector<Choice>& alignmentChoices() {
 }
 
 const std::vector<Choice>& limitChoices() {
-  static const std::vector<Choice> choices{
-      {"head", "The head model"}, {"brain", "The brain"}, {"inner-skull", "The inner skull"}};
+  static const std::vector<Choice> choices{{"auto", "Automatic"},
+                                           {"head", "The head model"},
+                                           {"brain", "The brain"},
+                                           {"inner-skull", "The inner skull"},
+                                           {"grey", "Near grey matter"}};
   return choices;
 }
 

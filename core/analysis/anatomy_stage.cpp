@@ -91,7 +91,7 @@ AnatomyStage::~AnatomyStage() = default;
 
 std::shared_ptr<const Anatomy> AnatomyStage::place(const Recording& recording,
                                                    const AnalysisSettings& settings, const Job& job) {
-  const HeadShape shape = headShapeOf(recording);
+  const HeadShape shape = headShapeOf(recording, settings.rules);
   const AnatomySettings& wanted = settings.anatomy;
   if (!wanted.hasOwnMri()) {
     const auto head = templateHead(job);
@@ -106,10 +106,22 @@ std::shared_ptr<const Anatomy> AnatomyStage::place(const Recording& recording,
   });
 }
 
+SourceLimit limitInUse(const Recording& recording, const AnalysisSettings& settings) {
+  if (settings.space.limit != SourceLimit::Auto) return settings.space.limit;
+  const AnatomySettings& anatomy = settings.anatomy;
+  // A simulated dipole may lie anywhere in its head, which has no brain.
+  if (settings.rules.firstEdition() || recording.truth) return SourceLimit::HeadModel;
+  if (!templateIsInstalled())
+    return anatomy.hasOwnMri() && !anatomy.brainFile.empty() ? SourceLimit::Brain : SourceLimit::HeadModel;
+  // The subject's own skull bounds the brain better than another person's does.
+  return !settings.head.bem.files.empty() && !anatomy.hasOwnMri() ? SourceLimit::HeadModel
+                                                                  : SourceLimit::GreyMatter;
+}
+
 bool limitNeedsAnatomy(const AnalysisSettings& settings) {
   const SourceLimit limit = settings.space.limit;
   return settings.space.pointsFile.empty() &&
-         (limit == SourceLimit::Brain ||
+         (limit == SourceLimit::Brain || limit == SourceLimit::GreyMatter ||
           (limit == SourceLimit::InnerSkull && settings.head.bem.files.empty()));
 }
 
@@ -118,8 +130,9 @@ std::string describeLimit(const AnalysisSettings& settings) {
   if (!limitNeedsAnatomy(settings)) return "the BEM's inner skull";
   if (settings.space.limit == SourceLimit::InnerSkull) return "the template's inner skull";
   const AnatomySettings& anatomy = settings.anatomy;
-  return anatomy.hasOwnMri() && !anatomy.brainFile.empty() ? "the brain of " + anatomy.brainFile
-                                                           : "the template's brain";
+  return concat(anatomy.hasOwnMri() && !anatomy.brainFile.empty() ? "the brain of " + anatomy.brainFile
+                                                                  : "the template's brain",
+                settings.space.limit == SourceLimit::GreyMatter ? ", near grey matter" : "");
 }
 
 SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
@@ -129,7 +142,7 @@ SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
   std::optional<Enclosure> skull;
   if (!limitNeedsAnatomy(settings)) {
     skull.emplace(openConductor(recording, settings.head.bem, job).surfaces.front());
-  } else if (!anatomy->model && (space.limit == SourceLimit::InnerSkull || !anatomy->ownBrain)) {
+  } else if (!anatomy->model && (space.limit != SourceLimit::Brain || !anatomy->ownBrain)) {
     throw InputError("Limiting the sources needs a brain mask, a BEM's inner skull or the template. " +
                      templateRemedy());
   } else if (space.limit == SourceLimit::InnerSkull) {
@@ -146,6 +159,9 @@ SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
   for (Index i = 0; i < grid.size(); ++i) {
     const Point point = grid.points.col(i);
     if (!(skull ? skull->contains(point, kMillimetre) : anatomy->inBrain(point))) continue;
+    if (space.limit == SourceLimit::GreyMatter &&
+        !anatomy->model->atlas.isNearGrey(anatomy->toMni * point, settings.rules.greyReach))
+      continue;
     renumbered[i] = static_cast<int>(kept.size());
     kept.push_back(i);
   }

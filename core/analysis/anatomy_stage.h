@@ -21,7 +21,11 @@ class AnatomyStage {
   std::unique_ptr<Caches> caches_;
 };
 
-/// The grid of `settings.space` within its limit. `anatomy` may be null when `limitNeedsAnatomy` is false.
+/// What `settings.space.limit` stands for; never Auto.
+SourceLimit limitInUse(const Recording& recording, const AnalysisSettings& settings);
+
+/// The grid of `settings.space` within its limit, which is not Auto. `anatomy` may be null when
+/// `limitNeedsAnatomy` is false.
 SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
                             const AnalysisSettings& settings, const Anatomy* anatomy, const Job& job = {});
 bool limitNeedsAnatomy(const AnalysisSettings& settings);

@@ -3,6 +3,7 @@
 #include "core/analysis/anatomy_options.h"
 #include "core/analysis/head_options.h"
 #include "core/analysis/options.h"
+#include "core/analysis/verdict.h"
 #include "core/anatomy/anatomy.h"
 #include "core/io/files.h"
 #include "core/io/table_cell.h"
@@ -39,6 +40,20 @@ std::string positionOr(const std::optional<Point>& position, const char* otherwi
   return position ? commaList(*position, 1 / kMillimetre) + " mm" : otherwise;
 }
 
+void appendConfidence(std::vector<std::string>& cells, const Image& image, const Confidence* confidence) {
+  const auto cell = [](const std::optional<double>& value, int digits) {
+    return value ? formatNumber(*value, digits) : "";
+  };
+  cells.push_back(cell(image.solution->regularisation, 7));
+  if (confidence == nullptr) {
+    cells.resize(cells.size() + 4);
+    return;
+  }
+  cells.insert(cells.end(),
+               {cell(confidence->p, 3), cell(confidence->radius95 / kMillimetre, 3),
+                image.verdict->reliable() ? "true" : "false", cell(image.verdict->explained, 3)});
+}
+
 TextRows dataSettingRows(const Image& image, const AnalysisSettings& settings) {
   const Preparation& preparation = settings.preparation;
   const auto seconds = [&](const std::optional<SampleRange>& range) {
@@ -62,6 +77,10 @@ TextRows dataSettingRows(const Image& image, const AnalysisSettings& settings) {
           {"good", names(preparation.good)},
           {"baseline", preparation.subtractBaseline ? seconds(image.data->baseline) : "none"},
           {"noise-cov", orElse(settings.noiseFile, "no file")},
+          {"noise-model", idOf(noiseModelChoices(), preparation.noiseModel)},
+          {"faulty", concat(idOf(faultyChoices(), preparation.faulty), ": ",
+                            orElse(describeFaults(*image.recording, image.data->faults), "none found"))},
+          {"defaults", idOf(defaultsChoices(), settings.rules.defaults)},
           {"rank", concat(image.data->rank(), preparation.rank ? "" : " (estimated)")},
           {"ica-components", image.components ? concat(image.components->size()) : "none"},
           {"ica-seed", concat(settings.ica.seed)},
@@ -93,6 +112,7 @@ TextRows geometrySettingRows(const Image& image, const AnalysisSettings& setting
           {"overlap-kernel", idOf(overlapKernelChoices(), head.overlap.kernel)},
           {"bem", orElse(join(head.bem.files, ", "), "no file")},
           {"layers", head.bem.layers ? concat(*head.bem.layers) : "default"},
+          {"meg-directions", image.head->eeg ? "none" : concat(image.head->directions)},
           {"mri", image.anatomy ? image.anatomy->mri->name : "none"},
           {"trans", orElse(head.bem.transFile, "no file")},
           {"scalp", orElse(anatomy.scalpFile, "no file")},
@@ -104,7 +124,7 @@ TextRows geometrySettingRows(const Image& image, const AnalysisSettings& setting
           {"align", idOf(alignmentChoices(), anatomy.alignment)},
           {"head-to-mri", toMri},
           {"grid", concat(space.spacing / kMillimetre, " mm")},
-          {"limit", idOf(limitChoices(), space.limit)},
+          {"limit", idOf(limitChoices(), image.limit)},
           {"region", space.region ? concat(formatPosition(space.region->low), " to ",
                                            formatPosition(space.region->high))
                                   : "all"},
@@ -137,8 +157,12 @@ TextRows peakRows(const Image& image) {
     appendAxes(headings, "mni");
     headings.insert(headings.end(), {"aal", "region", "anatomy"});
   }
+  // Later columns go last, so that scripts which count columns keep working.
+  headings.insert(headings.end(), {"reg", "p", "radius95_mm", "reliable", "explained"});
+  if (!dipoles.empty()) headings.insert(headings.end(), {"orientation_x", "orientation_y", "orientation_z"});
   TextRows rows{headings};
   for (const Peak& peak : peaks) {
+    const Confidence* confidence = confidenceOf(image, rows.size() - 1, !dipoles.empty());
     std::vector<std::string> cells{concat(rows.size()), formatNumber(peak.time, 9),
                                    formatNumber(peak.value, 7),
                                    dipoles.empty() ? image.unit : std::string(kMomentUnit)};
@@ -149,8 +173,13 @@ TextRows peakRows(const Image& image) {
     if (place.mni) {
       appendMillimetres(cells, *place.mni);
       const Region region = place.region.value_or(Region());
-      cells.insert(cells.end(),
-                   {region.label, region.title(), image.anatomy->isTemplate ? "template" : "subject"});
+      cells.insert(cells.end(), {region.label, regionName(*image.anatomy, peak.position, confidence),
+                                 image.anatomy->isTemplate ? "template" : "subject"});
+    }
+    appendConfidence(cells, image, confidence);
+    if (!dipoles.empty()) {
+      for (const double part : Point(dipoles[rows.size() - 1].moment.normalized()))
+        cells.push_back(concat(std::round(1e4 * part) / 1e4 + 0.0));
     }
     rows.push_back(std::move(cells));
   }

@@ -74,6 +74,9 @@ const Options<HeadSettings>& headOptions() {
          if (value.text() != "1" && value.text() != "3") value.refuse("1 or 3");
          head.bem.layers = value.integer(1, 3);
        }},
+      {{"meg-directions", "2|3",
+        "For MEG alone in a BEM: the two strongest directions a point (the default), or all three"},
+       [](HeadSettings& head, Value value) { head.megDirections = value.integer(2, 3); }},
   };
   return options;
 }

@@ -6,6 +6,9 @@
 namespace sourcescope {
 
 struct Anatomy;
+struct BrainModes;
+class NoiseLimit;
+struct Verdict;
 
 /// A source image with everything that it was made from. It never changes, so threads can share it.
 struct Image {
@@ -14,7 +17,13 @@ struct Image {
   ChannelChoice channels = ChannelChoice::Meg;
   std::shared_ptr<const HeadModel> head;
   std::shared_ptr<const Anatomy> anatomy;  ///< Null unless the settings name an MRI or the template.
+  /// What names the peaks: `anatomy`, else the template that the sources are kept within, else null.
+  std::shared_ptr<const Anatomy> regions;
   std::shared_ptr<const SourceSpace> space;
+  SourceLimit limit = SourceLimit::HeadModel;  ///< Never Auto.
+  std::optional<Box> region;                   ///< What the user confined the grid to.
+  bool standardElectrodes = false;             ///< They were placed by their names.
+  Rules rules;
   std::shared_ptr<const PreparedData> data;  ///< Without the removed components.
   /// Null unless ICA is enabled. Removed components are among them.
   std::shared_ptr<const Components> components;
@@ -33,6 +42,14 @@ struct Image {
   std::vector<Peak> peaks;  ///< Strongest first.
   std::vector<std::string> notes;
   Warnings warnings;
+
+  // Set by `Pipeline::weigh`.
+  std::shared_ptr<const BrainModes> modes;
+  std::vector<Index> latencies;             ///< The samples at which responses peak, strongest first.
+  std::shared_ptr<const NoiseLimit> noise;  ///< Null when there is no noise to judge by.
+  Eigen::VectorXf overNoise;                ///< With `noise`: above 1 at the points that exceed it.
+
+  std::shared_ptr<const Verdict> verdict;  ///< Set by `adoptVerdict`.
 
   [[nodiscard]] TimeCourse courseAt(Index point, SampleRange range) const {
     return timeCourse(*solution, problem->field(), *data, point, range);

@@ -132,7 +132,8 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
     return applyOption(simulationOptions(), made.simulation, name, value);
   });
   ResolutionSettings resolution;
-  AnalysisSettings settings;
+  // What a lesson says was written for the defaults of its version.
+  AnalysisSettings settings{.rules = {Defaults::First}};
   const auto applyToImage = [&](const std::string& name, const std::string& value) {
     return applyOption(analysisOptions(), settings, name, value) ||
            applyOption(resolutionOptions(), resolution, name, value);

@@ -74,6 +74,25 @@ const std::vector<Choice>& channelChoices() {
   return choices;
 }
 
+const std::vector<Choice>& noiseModelChoices() {
+  static const std::vector<Choice> choices{{"auto", "Automatic"},
+                                           {"empirical", "As measured"},
+                                           {"shrunk", "Shrunk"},
+                                           {"diagonal", "Diagonal"},
+                                           {"white", "White"}};
+  return choices;
+}
+
+const std::vector<Choice>& faultyChoices() {
+  static const std::vector<Choice> choices{{"auto", "Automatic"}, {"leave-out", "Leave out"}, {"use", "Use"}};
+  return choices;
+}
+
+const std::vector<Choice>& defaultsChoices() {
+  static const std::vector<Choice> choices{{"1", "The first release's"}, {"2", "Today's"}};
+  return choices;
+}
+
 const std::vector<Choice>& showChoices() {
   static const std::vector<Choice> choices{{"map", "Source map"},
                                            {"point-spread", "Point-spread function"},
@@ -104,15 +123,31 @@ const Options<AnalysisSettings>& dataOptions() {
        }},
       {{"bad", "NAME", "Leave a channel out", true},
        [](Settings& settings, Value value) { settings.preparation.bad.insert(value.text()); }},
-      {{"good", "NAME", "Use a channel that the file marks bad", true},
+      {{"good", "NAME", "Use a channel that the file marks bad, or that seems faulty", true},
        [](Settings& settings, Value value) { settings.preparation.good.insert(value.text()); }},
-      {{"baseline", "A,B|none", "Seconds; up to 0 by default"},
+      {{"faulty", placeholderFor(faultyChoices()),
+        "Flat, noisy, bridged and popping channels; left out by default"},
+       [](Settings& settings, Value value) {
+         settings.preparation.faulty = value.choice<FaultyChannels>(faultyChoices());
+       }},
+      {{"baseline", "A,B|none", "Seconds; by default the average's own, else up to 0"},
        [](Settings& settings, Value value) {
          settings.preparation.subtractBaseline = value.text() != "none";
          if (settings.preparation.subtractBaseline) settings.preparation.baseline = value.interval();
        }},
-      {{"noise-cov", "FILE", "The noise covariance; else from the baseline, else a diagonal"},
+      {{"noise-cov", "FILE",
+        "A noise covariance, or a recording of an empty room or of rest; else the baseline gives the noise"},
        [](Settings& settings, Value value) { settings.noiseFile = value.text(); }},
+      {{"noise-model", placeholderFor(noiseModelChoices()),
+        "How the noise covariance is conditioned; auto leaves a covariance file as it is"},
+       [](Settings& settings, Value value) {
+         settings.preparation.noiseModel = value.choice<NoiseModel>(noiseModelChoices());
+       }},
+      {{"defaults", placeholderFor(defaultsChoices()),
+        "The edition of the defaults; 1 gives the numbers of the first release"},
+       [](Settings& settings, Value value) {
+         settings.rules.defaults = value.choice<Defaults>(defaultsChoices());
+       }},
       {{"rank", "N", "An upper limit for the data's rank (for MEG, when EEG is imaged with it)"},
        [](Settings& settings, Value value) { settings.preparation.rank = value.integer(1, 100000); }},
   };
@@ -158,7 +193,7 @@ const Options<AnalysisSettings>& analysisOptions() {
                       [&option](Settings& settings, Value value) { option.apply(settings.anatomy, value); }});
     }
     const Options<Settings> own{
-        {{"time", "SECONDS", "The instant to image; the strongest by default"},
+        {{"time", "SECONDS", "The instant to image; the strongest response by default"},
          [](Settings& settings, Value value) { settings.time = value.number(-kLongestTime, kLongestTime); }},
         {{"window", "A,B", "Image the root mean square over these seconds"},
          [](Settings& settings, Value value) { settings.window = value.interval(); }},
@@ -173,7 +208,8 @@ const Options<AnalysisSettings>& analysisOptions() {
          }},
         {{"region", "X0,X1,Y0,Y1,Z0,Z1", "Keep the grid within this box, in mm"},
          [](Settings& settings, Value value) { settings.space.region = boxFrom(value); }},
-        {{"limit", placeholderFor(limitChoices()), "Keep the grid within this; the head model by default"},
+        {{"limit", placeholderFor(limitChoices()),
+          "Keep the grid within this; by default the brain, near grey matter"},
          [](Settings& settings, Value value) {
            settings.space.limit = value.choice<SourceLimit>(limitChoices());
          }},

@@ -8,6 +8,9 @@ namespace sourcescope {
 
 // Each list of choices is in the order of its enumeration.
 const std::vector<Choice>& channelChoices();
+const std::vector<Choice>& noiseModelChoices();
+const std::vector<Choice>& faultyChoices();
+const std::vector<Choice>& defaultsChoices();
 const std::vector<Choice>& showChoices();
 const std::vector<Choice>& waveChoices();
 

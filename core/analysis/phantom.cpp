@@ -84,6 +84,8 @@ Eigen::MatrixXd phantomErrors(const Phantom& phantom, const HeadSettings& head,
   Pipeline pipeline;
   AnalysisSettings settings;
   settings.head = head;
+  // The dipoles lie anywhere in the skull.
+  settings.space.limit = SourceLimit::HeadModel;
   const auto recording = recordingFor(phantom, head);
   Eigen::MatrixXd errors(std::ssize(phantom.sources), std::ssize(methods));
   for (Index dipole = 0; dipole < errors.rows(); ++dipole) {

@@ -1,11 +1,18 @@
 #include "core/analysis/pipeline.h"
 
+#include "core/analysis/editions.h"
+#include "core/analysis/noise_file.h"
+#include "core/analysis/standard_electrodes.h"
+#include "core/analysis/verdict.h"
 #include "core/anatomy/anatomy.h"
+#include "core/data/residuals.h"
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
-#include "core/io/open.h"
+#include "core/io/files.h"
 #include "core/io/points_table.h"
 #include "core/text.h"
+#include "core/trust/artifacts.h"
+#include "core/trust/latencies.h"
 
 namespace sourcescope {
 
@@ -31,14 +38,10 @@ Modality modalityOf(const Recording& recording, ChannelChoice choice) {
 // A BEM lies where the MRI that it was made from is shown, however that was placed.
 HeadSettings coregisteredHead(const Image& image, const AnalysisSettings& settings) {
   HeadSettings head = settings.head;
+  head.rules = settings.rules;
   if (image.anatomy && !image.anatomy->isTemplate && !head.bem.files.empty())
     head.bem.transform = asAffine(image.anatomy->trans()).affine();
   return head;
-}
-
-SampleRange imagedSamples(const PreparedData& data, const AnalysisSettings& settings) {
-  if (settings.window) return data.axis.range(*settings.window, "window");
-  return {settings.time ? data.axis.sampleAt(*settings.time) : data.strongestSample, 1};
 }
 
 // A response is brief, and the rest of the epoch would dilute its contrast.
@@ -95,7 +98,12 @@ void describeSignals(Image& image) {
   appendLines(image.warnings, image.anatomy->warnings);
 }
 
-void describe(Image& image, const AnalysisSettings& settings) {
+void describe(Image& image, AnalysisSettings settings) {
+  appendLines(image.warnings, compareWithTodaysDefaults(image, settings));
+  if (settings.space.limit == SourceLimit::Auto && !settings.rules.firstEdition() &&
+      settings.space.pointsFile.empty() && !image.recording->truth && !templateIsInstalled())
+    image.notes.push_back("The sources are not kept to grey matter. " + templateRemedy());
+  settings.space.limit = image.limit;
   appendLines(image.warnings, image.solution->warnings);
   for (const auto& [id, value] : settings.method.values) {
     if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
@@ -158,11 +166,12 @@ void Pipeline::prepareSignals(Image& image, const AnalysisSettings& settings,
   image.head = heads_.get({image.recording, modality, placed},
                           [&] { return makeHeadModel(recording, modality, placed, job); });
   const HeadModel& head = *image.head;
-  image.data = data_.get(
-      {image.recording, head.channels, image.condition, image.channels, settings.preparation, noise}, [&] {
-        return prepareData(recording, {image.condition, head.channels, image.channels}, settings.preparation,
-                           noise.get(), job);
-      });
+  image.data = data_.get({image.recording, head.channels, image.condition, image.channels,
+                          settings.preparation, noise, settings.rules},
+                         [&] {
+                           return prepareData(recording, {image.condition, head.channels, image.channels},
+                                              settings.preparation, noise.get(), settings.rules, job);
+                         });
   if (settings.ica.enabled) decompose(image, settings.ica, job);
 }
 
@@ -183,14 +192,13 @@ void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
                               const Shared<SourceSpace>& points, const Job& job) {
   const Recording& recording = *image.recording;
   const HeadModel& head = *image.head;
-  const SampleRange samples = imagedSamples(*image.data, settings);
-  image.window = windows_.get({image.data, samples}, [&] {
-    return DataWindow{samples, secondMomentFactor(image.data->samples(samples), job)};
-  });
-  const auto limiting = limitNeedsAnatomy(settings) ? anatomies_.place(recording, settings, job) : nullptr;
-  image.space = points ? points : grids_.get({image.head, settings.space, limiting}, [&] {
-    AnalysisSettings placed = settings;
-    placed.head = coregisteredHead(image, settings);
+  AnalysisSettings placed = settings;
+  placed.head = coregisteredHead(image, settings);
+  image.limit = placed.space.limit = limitInUse(recording, settings);
+  if (!points) image.region = settings.space.region;
+  const auto limiting = limitNeedsAnatomy(placed) ? anatomies_.place(recording, placed, job) : nullptr;
+  if (!image.regions && settings.anatomy.mri != kNoMri) image.regions = limiting;
+  image.space = points ? points : grids_.get({image.head, placed.space, limiting, settings.rules}, [&] {
     return makeLimitedGrid(recording, head, placed, limiting.get(), job);
   });
   const auto field = fields_.get({image.head, image.space},
@@ -199,7 +207,41 @@ void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
     solutions_.clear();
     resolutionMaps_.clear();
     problems_.clear();
+    modes_.clear();
     return InverseProblem(recording, *field, *image.data, job);
+  });
+}
+
+void Pipeline::findResponses(Image& image, const Job& job) {
+  const Recording& recording = *image.recording;
+  const PreparedData& data = *image.data;
+  image.modes = modes_.get(image.problem, [&] {
+    // With trials to judge by, the baseline is not what the response is measured against.
+    const bool trials =
+        recording.conditions[image.condition].trials > 2 &&
+        (!recording.epochs.empty() || !recording.conditions[image.condition].residuals.empty());
+    const bool fitted = data.noiseSource == NoiseSource::Baselines || data.noiseSource == NoiseSource::Own;
+    return findBrainModes(*image.problem, data, fitted && !trials, job);
+  });
+  image.latencies = *latencies_.get(
+      image.modes, [&] { return findLatencies(recording, data, *image.modes, image.rules, job); });
+}
+
+void Pipeline::chooseSamples(Image& image, const AnalysisSettings& settings, const Job& job) {
+  const PreparedData& data = *image.data;
+  SampleRange samples{0, 1};
+  if (settings.window) {
+    samples = data.axis.range(*settings.window, "window");
+  } else if (settings.time) {
+    samples.first = data.axis.sampleAt(*settings.time);
+  } else if (settings.rules.firstEdition()) {
+    samples.first = data.strongestSample();
+  } else {
+    findResponses(image, job);
+    samples.first = image.latencies.front();
+  }
+  image.window = windows_.get({image.data, samples}, [&] {
+    return DataWindow{samples, secondMomentFactor(data.samples(samples), job)};
   });
 }
 
@@ -217,9 +259,8 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
   if (!image.solution) image.solution = solutions_.find(key(image.window->range));
   if (!image.solution) {
     job.report(method.title);
-    const auto region = settings.space.pointsFile.empty() ? settings.space.region : std::nullopt;
     Solution solution = method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window,
-                                      covariance, control, parameters, job, region});
+                                      covariance, control, parameters, job, image.region, settings.rules});
     const SampleRange served = solution.followsWindow ? image.window->range : SampleRange{};
     image.solution = solutions_.put(key(served), std::move(solution));
   }
@@ -235,12 +276,18 @@ void Pipeline::solve(Image& image, const AnalysisSettings& settings, const Job& 
 
 Image Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& settings,
                            const Job& job) {
-  Image image{.recording = recording, .method = &findMethod(settings.method.id)};
+  Image image;
+  image.method = &findMethod(settings.method.id);
+  image.rules = settings.rules;
+  image.recording = *placed_.get({recording, settings.anatomy, settings.head.bem, settings.rules}, [&] {
+    return withStandardElectrodes(recording, settings, anatomies_, job);
+  });
+  image.standardElectrodes = *standard_.get(recording, [&] { return hasStandardElectrodes(*recording); });
   const std::string& noiseFile = settings.noiseFile;
   Shared<NoiseCovariance> noise;
-  if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoiseCovariance(noiseFile); });
+  if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoise(noiseFile, job); });
   if (const std::string& mri = settings.anatomy.mri; !mri.empty() && mri != kNoMri)
-    image.anatomy = anatomies_.place(*recording, settings, job);
+    image.regions = image.anatomy = anatomies_.place(*image.recording, settings, job);
   namingFile(recording->name, [&] { prepareSignals(image, settings, noise, job); });
   describeSignals(image);
   return image;
@@ -254,11 +301,46 @@ Image Pipeline::image(const Shared<Recording>& recording, const AnalysisSettings
   Image image = components(recording, settings, job);
   namingFile(recording->name, [&] {
     prepareSources(image, settings, points, job);
+    chooseSamples(image, settings, job);
     solve(image, settings, job);
   });
   image.peaks = findPeaks(image);
   describe(image, settings);
   return image;
+}
+
+void Pipeline::weigh(Image& image, const AnalysisSettings& settings, const Job& job) {
+  findResponses(image, job);
+  const PreparedData& data = *image.data;
+  appendLines(
+      image.warnings,
+      checkBaseline(data, image.peaks.empty() ? image.latencies[0] : data.axis.nearest(image.peaks[0].time)));
+  const auto draws = noiseDraws_.get(image.modes, [&] {
+    return makeNoiseDraws(data, residualsOf(*image.recording, image.recording->conditions[image.condition]),
+                          settings.preparation.subtractBaseline, *image.modes, job);
+  });
+  const std::optional<NoiseDraws>& maybeDraws = *draws;
+  if (!maybeDraws) return;
+  const NoiseDraws& known = *maybeDraws;
+  const Index length = image.window->range.count;
+  image.noise =
+      noiseLimits_.get({image.modes, length}, [&] { return NoiseLimit(known, *image.modes, length, job); });
+  // A scan of a covariance holds sources from all its samples, and not from the imaged instant alone.
+  const bool scan = image.method->usesCovariance && image.solution->map && length == 1;
+  image.overNoise = image.noise->strengths(image.window->factor, job);
+  for (size_t i = 0; scan && i < image.peaks.size(); ++i) {
+    const Eigen::MatrixXd instant = data.samples({data.axis.nearest(image.peaks[i].time), 1}).cast<double>();
+    image.overNoise = image.overNoise.cwiseMax(image.noise->strengths(instant, job));
+  }
+  image.overNoise /= static_cast<float>(image.noise->critical());
+  image.notes.push_back("Significance is judged by noise like " + image.noise->origin());
+}
+
+Image Pipeline::judged(const Shared<Recording>& recording, const AnalysisSettings& settings, const Job& job) {
+  Image result = image(recording, settings, job);
+  weigh(result, settings, job);
+  adoptVerdict(result, std::make_shared<Verdict>(judge(result, job)));
+  return result;
 }
 
 Resolution Pipeline::resolution(const Image& image, const ResolutionSettings& settings, const Job& job) {

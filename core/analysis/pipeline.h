@@ -5,6 +5,7 @@
 #include "core/analysis/cache.h"
 #include "core/analysis/image.h"
 #include "core/inverse/resolution.h"
+#include "core/trust/significance.h"
 
 namespace sourcescope {
 
@@ -25,6 +26,11 @@ class Pipeline {
   /// Every InputError names the recording or the other file at fault.
   Image image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
               const Job& job = {});
+  /// Adds the latencies and what noise alone would give to an image that was made with these `settings`.
+  void weigh(Image& image, const AnalysisSettings& settings, const Job& job = {});
+  /// The image, weighed and with its verdict.
+  Image judged(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
+               const Job& job = {});
   /// Stops before the sources: the image has its head, data, components, notes and warnings only.
   Image components(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
                    const Job& job = {});
@@ -39,16 +45,20 @@ class Pipeline {
   void decompose(Image& image, const IcaSettings& ica, const Job& job);
   void prepareSources(Image& image, const AnalysisSettings& settings, const Shared<SourceSpace>& points,
                       const Job& job);
+  void findResponses(Image& image, const Job& job);
+  void chooseSamples(Image& image, const AnalysisSettings& settings, const Job& job);
   void solve(Image& image, const AnalysisSettings& settings, const Job& job);
 
   AnatomyStage anatomies_;
   Cache<std::string, NoiseCovariance> noises_;
   Cache<std::string, SourceSpace> pointFiles_;
+  Cache<std::tuple<Shared<Recording>, AnatomySettings, BemSettings, Rules>, Shared<Recording>> placed_;
+  Cache<Shared<Recording>, bool> standard_;
   Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, HeadModel> heads_;
-  Cache<std::tuple<Shared<HeadModel>, SpaceSettings, Shared<Anatomy>>, SourceSpace> grids_;
+  Cache<std::tuple<Shared<HeadModel>, SpaceSettings, Shared<Anatomy>, Rules>, SourceSpace> grids_;
   Cache<std::tuple<Shared<HeadModel>, Shared<SourceSpace>>, LeadField> fields_;
   Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation,
-                   Shared<NoiseCovariance>>,
+                   Shared<NoiseCovariance>, Rules>,
         PreparedData>
       data_;
   Cache<std::tuple<Shared<PreparedData>, int, std::uint64_t>, Components> components_;
@@ -56,6 +66,11 @@ class Pipeline {
   Cache<std::tuple<Shared<Components>, std::set<int>>, PreparedData> withoutComponents_;
   Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>>, InverseProblem> problems_;
   Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
+  Cache<Shared<InverseProblem>, BrainModes> modes_;
+  Cache<Shared<BrainModes>, std::vector<Index>> latencies_;
+  Cache<Shared<BrainModes>, std::optional<NoiseDraws>> noiseDraws_;
+  // By the window's length; an instant's is kept beside it.
+  Cache<std::tuple<Shared<BrainModes>, Index>, NoiseLimit, 2> noiseLimits_;
   // By method, parameters, and the covariance, control and imaged samples. Three can be compared.
   Cache<std::tuple<const Method*, ParameterValues, SampleRange, SampleRange, SampleRange>, Solution, 3>
       solutions_;

@@ -12,7 +12,7 @@ struct SpaceSettings {
   double spacing = 5 * kMillimetre;
   std::optional<Box> region;
   std::string pointsFile;  ///< Replaces the grid.
-  SourceLimit limit = SourceLimit::HeadModel;
+  SourceLimit limit = SourceLimit::Auto;
 
   bool operator==(const SpaceSettings&) const = default;
 };
@@ -34,13 +34,14 @@ struct AnalysisSettings {
   IcaSettings ica;
   HeadSettings head;
   SpaceSettings space;
-  std::optional<double> time;      ///< By default where the whitened field is strongest.
+  std::optional<double> time;      ///< By default that of the strongest response.
   std::optional<Interval> window;  ///< Replaces the time.
   std::optional<Interval>
       covariance;                   ///< By default the window, else from 0 on (a contrast: about the time).
   std::optional<Interval> control;  ///< By default the baseline.
   MethodChoice method;
   AnatomySettings anatomy;
+  Rules rules;
 
   bool operator==(const AnalysisSettings&) const = default;
 };

@@ -72,4 +72,43 @@ std::optional<Region> Atlas::regionAt(const Point& mni) const {
   return nearest;
 }
 
+int Atlas::numberAt(const Point& voxel) const {
+  const auto offset = grid_.nearest(voxel);
+  return offset ? numbers_[*offset] : 0;
+}
+
+bool Atlas::isNearGrey(const Point& mni, double reach) const {
+  const Affine toVoxel = grid_.toWorld.inverse();
+  for (int i = 0; i < 27; ++i) {
+    const Point direction = Eigen::Vector3i((i + 1) % 3 - 1, (i / 3 + 1) % 3 - 1, (i / 9 + 1) % 3 - 1)
+                                .cast<double>()
+                                .normalized();
+    if (numberAt(toVoxel * (mni + reach * direction)) != 0) return true;
+  }
+  return false;
+}
+
+std::map<std::string, double> Atlas::sharesAround(const Point& mni, double radius) const {
+  constexpr int kSteps = 6;
+  constexpr double kSquaredSigmas = 7.81;  // 95 % of a normal distribution in three dimensions
+  const Affine toVoxel = grid_.toWorld.inverse();
+  std::map<int, double> weights;
+  double total = 0;
+  for (int z = -kSteps; z <= kSteps; ++z) {
+    for (int y = -kSteps; y <= kSteps; ++y) {
+      for (int x = -kSteps; x <= kSteps; ++x) {
+        const Point offset = Point(x, y, z) / kSteps;
+        const int number = offset.norm() > 1 ? 0 : numberAt(toVoxel * (mni + radius * offset));
+        if (!labels_.contains(number)) continue;
+        const double weight = std::exp(-kSquaredSigmas * offset.squaredNorm() / 2);
+        weights[number] += weight;
+        total += weight;
+      }
+    }
+  }
+  std::map<std::string, double> shares;
+  for (const auto& [number, weight] : weights) shares[labels_.at(number)] = weight / total;
+  return shares;
+}
+
 }  // namespace sourcescope

@@ -6,6 +6,8 @@
 #include "core/compute/linear_algebra.h"
 #include "core/forward/mesh.h"
 #include "core/forward/sphere_fit.h"
+#include "core/io/layouts/named_electrodes.h"
+#include "core/io/layouts/standard_positions.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -97,7 +99,7 @@ std::string roundedMillimetres(double metres) {
   return concat(std::round(10 * metres / kMillimetre) / 10, " mm");
 }
 
-HeadShape headShapeOf(const Recording& recording) {
+HeadShape headShapeOf(const Recording& recording, const Rules& rules) {
   HeadShape shape{.points = electrodePoints(recording)};
   for (const HeadPoint& point : recording.headPoints) {
     if (point.kind == HeadPoint::Kind::Fiducial) {
@@ -112,6 +114,9 @@ HeadShape headShapeOf(const Recording& recording) {
   for (auto& fiducial : shape.fiducials) {
     if (fiducial && skipped(*fiducial)) fiducial.reset();
   }
+  if (rules.firstEdition()) return shape;
+  shape.named = namedPositions(recording, standardLayout());
+  shape.capError = rules.capError;
   return shape;
 }
 
@@ -193,15 +198,18 @@ Affine refineFit(const HeadShape& shape, const Scalp& scalp, const Fiducials& on
     job.throwIfStopped();
     FitEquations equations;
     addScalpTerms(equations, points, scalp, toMri, options.pointError);
+    const auto pull = [&](const Point& measured, const Point& target, double typicalError) {
+      const Point offset = toMri * measured - target;
+      const double error = std::hypot(typicalError, offset.norm() / 2);
+      for (int axis = 0; axis < 3; ++axis)
+        equations.add(motionOf(toMri, measured).row(axis), offset[axis], error);
+    };
     for (size_t i = 0; i < 3; ++i) {
       const auto& measured = shape.fiducials.at(i);
       const auto& picked = onMri.at(i);
-      if (!measured || !picked) continue;
-      const Point offset = toMri * *measured - *picked;
-      const double error = std::hypot(options.fiducialError, offset.norm() / 2);
-      for (int axis = 0; axis < 3; ++axis)
-        equations.add(motionOf(toMri, *measured).row(axis), offset[axis], error);
+      if (measured && picked) pull(*measured, *picked, options.fiducialError);
     }
+    for (const auto& [measured, target] : options.landmarks) pull(measured, target, options.landmarkError);
     if (options.stretch > 0) addStretchTerms(equations, toMri, options.stretch);
     // Damping keeps what nothing holds where it was, and later settles a fit that hops between triangles.
     Eigen::VectorXd stride = Eigen::VectorXd::Constant(9, 0.05);

@@ -3,6 +3,7 @@
 #include "core/anatomy/settings.h"
 #include "core/anatomy/volume.h"
 #include "core/forward/surface.h"
+#include "core/rules.h"
 
 // Placing the head in an MRI. Every transform here leads from the head to the MRI's world coordinates.
 namespace sourcescope {
@@ -11,10 +12,13 @@ namespace sourcescope {
 struct HeadShape {
   Fiducials fiducials;
   std::vector<Point> points;  ///< On the scalp: digitised points, coils and electrodes.
+  /// Electrodes with standard names, and where those lie on the template in its own head coordinates.
+  std::vector<std::pair<Point, Point>> named;
+  double capError = 0;  ///< Of those, together.
   bool operator==(const HeadShape&) const = default;
 };
 
-HeadShape headShapeOf(const Recording& recording);
+HeadShape headShapeOf(const Recording& recording, const Rules& rules = {});
 
 /// A surface that finds its nearest points quickly.
 class Scalp {
@@ -43,6 +47,9 @@ struct IcpOptions {
   double pointError = 1 * kMillimetre;  ///< At least; points that scatter more count for less.
   /// How far the head's three axes may be stretched unequally, as a share; 0 keeps the fit rigid.
   double stretch = 0;
+  /// Points of the head, and where in the MRI each should be to within `landmarkError`.
+  std::vector<std::pair<Point, Point>> landmarks;
+  double landmarkError = 0;
 };
 
 /// Iterative closest points: Gauss–Newton steps on the points' distances from the scalp, without outliers,

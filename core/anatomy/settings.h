@@ -12,8 +12,8 @@ inline constexpr std::array<std::string_view, 3> kFiducialNames{"left ear", "nas
 
 /// What is done to the transform. Auto keeps one that is given, and otherwise is Icp.
 enum class Alignment { Auto, Keep, ByFiducials, Icp };
-/// What the source space keeps within.
-enum class SourceLimit { HeadModel, Brain, InnerSkull };
+/// What the source space keeps within. GreyMatter is the brain without its depths that are far from any.
+enum class SourceLimit { Auto, HeadModel, Brain, InnerSkull, GreyMatter };
 
 inline constexpr std::string_view kTemplateMri = "template";
 inline constexpr std::string_view kNoMri = "none";

@@ -65,6 +65,30 @@ HeadShape withoutFace(HeadShape shape) {
   return shape;
 }
 
+// MNE-Python makes up three fiducials at one distance for electrodes that come without any.
+bool areMadeUp(const Fiducials& fiducials) {
+  const auto& [left, nasion, right] = fiducials;
+  return left && nasion && right && std::abs(left->norm() - nasion->norm()) < 0.01 * kMillimetre &&
+         std::abs(right->norm() - nasion->norm()) < 0.01 * kMillimetre;
+}
+
+// A round head turns freely within the scalp, but its electrodes' names say where on the scalp each belongs.
+void addNamedElectrodes(IcpOptions& options, const HeadShape& shape, const Affine& fromTemplateHead) {
+  // A cap slips as a whole, so all its electrodes count for no more than these.
+  constexpr double kIndependent = 4;
+  constexpr double kOtherSystem = 40 * kMillimetre;
+  const auto count = static_cast<double>(shape.named.size());
+  if (count < 2 * kIndependent) return;
+  Point shift = Point::Zero();
+  for (const auto& [actual, standard] : shape.named) shift += (standard - actual) / count;
+  double distance = 0;
+  for (const auto& [actual, standard] : shape.named) distance += (actual + shift - standard).norm() / count;
+  if (distance > kOtherSystem) return;
+  for (const auto& [actual, standard] : shape.named)
+    options.landmarks.emplace_back(actual, fromTemplateHead * standard);
+  options.landmarkError = shape.capError * std::sqrt(count / kIndependent);
+}
+
 // A Gaussian process over directions, from the points' heights above the scalp to those of `rays`.
 Eigen::ArrayXd spreadHeights(const Points& directions, const Eigen::VectorXd& heights, const Points& rays) {
   constexpr double kReach = 0.55;      // radians
@@ -129,7 +153,10 @@ Affine fitTemplate(const TemplateHead& head, const HeadShape& shape, const Job& 
   constexpr double kTemplateRadius = 98 * kMillimetre;
   const auto sphere = used.points.size() >= 8 ? fitHeadSized(used.points) : std::nullopt;
   const double scale = kTemplateRadius / (sphere ? sphere->radius : 91 * kMillimetre);
-  for (size_t i = 0; i < 3; ++i) {
+  addNamedElectrodes(options, shape, start);
+  const bool named = !options.landmarks.empty();
+  if (named && areMadeUp(used.fiducials)) used.fiducials = {};
+  for (size_t i = 0; i < 3 && !named; ++i) {
     if (used.fiducials.at(i)) continue;
     used.fiducials.at(i) = start.inverse() * onTemplate.at(i).value_or(Point::Zero()) / scale;
     options.fiducialError = 12 * kMillimetre;

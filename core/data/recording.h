@@ -47,12 +47,22 @@ struct Channel {
 /// "V", "T", "T/m", or the channel's other unit. Trigger codes have none.
 std::string unitName(const Channel& channel);
 
+/// Seconds; both ends belong to it.
+struct Interval {
+  double from = 0;
+  double to = 0;
+  bool operator==(const Interval&) const = default;
+};
+
 /// An average, or a continuous stretch (one trial).
 struct Condition {
   std::string name;
   int trials = 1;
   double firstTime = 0;
-  Eigen::MatrixXf data;  ///< Channels × samples.
+  Eigen::MatrixXf data;              ///< Channels × samples.
+  std::optional<Interval> baseline;  ///< The one that was subtracted from the trials, if the file says.
+  /// How groups of the trials differ from the average: each has the average's noise, and no response.
+  std::vector<Eigen::MatrixXf> residuals;
 };
 
 struct Event {
@@ -93,6 +103,8 @@ struct NoiseCovariance {
   int degreesOfFreedom = 0;
   std::vector<Projector> projectors;
   std::vector<std::string> badChannels;
+  /// Set when it was estimated here from a noise recording: how many independent samples that had.
+  std::optional<double> independentSamples;
 };
 
 /// Numbered as in FIF.

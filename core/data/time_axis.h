@@ -6,13 +6,6 @@
 
 namespace sourcescope {
 
-/// Seconds; both ends belong to it.
-struct Interval {
-  double from = 0;
-  double to = 0;
-  bool operator==(const Interval&) const = default;
-};
-
 struct SampleRange {
   Index first = 0;
   Index count = 0;

@@ -11,6 +11,7 @@
 #include "core/forward/mesh.h"
 #include "core/forward/overlapping.h"
 #include "core/forward/sphere_fit.h"
+#include "core/io/layouts/named_electrodes.h"
 #include "core/text.h"
 
 namespace sourcescope {
@@ -97,6 +98,11 @@ class HeadBuilder {
       useOneSphere(kind);
     }
     warnOfUnusedSettings(kind);
+    head_.kind = kind;
+    head_.directions = hasEeg() ? 3 : head_.megInOneSphere ? 2 : settings_.megDirections;
+    if (!hasEeg() && !head_.megInOneSphere)
+      head_.description +=
+          head_.directions == 2 ? "; the two strongest directions a point" : "; three directions a point";
     return std::move(head_);
   }
 
@@ -107,7 +113,11 @@ class HeadBuilder {
     if (!settings_.bem.files.empty()) return HeadKind::Bem;
     const bool describesSphere =
         settings_.origin || settings_.radius || describesShells() || recording_.truth;
-    return hasEeg() && !describesSphere ? HeadKind::FittedBem : HeadKind::Sphere;
+    if (!hasEeg() || describesSphere) return HeadKind::Sphere;
+    // Standard positions lie on the template's own scalp, so its skull is the one that belongs under them.
+    const bool onTemplate =
+        !settings_.rules.firstEdition() && templateIsInstalled() && liesOnTemplate(recording_);
+    return onTemplate ? HeadKind::TemplateBem : HeadKind::FittedBem;
   }
 
   // One option gives the conductivities of shells and of layers; their number tells which are meant.
@@ -120,6 +130,9 @@ class HeadBuilder {
   void warnOfUnusedSettings(HeadKind kind) {
     const bool hasSurfaces = !settings_.bem.files.empty();
     const bool measured = hasSurfaces && (kind == HeadKind::Bem || kind == HeadKind::Overlapping);
+    if (settings_.megDirections == 3 && !hasEeg() && head_.megInOneSphere)
+      head_.warnings.emplace_back(
+          "In one sphere a radial dipole has no field, so two directions a point are used.");
     if (hasSurfaces && !measured)
       head_.warnings.emplace_back(
           "This head model does not use the BEM's surfaces. Choose the BEM to use them.");
@@ -300,9 +313,10 @@ class HeadBuilder {
     // MEG hardly sees the currents outside the skull, and a guessed scalp might reach the coils.
     const int layers = settings_.bem.layers.value_or(hasEeg() ? 3 : 1);
     if (fromTemplate) shapeOrigin_ = "the Colin27 template, fitted to the head shape";
-    useBoundaryElements({fromTemplate ? fitTemplateLayers(*templateHead(job_), headShapeOf(recording_), job_)
-                                      : typicalHead(points, head_.scalp),
-                         layerConductivities(settings_.bem, layers)});
+    useBoundaryElements(
+        {fromTemplate ? fitTemplateLayers(*templateHead(job_), headShapeOf(recording_, settings_.rules), job_)
+                      : typicalHead(points, head_.scalp),
+         layerConductivities(settings_.bem, layers)});
   }
 
   // One layer is the inner skull for MEG, and the whole head for EEG.

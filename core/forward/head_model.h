@@ -5,14 +5,15 @@
 #include "core/forward/forward_model.h"
 #include "core/forward/shells.h"
 #include "core/forward/surface.h"
+#include "core/rules.h"
 
 namespace sourcescope {
 
 enum class Modality { Meg, Eeg, Both };
 
 /// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
-/// surfaces are given, else FittedBem (on surfaces estimated from the electrodes) for EEG in a head that is
-/// not said to be a sphere, else Sphere.
+/// surfaces are given, else TemplateBem or FittedBem (on surfaces estimated from the electrodes) for EEG in a
+/// head that is not said to be a sphere, else Sphere.
 enum class HeadKind {
   Auto,
   Sphere,
@@ -60,6 +61,9 @@ struct HeadSettings {
   Shells shells;
   OverlapSettings overlap;
   BemSettings bem;
+  /// Where MEG alone is imaged outside one sphere: the two strongest directions at a point, or all three.
+  int megDirections = 2;
+  Rules rules;  ///< The pipeline sets them from the analysis.
   bool operator==(const HeadSettings&) const = default;
 };
 
@@ -67,6 +71,8 @@ class Enclosure;
 
 /// The conductor, with every placed channel of a modality: bad ones too, so that marking one costs nothing.
 struct HeadModel {
+  HeadKind kind = HeadKind::Sphere;  ///< Never Auto.
+  int directions = 3;                ///< Of the dipoles at a source point.
   Sphere scalp;
   /// Sources can lie in this sphere; an automatic grid keeps within `gridRadius` of its centre.
   Sphere interior;

@@ -64,7 +64,7 @@ Eigen::MatrixXf cartesianGain(const HeadModel& head, const Points& points, const
 }
 
 LeadField computeLeadField(const HeadModel& head, const Points& points, const Job& job) {
-  return computeComponents(head, points, head.eeg ? 3 : 2, job);
+  return computeComponents(head, points, head.directions, job);
 }
 
 }  // namespace sourcescope

@@ -18,7 +18,8 @@ struct LeadField {
 /// Three columns (x, y, z) a point. A point outside the head is an InputError.
 Eigen::MatrixXf cartesianGain(const HeadModel& head, const Points& points, const Job& job = {});
 
-/// As cartesianGain, but MEG alone gets the two tangential directions: a radial dipole has no field.
+/// As cartesianGain, with the head model's number of directions: MEG sees little or nothing of a radial
+/// dipole.
 LeadField computeLeadField(const HeadModel& head, const Points& points, const Job& job = {});
 
 }  // namespace sourcescope

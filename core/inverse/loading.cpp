@@ -31,6 +31,8 @@ LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
   if (input.parameters.is("reg", "shrinkage")) {
     const double weight = std::min(ledoitWolfShrinkage(input.data.samples(range), eigenvalues), 1 - 1e-6);
     share = weight / (1 - weight) * eigenvalues.mean() / mean;
+    // However well the samples give the covariance, the head model's error would cancel a source.
+    if (!input.rules.firstEdition()) share = std::max(share, input.rules.modelError / 2);
   }
   const Eigen::ArrayXd loaded = eigenvalues.array() + share * mean;
   const Index rank = eigenvalues.size();

@@ -20,6 +20,7 @@ struct MethodInput {
   const Parameters& parameters;
   const Job& job;
   std::optional<Box> region;  ///< What the user confined the grid to.
+  Rules rules;
 };
 
 /// An inverse method. To add one, write a file in methods/ and list it in method.cpp.

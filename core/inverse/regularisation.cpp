@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include "core/inverse/method.h"
+#include "core/text.h"
 
 namespace sourcescope {
 
@@ -18,6 +20,25 @@ double lCurveBend(double value, double rho, double eta, double slope) {
          (slope * std::pow(rho * rho + along * along, 1.5));
 }
 
+std::optional<Index> cornerOf(const Eigen::VectorXd& bends) {
+  std::optional<Index> corner;
+  for (Index step = 1; step + 1 < bends.size(); ++step) {
+    const double bend = bends[step];
+    const bool sharpest =
+        bend > (corner ? bends[*corner] : 0) && bend >= bends[step - 1] && bend >= bends[step + 1];
+    if (sharpest && bends.head(step).minCoeff() < bend / 2 &&
+        bends.tail(bends.size() - step).minCoeff() < bend / 2)
+      corner = step;
+  }
+  return corner;
+}
+
+// At the noise level the estimate of SNR² is itself noise; this is about its standard error.
+double overSquaredSnr(double whitenedPower) {
+  constexpr double kLeastSnrSquared = 0.1;
+  return 1 / std::max(whitenedPower - 1, kLeastSnrSquared);
+}
+
 }  // namespace
 
 RegularisationCurve regularisationCurve(const Eigensystem& gram, const Eigen::MatrixXd& factor) {
@@ -27,7 +48,8 @@ RegularisationCurve regularisationCurve(const Eigensystem& gram, const Eigen::Ma
   curve.values = Eigen::pow(10.0, Eigen::ArrayXd::LinSpaced(kCurveSteps, kLeastExponent, kGreatestExponent));
   curve.residual = curve.norm = curve.gcv = Eigen::VectorXd::Zero(kCurveSteps);
   double sharpest = -std::numeric_limits<double>::infinity();
-  curve.lCurveCorner = curve.values[kCurveSteps - 1];
+  curve.sharpestBend = curve.values[kCurveSteps - 1];
+  Eigen::VectorXd bends(kCurveSteps);
   for (Index step = 0; step < kCurveSteps; ++step) {
     const double value = curve.values[step];
     const Eigen::ArrayXd inverse = (spectrum + value).inverse();
@@ -36,18 +58,18 @@ RegularisationCurve regularisationCurve(const Eigensystem& gram, const Eigen::Ma
     curve.residual[step] = std::sqrt(rho);
     curve.norm[step] = std::sqrt(eta);
     curve.gcv[step] = static_cast<double>(power.size()) * rho / std::pow(value * inverse.sum(), 2);
-    const double bend = lCurveBend(value, rho, eta, -2 * (spectrum * inverse.cube() * power).sum());
+    const double bend = bends[step] =
+        lCurveBend(value, rho, eta, -2 * (spectrum * inverse.cube() * power).sum());
     if (bend > sharpest) {
       sharpest = bend;
-      curve.lCurveCorner = value;
+      curve.sharpestBend = value;
     }
   }
+  if (const auto corner = cornerOf(bends)) curve.lCurveCorner = curve.values[*corner];
   Index best = 0;
   curve.gcv.minCoeff(&best);
   curve.gcvMinimum = curve.values[best];
-  // At the noise level the estimate of SNR² is itself noise; this is about its standard error.
-  constexpr double kLeastSnrSquared = 0.1;
-  curve.fromSnr = std::max(1 / std::max(power.mean() - 1, kLeastSnrSquared), curve.values[0]);
+  curve.fromSnr = std::max(overSquaredSnr(power.mean()), curve.values[0]);
   return curve;
 }
 
@@ -59,13 +81,40 @@ Parameter regularisationParameter() {
           .initial = "0.1111111111111111",
           .lowest = 1e-12,
           .highest = 1e6,
-          .choices = {{"snr", "From the SNR"}, {"l-curve", "L-curve corner"}, {"gcv", "Cross-validation"}}};
+          .choices = {{"auto", "Automatic"},
+                      {"snr", "From the SNR"},
+                      {"l-curve", "L-curve corner"},
+                      {"gcv", "Cross-validation"}}};
 }
 
-double chooseRegularisation(const Parameters& parameters, const RegularisationCurve& curve) {
-  if (parameters.is("reg", "l-curve")) return curve.lCurveCorner;
-  if (parameters.is("reg", "gcv")) return curve.gcvMinimum;
-  return parameters.number("reg").value_or(curve.fromSnr);
+double automaticRegularisation(const PreparedData& data, const Rules& rules) {
+  if (data.noiseSource == NoiseSource::Assumed) return rules.modelError;
+  // The filter serves the flanks and the weaker responses too, so it is made for half the greatest amplitude.
+  return std::max(overSquaredSnr(1 + (data.peakPower - 1) / 4), rules.modelError);
+}
+
+ChosenRegularisation chooseRegularisation(const MethodInput& input, const Eigensystem& gram,
+                                          const Eigen::MatrixXd& factor) {
+  const Parameters& parameters = input.parameters;
+  if (const auto given = parameters.number("reg")) return {*given};
+  const bool asFirst = input.rules.firstEdition();
+  const double automatic = automaticRegularisation(input.data, input.rules);
+  if (parameters.is("reg", "auto") && !asFirst) return {automatic};
+  const RegularisationCurve curve = regularisationCurve(gram, factor);
+  ChosenRegularisation chosen{parameters.is("reg", "gcv") ? curve.gcvMinimum : curve.fromSnr, true};
+  if (parameters.is("reg", "l-curve")) {
+    chosen.value = asFirst ? curve.sharpestBend : curve.lCurveCorner.value_or(automatic);
+    if (!curve.lCurveCorner) {
+      chosen.warnings.push_back(concat("The L-curve has no corner, so ",
+                                       asFirst ? "the end of its range" : "the automatic λ²",
+                                       " is used: ", chosen.value, "."));
+    }
+  } else if (!parameters.is("reg", "gcv") && input.data.noiseSource == NoiseSource::Assumed && !asFirst) {
+    return {automatic,
+            false,
+            {concat("Assumed noise gives no SNR, so the automatic λ² is used: ", automatic, ".")}};
+  }
+  return chosen;
 }
 
 }  // namespace sourcescope

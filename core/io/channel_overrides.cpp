@@ -62,7 +62,10 @@ void rescaleChannels(Stream& stream, const Eigen::VectorXf& factors) {
   if (factors.isOnes(0)) return;
   const auto rescale = [factors](Eigen::MatrixXf& data) { data.array().colwise() *= factors.array(); };
   for (auto* list : {&stream.header.conditions, &stream.header.epochs}) {
-    for (Condition& condition : *list) rescale(condition.data);
+    for (Condition& condition : *list) {
+      rescale(condition.data);
+      std::ranges::for_each(condition.residuals, rescale);
+    }
   }
   stream.samples = formats::changedSamples(stream.samples, rescale);
 }

@@ -2,6 +2,7 @@
 
 #include "core/compute/linear_algebra.h"
 #include "core/compute/memory.h"
+#include "core/data/residuals.h"
 #include "core/preprocess/segments.h"
 #include "core/text.h"
 
@@ -99,6 +100,7 @@ class Averager {
   struct Sum {
     Eigen::MatrixXd data;
     int trials = 0;
+    TrialGroups groups;
   };
 
   std::vector<Event> chosenEvents() {
@@ -166,6 +168,7 @@ class Averager {
     Sum& sum = sums_[event.label];
     if (sum.trials++ == 0) sum.data.setZero(epoch.rows(), epoch.cols());
     sum.data += epoch.cast<double>();
+    sum.groups.add(epoch);
     if (settings_.keepEpochs) kept_.push_back({event.label, 1, axis_.start, std::move(epoch)});
     return {};
   }
@@ -184,6 +187,9 @@ class Averager {
       } else {
         recording.conditions.push_back(
             {label, sum.trials, axis_.start, (sum.data / sum.trials).cast<float>()});
+        Condition& average = recording.conditions.back();
+        if (baseline_ && settings_.subtractBaseline) average.baseline = axis_.interval(*baseline_);
+        average.residuals = sum.groups.residuals();
       }
     }
     if (recording.conditions.empty()) {

@@ -58,10 +58,14 @@ Stream endToEnd(const Stream& stream) {
 Stream wrapSamples(const Stream& stream, const std::function<SharedSamples(SharedSamples, Segments)>& wrap) {
   if (stream.header.continuous) return {stream.header, wrap(stream.samples, Segments(stream))};
   Recording recording = stream.header;
+  const auto pass = [&](Eigen::MatrixXf& data) {
+    const SharedSamples wrapped = wrap(samplesInMemory(data), Segments(data.cols()));
+    data = wrapped->read(0, wrapped->samples());
+  };
   for (auto* list : {&recording.conditions, &recording.epochs}) {
     for (Condition& condition : *list) {
-      const SharedSamples wrapped = wrap(samplesInMemory(condition.data), Segments(condition.data.cols()));
-      condition.data = wrapped->read(0, wrapped->samples());
+      pass(condition.data);
+      std::ranges::for_each(condition.residuals, pass);
     }
   }
   return streamOf(std::move(recording));

@@ -91,6 +91,7 @@ void writeHead(OptionWriter& write, const HeadSettings& head) {
   write.choice("overlap-kernel", overlapKernelChoices(), head.overlap.kernel);
   write.each("bem", head.bem.files);
   write.number("layers", head.bem.layers);
+  write.number("meg-directions", head.megDirections, HeadSettings().megDirections);
   write.numbers("bem-conductivities", head.bem.conductivities);
   write.text("trans", head.bem.transFile);
 }
@@ -128,12 +129,15 @@ std::string intervalText(Interval interval) {
 
 OptionTexts optionsOf(const AnalysisSettings& settings) {
   OptionWriter write;
+  if (settings.rules.firstEdition()) write.text("defaults", defaultsChoices().front().id);
   write.text("condition", settings.condition);
   write.choice("channels", channelChoices(), settings.channels);
   write.each("bad", settings.preparation.bad);
   write.each("good", settings.preparation.good);
   write.baseline(settings.preparation.baseline, settings.preparation.subtractBaseline);
   write.text("noise-cov", settings.noiseFile);
+  write.choice("noise-model", noiseModelChoices(), settings.preparation.noiseModel);
+  write.choice("faulty", faultyChoices(), settings.preparation.faulty);
   write.number("rank", settings.preparation.rank);
   if (const IcaSettings& ica = settings.ica; ica.enabled) {
     write.text("ica-components", ica.components == 0 ? "auto" : concat(ica.components));

@@ -1,6 +1,18 @@
 #include "core/session/session.h"
 
+#include "core/inverse/method.h"
+
 namespace sourcescope {
+
+size_t kernelLeader(const std::vector<Pane>& panes, size_t count) {
+  std::optional<size_t> first;
+  for (size_t i = 0; i < std::min(count, panes.size()); ++i) {
+    if (panes[i].show != Show::PointSpread) continue;
+    if (findMethod(panes[i].method.id).adaptive) return i;
+    first = first.value_or(i);
+  }
+  return first.value_or(0);
+}
 
 void forEachPath(Session& session, const std::function<void(std::string&)>& visit) {
   const auto named = [&](std::string& path) {

@@ -25,6 +25,10 @@ struct Imaging {
 
 inline constexpr size_t kMostPanes = 3;
 
+/// Of the first `count` panes, the one whose point-spread function's dipole all of them use. A filter that
+/// adapts to the data passes only their direction, so it leads.
+size_t kernelLeader(const std::vector<Pane>& panes, size_t count);
+
 struct Reviewing {
   Source source;
   MontageKind montage = MontageKind::Referential;

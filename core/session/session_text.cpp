@@ -234,12 +234,14 @@ CleaningSetup cleaningSetupFrom(const SessionJson& json) {
 constexpr const char* kNoSession =
     "This is not a Sourcescope session. Save one in the window, or with `image --save-session`.";
 
-void requireVersion(const SessionJson& json, const char* what, int known) {
+int requireVersion(const SessionJson& json, const char* what, int known) {
   const SessionJson& version = json.at("version");
-  if (version == known) return;
+  for (int older = 1; older <= known; ++older) {
+    if (version == older) return older;
+  }
   if (!version.is_number() || version < known) throw UsageError("Its version is none that exists.");
   throw InputError(concat("The ", what, " was saved by a newer Sourcescope: it has version ", version.dump(),
-                          ", and this one reads version ", known, ". Update Sourcescope."));
+                          ", and this one reads up to version ", known, ". Update Sourcescope."));
 }
 
 // The record of an export holds one.
@@ -254,9 +256,18 @@ const SessionJson& sessionIn(const SessionJson& whole) {
   return whole["session"];
 }
 
+// Version 1 had the first defaults, and coloured a map whether or not it exceeded the noise or lay under
+// dipoles.
+void migrateFromVersion1(Session& session) {
+  if (!session.imaging) return;
+  session.imaging->settings.rules.defaults = Defaults::First;
+  if (session.imaging->simulation) session.imaging->beforeSimulation.rules.defaults = Defaults::First;
+  session.window.insert(session.window.end(), {{"above-noise", "no"}, {"dipole-scan", "yes"}});
+}
+
 Session sessionFrom(const SessionJson& json) {
   if (!json.is_object() || json.value("format", "") != kSessionFormat) throw InputError(kNoSession);
-  requireVersion(json, "session", kSessionVersion);
+  const int version = requireVersion(json, "session", kSessionVersion);
   const Fields fields(json,
                       {"format", "version", "saved_by", "image", "review", "cleaning", "window", "files"});
   Session session{.window = fields.texts("window")};
@@ -271,6 +282,7 @@ Session sessionFrom(const SessionJson& json) {
       throw UsageError("A file's size, time and checksum must be whole numbers.");
     session.marks.push_back({mark.at("path"), mark.at("size"), mark.at("modified"), mark.at("crc32")});
   }
+  if (version == 1) migrateFromVersion1(session);
   return session;
 }
 

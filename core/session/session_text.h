@@ -6,7 +6,7 @@ namespace sourcescope {
 
 // A session as JSON. Its paths are relative to the `folder` of its file, and absolute in memory.
 
-inline constexpr int kSessionVersion = 1;
+inline constexpr int kSessionVersion = 2;
 /// Of the record beside an export, which may hold a session.
 inline constexpr std::string_view kRecordFormat = "sourcescope-export";
 inline constexpr int kRecordVersion = 1;

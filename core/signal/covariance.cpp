@@ -38,13 +38,9 @@ double effectiveSamples(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
   return static_cast<double>(samples.cols()) / redundancy;
 }
 
-BaselineNoise baselineNoise(const Eigen::MatrixXf& samples, const Job& job) {
-  const auto channels = static_cast<double>(samples.rows());
-  BaselineNoise noise{secondMoment(samples, job), channels / (channels + effectiveSamples(samples))};
-  const Eigen::VectorXd variances = noise.matrix.diagonal();
-  noise.matrix *= 1 - noise.shrinkage;
-  noise.matrix.diagonal() = variances;
-  return noise;
+Eigen::MatrixXf withoutMean(const Eigen::MatrixXf& samples) {
+  const Eigen::VectorXf mean = samples.cast<double>().rowwise().mean().cast<float>();
+  return samples.colwise() - mean;
 }
 
 double typicalNoise(ChannelType type) {

@@ -12,13 +12,8 @@ Eigen::MatrixXd pickCovariance(const NoiseCovariance& covariance, std::span<cons
 /// How many independent samples `samples` (channels × time, zero mean) are worth: N / Σ ρ(lag)².
 double effectiveSamples(const Eigen::Ref<const Eigen::MatrixXf>& samples);
 
-struct BaselineNoise {
-  Eigen::MatrixXd matrix;
-  double shrinkage = 0;  ///< The share of the diagonal: channels / (channels + effective samples).
-};
-
-/// The covariance of zero-mean `samples`, shrunk towards its diagonal because baselines are short.
-BaselineNoise baselineNoise(const Eigen::MatrixXf& samples, const Job& job);
+/// Each row less its mean.
+Eigen::MatrixXf withoutMean(const Eigen::MatrixXf& samples);
 
 /// The standard deviation of a typical sensor's noise in one trial.
 double typicalNoise(ChannelType type);

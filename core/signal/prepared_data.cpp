@@ -3,6 +3,7 @@
 #include <algorithm>
 #include "core/compute/linear_algebra.h"
 #include "core/signal/covariance.h"
+#include "core/signal/noise_estimate.h"
 #include "core/signal/projector.h"
 #include "core/signal/whitening.h"
 #include "core/text.h"
@@ -20,20 +21,16 @@ TimeAxis axisOf(const Recording& recording, const Condition& condition) {
   return {condition.firstTime, recording.samplingRate, condition.data.cols()};
 }
 
-Eigen::MatrixXf withoutMean(const Eigen::MatrixXf& samples) {
-  const Eigen::VectorXf mean = samples.cast<double>().rowwise().mean().cast<float>();
-  return samples.colwise() - mean;
-}
-
 class Preparer {
  public:
   Preparer(const Recording& recording, const Selection& selection, const Preparation& preparation,
-           const NoiseCovariance* noise, const Job& job)
+           const NoiseCovariance* noise, const Rules& rules, const Job& job)
       : recording_(recording),
         condition_(recording.conditions.at(selection.condition)),
         selection_(selection),
         preparation_(preparation),
         noise_(noise == nullptr && recording.noise ? &*recording.noise : noise),
+        rules_(rules),
         job_(job) {}
 
   PreparedData prepare() {
@@ -42,16 +39,19 @@ class Preparer {
     data_.axis = axisOf(recording_, condition_);
     data_.cleaned = condition_.data(channels, Eigen::all);
     chooseChannels();
+    leaveOutFaulty();
     correctBaseline();
     warnOfWildChannels();
     const auto size = std::ssize(channels);
     data_.projector.setIdentity(size, size);
     data_.whitener.resize(0, size);
+    data_.noiseLevels.setZero(size);
     whiten(true);
     whiten(false);
     data_.cleaned = multiplyWide(data_.projector.cast<float>(), data_.cleaned, job_);
     data_.whitened = multiplyWide(data_.whitener.cast<float>(), data_.cleaned, job_);
-    data_.findStrongestSample();
+    data_.noiseFactor = whitenedNoise_.asDiagonal();
+    data_.peakPower = peakPower(data_.whitener, data_.channels);
     return std::move(data_);
   }
 
@@ -99,16 +99,41 @@ class Preparer {
     if (!bad.empty()) data_.notes.push_back(concat("Bad, left out: ", listSome(bad)));
   }
 
+  void leaveOutFaulty() {
+    std::vector<Index> candidates;
+    for (const Index row : data_.used) candidates.push_back(data_.channels[row]);
+    data_.faults = findFaultyChannels(recording_, candidates, rules_);
+    const bool leaveOut = preparation_.faulty == FaultyChannels::LeaveOut ||
+                          (preparation_.faulty == FaultyChannels::Auto && !rules_.firstEdition());
+    std::vector<ChannelFault> left;
+    std::vector<ChannelFault> kept;
+    for (const ChannelFault& fault : data_.faults) {
+      const bool leave = leaveOut && !preparation_.good.contains(recording_.channels[fault.channel].name);
+      (leave ? left : kept).push_back(fault);
+      if (!leave) continue;
+      const Index row = std::ranges::find(data_.channels, fault.channel) - data_.channels.begin();
+      data_.bad[row] = true;
+      std::erase(data_.used, row);
+    }
+    if (!left.empty())
+      data_.warnings.push_back(concat("Left out as faulty: ", describeFaults(recording_, left), "."));
+    if (!kept.empty())
+      data_.warnings.push_back(
+          concat("Used although they seem faulty: ", describeFaults(recording_, kept), "."));
+  }
+
   [[nodiscard]] std::optional<SampleRange> baselineOf(const Condition& condition) const {
     const TimeAxis axis = axisOf(recording_, condition);
     if (preparation_.baseline) return axis.range(*preparation_.baseline, "baseline");
     if (recording_.continuous) return SampleRange{0, axis.samples};
+    if (condition.baseline && !rules_.firstEdition()) return axis.range(*condition.baseline, "baseline");
     if (axis.time(1) > 0) return std::nullopt;
     return axis.range({axis.start, 0}, "baseline");
   }
 
   void correctBaseline() {
     data_.baseline = baselineOf(condition_);
+    data_.baselineIsNoise = data_.baseline && (!recording_.continuous || preparation_.baseline);
     if (!data_.baseline || !preparation_.subtractBaseline) {
       data_.notes.emplace_back(data_.baseline ? "Baseline: not subtracted"
                                               : "Baseline: none, no data before 0 s");
@@ -136,62 +161,87 @@ class Preparer {
     for (const Index row : data_.used) {
       const std::vector<float>& peers = byType[channelAt(row).type];
       const float median = peers[peers.size() / 2];
-      if (median > 0 && spreads[row] > kWild * median) wild.push_back(channelAt(row).name);
+      const bool named = std::ranges::count(data_.faults, data_.channels[row], &ChannelFault::channel) > 0;
+      if (!named && median > 0 && spreads[row] > kWild * median) wild.push_back(channelAt(row).name);
     }
     if (wild.empty()) return;
     data_.warnings.push_back(concat("Over ten times as noisy as the other channels: ", listSome(wild),
                                     ". Consider marking as bad."));
   }
 
-  // The conditions share their noise, so all their baselines count, each scaled to a single trial.
-  [[nodiscard]] Eigen::MatrixXf pooledBaselines(const std::vector<Index>& channels) const {
-    Eigen::MatrixXf pooled(std::ssize(channels), 0);
-    if (!data_.baseline || (recording_.continuous && !preparation_.baseline)) return pooled;
-    const SampleRange range = *data_.baseline;
+  // Over the responses of all conditions, each against its own noise: one number, so that they share a
+  // filter. `transform` is for the imaged condition's noise.
+  [[nodiscard]] double peakPower(const Eigen::MatrixXd& transform, const std::vector<Index>& channels) const {
+    const Eigen::MatrixXf single = (transform / std::sqrt(std::max(condition_.trials, 1))).cast<float>();
+    double greatest = 0;
     for (const Condition& condition : recording_.conditions) {
-      if (condition.firstTime != condition_.firstTime || condition.data.cols() != condition_.data.cols())
-        continue;
-      const Eigen::MatrixXf samples = condition.data(channels, Eigen::seqN(range.first, range.count));
-      if (!samples.allFinite()) continue;
-      pooled.conservativeResize(Eigen::NoChange, pooled.cols() + range.count);
-      pooled.rightCols(range.count) = std::sqrt(static_cast<float>(condition.trials)) * withoutMean(samples);
+      const bool sameTimes =
+          condition.firstTime == condition_.firstTime && condition.data.cols() == data_.axis.samples;
+      if (!sameTimes || data_.noiseSource == NoiseSource::Assumed) continue;
+      Eigen::MatrixXf samples = condition.data(channels, Eigen::all);
+      samples = samples.array().isFinite().select(samples, 0);
+      if (const auto& range = data_.baseline; range && preparation_.subtractBaseline)
+        samples.colwise() -= samples.middleCols(range->first, range->count)
+                                 .cast<double>()
+                                 .rowwise()
+                                 .mean()
+                                 .cast<float>()
+                                 .eval();
+      const Eigen::MatrixXf response = multiplyWide(single, samples.rightCols(data_.response().count), job_);
+      greatest =
+          std::max<double>(greatest, std::max(condition.trials, 1) *
+                                         static_cast<double>(response.colwise().squaredNorm().maxCoeff()));
     }
-    return pooled;
+    return greatest / static_cast<double>(transform.rows());
   }
 
-  // The noise of one trial, and a few words on where it came from.
-  std::pair<Eigen::MatrixXd, std::string> singleTrialNoise(const std::vector<Index>& channels,
-                                                           const std::vector<std::string>& names) {
-    if (noise_ != nullptr) {
-      const bool own = recording_.noise && noise_ == &*recording_.noise;
-      return {pickCovariance(*noise_, names), own ? "the recording's covariance" : "the covariance file"};
+  // Otherwise rounding error would be imaged like any signal.
+  static void requireSomethingLeft(const WhiteningInput& input) {
+    const Eigen::MatrixXd samples = input.samples.cast<double>();
+    if (samples.isZero(0) || (input.projection.matrix * samples).norm() > 1e-5 * samples.norm()) return;
+    throw InputError(
+        "The channels are all the same, so only rounding error is left after the reference and the "
+        "projectors. "
+        "Check for a bridged cap, a loose reference or a faulty export.");
+  }
+
+  void recordNoise(const NoiseEstimate& noise, const std::vector<Index>& rows, const WhiteningInput& input) {
+    if (data_.whitener.rows() == 0 || noise.source < data_.noiseSource) data_.noiseSource = noise.source;
+    for (const std::string& warning : noise.warnings) {
+      if (std::ranges::count(data_.warnings, warning) == 0) data_.warnings.push_back(warning);
     }
-    constexpr Index kFewestSamples = 10;
-    const Eigen::MatrixXf baselines = pooledBaselines(channels);
-    if (baselines.cols() > 0 && data_.baseline.value_or(SampleRange{}).count >= kFewestSamples &&
-        !baselines.isZero(0)) {
-      std::vector<std::string> flat;
-      for (Index i = 0; i < baselines.rows(); ++i) {
-        if (baselines.row(i).isZero(0)) flat.push_back(names[i]);
-      }
-      BaselineNoise noise = baselineNoise(baselines, job_);
-      if (!flat.empty()) {
-        data_.warnings.push_back(
-            concat("Flat in the baseline: ", listSome(flat), ". Mark dead channels bad."));
-      }
-      return {std::move(noise.matrix), concat(baselines.cols(), " baseline samples, shrunk by ",
-                                              std::lround(100 * noise.shrinkage), " %")};
+    std::map<ChannelType, double> variances;
+    for (Index i = 0; i < input.noise.rows(); ++i)
+      variances[input.types[i]] +=
+          input.noise(i, i) / static_cast<double>(std::ranges::count(input.types, input.types[i]));
+    for (size_t i = 0; i < rows.size(); ++i)
+      data_.noiseLevels[rows[i]] = std::sqrt(variances[input.types[i]]);
+  }
+
+  // The whitener, and a few words on what was done to the covariance.
+  std::pair<Eigen::MatrixXd, std::string> conditioned(const NoiseEstimate& noise, const NoiseAxes& found,
+                                                      const std::vector<Index>& channels) {
+    const Index rank = found.axes.rows();
+    const double forSamples = shrinkageForSamples(noise, rank, rules_);
+    const double forModel =
+        noise.model == NoiseModel::Auto
+            ? shrinkageForModelError(peakPower(found.axes / std::sqrt(found.variances.mean()), channels),
+                                     rules_)
+            : 0;
+    const double share = 1 - (1 - forSamples) * (1 - forModel);
+    const Eigen::VectorXd deviations = found.shrunk(share).cwiseSqrt();
+    whitenedNoise_.conservativeResize(whitenedNoise_.size() + rank);
+    whitenedNoise_.tail(rank) = found.shrunk(forSamples).cwiseSqrt().cwiseQuotient(deviations);
+    std::string how;
+    if (noise.model == NoiseModel::Diagonal) how = ", its diagonal alone";
+    if (noise.model == NoiseModel::White) how = ", taken as white";
+    if (noise.model == NoiseModel::Auto || noise.model == NoiseModel::Shrunk) {
+      how = concat(noise.independent > 0
+                       ? concat(" (worth ", std::lround(noise.independent), " independent samples)")
+                       : "",
+                   ", shrunk by ", std::lround(100 * share), " %");
     }
-    Eigen::VectorXd variances(std::ssize(channels));
-    for (Index i = 0; i < variances.size(); ++i) {
-      variances[i] = std::pow(typicalNoise(recording_.channels[channels[i]].type), 2);
-    }
-    const std::string warning =
-        "No baseline or covariance gives the noise, so typical sensor noise is assumed. Choose a baseline or "
-        "a "
-        "noise covariance.";
-    if (std::ranges::count(data_.warnings, warning) == 0) data_.warnings.push_back(warning);
-    return {variances.asDiagonal(), "typical values"};
+    return {deviations.cwiseInverse().asDiagonal() * found.axes, how};
   }
 
   [[nodiscard]] Projection projectionFor(const std::vector<std::string>& names, bool meg) const {
@@ -216,25 +266,38 @@ class Preparer {
       input.types.push_back(channelAt(row).type);
     }
     if (rows.empty()) return;
-    const auto [noise, noiseOrigin] = singleTrialNoise(channels, names);
-    input.noise = noise / std::max(condition_.trials, 1);
+    const NoiseEstimate noise =
+        estimateNoise(recording_, condition_, channels, data_.baselineIsNoise ? data_.baseline : std::nullopt,
+                      noise_, preparation_.noiseModel, rules_, job_);
+    input.noise = noise.matrix / std::max(condition_.trials, 1);
     input.projection = projectionFor(names, meg);
+    if (noise.model == NoiseModel::Diagonal) {
+      // Projected first, or the recording's reference would decide which electrodes count as quiet.
+      const Eigen::MatrixXd& projector = input.projection.matrix;
+      input.noise =
+          Eigen::VectorXd((projector * input.noise).cwiseProduct(projector).rowwise().sum()).asDiagonal();
+    }
+    input.noiseShowsRank =
+        shrinkageForSamples(noise, 1, rules_) == 0 || noise.independent > static_cast<double>(rows.size());
+    recordNoise(noise, rows, input);
     constexpr Index kEnoughSamples = 4000;
     input.samples =
         withoutMean(data_.cleaned(rows, Eigen::seqN(0, std::min(kEnoughSamples, data_.axis.samples))));
     if (meg && recording_.sssRank) input.knownRank = *recording_.sssRank;
     if (preparation_.rank && data_.whitener.rows() == 0) input.knownRank = preparation_.rank;
-    const Whitening whitening = makeWhitening(input, job_);
+    requireSomethingLeft(input);
+    const NoiseAxes found = findNoiseAxes(input, job_);
+    const auto [whitener, how] = conditioned(noise, found, channels);
 
-    const Index rank = whitening.matrix.rows();
+    const Index rank = whitener.rows();
     data_.whitener.conservativeResize(data_.whitener.rows() + rank, Eigen::NoChange);
-    data_.whitener.bottomRows(rank).setZero()(Eigen::all, rows) = whitening.matrix;
+    data_.whitener.bottomRows(rank).setZero()(Eigen::all, rows) = whitener;
     data_.projector(rows, rows) = input.projection.matrix;
     constexpr std::array kRankOrigins{"", " (as given or from SSS)", " (from the data)", " (from the noise)"};
     data_.notes.push_back(concat(meg ? "MEG: " : "EEG, average reference: ", rows.size(), " channels, ",
                                  input.projection.removed, " projected out, rank ", rank,
-                                 kRankOrigins.at(static_cast<size_t>(whitening.rankSource)), "; noise from ",
-                                 noiseOrigin));
+                                 kRankOrigins.at(static_cast<size_t>(found.rankSource)), "; noise from ",
+                                 noise.origin, how));
   }
 
   const Recording& recording_;
@@ -242,8 +305,10 @@ class Preparer {
   const Selection& selection_;
   const Preparation& preparation_;
   const NoiseCovariance* noise_;
+  const Rules& rules_;
   const Job& job_;
   PreparedData data_;
+  Eigen::VectorXd whitenedNoise_;  // its standard deviation in each dimension
 };
 
 }  // namespace
@@ -253,14 +318,16 @@ SampleRange PreparedData::response() const {
   return {first, axis.samples - first};
 }
 
-void PreparedData::findStrongestSample() {
-  samples(response()).colwise().squaredNorm().maxCoeff(&strongestSample);
-  strongestSample += response().first;
+Index PreparedData::strongestSample() const {
+  Index strongest = 0;
+  samples(response()).colwise().squaredNorm().maxCoeff(&strongest);
+  return response().first + strongest;
 }
 
 PreparedData prepareData(const Recording& recording, const Selection& selection,
-                         const Preparation& preparation, const NoiseCovariance* noise, const Job& job) {
-  return Preparer(recording, selection, preparation, noise, job).prepare();
+                         const Preparation& preparation, const NoiseCovariance* noise, const Rules& rules,
+                         const Job& job) {
+  return Preparer(recording, selection, preparation, noise, rules, job).prepare();
 }
 
 }  // namespace sourcescope

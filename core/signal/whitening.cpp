@@ -35,8 +35,12 @@ std::optional<Index> rankAtGap(const Eigen::VectorXd& eigenvalues, Index fewest)
   return rank;
 }
 
-Whitening makeWhitening(const WhiteningInput& input, const Job& job) {
-  Whitening whitening;
+Eigen::VectorXd NoiseAxes::shrunk(double share) const {
+  return (1 - share) * variances.array() + share * variances.mean();
+}
+
+NoiseAxes findNoiseAxes(const WhiteningInput& input, const Job& job) {
+  NoiseAxes found;
   Eigen::MatrixXd reduce = typeScales(input).asDiagonal() * input.projection.matrix;
   Index rank = input.noise.rows() - input.projection.removed;
   if (rank < 1) throw InputError("The projectors leave no dimension of the data. Use more channels.");
@@ -47,27 +51,27 @@ Whitening makeWhitening(const WhiteningInput& input, const Job& job) {
   const auto gap = rankAtGap(data.values.head(observable), std::max<Index>(rank / 8, 8));
   if (input.knownRank && *input.knownRank < rank) {
     rank = *input.knownRank;
-    whitening.rankSource = RankSource::Known;
+    found.rankSource = RankSource::Known;
   }
   if (gap && *gap < rank) {
     rank = *gap;
-    whitening.rankSource = RankSource::Data;
+    found.rankSource = RankSource::Data;
   }
-  if (whitening.rankSource != RankSource::Projectors && rank <= observable) {
+  if (found.rankSource != RankSource::Projectors && rank <= observable) {
     reduce = data.vectors.leftCols(rank).transpose() * reduce;
   }
 
   const Eigensystem noise = eigensystem(reduce * input.noise * reduce.transpose());
   const Index positive = (noise.values.array() > 1e-12 * noise.values[0]).count();
   const Index noiseRank = std::min(positive, rankAtGap(noise.values.head(rank), rank / 8).value_or(rank));
-  if (noiseRank < rank) {
+  if (noiseRank < rank && (input.noiseShowsRank || noiseRank < 1)) {
     rank = noiseRank;
-    whitening.rankSource = RankSource::Noise;
+    found.rankSource = RankSource::Noise;
   }
   if (rank < 1) throw InputError("The noise covariance is singular: it is zero. Choose another.");
-  whitening.matrix = noise.values.head(rank).cwiseSqrt().cwiseInverse().asDiagonal() *
-                     (noise.vectors.leftCols(rank).transpose() * reduce);
-  return whitening;
+  found.axes = noise.vectors.leftCols(rank).transpose() * reduce;
+  found.variances = noise.values.head(rank).cwiseMax(0);
+  return found;
 }
 
 }  // namespace sourcescope

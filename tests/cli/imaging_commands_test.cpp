@@ -69,7 +69,7 @@ class ImagingCommandsTest : public QObject {
             .status,
         0);
     VERIFY_BELOW(relativeError(loadNpy(out), loadNpy(sharedData("reference/leadfield-meg-sphere.npy"))),
-                 0.005);
+                 4.5e-4);
   }
 
   void refusedInputExitsWithOneAndWritesNothing() {

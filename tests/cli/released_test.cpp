@@ -49,6 +49,20 @@ class ReleasedTest : public QObject {
     // Other processors sum single-precision lead fields in another order.
     VERIFY_BELOW(relativeError(map(Eigen::seq(0, Eigen::last, stored["step"].toInt())), expected), 1e-3);
   }
+
+  void anOldSessionSaysWhatTodaysDefaultsWouldChange() {
+    const Scratch scratch;
+    const std::string session = copyOf("spikes-dipole.sourcescope", scratch);
+    const std::string saved = scratch.path("again.sourcescope");
+    const CliResult old = runCli({"run", session, "--save-session", saved, "--json"});
+    VERIFY_CONTAINS(old.err, "would differ in the baseline, the noise model, the electrodes' positions");
+    QVERIFY(!old.json["reliable"].toBool(true));
+    VERIFY_CONTAINS(readFile(saved), "\"version\": 2");
+    QCOMPARE(runCli({"run", saved, "--json"}).json["peaks"], old.json["peaks"]);
+    const CliResult today = runCli({"run", session, "--defaults", "2", "--json"});
+    QVERIFY(!today.err.contains("would differ") && today.json["reliable"].toBool());
+    QCOMPARE(today.json["peaks"][0]["region"].toString(), "Left temporal lobe");
+  }
 };
 
 REGISTER_SUITE(ReleasedTest);

@@ -1,4 +1,5 @@
 #include "core/forward/bem.h"
+#include "core/analysis/pipeline.h"
 
 #include "core/compute/lu.h"
 #include "core/compute/random.h"
@@ -68,6 +69,30 @@ class BemTest : public QObject {
     VERIFY_BELOW(eegError, 3e-4);
     for (Index row = 0; row < meg.rows(); ++row)
       VERIFY_BELOW(relativeError(gain.row(row), meg.row(row)), 1e-3);
+  }
+
+  // The minimum norm is worked out here from MNE-Python's own lead field.
+  void threeMegDirectionsGiveMnePythonsMap() {
+    REQUIRE_SHARED_DATA();
+    AnalysisSettings settings;
+    settings.head.bem = {{sharedData("audvis/sample-1280-1280-1280-bem.fif")},
+                         sharedData("audvis/audvis-trans.fif")};
+    settings.head.megDirections = 3;
+    settings.noiseFile = sharedData("audvis/audvis-cov.fif");
+    settings.space.pointsFile = sharedData("reference/points.tsv");
+    settings.time = 0.093;
+    settings.method = {"mne", {{"depth", "0"}}};
+    const Image image = Pipeline().image(audvis(), settings);
+    const Eigen::MatrixXd gain =
+        image.data->whitener * loadNpy(sharedData("reference/leadfield-meg-bem.npy"));
+    Eigen::MatrixXd gram = gain * gain.transpose();
+    gram.diagonal().array() += gram.diagonal().mean() / 9;
+    const Eigen::VectorXd moments = gain.transpose() * solveLeastSquares(gram, image.window->factor);
+    const double error = relativeError(image.map.cast<double>(),
+                                       moments.reshaped(3, image.map.size()).colwise().norm().transpose());
+    qInfo("error %.2g", error);
+    VERIFY_BELOW(error, 5e-4);
+    VERIFY_CONTAINS(image.notes.front(), "three directions");
   }
 
   void freeSurferSurfacesAgreeWithTheFif() {

@@ -1,7 +1,9 @@
 #include <QDir>
 
+#include "core/anatomy/template_head.h"
 #include "core/compute/random.h"
 #include "core/forward/lead_field.h"
+#include "core/forward/mesh.h"
 #include "core/io/layouts/electrode_names.h"
 #include "core/io/layouts/layout_frame.h"
 #include "core/io/layouts/placement.h"
@@ -86,10 +88,35 @@ class LayoutTest : public QObject {
     placeSensors(colin, {sharedData("layouts/colin27_1005.elc")});
     const Eigen::VectorXd distances = (positions(standard) - positions(colin)).colwise().norm();
     qInfo("mean %.1f mm, greatest %.1f mm", 1e3 * distances.mean(), 1e3 * distances.maxCoeff());
-    VERIFY_BELOW(distances.mean(), 0.02);
-    // Half a step of the 10-20 system, so that none is nearer to its neighbour's place than to its own.
-    VERIFY_BELOW(distances.maxCoeff(),
-                 (*standardPosition("cz") - *standardPosition("c3")).norm() * kTypicalHeadRadius / 2);
+    // Oostenveld's positions are the same rule on the same scalp.
+    VERIFY_BELOW(distances.mean(), 0.005);
+    VERIFY_BELOW(distances.maxCoeff(), 0.015);
+  }
+
+  void standardPositionsLieOnTheTemplatesScalp() {
+    const Affine toMni = fitFiducials({}, templateFiducials());
+    Eigen::VectorXd heights(standardLayout().sensors.size());
+    for (Index i = 0; i < heights.size(); ++i) {
+      const Point position = standardLayout().sensors[i].position.value_or(Point::Zero());
+      heights[i] = std::abs(templateHead()->mri.scalp->contact(toMni * position).height);
+    }
+    qInfo("mean %.1f mm, greatest %.1f mm", 1e3 * heights.mean(), 1e3 * heights.maxCoeff());
+    VERIFY_BELOW(heights.mean(), 0.002);
+  }
+
+  void theRuleOnASphereGivesItsClosedForm() {
+    const Points sphere = 0.09 * unitSphere(4).vertices;
+    std::map<std::string, Point> at;
+    for (const LayoutSensor& sensor : tenFiveLayout(ScalpShape(sphere)).sensors)
+      at[sensor.name] = sensor.position.value_or(Point::Zero());
+    // From the nasion to the inion is 162°, and from ear to ear the arc passes through Cz.
+    const Point vertex = directionFromAngles(9, 90);
+    VERIFY_BELOW((at["Cz"] - 0.09 * vertex).norm(), 0.002);
+    VERIFY_BELOW((at["Fz"] - 0.09 * directionFromAngles(90 - 0.3 * 162, 90)).norm(), 0.002);
+    VERIFY_BELOW(
+        (at["C4"] - 0.09 * (std::cos(0.2 * EIGEN_PI) * vertex + std::sin(0.2 * EIGEN_PI) * Point::UnitX()))
+            .norm(),
+        0.002);
   }
 
   void sharedLayoutsGiveAHead_data() {

@@ -147,7 +147,7 @@ class PipelineTest : public QObject {
           1e-6);
     }
     // The sources were drawn with an SNR of 10, for which λ² = 0.01 is the best.
-    for (const double chosen : {curve.fromSnr, curve.gcvMinimum, curve.lCurveCorner})
+    for (const double chosen : {curve.fromSnr, curve.gcvMinimum, curve.lCurveCorner.value_or(1e6)})
       VERIFY_BELOW(std::abs(std::log10(chosen / 0.01)), 1.0);
   }
 
@@ -159,6 +159,24 @@ class PipelineTest : public QObject {
       };
       VERIFY_BELOW(10 * chosen(20), chosen(2));
     }
+  }
+
+  void agmnRugPassesASourceWithTheArrayGainThatIsAskedFor() {
+    const Recording recording = simulate(knownSources("cap-64", 2));
+    const Image columns = imageOf(recording, coarse("agmn-rug", {{"normalise", "columns"}}));
+    const SpatialFilter filter = columns.solution->filter.value_or(SpatialFilter{});
+    for (Index point = 0; point < columns.space->size(); point += 50) {
+      // Equations 18 and 22.
+      const Eigen::MatrixXd field = columns.problem->field().at(point).cast<double>();
+      VERIFY_BELOW(
+          relativeError(filter.weights(point).transpose() * field, field.colwise().norm().asDiagonal()),
+          1e-3);
+    }
+    VERIFY_BELOW(
+        mapError(imageOf(recording,
+                         coarse("agmn-rug", {{"normalise", "block"}, {"iterations", "1"}, {"reg", "0.1"}})),
+                 imageOf(recording, coarse("mne-array-gain", {{"reg", "0.1"}}))),
+        1e-5);
   }
 
   void kernelsAndMapsAreThoseOfTheWholeResolutionMatrix() {

@@ -185,6 +185,10 @@ Seeds fifSeeds(const Places& places) {
   Seeds seeds{savedSeed(places, "a.fif", recording), savedSeed(places, "a.fif.gz", recording)};
   recording.continuous = false;
   seeds.push_back(savedSeed(places, "a-ave.fif", recording));
+  Recording averaged = recording;
+  averaged.conditions[0].baseline = Interval{0, 0.5};
+  averaged.conditions[0].residuals.assign(3, averaged.conditions[0].data);
+  seeds.push_back(savedSeed(places, "b-ave.fif", averaged));
   recording.epochs = {recording.conditions[0], recording.conditions[0]};
   seeds.push_back(savedSeed(places, "a-epo.fif", recording));
   const Stream two{{.samplingRate = 4, .continuous = true, .channels = {{"Cz"}}},

@@ -211,8 +211,8 @@ void Exporter::saveSeries(const QString& path, Interval span, double step) {
 }
 
 void Exporter::savePeaks(const QString& path) {
-  save(path, "peaks", [path, result = model_.result()](const Job&) {
-    writeFile(path.toStdString(), asCsv(peakRows(result->image())));
+  save(path, "peaks", [path, result = model_.result()](const Job& job) {
+    writeFile(path.toStdString(), asCsv(peakRows(result->judged(job).image())));
   });
 }
 
@@ -235,9 +235,10 @@ void Exporter::savePicture(const QString& path, QWidget& view, double scale) {
 void Exporter::saveReport(const QString& path) {
   save(path, "report",
        [path, result = model_.result(), display = model_.display(), details = keepsPatientDetails(),
-        figures =
-            reportFigures(model_, *window_.findChild<ImageWorkspace*>(), keepsPatientDetails())](const Job&) {
-         writeFile(path.toStdString(), makeReport(*result, display, figures, details).toStdString());
+        figures = reportFigures(model_, *window_.findChild<ImageWorkspace*>(), keepsPatientDetails())](
+           const Job& job) {
+         writeFile(path.toStdString(),
+                   makeReport(result->judged(job), display, figures, details).toStdString());
        });
 }
 

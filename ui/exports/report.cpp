@@ -9,10 +9,11 @@
 #include <QTextDocument>
 
 #include "core/analysis/options.h"
+#include "core/analysis/verdict.h"
 #include "core/anatomy/anatomy.h"
 #include "core/session/export_record.h"
 #include "ui/format.h"
-#include "ui/panels/result_panels.h"
+#include "ui/panels/peak_table.h"
 #include "ui/views/butterfly_view.h"
 #include "ui/views/head_view.h"
 #include "ui/views/map_view.h"
@@ -51,13 +52,15 @@ std::vector<QStringList> settingsTable(const Result& result, const Display& disp
     rows.push_back({qs(row[0]), qs(withoutFileNames(row[1], hidden))});
   const SliceDisplay& slices = display.slices;
   const auto percent = [](double share) { return shortNumber(100 * share) + " %"; };
-  rows.insert(rows.end(), {{"show", qs(showChoices()[static_cast<size_t>(result.panes[0].shown.show)].title)},
-                           {"crosshair", coordinates(result.cursor) + " mm, head coordinates"},
-                           {"threshold", percent(display.threshold) +
-                                             (display.holdScale ? " of a held scale" : " of the maximum")},
-                           {"convention", slices.radiological ? "radiological" : "neurological"},
-                           {"opacity, level, window", percent(slices.opacity) + ", " + percent(slices.level) +
-                                                          ", " + percent(slices.window)}});
+  rows.insert(rows.end(),
+              {{"show", qs(showChoices()[static_cast<size_t>(result.panes[0].shown.show)].title)},
+               {"crosshair", coordinates(result.cursor) + " mm, head coordinates"},
+               {"threshold", percent(display.threshold) +
+                                 (display.holdScale ? " of a held scale" : " of the maximum") +
+                                 (display.aboveNoise && result.image().noise ? ", and above the noise" : "")},
+               {"convention", slices.radiological ? "radiological" : "neurological"},
+               {"opacity, level, window",
+                percent(slices.opacity) + ", " + percent(slices.level) + ", " + percent(slices.window)}});
   if (const auto& simulation = work.simulation) {
     rows.push_back(
         {"simulation",
@@ -155,7 +158,8 @@ std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace, bool
     return pictures;
   };
   std::vector<Figure> figures{
-      {"Slices through the crosshair.", mapAs(MapLayout::Slices, 235)},
+      {"Slices through the crosshair. A dashed outline holds the source with 95 % confidence.",
+       mapAs(MapLayout::Slices, 235)},
       {"The greatest value along each line of sight.", mapAs(MapLayout::GlassBrain, 235)},
       {"Axial slices.", mapAs(MapLayout::AxialMosaic, 390)},
       {"The head, the field at the sensors, and the time course at the crosshair.",
@@ -207,7 +211,13 @@ QByteArray makeReport(const Result& result, const Display& display, const std::v
                                           image.recording->conditions[image.condition].name, ", ",
                                           milliseconds(shown.from, shown.to).toStdString())};
   if (image.anatomy) summary.push_back(image.anatomy->notes.front());
-  QString html = heading(title, 18) + htmlLines(told(summary), {}) + heading("Warnings");
+  QString html = heading(title, 18) + htmlLines(told(summary), {});
+  if (const auto& verdict = image.verdict) {
+    html += heading("Verdict") + htmlLines({verdict->text()}, verdict->reliable()
+                                                                  ? "background:#d9f0e0; color:#104826"
+                                                                  : "background:#ffe0b2; color:#5a2d00");
+  }
+  html += heading("Warnings");
   html += image.warnings.empty() ? htmlLines({"None."}, {})
                                  : htmlLines(told(image.warnings), "background:#fff0c2; color:#5a3c00");
   html +=

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <QSettings>
 
+#include "core/analysis/verdict.h"
 #include "core/text.h"
 
 namespace sourcescope::ui {
@@ -23,6 +24,25 @@ bool differInCursorAlone(const Result& one, const Result& other) {
   moved.cursor = other.work.cursor;
   return moved == other.work && one.image().anatomy == other.image().anatomy &&
          std::ranges::all_of(other.panes, [](const PaneResult& pane) { return !pane.shown.shape; });
+}
+
+// A move of the crosshair leaves the maps, and so their verdicts, as they were.
+void keepVerdicts(const Result& old, Result& result) {
+  for (size_t i = 0; i < std::min(old.panes.size(), result.panes.size()); ++i) {
+    const Image& before = old.panes[i].image;
+    Image& image = result.panes[i].image;
+    if (before.verdict && before.solution == image.solution && before.window == image.window &&
+        before.regions == image.regions)
+      adoptVerdict(image, before.verdict);
+  }
+}
+
+// During a drag the next map comes sooner than this, and needs both cores.
+void waitForQuiet(const Job& job) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, job.stop, std::chrono::milliseconds(70), [] { return false; });
+  job.throwIfStopped();
 }
 
 }  // namespace
@@ -72,10 +92,27 @@ void AnalysisModel::change(const std::function<void(Work&)>& edit) {
   emit workChanged();
 }
 
+void AnalysisModel::askForVerdicts() {
+  judge_.cancel();
+  if (!givesVerdicts_ || !result_ ||
+      std::ranges::all_of(result_->panes, [](const PaneResult& one) { return one.image.verdict != nullptr; }))
+    return;
+  judge_.submit(
+      [this, asked = result_](const Job& job) {
+        waitForQuiet(job);
+        return [this, asked, judged = std::make_shared<const Result>(asked->judged(job))] {
+          if (result_ != asked) return;
+          result_ = judged;
+          emit verdictArrived();
+        };
+      },
+      [this](const std::exception_ptr& error) { emit failed(describeFailure(error), {}, {}); });
+}
+
 void AnalysisModel::submit(bool readTemplate) {
   runner_.submit(
-      [this, readTemplate, work = work_](const Job& job) {
-        return [this, result = std::make_shared<const Result>(engine_.compute(work, readTemplate, job))] {
+      [this, readTemplate, weigh = givesVerdicts_, work = work_](const Job& job) {
+        return [this, result = std::make_shared<Result>(engine_.compute(work, readTemplate, weigh, job))] {
           accept(result);
         };
       },
@@ -136,6 +173,7 @@ void AnalysisModel::restore(Work work) {
     submit(false);
   } else {
     runner_.cancel();
+    judge_.cancel();
     result_.reset();
     onlyCursorMoved_ = false;
   }
@@ -225,8 +263,10 @@ void AnalysisModel::updateScales(bool keep) {
   }
 }
 
-void AnalysisModel::accept(const std::shared_ptr<const Result>& result) {
+void AnalysisModel::accept(const std::shared_ptr<Result>& result) {
+  if (result_) keepVerdicts(*result_, *result);
   const auto previous = std::exchange(result_, result);
+  askForVerdicts();
   const bool newSource = !previous || previous->work.source != result->work.source;
   const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
     return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;

@@ -9,8 +9,10 @@ namespace sourcescope::ui {
 
 /// How maps are drawn; changing it computes nothing.
 struct Display {
-  double threshold = 0.5;  ///< As a share of the maximum.
-  bool holdScale = false;  ///< Keeps the colour scale while time and settings change.
+  double threshold = 0.5;   ///< As a share of the maximum.
+  bool aboveNoise = true;   ///< Colours only what noise alone would not give.
+  bool dipoleScan = false;  ///< Colours the map beneath fitted dipoles.
+  bool holdScale = false;   ///< Keeps the colour scale while time and settings change.
   bool searchLevels = false;
   ChannelType sensors = ChannelType::Mag;
   std::optional<int> component;    ///< The independent component whose dipole is drawn.
@@ -47,6 +49,10 @@ class AnalysisModel : public QObject {
   /// The arrows to draw: the chosen component's dipole, else those that the pane's method fitted.
   [[nodiscard]] std::span<const FittedDipole> dipoles(size_t index) const;
   JobRunner& runner() { return runner_; }
+  /// It works out the verdicts, which follow each result.
+  JobRunner& judge() { return judge_; }
+  /// For lessons, which show their truth instead.
+  void doWithoutVerdicts() { givesVerdicts_ = false; }
 
   void change(const std::function<void(Work&)>& edit);
   void changeDisplay(const std::function<void(Display&)>& edit);
@@ -69,6 +75,8 @@ class AnalysisModel : public QObject {
   void workChanged();
   /// The result or the display.
   void pictureChanged();
+  /// The result has gained its verdicts, and is otherwise the same.
+  void verdictArrived();
   void opened();
   /// Something was done that the user did not ask for.
   void noticed(const QString& message);
@@ -78,7 +86,8 @@ class AnalysisModel : public QObject {
   void changeRequested();
 
  private:
-  void accept(const std::shared_ptr<const Result>& result);
+  void accept(const std::shared_ptr<Result>& result);
+  void askForVerdicts();
   void reject(const std::exception_ptr& error);
   void undo();
   void submit(bool readTemplate);
@@ -90,11 +99,13 @@ class AnalysisModel : public QObject {
   Display display_;
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;
+  bool givesVerdicts_ = true;
   Point zoomFocus_ = Point::Zero();
   std::vector<std::pair<double, double>> scales_;
 
   Engine engine_;     // the worker's alone
   JobRunner runner_;  // after the engine, so that it stops first
+  JobRunner judge_;
 };
 
 }  // namespace sourcescope::ui

@@ -4,7 +4,8 @@
 
 namespace sourcescope::ui {
 
-MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator) {
+MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator,
+                   const Eigen::VectorXf& overNoise) {
   if (!space.lattice) return;
   const Lattice& lattice = *space.lattice;
   // A border of empty cells lets the grid's edge be interpolated too.
@@ -18,7 +19,9 @@ MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, cons
   for (int z = 1; z <= lattice.shape.z(); ++z) {
     for (int y = 1; y <= lattice.shape.y(); ++y) {
       for (int x = 1; x <= lattice.shape.x(); ++x, ++point) {
-        if (*point >= 0) cells_[x + row_ * y + slice_ * z] = {1, values[*point], locator[*point], 0};
+        if (*point >= 0)
+          cells_[x + row_ * y + slice_ * z] = {1, values[*point], locator[*point],
+                                               overNoise.size() > 0 ? overNoise[*point] : 2};
       }
     }
   }

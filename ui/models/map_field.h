@@ -12,11 +12,13 @@ class MapField {
     bool inside = false;
     float value = 0;
     float locator = 0;
+    float overNoise = 1;  ///< Under 1 where noise alone could give as much.
   };
 
   MapField() = default;
-  /// It is empty for points that are on no lattice.
-  MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator);
+  /// It is empty for points that are on no lattice. Without `overNoise` every point exceeds the noise.
+  MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator,
+           const Eigen::VectorXf& overNoise = {});
 
   /// Trilinear, at head coordinates.
   [[nodiscard, gnu::flatten]] Sample at(const Eigen::Vector3f& position) const {
@@ -33,7 +35,7 @@ class MapField {
     };
     const Eigen::Array4f sum = mix(plane(first), plane(first + slice_), share.z());
     if (sum[0] < 0.4F) return {};
-    return {true, sum[1] / sum[0], sum[2] / sum[0]};
+    return {true, sum[1] / sum[0], sum[2] / sum[0], sum[3] / sum[0]};
   }
   /// A much quicker look: when it is false, `at` gives a locator under `level`.
   [[nodiscard]] bool mayReach(const Eigen::Vector3f& position, float level) const {
@@ -47,8 +49,9 @@ class MapField {
   [[nodiscard]] double spacing() const { return 1.0 / perMetre_; }
 
  private:
-  std::vector<Eigen::Array4f> cells_;  // 1 inside the grid, the value, the locator and a gap
-  std::vector<float> ceilings_;        // the highest locator at the eight corners from each cell on
+  std::vector<Eigen::Array4f>
+      cells_;                    // 1 inside the grid, the value, the locator, and the strength over noise
+  std::vector<float> ceilings_;  // the highest locator at the eight corners from each cell on
   Eigen::Vector3f corner_ = Eigen::Vector3f::Zero();
   Eigen::Array3f last_ = Eigen::Array3f::Zero();
   float perMetre_ = 100;

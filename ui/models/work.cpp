@@ -1,5 +1,7 @@
 #include "ui/models/work.h"
 
+#include "core/analysis/standard_electrodes.h"
+#include "core/analysis/verdict.h"
 #include "core/anatomy/template_head.h"
 
 namespace sourcescope::ui {
@@ -17,10 +19,20 @@ Imaging imagingOf(const Work& work) {
   return imaging;
 }
 
+Result Result::judged(const Job& job) const {
+  Result result = *this;
+  for (PaneResult& pane : result.panes) {
+    if (!pane.image.verdict && pane.image.modes)
+      adoptVerdict(pane.image, std::make_shared<Verdict>(judge(pane.image, job)));
+  }
+  return result;
+}
+
 Imaging Result::firstPane() const {
   Imaging imaging = imagingOf(work);
   imaging.panes = {{work.panes.front().method, panes.front().shown.show}};
   imaging.settings.anatomy.mri = panes.front().settings.anatomy.mri;
+  if (direction) imaging.direction = direction;
   imaging.cursor = image().space->points.col(image().space->nearest(cursor));
   return imaging;
 }
@@ -35,6 +47,9 @@ TakenData Engine::dataFor(const Work& work, const Job& job) {
   }
   if (!work.simulation) return data;
   const Simulation& simulation = *work.simulation;
+  const Rules& rules = work.settings.rules;
+  data.recording =
+      *lent_.get({data.recording, rules}, [&] { return withBuiltInElectrodes(data.recording, rules); });
   return {simulations_.get({simulation, data.recording},
                            [&] { return simulate(simulation, data.recording.get(), {}, job); })};
 }
@@ -59,7 +74,38 @@ std::string Engine::whyNoTemplate(const Job& job) {
   return {};
 }
 
-Result Engine::compute(const Work& work, bool readTemplate, const Job& job) {
+void Engine::showPanes(Result& result, const Job& job) {
+  const Work& work = result.work;
+  const Index point = result.image().space->nearest(result.cursor);
+  const auto show = [&](size_t index) {
+    PaneResult& pane = result.panes[index];
+    const Image& image = pane.image;
+    try {
+      pane.shown = pipeline_.resolution(image,
+                                        {work.panes[index].show, image.space->points.col(point),
+                                         work.direction ? work.direction : result.direction},
+                                        job);
+    } catch (const InputError& error) {
+      pane.shown = pipeline_.resolution(image, {}, job);
+      pane.refusal = error.what();
+    }
+    pane.field = MapField(*image.space, pane.shown.map, pane.locator(),
+                          pane.shown.show == Show::Map ? image.overNoise : Eigen::VectorXf());
+    pane.course = image.courseAt(point, {0, image.data->axis.samples});
+    if (image.solution->gram) pane.curve = regularisationCurve(*image.solution->gram, image.window->factor);
+  };
+  // Kernels of different dipoles cannot be compared.
+  const size_t leader = kernelLeader(work.panes, work.visiblePanes);
+  show(leader);
+  if (const Resolution& led = result.panes[leader].shown;
+      work.visiblePanes > 1 && !work.direction && led.show == Show::PointSpread)
+    result.direction = led.direction;
+  for (size_t i = 0; i < work.visiblePanes; ++i) {
+    if (i != leader) show(i);
+  }
+}
+
+Result Engine::compute(const Work& work, bool readTemplate, bool weigh, const Job& job) {
   Result result{work};
   const bool wantsTemplate = work.settings.anatomy.mri.empty();
   result.awaitsTemplate = wantsTemplate && !readTemplate && !templateIsLoaded() && templateFault_.empty() &&
@@ -72,6 +118,7 @@ Result Engine::compute(const Work& work, bool readTemplate, const Job& job) {
     settings.method = work.panes[i].method;
     if (wantsTemplate && !result.awaitsTemplate && noTemplate.empty()) settings.anatomy.mri = kTemplateMri;
     result.panes.push_back({pipeline_.image(recording, settings, job), settings});
+    if (weigh) pipeline_.weigh(result.panes.back().image, settings, job);
     std::vector<std::string>& notes = result.panes.back().image.notes;
     notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
     if (!noTemplate.empty()) notes.push_back("No anatomy is shown. " + noTemplate);
@@ -79,23 +126,9 @@ Result Engine::compute(const Work& work, bool readTemplate, const Job& job) {
   const Image& first = result.image();
   result.cursor =
       work.cursor.value_or(first.peaks.empty() ? first.head->scalp.centre : first.peaks[0].position);
-  const Index point = first.space->nearest(result.cursor);
-  for (size_t i = 0; i < work.visiblePanes; ++i) {
-    PaneResult& pane = result.panes[i];
-    const Image& image = pane.image;
-    try {
-      pane.shown = pipeline_.resolution(
-          image, {work.panes[i].show, image.space->points.col(point), work.direction}, job);
-    } catch (const InputError& error) {
-      pane.shown = pipeline_.resolution(image, {}, job);
-      pane.refusal = error.what();
-    }
-    pane.field = MapField(*image.space, pane.shown.map, pane.locator());
-    pane.course = image.courseAt(point, {0, image.data->axis.samples});
-    if (image.solution->gram) pane.curve = regularisationCurve(*image.solution->gram, image.window->factor);
-  }
+  showPanes(result, job);
   result.sensorMaps = sensorMaps_.get({first.head, first.data->bad}, [&] {
-    return makeSensorMaps(*recording, first.data->channels, first.data->bad, first.head->scalp.centre);
+    return makeSensorMaps(*first.recording, first.data->channels, first.data->bad, first.head->scalp.centre);
   });
   result.drapes = drapes_.get({result.sensorMaps, first.anatomy}, [&] {
     std::vector<Drape> drapes;

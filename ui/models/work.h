@@ -57,8 +57,13 @@ struct Result {
   Index fieldSample = 0;                             ///< The imaged sample whose field is strongest.
   bool awaitsTemplate = false;  ///< The map comes first, and its anatomy with the next result.
 
+  std::optional<Point> direction;  ///< Of the point-spread functions, when they share one that was not given.
+
   /// Every file that the result was made from.
   [[nodiscard]] std::vector<std::string> inputFiles() const;
+
+  /// With a verdict for each pane that lacks one. Any thread may call it.
+  [[nodiscard]] Result judged(const Job& job) const;
 
   /// Makes the first pane again, with its template and crosshair spelt out.
   [[nodiscard]] Imaging firstPane() const;
@@ -70,11 +75,14 @@ struct Result {
 /// The worker's side of an analysis.
 class Engine {
  public:
-  /// Unless `readTemplate`, it does without a template that has yet to be read.
-  Result compute(const Work& work, bool readTemplate, const Job& job);
+  /// Unless `readTemplate`, it does without a template that has yet to be read. With `weigh` the images
+  /// are ready for their verdicts.
+  Result compute(const Work& work, bool readTemplate, bool weigh, const Job& job);
 
  private:
   TakenData dataFor(const Work& work, const Job& job);
+
+  void showPanes(Result& result, const Job& job);
 
   /// Empty when the template can be shown.
   std::string whyNoTemplate(const Job& job);
@@ -82,6 +90,7 @@ class Engine {
   Pipeline pipeline_;
   std::string templateFault_;
   Cache<std::pair<std::shared_ptr<const void>, std::shared_ptr<const Anatomy>>, std::vector<Drape>> drapes_;
+  Cache<std::pair<std::shared_ptr<const Recording>, Rules>, std::shared_ptr<const Recording>> lent_;
   Cache<std::pair<Simulation, std::shared_ptr<const Recording>>, Recording> simulations_;
   Cache<std::pair<std::shared_ptr<const HeadModel>, std::vector<bool>>, std::vector<SensorMap>> sensorMaps_;
 };

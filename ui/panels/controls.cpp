@@ -10,6 +10,7 @@ namespace sourcescope::ui {
 void Controls::follow(QObject* owner, const std::function<void()>& show) const {
   QObject::connect(&model_, &AnalysisModel::workChanged, owner, show);
   QObject::connect(&model_, &AnalysisModel::pictureChanged, owner, show);
+  QObject::connect(&model_, &AnalysisModel::verdictArrived, owner, show);
   show();
 }
 

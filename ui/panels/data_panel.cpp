@@ -133,6 +133,57 @@ void addRareSettings(QFormLayout& form, const Controls& controls) {
   region->setToolTip(
       "Keeps the grid, and any search, within this box in mm. Leave it empty for the whole brain.");
   form.addRow("Region", region);
+  form.addRow("Defaults", controls.choice(
+                              "defaults", defaultsChoices(),
+                              [](const Work& work) { return static_cast<int>(work.settings.rules.defaults); },
+                              [](Work& work, int index) {
+                                work.settings.rules.defaults = static_cast<Defaults>(index);
+                              }));
+}
+
+// One click takes back what was done to the faulty channels, or does it again.
+QPushButton* faultyButton(AnalysisModel& model) {
+  auto* button = new QPushButton;
+  button->setObjectName("toggleFaulty");
+  const auto anyLeftOut = [&model] {
+    const PreparedData& data = *model.result()->image().data;
+    return std::ranges::any_of(data.faults, [&](const ChannelFault& fault) {
+      return data.bad[std::ranges::find(data.channels, fault.channel) - data.channels.begin()];
+    });
+  };
+  Controls(model).follow(button, [&model, button, anyLeftOut] {
+    const bool found = model.result() && !model.result()->image().data->faults.empty();
+    button->setVisible(found);
+    if (found) button->setText(anyLeftOut() ? "Use the faulty channels" : "Leave out the faulty channels");
+  });
+  QObject::connect(button, &QPushButton::clicked, [&model, anyLeftOut] {
+    if (!model.result()) return;
+    const Image& image = model.result()->image();
+    const bool use = anyLeftOut();
+    model.change([&](Work& work) {
+      work.settings.preparation.faulty = use ? FaultyChannels::Use : FaultyChannels::LeaveOut;
+      for (const ChannelFault& fault : image.data->faults)
+        work.settings.preparation.good.erase(image.recording->channels[fault.channel].name);
+    });
+  });
+  return button;
+}
+
+QPushButton* todaysDefaultsButton(AnalysisModel& model) {
+  auto* button = new QPushButton("Use today's defaults");
+  button->setObjectName("todaysDefaults");
+  Controls(model).follow(
+      button, [&model, button] { button->setVisible(model.work().settings.rules.firstEdition()); });
+  QObject::connect(button, &QPushButton::clicked, [&model] {
+    model.change([](Work& work) {
+      work.settings.rules.defaults = work.beforeSimulation.rules.defaults = Defaults::Second;
+    });
+    model.changeDisplay([](Display& display) {
+      display.aboveNoise = Display().aboveNoise;
+      display.dipoleScan = Display().dipoleScan;
+    });
+  });
+  return button;
 }
 
 }  // namespace
@@ -151,9 +202,17 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   form->addRow(conditionList(model));
   form->addRow("Channels", channelChoice(model));
   form->addRow("Noise", controls.file(
-                            "noiseFile", "Covariance file…", "Noise covariances (*.fif *.fif.gz)",
+                            "noiseFile", "Covariance or recording…", "Noise covariances and recordings (*)",
                             [](const Work& work) { return work.settings.noiseFile; },
                             [](Work& work, const std::string& path) { work.settings.noiseFile = path; }));
+  QComboBox* noiseModel = controls.choice(
+      "noiseModel", noiseModelChoices(),
+      [](const Work& work) { return static_cast<int>(work.settings.preparation.noiseModel); },
+      [](Work& work, int index) { work.settings.preparation.noiseModel = static_cast<NoiseModel>(index); });
+  noiseModel->setToolTip(
+      "How far the noise covariance is moved towards white noise. Automatic allows for few samples\n"
+      "and for the head model's error, and leaves a covariance file as it is.");
+  form->addRow("Noise model", noiseModel);
   form->addRow("Grid",
                controls.number(
                    "grid", {2, 30, 1, 1, "mm"},
@@ -176,6 +235,8 @@ QWidget* makeNotesView(AnalysisModel& model) {
       if (!pane->refusal.empty()) warnings << qs(pane->refusal);
       for (const std::string& warning : pane->image.warnings) warnings << qs(warning);
       for (const std::string& note : pane->image.notes) notes << qs(note);
+      // It has a line of its own, and here would make the text jump at every step of a slider.
+      if (pane->image.verdict) notes.removeLast();
     }
     warnings.removeDuplicates();
     notes.removeDuplicates();
@@ -185,7 +246,7 @@ QWidget* makeNotesView(AnalysisModel& model) {
     for (const QString& note : notes) html += "<p style='margin:2px'>" + note.toHtmlEscaped();
     if (std::exchange(shown, html) != html) view->setHtml(html);
   });
-  return view;
+  return columnOf({todaysDefaultsButton(model), faultyButton(model), view}, 2);
 }
 
 }  // namespace sourcescope::ui

@@ -100,6 +100,13 @@ QWidget* bemSettings(const Controls& controls) {
                      work.settings.head.bem.layers = index == 0 ? std::nullopt : std::optional(2 * index - 1);
                      work.settings.head.bem.conductivities.clear();
                    }));
+  QComboBox* directions = controls.choice(
+      "megDirections", {{"2", "The two strongest"}, {"3", "All three"}},
+      [](const Work& work) { return work.settings.head.megDirections - 2; },
+      [](Work& work, int index) { work.settings.head.megDirections = index + 2; });
+  directions->setToolTip(
+      "Of the dipoles at each point, when MEG alone is imaged. MNE-Python keeps all three.");
+  form->addRow("MEG directions", directions);
   form->addRow(plainLabel({}, "Conductivities (S/m, innermost first)"));
   form->addRow(controls.typed(
       "bem-conductivities", "The file's, else 0.3, 0.006, 0.3",

@@ -1,64 +1,23 @@
 #include "ui/panels/result_panels.h"
 
-#include <QHeaderView>
 #include <QSlider>
-#include <QTableWidget>
 #include "core/analysis/options.h"
-#include "core/anatomy/anatomy.h"
+#include "core/analysis/verdict.h"
 #include "ui/panels/controls.h"
 
 namespace sourcescope::ui {
 
 namespace {
 
-struct TableRow {
-  Peak peak;
-  QStringList cells;
-};
-
-// The headings, then the rows.
-std::pair<QStringList, std::vector<TableRow>> plainTableOf(const Image& image) {
-  std::vector<TableRow> rows;
-  const auto time = [](double seconds) { return shortNumber(std::round(1e3 * seconds)); };
-  for (const FittedDipole& dipole : image.solution->dipoles) {
-    rows.push_back({{dipole.position, 0, dipole.time},
-                    {coordinates(dipole.position), shortNumber(1e9 * dipole.moment.norm()), time(dipole.time),
-                     shortNumber(100 * dipole.goodness)}});
-  }
-  if (!rows.empty()) return {{"x, y, z (mm)", "nA·m", "ms", "Fit %"}, rows};
-  const ShownUnit unit = mapUnit(image.unit, image.peaks.empty() ? 0 : image.peaks[0].value);
-  for (const Peak& peak : image.peaks) {
-    rows.push_back(
-        {peak, {coordinates(peak.position), shortNumber(peak.value * unit.factor), time(peak.time)}});
-  }
-  return {{"x, y, z (mm)", unit.name, "ms"}, rows};
-}
-
-// The same with the anatomy's coordinates, and the region last.
-std::pair<QStringList, std::vector<TableRow>> tableOf(const Image& image) {
-  auto table = plainTableOf(image);
-  const Anatomy* anatomy = image.anatomy.get();
-  if (anatomy == nullptr) return table;
-  table.first[0] = "Head x, y, z (mm)";
-  if (!anatomy->isTemplate) table.first << "MRI (mm)";
-  if (anatomy->model)
-    table.first << "MNI (mm)"
-                << "Region";
-  for (TableRow& row : table.second) {
-    const Place place = anatomy->locate(row.peak.position);
-    if (!anatomy->isTemplate) row.cells << coordinates(place.mri);
-    if (place.mni)
-      row.cells << coordinates(*place.mni) << (place.region ? qs(place.region->title()) : "No named region");
-  }
-  return table;
-}
-
 QString summaryOf(const PaneResult& pane) {
   if (!pane.refusal.empty()) return qs(pane.refusal);
   if (const auto& shape = pane.shown.shape) {
-    return QString("Peak error %1, width at half maximum %2%3")
+    return QString("Peak error %1, width at half maximum %2%3%4")
         .arg(millimetres(shape->peakError), shape->widthReachesEdge ? "over " : "",
-             millimetres(shape->width.value_or(0)));
+             millimetres(shape->width.value_or(0)),
+             pane.shown.show == Show::PointSpread
+                 ? ", for a dipole along " + directionText(pane.shown.direction)
+                 : "");
   }
   if (pane.shown.show != Show::Map) {
     const ShownUnit unit = mapUnit(pane.shown.unit, pane.shown.map.maxCoeff());
@@ -66,9 +25,14 @@ QString summaryOf(const PaneResult& pane) {
         .arg(shortNumber(unit.factor * pane.shown.map.cast<double>().mean()), unit.name);
   }
   const auto& truth = pane.image.recording->truth;
-  if (!truth)
-    return pane.image.peaks.empty() ? "No peak"
-                                    : "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm";
+  if (!truth && pane.image.peaks.empty()) return "No peak";
+  if (!truth) {
+    const auto& verdict = pane.image.verdict;
+    return "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm" +
+           (verdict ? QString("; the result explains %1 % of the measured field")
+                          .arg(std::lround(100 * verdict->explained))
+                    : "");
+  }
   QStringList errors;
   for (const SourceError& error : sourceErrors(*truth, pane.image.peaks))
     errors << (error.found ? millimetres(error.distance) : "no peak");
@@ -90,85 +54,38 @@ QString valueAtCursor(const AnalysisModel& model) {
 
 }  // namespace
 
-std::vector<QStringList> peakTableText(const Image& image) {
-  const auto table = tableOf(image);
-  std::vector<QStringList> text{table.first};
-  for (const TableRow& row : table.second) text.push_back(row.cells);
-  return text;
-}
-
-QWidget* makePeakTable(AnalysisModel& model) {
-  auto* table = new QTableWidget;
-  table->setObjectName("peaks");
-  table->setWordWrap(false);
-  table->setHorizontalScrollMode(QAbstractItemView::ScrollPerPixel);
-  QFont small = table->font();
-  small.setPixelSize(11);
-  table->setFont(small);
-  table->setEditTriggers(QAbstractItemView::NoEditTriggers);
-  table->setSelectionBehavior(QAbstractItemView::SelectRows);
-  table->setSelectionMode(QAbstractItemView::SingleSelection);
-  table->verticalHeader()->setDefaultSectionSize(20);
-
-  table->horizontalHeader()->setStretchLastSection(true);
-  table->setToolTip("Click a peak to move the crosshair there.");
-  QObject::connect(&model, &AnalysisModel::pictureChanged, table, [&model, table] {
-    if (!model.result()) return;
-    auto [headings, rows] = tableOf(model.result()->image());
-    // The panel is narrow, so a region goes beneath its position.
-    const bool named = headings.removeOne("Region");
-    for (TableRow& row : rows) {
-      if (!named) break;
-      const QString region = row.cells.takeLast();
-      row.cells[0] += "\n" + region;
-    }
-    table->verticalHeader()->setDefaultSectionSize(named ? 2 * table->fontMetrics().height() + 4 : 20);
-    const QSignalBlocker quiet(table);
-    table->setColumnCount(static_cast<int>(headings.size()));
-    // Columns that fitted their contents would be measured again for every cell of every frame.
-    const double latest = 1e3 * model.result()->image().data->axis.end();
-    const QString number = QString(std::max<qsizetype>(4, shortNumber(latest).size()), '0') + " ";
-    if (const QString layout = headings.join('|') + (named ? "+" : "") + number;
-        table->property("layout") != layout) {
-      table->setProperty("layout", layout);
-      table->setHorizontalHeaderLabels(headings);
-      for (int column = 1; column < table->columnCount(); ++column) {
-        const bool place = headings[column].startsWith("MRI") || headings[column].startsWith("MNI");
-        const int widest = table->fontMetrics().horizontalAdvance(place ? "−000, −000, −000 " : number) + 4;
-        table->setColumnWidth(column, std::max(table->horizontalHeader()->sectionSizeHint(column), widest));
-      }
-      table->setColumnWidth(0, named ? 146 : 100);
-    }
-    table->setRowCount(static_cast<int>(rows.size()));
-    table->clearSelection();
-    for (int row = 0; row < table->rowCount(); ++row) {
-      for (int column = 0; column < table->columnCount(); ++column) {
-        if (table->item(row, column) == nullptr) table->setItem(row, column, new QTableWidgetItem);
-        table->item(row, column)->setText(rows[row].cells[column]);
-      }
-      QStringList whole;
-      for (int column = 0; column < headings.size(); ++column)
-        whole << headings[column] + ": " + rows[row].cells[column];
-      table->item(row, 0)->setData(Qt::ToolTipRole, whole.join('\n'));
-      if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty())
-        table->selectRow(row);
-    }
-  });
-  QObject::connect(table, &QTableWidget::itemSelectionChanged, [&model, table] {
-    if (table->selectedItems().isEmpty()) return;
-    const Point position =
-        tableOf(model.result()->image()).second.at(table->selectedItems().front()->row()).peak.position;
-    model.change([&](Work& work) { work.cursor = position; });
-  });
-  return table;
-}
-
 QWidget* makeSummary(AnalysisModel& model, size_t pane) {
   QLabel* label = plainLabel("summary");
   label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   label->setWordWrap(false);
   Controls(model).follow(label, [&model, label, pane] {
     if (model.pane(pane) != nullptr) label->setText(summaryOf(*model.pane(pane)));
+  });
+  return label;
+}
+
+QWidget* makeVerdictLine(AnalysisModel& model, size_t pane) {
+  QLabel* label = plainLabel("verdict");
+  label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  label->setWordWrap(false);
+  label->setAutoFillBackground(true);
+  label->setMargin(3);
+  Controls(model).follow(label, [&model, label, pane] {
+    const PaneResult* shown = model.pane(pane);
+    label->setVisible(shown != nullptr && shown->image.modes && shown->shown.show == Show::Map);
+    if (shown == nullptr) return;
+    const auto& verdict = shown->image.verdict;
+    const bool good = verdict && verdict->reliable();
+    label->setText(verdict ? (good ? "✓ " : "⚠ ") + qs(verdict->headline()) : "Checking the result…");
+    label->setToolTip(verdict ? "<p>" + qs(verdict->text()).toHtmlEscaped() : "");
+    QPalette colours = label->palette();
+    colours.setColor(QPalette::Window, !verdict ? QColor(228, 230, 233)
+                                       : good   ? QColor(217, 240, 224)
+                                                : QColor(255, 224, 178));
+    colours.setColor(QPalette::WindowText, !verdict ? QColor(80, 84, 90)
+                                           : good   ? QColor(16, 72, 38)
+                                                    : QColor(90, 45, 0));
+    label->setPalette(colours);
   });
   return label;
 }
@@ -190,6 +107,20 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   thresholdLabel->setFixedWidth(thresholdLabel->fontMetrics().horizontalAdvance("Threshold 99 % "));
   QObject::connect(threshold, &QSlider::valueChanged, [&model](int percent) {
     model.changeDisplay([&](Display& display) { display.threshold = percent / 100.0; });
+  });
+  auto* aboveNoise = new QCheckBox("Above noise");
+  aboveNoise->setObjectName("aboveNoise");
+  QObject::connect(aboveNoise, &QCheckBox::clicked, [&model](bool on) {
+    model.changeDisplay([&](Display& display) { display.aboveNoise = on; });
+  });
+  controls.follow(aboveNoise, [&model, aboveNoise] {
+    const PaneResult* pane = model.pane(0);
+    const bool known = pane != nullptr && pane->image.noise;
+    aboveNoise->setVisible(pane != nullptr && pane->image.modes);
+    aboveNoise->setEnabled(known);
+    aboveNoise->setChecked(known && model.display().aboveNoise);
+    aboveNoise->setToolTip(known ? "Colours only what noise alone would reach in under 5 % of recordings."
+                                 : "There is no noise to judge by. Choose a baseline, or a noise recording.");
   });
   auto* hold = new QCheckBox("Hold scale");
   hold->setObjectName("holdScale");
@@ -213,7 +144,7 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
     hold->setChecked(model.display().holdScale);
     value->setText(valueAtCursor(model));
   });
-  QWidget* bar = rowOf({show, thresholdLabel, threshold, hold, follow, value});
+  QWidget* bar = rowOf({show, aboveNoise, thresholdLabel, threshold, hold, follow, value});
   static_cast<QBoxLayout*>(bar->layout())->setStretchFactor(value, 1);
   return bar;
 }

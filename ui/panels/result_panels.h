@@ -5,11 +5,8 @@
 
 namespace sourcescope::ui {
 
-/// The first pane's peaks, or its dipoles. A click on a row moves the crosshair there.
-QWidget* makePeakTable(AnalysisModel& model);
-
-/// The same table as text, headings first.
-std::vector<QStringList> peakTableText(const Image& image);
+/// Whether a pane's result can be trusted, with the reason and a remedy when not.
+QWidget* makeVerdictLine(AnalysisModel& model, size_t pane);
 
 /// A pane in a line or two: the errors against simulated sources, or its kernel's peak error and width.
 QWidget* makeSummary(AnalysisModel& model, size_t pane);

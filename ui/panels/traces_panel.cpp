@@ -41,8 +41,15 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
       if (tool_ == TimeTool::Time) work.settings.time.reset();
     });
   });
-  QWidget* bar =
-      rowOf({play_, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
+  auto* next = new QPushButton("Next peak");
+  next->setObjectName("nextLatency");
+  next->setToolTip("Goes to the next response that is marked on the traces (N; Shift+N goes back).");
+  connect(next, &QPushButton::clicked, this, [this] { butterfly_->goToNextLatency(); });
+  controls_.follow(next, [this, next] {
+    next->setVisible(model_.result() && !model_.result()->image().latencies.empty());
+  });
+  QWidget* bar = rowOf(
+      {play_, next, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
   static_cast<QBoxLayout*>(bar->layout())->addStretch();
   to->hide();
   auto* column = new QVBoxLayout(this);

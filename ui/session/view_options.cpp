@@ -75,6 +75,8 @@ std::vector<ViewField> displayFields(Views& views, const Workbench& bench) {
   SliceDisplay& slices = views.image.slices;
   std::vector<ViewField> fields{
       numberField("threshold", views.image.threshold, 0, 0.99),
+      choiceField("above-noise", views.image.aboveNoise),
+      choiceField("dipole-scan", views.image.dipoleScan),
       choiceField("hold-scale", views.image.holdScale),
       choiceField("search-levels", views.image.searchLevels),
       choiceField("sensors", views.image.sensors, typeChoices()),

@@ -22,6 +22,8 @@ Change paneChange(const Pane& one, const Pane& other) {
 Change settingsChange(const AnalysisSettings& one, const AnalysisSettings& other) {
   const auto differ = [&](auto AnalysisSettings::*part) { return one.*part != other.*part; };
   if (differ(&AnalysisSettings::condition)) return {"the condition"};
+  if (differ(&AnalysisSettings::rules)) return {"the defaults"};
+  if (one.preparation.faulty != other.preparation.faulty) return {"the faulty channels"};
   if (one.preparation.bad != other.preparation.bad || one.preparation.good != other.preparation.good)
     return {"a bad channel"};
   if (differ(&AnalysisSettings::channels)) return {"the channels"};

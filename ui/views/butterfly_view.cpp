@@ -37,7 +37,9 @@ ButterflyView::ButterflyView(AnalysisModel& model, QWidget* parent) : ChartView(
   setObjectName("butterfly");
   setTurn(Turn::Last);
   setFocusPolicy(Qt::StrongFocus);
-  setToolTip("Click or drag to move in time; the arrow keys step. Shift-drag images a window.");
+  setToolTip(
+      "Click or drag to move in time; the arrow keys step. Shift-drag images a window.\n"
+      "A triangle marks each response: click it, or press N for the next.");
   connect(&model, &AnalysisModel::pictureChanged, this, &ButterflyView::refresh);
   connect(&model, &AnalysisModel::workChanged, this, qOverload<>(&QWidget::update));
 }
@@ -88,11 +90,40 @@ void ButterflyView::annotateData(QPainter& painter) {
   band(TimeTool::Covariance, samplesInUse(result, TimeTool::Control) ? "active" : "covariance",
        kSeriesColours[2], 1);
   band(TimeTool::Window, "imaged", kSeriesColours[1], 0);
+  drawLatencies(painter);
   const AnalysisSettings& wanted = model_.work().settings;
   if (wanted.window) return;
   const double time = wanted.time.value_or(data_->axis.time(result.image().window->range.first));
   drawVertical(painter, 1e3 * time, kSeriesColours[1]);
   drawOverTraces(painter, toPixel(1e3 * time, yAxis().low) + QPointF(3, -14), milliseconds(time, time));
+}
+
+QPointF ButterflyView::markOf(Index sample) const {
+  return toPixel(1e3 * data_->axis.time(sample), yAxis().high) + QPointF(0, 5);
+}
+
+// The strongest is filled.
+void ButterflyView::drawLatencies(QPainter& painter) const {
+  const std::vector<Index>& latencies = model_.result()->image().latencies;
+  painter.save();
+  painter.setPen(QPen(kSeriesColours[1], 1.2));
+  for (const Index sample : latencies) {
+    const QPointF at = markOf(sample);
+    painter.setBrush(sample == latencies.front() ? kSeriesColours[1] : QColor(Qt::white));
+    painter.drawPolygon(QPolygonF({at + QPointF(-4.5, -4), at + QPointF(4.5, -4), at + QPointF(0, 4)}));
+  }
+  painter.restore();
+}
+
+void ButterflyView::goToNextLatency(bool backwards) {
+  if (!model_.result() || model_.result()->image().latencies.empty()) return;
+  const auto& wanted = model_.work().settings.time;
+  const Index now = wanted ? data_->axis.nearest(*wanted) : model_.result()->image().window->range.first;
+  const Index all = data_->axis.samples;
+  const auto ahead = [&](Index sample) {
+    return ((backwards ? now - sample : sample - now) - 1 + all) % all;
+  };
+  setTime(data_->axis.time(std::ranges::min(model_.result()->image().latencies, {}, ahead)));
 }
 
 void ButterflyView::setTime(double seconds) {
@@ -118,7 +149,12 @@ void ButterflyView::step(Index samples) {
 }
 
 void ButterflyView::mousePressEvent(QMouseEvent* event) {
-  if (!data_ || event->button() != Qt::LeftButton) return;
+  if (!data_ || !model_.result() || event->button() != Qt::LeftButton) return;
+  for (const Index sample : model_.result()->image().latencies) {
+    if (tool_ != TimeTool::Time || QLineF(markOf(sample), event->position()).length() > 7) continue;
+    setTime(data_->axis.time(sample));
+    return;
+  }
   dragTool_ = event->modifiers().testFlag(Qt::ShiftModifier) ? TimeTool::Window : tool_;
   const double time = xAt(event->position().x()) / 1e3;
   drag_ = {time, time};
@@ -148,6 +184,10 @@ void ButterflyView::mouseReleaseEvent(QMouseEvent* event) {
 }
 
 void ButterflyView::keyPressEvent(QKeyEvent* event) {
+  if (event->key() == Qt::Key_N) {
+    goToNextLatency(event->modifiers().testFlag(Qt::ShiftModifier));
+    return;
+  }
   if (event->key() != Qt::Key_Left && event->key() != Qt::Key_Right) {
     ChartView::keyPressEvent(event);
     return;

@@ -23,6 +23,10 @@ class ButterflyView : public ChartView {
   void setTool(TimeTool tool) { tool_ = tool; }
   /// Moves the time, or the window, by some samples.
   void step(Index samples);
+  /// Goes to the next latency in time, or the one before, and round at the ends.
+  void goToNextLatency(bool backwards = false);
+  /// Where the mark of the latency at `sample` is.
+  [[nodiscard]] QPointF markOf(Index sample) const;
 
  protected:
   void drawData(Sketch& sketch) override;
@@ -34,6 +38,7 @@ class ButterflyView : public ChartView {
 
  private:
   void refresh();
+  void drawLatencies(QPainter& painter) const;
   void setTime(double seconds);
 
   AnalysisModel& model_;

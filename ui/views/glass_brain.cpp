@@ -4,6 +4,7 @@
 #include "core/anatomy/anatomy.h"
 #include "core/forward/mesh.h"
 #include "ui/views/colours.h"
+#include "ui/views/map_colouring.h"
 
 namespace sourcescope::ui {
 
@@ -61,13 +62,14 @@ void GlassBrain::draw(Sketch& sketch, const Plane& plane, const AnalysisModel& m
   const int steps = static_cast<int>(std::lround((depths.maxCoeff() - depths.minCoeff()) / spacing));
   const Eigen::Vector3f stride = (spacing * plane.across().normalized()).cast<float>();
   const Point front = corner + depths.minCoeff() * plane.across().normalized();
+  const bool masked = hidesNoise(model, pane);
   for (int y = 0; y <= last; ++y) {
     for (int x = 0; x <= last; ++x) {
       Eigen::Vector3f position = (front + (x * right + y * up) / last).cast<float>();
       for (int step = 0; step <= steps; ++step, position += stride) {
         const MapField::Sample sample = result.field.at(position);
-        if (!sample.inside || sample.locator < locator(x, y)) continue;
-        inside(x, y) = 1;
+        if (sample.inside) inside(x, y) = 1;
+        if (!sample.inside || sample.locator < locator(x, y) || (masked && sample.overNoise < 1)) continue;
         values(x, y) = sample.value;
         locator(x, y) = sample.locator;
       }

@@ -188,10 +188,11 @@ void HeadView::showMap(const PaneResult& pane) {
   const auto& lattice = image.space->lattice;
   if (content_ == Content::Isosurface && lattice && model_.dipoles(0).empty()) {
     const double threshold = std::max(thresholdOf(model_, 0), 0.02);
+    Eigen::VectorXf values = pane.locator();
+    if (hidesNoise(model_, 0)) values = (image.overNoise.array() < 1).select(0, values);
     for (const float share : {0.0F, 0.35F, 0.7F}) {
       const double level = std::lerp(threshold, 1.0, share) * model_.scale(0).second;
-      (share < 0.5F ? shells : core)
-          .addIsosurface(*lattice, pane.locator(), level, magnitudeColour(share + 0.08F));
+      (share < 0.5F ? shells : core).addIsosurface(*lattice, values, level, magnitudeColour(share + 0.08F));
     }
   }
   scene().set("shells", shells, Scene::Style::Hollow);

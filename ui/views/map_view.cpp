@@ -18,19 +18,23 @@ class ColourBar : public Canvas {
     setObjectName("colourBar");
     setFixedWidth(76);
     setTurn(Turn::First);
-    connect(&model, &AnalysisModel::pictureChanged, this, qOverload<>(&QWidget::update));
+    connect(&model, &AnalysisModel::pictureChanged, this, [this, shown = true]() mutable {
+      const bool shows = model_.pane(pane_) == nullptr || coloursMap(model_, pane_);
+      std::exchange(shown, shows) == shows ? update() : invalidate();
+    });
   }
 
  private:
   [[nodiscard]] QRectF bar() const { return {8, 16, 12, height() - 32.0}; }
 
   void draw(Sketch& sketch) override {
+    if (model_.pane(pane_) != nullptr && !coloursMap(model_, pane_)) return;
     sketch.raster(bar(), [](float, float y) { return magnitudeColour(y); });
   }
 
   void annotate(QPainter& painter) override {
     const PaneResult* pane = model_.pane(pane_);
-    if (pane == nullptr) return;
+    if (pane == nullptr || !coloursMap(model_, pane_)) return;
     const double top = model_.scale(pane_).first;
     const ShownUnit unit = mapUnit(pane->shown.unit, top);
     const double floor = scaleFloorOf(model_, pane_);

@@ -9,8 +9,9 @@ namespace sourcescope::ui {
 SliceColours::SliceColours(const AnalysisModel& model, size_t pane)
     : field_(&model.pane(pane)->field),
       threshold_(static_cast<float>(thresholdOf(model, pane) * model.scale(pane).second)),
+      leastOverNoise_(hidesNoise(model, pane) ? 1 : 0),
       floor_(static_cast<float>(scaleFloorOf(model, pane) * model.scale(pane).first)),
-      top_(static_cast<float>(model.scale(pane).first)) {
+      top_(coloursMap(model, pane) ? static_cast<float>(model.scale(pane).first) : 0) {
   const auto& anatomy = model.pane(pane)->image.anatomy;
   if (!anatomy) return;
   anatomy_ = anatomy;
@@ -33,7 +34,8 @@ void SliceColours::useMri(const Mri& mri, const Affine& toWorld, const SliceDisp
 }
 
 QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
-  if (!sample.inside || !(top_ > 0) || sample.locator < threshold_) return under;
+  if (!sample.inside || !(top_ > 0) || sample.locator < threshold_ || sample.overNoise < leastOverNoise_)
+    return under;
   const QRgb colour = magnitudeColour((sample.value - floor_) / (top_ - floor_));
   const auto mix = [&](int above, int below) { return below + (above - below) * opacity_ / 256; };
   return qRgb(mix(qRed(colour), qRed(under)), mix(qGreen(colour), qGreen(under)),

@@ -46,6 +46,7 @@ class SliceColours {
   bool dimOutside_ = false;
   const MapField* field_ = nullptr;
   float threshold_ = 0;
+  float leastOverNoise_ = 0;
   float floor_ = 0;
   float top_ = 0;
   int opacity_ = 256;

@@ -2,6 +2,7 @@
 
 #include <QMouseEvent>
 #include <QPainter>
+#include "core/analysis/verdict.h"
 #include "ui/format.h"
 #include "ui/views/colours.h"
 
@@ -32,6 +33,7 @@ SliceView::SliceView(AnalysisModel& model, size_t pane, int normal, QWidget* par
   };
   connect(&model, &AnalysisModel::pictureChanged, this,
           [this, followCursor] { model_.onlyCursorMoved() ? followCursor() : invalidate(); });
+  connect(&model, &AnalysisModel::verdictArrived, this, qOverload<>(&QWidget::update));
   // While a long job runs, the slices still follow the crosshair.
   connect(&model, &AnalysisModel::workChanged, this, [this, followCursor] {
     if (model_.result() && model_.cursor() != model_.result()->cursor) followCursor();
@@ -91,6 +93,7 @@ void SliceView::annotate(QPainter& painter) {
         painter.drawPoint(slice.toPixel(point));
     }
   }
+  drawConfidence(painter, *pane);
   drawDipoles(painter, model_.dipoles(pane_));
   drawSources(painter, *pane);
 }
@@ -111,6 +114,27 @@ void SliceView::drawDipoles(QPainter& painter, std::span<const FittedDipole> dip
       }
     });
   }
+}
+
+// Where this slice cuts the ball that holds the source with 95 % confidence.
+void SliceView::drawConfidence(QPainter& painter, const PaneResult& pane) const {
+  const Image& image = pane.image;
+  if (!image.verdict || image.peaks.empty() || pane.shown.show != Show::Map || model_.display().component)
+    return;
+  const Plane slice = plane();
+  const auto outline = [&](const Point& centre, const Confidence& confidence) {
+    const double depth = projecting_ ? 0 : slice.depthOf(centre);
+    if (confidence.withinNoise() || std::abs(depth) >= confidence.radius95) return;
+    const double radius =
+        slice.pixelsPerMetre() * std::sqrt(std::pow(confidence.radius95, 2) - depth * depth);
+    for (const QPen& pen : {QPen(QColor(0, 0, 0, 140), 2.6), QPen(kDipoleColour, 1.2, Qt::DashLine)}) {
+      painter.setPen(pen);
+      painter.drawEllipse(slice.toPixel(centre), radius, radius);
+    }
+  };
+  // Of moving dipoles, the peaks are those of one instant.
+  const size_t count = image.solution->dipoles.empty() ? 1 : image.peaks.size();
+  for (size_t i = 0; i < count; ++i) outline(image.peaks[i].position, image.verdict->peaks[i]);
 }
 
 void SliceView::drawSources(QPainter& painter, const PaneResult& pane) const {

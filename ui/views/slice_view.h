@@ -33,6 +33,7 @@ class SliceView : public Canvas {
   void stepCursor(const Point& direction);
   [[nodiscard]] bool isNearPlane(const Point& position) const;
   void drawHead(QPainter& painter, const Image& image) const;
+  void drawConfidence(QPainter& painter, const PaneResult& pane) const;
   void drawSources(QPainter& painter, const PaneResult& pane) const;
   void drawDipoles(QPainter& painter, std::span<const FittedDipole> dipoles) const;
 

@@ -42,9 +42,14 @@ void TuningView::showCurve(const RegularisationCurve& curve, double current) {
     (values_.array() / value).log().abs().minCoeff(&index);
     return index;
   };
-  marks_ = {{nearest(gcv ? curve.gcvMinimum : curve.lCurveCorner), kSeriesColours[2]},
-            {nearest(current), kSeriesColours[1]}};
-  setLegend({{gcv ? "● minimum" : "● corner", kSeriesColours[2]}, {"● in use", kSeriesColours[1]}});
+  const std::optional<double> best = gcv ? curve.gcvMinimum : curve.lCurveCorner;
+  if (best) marks_.emplace_back(nearest(*best), kSeriesColours[2]);
+  marks_.emplace_back(nearest(current), kSeriesColours[1]);
+  setLegend({{gcv    ? "● minimum"
+              : best ? "● corner"
+                     : "no corner",
+              kSeriesColours[2]},
+             {"● in use", kSeriesColours[1]}});
   setToolTip("Click on the curve to choose that regularisation.");
   setAxes({x_.minCoeff(), x_.maxCoeff(), gcv ? "λ²" : "Residual (× noise)", true},
           {0.9 * y_.minCoeff(), 1.1 * y_.maxCoeff(), gcv ? "GCV error" : "Source norm", true});

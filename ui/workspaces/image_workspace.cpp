@@ -5,6 +5,7 @@
 #include "ui/panels/data_panel.h"
 #include "ui/panels/head_panel.h"
 #include "ui/panels/method_panel.h"
+#include "ui/panels/peak_table.h"
 #include "ui/panels/result_panels.h"
 #include "ui/panels/simulator_panel.h"
 #include "ui/panels/traces_panel.h"
@@ -83,9 +84,10 @@ QWidget* ImageWorkspace::viewColumn() {
             if (std::exchange(wide, fields.size() > 1) != (fields.size() > 1))
               middle->setSizes(wide ? QList{220, 440, 170} : QList{290, 260, 280});
           });
-  QWidget* maps = columnOf(
-      {makeDisplayBar(model_), new MapView(model_, 0), makePlaceBar(model_), makeSummary(model_, 0)}, 1);
-  return splitter(Qt::Vertical, {{maps, 310}, {middle, 200}, {new TracesPanel(model_), 160}});
+  QWidget* maps = columnOf({makeDisplayBar(model_), makeVerdictLine(model_, 0), new MapView(model_, 0),
+                            makePlaceBar(model_), makeSummary(model_, 0)},
+                           2);
+  return splitter(Qt::Vertical, {{maps, 335}, {middle, 180}, {new TracesPanel(model_), 155}});
 }
 
 QWidget* ImageWorkspace::methodColumn() {
@@ -106,9 +108,14 @@ QWidget* ImageWorkspace::methodColumn() {
   levels->setObjectName("searchLevels");
   connect(levels, &QCheckBox::toggled, this,
           [this](bool on) { model_.changeDisplay([&](Display& display) { display.searchLevels = on; }); });
+  auto* scan = new QCheckBox("Colour the scan under the dipoles");
+  scan->setObjectName("dipoleScan");
+  connect(scan, &QCheckBox::clicked, this,
+          [this](bool on) { model_.changeDisplay([&](Display& display) { display.dipoleScan = on; }); });
   form->addRow(new MethodPanel(model_, 0));
   form->addRow("Kernel's dipole", direction);
   form->addRow(levels);
+  form->addRow(scan);
   form->addRow(help);
 
   auto* tuning = new TuningView(model_);
@@ -116,13 +123,15 @@ QWidget* ImageWorkspace::methodColumn() {
   connect(plot, &QComboBox::currentIndexChanged, tuning,
           [tuning](int index) { tuning->setPlot(static_cast<TuningView::Plot>(index)); });
   QWidget* plots = columnOf({plot, tuning}, 1);
-  controls.follow(this, [this, form, help, direction, levels, plot] {
+  controls.follow(this, [this, form, help, direction, levels, scan, plot] {
     const PaneResult* pane = model_.pane(0);
     help->setText(qs(findMethod(model_.work().panes[0].method.id).help));
     const QSignalBlocker quiet(levels);
     levels->setChecked(model_.display().searchLevels);
     form->setRowVisible(direction, model_.work().panes[0].show == Show::PointSpread);
     form->setRowVisible(levels, pane != nullptr && !pane->image.solution->levels.empty());
+    scan->setChecked(model_.display().dipoleScan);
+    form->setRowVisible(scan, pane != nullptr && !pane->image.solution->dipoles.empty());
     plot->setVisible(pane != nullptr && pane->curve.has_value());
   });
   return splitter(Qt::Vertical, {{scrolling(settings), 250}, {plots, 200}, {makePeakTable(model_), 210}});

@@ -38,6 +38,7 @@ LearnWorkspace::LearnWorkspace(QWidget* parent)
       text_(plainLabel("lessonText")),
       exercise_(plainLabel("lessonExercise")) {
   setObjectName("learnWorkspace");
+  model_.doWithoutVerdicts();
   auto* open = new QPushButton("Open a lesson file…");
   connect(open, &QPushButton::clicked, this, [this] {
     const QString path =

@@ -37,7 +37,7 @@ QWidget* makePaneRows(AnalysisModel& model, const std::function<QWidget*(size_t)
     voxel->setFixedWidth(250);
     QWidget* heading = rowOf({title, makeSummary(model, i)});
     static_cast<QBoxLayout*>(heading->layout())->setStretch(1, 1);
-    QWidget* row = columnOf({heading, rowOf({new MapView(model, i), voxel})}, 1);
+    QWidget* row = columnOf({heading, makeVerdictLine(model, i), rowOf({new MapView(model, i), voxel})}, 2);
     if (leading) row = rowOf({leading(i), row});
     row->setObjectName(QString("pane%1").arg(i));
     static_cast<QBoxLayout*>(rows->layout())->addWidget(row, 1);

@@ -23,6 +23,21 @@ constexpr double kDrowned = 3e-5;
 constexpr double kDrownedForOneSample = 2e-3;
 constexpr Index kFewestRows = 64;
 
+// What the filter passes of a source at its own point: Wᵀ L.
+enum class ArrayGain { Point, Columns, Block };
+
+ArrayGain gainOf(const Parameters& parameters) {
+  if (parameters.is("normalise", "columns")) return ArrayGain::Columns;
+  return parameters.is("normalise", "block") ? ArrayGain::Block : ArrayGain::Point;
+}
+
+Block arrayGain(const InverseProblem& problem, Index point, ArrayGain gain) {
+  const Block& norm = problem.norms()[point];
+  if (gain == ArrayGain::Columns) return norm.diagonal().cwiseSqrt().asDiagonal();  // equation 18
+  if (gain == ArrayGain::Block) return blockPower(norm, problem.components(), Power::Root);
+  return std::sqrt(norm.trace()) * Block::Identity();
+}
+
 // The filter for one second moment of the data. Everything is in the eigenbasis of the first gram matrix.
 class Recursion {
  public:
@@ -30,14 +45,24 @@ class Recursion {
       : input_(input),
         basis_(basis),
         factor_(basis.system.vectors.transpose() * factor),
+        gain_(gainOf(input.parameters)),
         standardised_(input.parameters.is("update", "sloreta")) {
     if (input.parameters.is("reg", "eq30")) {
       signalNorm_ = std::max(largestEigenvalue(factor * factor.transpose()), 1.0);
       regularisation_ = basis.system.values[0] / signalNorm_;
       return;
     }
-    regularisation_ = chooseRegularisation(input.parameters, regularisationCurve(basis.system, factor));
-    if (input.parameters.is("reg", "auto")) regularisation_ *= kAutomaticFactor;
+    if (!input.parameters.is("reg", "auto")) {
+      ChosenRegularisation chosen = chooseRegularisation(input, basis.system, factor);
+      regularisation_ = chosen.value;
+      warnings_ = std::move(chosen.warnings);
+      return;
+    }
+    // Its weights follow the imaged data anyway, so λ² may too.
+    regularisation_ = kAutomaticFactor * regularisationCurve(basis.system, factor).fromSnr;
+    if (input.rules.firstEdition()) return;
+    const bool assumed = input.data.noiseSource == NoiseSource::Assumed;
+    regularisation_ = std::max(assumed ? 0 : regularisation_, kAutomaticFactor * input.rules.modelError);
   }
 
   SpatialFilter run(const Job& job) {
@@ -62,6 +87,7 @@ class Recursion {
   }
 
   [[nodiscard]] double regularisation() const { return regularisation_; }
+  [[nodiscard]] const Warnings& warnings() const { return warnings_; }
   [[nodiscard]] bool wasRaised() const { return raised_; }
 
  private:
@@ -105,7 +131,7 @@ class Recursion {
     return gram;
   }
 
-  // Equation 25, or 34 for the recursive sLORETA.
+  // Equation 24, or 34 for the recursive sLORETA.
   [[nodiscard]] Blocks mixingFor(const Blocks& forms, const Blocks& roots, const Job& job) const {
     const InverseProblem& problem = input_.problem;
     return makeBlocks(problem.points(), job, [&](Index point) -> Block {
@@ -113,7 +139,7 @@ class Recursion {
         return (roots.empty() ? 1 : roots[point](0, 0)) *
                blockPower(forms[point], problem.components(), Power::InverseRoot);
       }
-      return std::sqrt(problem.norms()[point].trace()) *
+      return arrayGain(problem, point, gain_) *
              blockPower(forms[point], problem.components(), Power::Inverse);
     });
   }
@@ -145,10 +171,12 @@ class Recursion {
   const MethodInput& input_;
   const Basis& basis_;
   Eigen::MatrixXd factor_;
+  ArrayGain gain_;
   bool standardised_;
   double signalNorm_ = 0;  // ‖R‖ of equation 30, in noise units; 0 under any other rule
   double regularisation_ = 0;
   bool raised_ = false;
+  Warnings warnings_;
 };
 
 Eigen::VectorXf estimateSample(const MethodInput& input, const Basis& basis, Index sample) {
@@ -199,6 +227,7 @@ Solution solveAgmnRug(const MethodInput& input) {
     solution.filter = pooled.run(input.job);
   }
   solution.regularisation = pooled.regularisation();
+  solution.warnings = pooled.warnings();
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (pooled.wasRaised()) {
     solution.notes.push_back(concat("λ² was raised to ",
@@ -207,7 +236,8 @@ Solution solveAgmnRug(const MethodInput& input) {
   }
   if (asMoment) {
     solution.toMoment = makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
-      return problem.momentUnit() * reciprocal(std::sqrt(problem.norms()[point].trace())) * Block::Identity();
+      return problem.momentUnit() * blockPower(arrayGain(problem, point, gainOf(input.parameters)),
+                                               problem.components(), Power::Inverse);
     });
   }
   return solution;
@@ -218,11 +248,10 @@ Solution solveAgmnRug(const MethodInput& input) {
 std::vector<Method> agmnRugMethods() {
   Parameter regularisation = regularisationParameter();
   regularisation.initial = "auto";
-  regularisation.choices.insert(regularisation.choices.begin(), {"auto", "Automatic"});
   regularisation.choices.push_back({"eq30", "The paper's eq. 30"});
   const Parameter iterations{.id = "iterations",
                              .title = "Iterations",
-                             .help = "Each one sharpens the map. One alone is the array-gain minimum norm.",
+                             .help = "Each one sharpens the map. One alone is an array-gain minimum norm.",
                              .kind = Parameter::Kind::Integer,
                              .initial = "8",
                              .lowest = 1,
@@ -242,12 +271,20 @@ std::vector<Method> agmnRugMethods() {
       .initial = "pooled",
       .choices = {{"pooled", "One pooled filter"}, {"each", "A filter for each sample"}},
       .advanced = true};
+  const Parameter normalise{.id = "normalise",
+                            .title = "Array gain of",
+                            .help = "Which norm of the lead field the filter passes a source with.",
+                            .initial = "point",
+                            .choices = {{"point", "The whole point"},
+                                        {"columns", "Each column (eq. 18)"},
+                                        {"block", "Each direction"}},
+                            .advanced = true};
   return {{.id = "agmn-rug",
            .title = "AGMN-RUG",
            .family = "Recursive",
            .help = "Sharp like a beamformer, yet it works from one sample and with correlated sources.",
            .unit = "array gain",
-           .parameters = {regularisation, iterations, update, filters, outputParameter()},
+           .parameters = {regularisation, iterations, update, normalise, filters, outputParameter()},
            .adaptive = true,
            .solve = solveAgmnRug}};
 }

@@ -27,9 +27,10 @@ Solution solveEloreta(const MethodInput& input) {
   const Job& job = input.job;
   const auto basis = problem.uniformBasis(job);
   const LeadField& field = *basis->field;
-  const double regularisation =
-      chooseRegularisation(input.parameters, regularisationCurve(basis->system, input.imaged.factor));
-  Solution solution{.followsWindow = !input.parameters.number("reg"), .regularisation = regularisation};
+  const ChosenRegularisation chosen = chooseRegularisation(input, basis->system, input.imaged.factor);
+  const double regularisation = chosen.value;
+  Solution solution{.followsWindow = chosen.followsWindow, .regularisation = regularisation};
+  solution.warnings = chosen.warnings;
   solution.gram = std::make_shared<Eigensystem>(basis->system);
 
   Blocks forms = diagonalForms(field, (basis->system.values.array() + regularisation).inverse(), job);

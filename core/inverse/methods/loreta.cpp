@@ -63,16 +63,15 @@ Solution solveLoreta(const MethodInput& input) {
   const double depth = input.parameters.value("depth");
   const auto basis = input.problem.keptBasis("smooth " + formatExact(depth),
                                              [&] { return smoothBasis(input, *lattice, depth); });
-  const auto given = input.parameters.number("reg");
-  const double regularisation =
-      given ? *given
-            : chooseRegularisation(input.parameters, regularisationCurve(basis->system, input.imaged.factor));
+  const ChosenRegularisation chosen = chooseRegularisation(input, basis->system, input.imaged.factor);
+  const double regularisation = chosen.value;
   SpatialFilter filter = filterIn(*basis, (basis->system.values.array() + regularisation).inverse());
   filter.mixing.assign(input.problem.points(), input.problem.momentUnit() * Block::Identity());
-  return {.filter = std::move(filter),
-          .followsWindow = !given,
-          .regularisation = regularisation,
-          .gram = std::make_shared<Eigensystem>(basis->system)};
+  Solution solution{
+      .filter = std::move(filter), .followsWindow = chosen.followsWindow, .regularisation = regularisation};
+  solution.gram = std::make_shared<Eigensystem>(basis->system);
+  solution.warnings = chosen.warnings;
+  return solution;
 }
 
 }  // namespace

@@ -76,18 +76,18 @@ Blocks optimalMixing(const MethodInput& input, const SpatialFilter& filter, cons
 Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
   const Parameters& parameters = input.parameters;
   const auto basis = priorBasis(input, norm);
-  const auto given = parameters.number("reg");
-  const double regularisation =
-      given ? *given
-            : chooseRegularisation(parameters, regularisationCurve(basis->system, input.imaged.factor));
+  const ChosenRegularisation chosen = chooseRegularisation(input, basis->system, input.imaged.factor);
+  const double regularisation = chosen.value;
   const Eigen::VectorXd inverse = (basis->system.values.array() + regularisation).inverse();
   const Blocks forms = normalisingForms(*basis, inverse, norm, input.job);
   const bool scalar = parameters.is("form", "scalar");
   SpatialFilter filter = filterIn(*basis, inverse);
   filter.mixing =
       scalar ? optimalMixing(input, filter, *basis, forms, norm) : vectorMixing(input, *basis, forms, norm);
-  Solution solution{
-      .filter = std::move(filter), .followsWindow = scalar || !given, .regularisation = regularisation};
+  Solution solution{.filter = std::move(filter),
+                    .followsWindow = scalar || chosen.followsWindow,
+                    .regularisation = regularisation};
+  solution.warnings = chosen.warnings;
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (parameters.is("output", "moment")) solution.toMoment = arrayGainToMoment(input.problem, input.job);
   return solution;
@@ -97,7 +97,7 @@ Method minimumNorm(std::string id, std::string title, Norm norm, std::string_vie
                    std::vector<Parameter> extra, std::string help) {
   extra.insert(extra.begin(), regularisationParameter());
   // The first picture of any recording is sLORETA's, and no fixed value suits both clean and noisy data.
-  if (norm == Norm::Standardised) extra.front().initial = "snr";
+  if (norm == Norm::Standardised) extra.front().initial = "auto";
   return {.id = std::move(id),
           .title = std::move(title),
           .family = "Minimum norm",

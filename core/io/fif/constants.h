@@ -31,6 +31,7 @@ enum class BlockId {
   Epochs = 373,
   SssInfo = 502,
   Annotations = 3810,
+  Residuals = 31001,  ///< Our own; other readers pass over it.
 };
 
 enum class TagId {
@@ -90,6 +91,10 @@ enum class TagId {
   SampleCount = 228,
   Rows = 3504,
   Columns = 3505,
+  BaselineFrom = Onsets,
+  BaselineTo = Ends,
+  ResidualsVersion = 31002,
+  Residual = 31003,
 };
 
 enum class Type {
@@ -130,6 +135,7 @@ inline constexpr int kUnitTeslaPerMetre = 201;
 inline constexpr int kAspectAverage = 100;
 inline constexpr int kAspectStandardError = 101;
 inline constexpr int kNoiseCovariance = 1;
+inline constexpr int kResidualsVersion = 1;
 inline constexpr int kRolePreviousFile = 1;
 inline constexpr int kRoleNextFile = 2;
 inline constexpr int kNameLength = 16;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/data/residuals.h"
 #include "core/io/fif/measurement.h"
 #include "core/io/fif/split_files.h"
 #include "core/io/formats/stored_samples.h"
@@ -36,6 +37,35 @@ Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& ca
   return (calibrations.asDiagonal() * samples).cast<float>();
 }
 
+// The stored times are single precision, so they are put back on their samples.
+std::optional<Interval> readBaseline(const Node& evoked, const TimeAxis& axis) {
+  const Tag* from = evoked.find(TagId::BaselineFrom);
+  const Tag* to = evoked.find(TagId::BaselineTo);
+  if (from == nullptr || to == nullptr || !(from->number() < to->number())) return std::nullopt;
+  const Index first = axis.nearest(from->number());
+  const Index last = axis.nearest(to->number());
+  // An average that was cropped may have lost it.
+  if (last <= first) return std::nullopt;
+  return axis.interval({first, last - first + 1});
+}
+
+void readResiduals(const Node& evoked, Condition& average, Warnings& warnings) {
+  for (const Node* block : evoked.blocks(BlockId::Residuals)) {
+    if (block->intOr(TagId::ResidualsVersion, 0) != kResidualsVersion) {
+      warnings.push_back(
+          concat("What \"", average.name, "\" keeps of its trials is of a newer version, and is not used."));
+      continue;
+    }
+    for (const Tag& tag : block->tags) {
+      if (tag.id != TagId::Residual) continue;
+      const Eigen::MatrixXf& residual = average.residuals.emplace_back(tag.matrix().cast<float>());
+      if (residual.rows() != average.data.rows() || residual.cols() != average.data.cols() ||
+          average.residuals.size() > TrialGroups::kMostGroups)
+        throwDamaged("an average's residuals do not match it");
+    }
+  }
+}
+
 void readAverages(const Node& evoked, Measurement& measurement) {
   Recording& recording = measurement.recording;
   const Tag* firstTime = evoked.find(TagId::FirstTime);
@@ -62,6 +92,9 @@ void readAverages(const Node& evoked, Measurement& measurement) {
     }
     recording.conditions.push_back({name, std::max(1, aspect.intOr(TagId::Trials, 1)), start,
                                     readAverageSamples(aspect, measurement.calibrations)});
+    Condition& average = recording.conditions.back();
+    average.baseline = readBaseline(evoked, {start, recording.samplingRate, average.data.cols()});
+    readResiduals(evoked, average, recording.warnings);
   }
 }
 

@@ -112,10 +112,20 @@ void writeAverage(TagStream& out, const Condition& condition, double samplingRat
   out.integer(TagId::SampleCount, condition.data.cols());
   out.integer(TagId::FirstSample, first);
   out.integer(TagId::LastSample, first + condition.data.cols() - 1);
+  if (condition.baseline) {
+    out.real(TagId::BaselineFrom, condition.baseline->from);
+    out.real(TagId::BaselineTo, condition.baseline->to);
+  }
   out.block(BlockId::Aspect, [&] {
     out.integer(TagId::AspectKind, kAspectAverage);
     out.integer(TagId::Trials, condition.trials);
     out.matrix(TagId::Epoch, condition.data.cast<double>());
+  });
+  if (condition.residuals.empty()) return;
+  out.block(BlockId::Residuals, [&] {
+    out.integer(TagId::ResidualsVersion, kResidualsVersion);
+    for (const Eigen::MatrixXf& residual : condition.residuals)
+      out.matrix(TagId::Residual, residual.cast<double>());
   });
 }
 

@@ -135,7 +135,7 @@ void movePositions(Recording& recording, const Layout& layout, const SensorMatch
 
 // A cap that counts A1 to D32 has a few standard names by chance, but none on the midline.
 bool namesAreStandard(const Recording& recording) {
-  const Layout& layout = standardLayout();
+  const Layout& layout = sphericalLayout();
   const SensorMatch match = matchByName(recording.channels, layout);
   const bool midline = std::ranges::any_of(
       match, [&](const auto& sensor) { return sensor && layout.sensors[*sensor].name.ends_with('z'); });
@@ -177,6 +177,7 @@ Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSe
     const LayoutFrame frame = inferFrame(layout, settings.unit, settings.axes);
     const auto [match, matching] = matchSensors(recording, layout, settings.matching);
     Placement placement{layout.name, frame.unitNote, frame.axesNote, frame.originNote, matching};
+    if (&layout == &standardLayout()) placement.unit = "metres, on the template's scalp";
     Warnings& warnings = placement.warnings = layout.warnings;
     warnings.insert(warnings.end(), frame.warnings.begin(), frame.warnings.end());
     if (matching == Matching::Order && !settings.matching)
@@ -191,7 +192,7 @@ Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSe
     // Opening a BIDS recording has applied its electrodes once already.
     std::erase_if(recording.warnings, [&](const std::string& old) { return old.starts_with(file + ": "); });
     for (const std::string& warning : warnings) recording.warnings.push_back(concat(file, ": ", warning));
-    if (&layout != &standardLayout() && std::ranges::count(recording.files, layout.name) == 0)
+    if (layout.name != sphericalLayout().name && std::ranges::count(recording.files, layout.name) == 0)
       recording.files.push_back(layout.name);
     return placement;
   });

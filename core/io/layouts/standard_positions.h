@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/io/layouts/layout.h"
+#include "core/io/layouts/scalp_shape.h"
 
 namespace sourcescope {
 
@@ -11,11 +12,15 @@ inline constexpr double kTypicalHeadRadius = 0.095;
 /// nasion, inion and ears lie `earAngle` degrees from the vertex.
 Layout tenFiveLayout(double earAngle);
 
-/// The built-in positions: the 10 % ring (Fpz, T7, Oz) is the equator, as it is of a sphere fitted to a real
-/// head. The ear lobes, mastoids, T1 and T2 are added.
-const Layout& standardLayout();
+/// The same system measured along a scalp, in head coordinates, with the ear lobes, mastoids, T1 and T2.
+Layout tenFiveLayout(const ScalpShape& scalp);
 
-/// On the built-in layout's unit sphere, by `electrodeKey`.
+/// The built-in positions: those on the template's scalp.
+const Layout& standardLayout();
+/// The same names on a sphere whose equator is the 10 % ring (Fpz, T7, Oz), as in the first defaults.
+const Layout& sphericalLayout();
+
+/// On the spherical layout's unit sphere, by `electrodeKey`.
 std::optional<Point> standardPosition(const std::string& key);
 
 }  // namespace sourcescope

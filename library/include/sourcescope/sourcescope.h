@@ -62,8 +62,15 @@ struct Peak {
   double value = 0;
   double time = 0;
   std::optional<Position> mri;  ///< In the MRI's world; set when the option "mri" names one.
-  std::optional<Position> mni;  ///< Set when the template is installed too.
-  std::string region;           ///< Empty when none is known.
+  std::optional<Position> mni;  ///< Set when the template is in use.
+  std::string region;           ///< As fine as `radius95` allows; empty when none is known.
+};
+
+/// How far a peak can be trusted.
+struct Confidence {
+  /// The chance that noise alone gives a peak this strong; nothing when there is no noise to judge by.
+  std::optional<double> p;
+  double radius95 = 0;  ///< Millimetres within which a focal source lies with 95 % confidence.
 };
 
 /// A source image. It never changes, is cheap to copy, outlives its recording, and threads can share it.
@@ -75,6 +82,11 @@ class SOURCESCOPE_API Image {
   [[nodiscard]] const std::string& unit() const;
   /// Strongest first.
   [[nodiscard]] const std::vector<Peak>& peaks() const;
+  /// One for each peak.
+  [[nodiscard]] const std::vector<Confidence>& confidences() const;
+  /// Whether the strongest peak stands out from noise and the checks found no reason to doubt it. The last
+  /// of the notes gives the reasons.
+  [[nodiscard]] bool reliable() const;
   /// What was inferred or chosen by default, for people.
   [[nodiscard]] const std::vector<std::string>& notes() const;
   /// Reasons to doubt the result. Show them.

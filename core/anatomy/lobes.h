@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/anatomy/atlas.h"
+
+namespace sourcescope {
+
+/// The finest name that a position deserves whose 95 % radius is `radius`: a gyrus, a lobe, two lobes or a
+/// hemisphere. It is empty when not even the side can be told.
+std::string nameWithin(const Atlas& atlas, const Point& mni, double radius);
+
+}  // namespace sourcescope

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/compute/random.h"
+#include "core/trust/brain_modes.h"
+
+namespace sourcescope {
+
+/// Makes data like the imaged ones but of noise alone, in the brain's modes. To be quick a draw may be
+/// shorter than the data, and hold only every `stride`th sample.
+struct NoiseDraws {
+  std::string origin;  ///< For people.
+  /// F with F Fᵀ the whitened noise that the data are measured against.
+  Eigen::MatrixXd factor;
+  /// Modes × (`baseline` + searched samples). Several threads may call it.
+  std::function<Eigen::MatrixXf(Random&)> draw;
+  Index baseline = 0;        ///< When there is one, each draw is measured against its own, as the data are.
+  Eigen::MatrixXf observed;  ///< With a baseline: the data themselves, in the form of a draw.
+  Index stride = 1;
+  double repeats = 1;  ///< How many draws together have as many chances of a peak as the searched data.
+};
+
+/// From the differences between the trials, else the baseline, else the covariance; nothing when the noise is
+/// only assumed. `residuals` are as `Condition::residuals`.
+std::optional<NoiseDraws> makeNoiseDraws(const PreparedData& data,
+                                         const std::vector<Eigen::MatrixXf>& residuals, bool subtractBaseline,
+                                         const BrainModes& modes, const Job& job);
+
+}  // namespace sourcescope
