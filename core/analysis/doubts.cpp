@@ -85,11 +85,8 @@ MaybeDoubt checkEdge(const Evidence& evidence) {
 MaybeDoubt checkFit(const Evidence& evidence) {
   const PreparedData& data = *evidence.image.data;
   const double explained = evidence.verdict.explained;
-  // The covariance of an empty room leaves out the brain's background, which the baseline has.
-  double noise = noisePower(data);
-  if (const auto& baseline = data.baseline; baseline && data.baselineIsNoise)
-    noise = std::max<double>(noise, data.samples(*baseline).colwise().squaredNorm().mean());
-  const double left = beyondNoise(1 - explained, noise / evidence.factor.squaredNorm(), data.rank());
+  const double left =
+      beyondNoise(1 - explained, noisePower(data) / evidence.factor.squaredNorm(), data.rank());
   if (left < explained * 2 / 3) return std::nullopt;
   return Doubt{"poor-fit", concat("the fit is poor, at ", std::lround(100 * explained), " % of the field"),
                "Look for bad channels and further sources, and check the head model."};

@@ -223,8 +223,10 @@ void Pipeline::findResponses(Image& image, const Job& job) {
     const bool fitted = data.noiseSource == NoiseSource::Baselines || data.noiseSource == NoiseSource::Own;
     return findBrainModes(*image.problem, data, fitted && !trials, job);
   });
-  image.latencies = *latencies_.get(
-      image.modes, [&] { return findLatencies(recording, data, *image.modes, image.rules, job); });
+  image.latencies = *latencies_.get(image.modes, [&] {
+    // The baseline has no part in this search, so it may have the whitening.
+    return findLatencies(recording, data, findBrainModes(*image.problem, data, false, job), image.rules, job);
+  });
 }
 
 void Pipeline::chooseSamples(Image& image, const AnalysisSettings& settings, const Job& job) {

@@ -49,8 +49,8 @@ class Judge {
       verdict.peaks[i] = same != dipoles.end() ? verdict.dipoles[same - dipoles.begin()]
                                                : confidence(peak, others, hasOwnTime(), i == 0 ? 200 : 60);
     });
-    // A weaker peak of the map is never surer than a stronger one.
-    for (size_t i = 1; i < verdict.peaks.size() && dipoles.empty(); ++i)
+    // A weaker peak is never surer than a stronger one, unless the filter has bent the map to the data.
+    for (size_t i = 1; i < verdict.peaks.size() && !image_.method->adaptive; ++i)
       verdict.peaks[i].p = std::max(verdict.peaks[i].p, verdict.peaks[i - 1].p);
     const Eigen::MatrixXd factor =
         image_.peaks.empty() ? image_.window->factor : factorFor(image_.peaks[0], moving || hasOwnTime());

@@ -156,6 +156,7 @@ Anatomy placeTemplate(const std::shared_ptr<const TemplateHead>& head, const Hea
       std::ranges::count_if(shape.fiducials, [](const auto& point) { return point.has_value(); });
   std::vector<std::string> measured;
   if (fiducials > 0) measured.push_back(concat(fiducials, " fiducials"));
+  if (!shape.named.empty()) measured.emplace_back("the electrodes' names");
   if (!shape.points.empty())
     measured.push_back(concat(shape.points.size(), " head points (median distance ",
                               roundedMillimetres(anatomy.fit.median), ")"));

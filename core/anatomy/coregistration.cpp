@@ -93,6 +93,13 @@ double slackOf(const Eigen::MatrixXd& across, const Eigen::MatrixXd& overall) {
   return least > 1e-8 ? 1 / std::sqrt(least) : infinite;
 }
 
+// MNE-Python makes up three fiducials at one distance for electrodes that come without any.
+bool areMadeUp(const Fiducials& fiducials) {
+  const auto& [left, nasion, right] = fiducials;
+  return left && nasion && right && std::abs(left->norm() - nasion->norm()) < 0.01 * kMillimetre &&
+         std::abs(right->norm() - nasion->norm()) < 0.01 * kMillimetre;
+}
+
 }  // namespace
 
 std::string roundedMillimetres(double metres) {
@@ -117,6 +124,7 @@ HeadShape headShapeOf(const Recording& recording, const Rules& rules) {
   if (rules.firstEdition()) return shape;
   shape.named = namedPositions(recording, standardLayout());
   shape.capError = rules.capError;
+  if (!shape.named.empty() && areMadeUp(shape.fiducials)) shape.fiducials = {};
   return shape;
 }
 

@@ -65,13 +65,6 @@ HeadShape withoutFace(HeadShape shape) {
   return shape;
 }
 
-// MNE-Python makes up three fiducials at one distance for electrodes that come without any.
-bool areMadeUp(const Fiducials& fiducials) {
-  const auto& [left, nasion, right] = fiducials;
-  return left && nasion && right && std::abs(left->norm() - nasion->norm()) < 0.01 * kMillimetre &&
-         std::abs(right->norm() - nasion->norm()) < 0.01 * kMillimetre;
-}
-
 // A round head turns freely within the scalp, but its electrodes' names say where on the scalp each belongs.
 void addNamedElectrodes(IcpOptions& options, const HeadShape& shape, const Affine& fromTemplateHead) {
   // A cap slips as a whole, so all its electrodes count for no more than these.
@@ -155,7 +148,6 @@ Affine fitTemplate(const TemplateHead& head, const HeadShape& shape, const Job& 
   const double scale = kTemplateRadius / (sphere ? sphere->radius : 91 * kMillimetre);
   addNamedElectrodes(options, shape, start);
   const bool named = !options.landmarks.empty();
-  if (named && areMadeUp(used.fiducials)) used.fiducials = {};
   for (size_t i = 0; i < 3 && !named; ++i) {
     if (used.fiducials.at(i)) continue;
     used.fiducials.at(i) = start.inverse() * onTemplate.at(i).value_or(Point::Zero()) / scale;

@@ -10,12 +10,13 @@ Parameter loadingParameter() {
   return {.id = "reg",
           .title = "Diagonal loading",
           .help =
-              "A share of the mean eigenvalue. Without it, a strong source between grid points is cancelled. "
-              "Shrinkage takes the share from the data (Ledoit and Wolf).",
+              "A share of the mean eigenvalue. With too little, a strong source that the head model misfits "
+              "is cancelled. "
+              "Automatic allows for that; shrinkage takes the share from the data (Ledoit and Wolf).",
           .kind = Parameter::Kind::Logarithmic,
-          .initial = "0.05",
+          .initial = "auto",
           .highest = 1e6,
-          .choices = {{"shrinkage", "Shrinkage"}}};
+          .choices = {{"auto", "Automatic"}, {"shrinkage", "Shrinkage"}}};
 }
 
 LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
@@ -28,11 +29,14 @@ LoadedCovariance loadCovariance(const MethodInput& input, SampleRange range,
   // As in MNE-Python, the mean is over the channels, also when projectors have lowered the rank.
   const double mean = eigenvalues.sum() / static_cast<double>(input.data.used.size());
   double share = ownShare.value_or(input.parameters.value("reg"));
-  if (input.parameters.is("reg", "shrinkage")) {
+  if (input.parameters.is("reg", "auto") && !ownShare) {
+    // The filter cancels a source by the part of its field that the head model gets wrong, unless that part
+    // drowns in the loading.
+    constexpr double kFirstShare = 0.05;
+    share = input.rules.firstEdition() ? kFirstShare : input.rules.modelError / 2 * eigenvalues[0] / mean;
+  } else if (input.parameters.is("reg", "shrinkage")) {
     const double weight = std::min(ledoitWolfShrinkage(input.data.samples(range), eigenvalues), 1 - 1e-6);
     share = weight / (1 - weight) * eigenvalues.mean() / mean;
-    // However well the samples give the covariance, the head model's error would cancel a source.
-    if (!input.rules.firstEdition()) share = std::max(share, input.rules.modelError / 2);
   }
   const Eigen::ArrayXd loaded = eigenvalues.array() + share * mean;
   const Index rank = eigenvalues.size();

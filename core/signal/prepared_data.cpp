@@ -50,7 +50,7 @@ class Preparer {
     whiten(false);
     data_.cleaned = multiplyWide(data_.projector.cast<float>(), data_.cleaned, job_);
     data_.whitened = multiplyWide(data_.whitener.cast<float>(), data_.cleaned, job_);
-    data_.noiseFactor = whitenedNoise_.asDiagonal();
+    data_.noiseFactor = noiseFactor();
     data_.peakPower = peakPower(data_.whitener, data_.channels);
     return std::move(data_);
   }
@@ -193,6 +193,17 @@ class Preparer {
                                          static_cast<double>(response.colwise().squaredNorm().maxCoeff()));
     }
     return greatest / static_cast<double>(transform.rows());
+  }
+
+  // Another recording's noise, such as an empty room's, lacks the background that this one's baseline shows.
+  [[nodiscard]] Eigen::MatrixXd noiseFactor() const {
+    constexpr Index kFewestSamples = 20;
+    const SampleRange range = data_.baselineIsNoise ? data_.baseline.value_or(SampleRange{}) : SampleRange{};
+    if (data_.noiseSource >= NoiseSource::Recording && range.count >= kFewestSamples) {
+      Eigen::MatrixXd own = secondMomentFactor(withoutMean(data_.samples(range)), job_);
+      if (own.norm() > 1e-3) return own;
+    }
+    return whitenedNoise_.asDiagonal();
   }
 
   // Otherwise rounding error would be imaged like any signal.

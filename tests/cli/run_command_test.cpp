@@ -100,7 +100,7 @@ class RunCommandTest : public QObject {
              image.json);
     simulated(scratch, "a-ave.fif", right_);
     VERIFY_CONTAINS(runCli({"run", session}).err, "a-ave.fif has changed since the session was saved");
-    writeFile(session, asText(readFile(session)).replace("\"version\": 1", "\"version\": 2").toStdString());
+    writeFile(session, asText(readFile(session)).replace("\"version\": 2", "\"version\": 3").toStdString());
     const CliResult newer = runCli({"run", session});
     QCOMPARE(newer.status, 1);
     VERIFY_CONTAINS(newer.err, "s.sourcescope: The session was saved by a newer Sourcescope");

@@ -46,8 +46,9 @@ class FaultyChannelsTest : public QObject {
       data.row(flat + 3) += (3e-4 * random.normals(1, data.cols())).cast<float>();
       data(flat + 6, 1001 + 3 * round) += 2e-3F;
       const auto name = [&](Index row) { return recording.channels[row].name; };
-      QCOMPARE(faultsOf(recording),
-               concat(name(flat), " (flat), ", name(flat + 3), " (noisy), ", name(flat + 6), " (popping)"));
+      QCOMPARE(asText(faultsOf(recording)),
+               concat(name(flat), " (flat), ", name(flat + 3), " (noisy), ", name(flat + 6), " (popping)")
+                   .c_str());
     }
   }
 

@@ -34,7 +34,7 @@ class LayoutTest : public QObject {
 
   static Points standardCap() {
     Recording recording = cap();
-    placeSensors(recording);
+    applyLayout(recording, sphericalLayout());
     return positions(recording);
   }
 
@@ -232,7 +232,7 @@ class LayoutTest : public QObject {
       besa += concat("EEG ", name, " ", theta, " ", phi, "\n");
     }
     Recording expected = electrodes("T7,C4,Fz,O1");
-    placeSensors(expected);
+    applyLayout(expected, sphericalLayout());
     for (const auto& [name, text] : std::map<std::string, std::string>{
              {"a.bvef", xml + "</Electrodes>"},
              {"a.elp", besa},

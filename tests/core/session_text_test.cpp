@@ -14,7 +14,8 @@ class SessionTextTest : public QObject {
 
   // Every option that is not a method's, at a value that is not its default.
   static OptionTexts everyAnalysisOption() {
-    return {{"condition", "=1+1"},
+    return {{"defaults", "1"},
+            {"condition", "=1+1"},
             {"channels", "meg"},
             {"bad", "<b>"},
             {"bad", "a \"b\""},
@@ -22,6 +23,8 @@ class SessionTextTest : public QObject {
             {"baseline", "-0.1,0"},
             {"baseline", "none"},
             {"noise-cov", "/d/n-cov.fif"},
+            {"noise-model", "shrunk"},
+            {"faulty", "use"},
             {"rank", "60"},
             {"ica-components", "12"},
             {"ica-seed", "2000000"},
@@ -38,6 +41,7 @@ class SessionTextTest : public QObject {
             {"bem", "/d/a.surf"},
             {"bem", "/d/b.surf"},
             {"layers", "3"},
+            {"meg-directions", "3"},
             {"bem-conductivities", "0.3,0.02,0.3"},
             {"trans", "/d/t.fif"},
             {"mri", "/d/e/template"},
@@ -141,7 +145,7 @@ class SessionTextTest : public QObject {
     const auto with = [&](const char* from, const char* to) {
       return parseSession(asText(text).replace(from, to).toStdString(), "/d");
     };
-    VERIFY_REFUSED(with("\"version\": 1", "\"version\": 2, \"new\": 1"), "newer Sourcescope");
+    VERIFY_REFUSED(with("\"version\": 2", "\"version\": 3, \"new\": 1"), "newer Sourcescope");
     VERIFY_REFUSED(with("sourcescope-session", "sourcescope-lesson"), "not a Sourcescope session");
     VERIFY_REFUSED(with("\"grid\"", "\"gird\""), "no option \"gird\"");
     VERIFY_REFUSED(with("\"preprocess\"", "\"preproces\""), "no key \"preproces\"");

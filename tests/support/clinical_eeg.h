@@ -1,9 +1,10 @@
 #pragma once
 
 #include "core/compute/random.h"
+#include "core/forward/head_model.h"
 #include "core/io/layouts/placement.h"
+#include "core/io/layouts/standard_positions.h"
 #include "core/io/open.h"
-#include "core/simulate/simulation.h"
 #include "tests/support/formula_stream.h"
 
 namespace sourcescope::test {
@@ -18,16 +19,21 @@ struct ClinicalEeg {
   static constexpr int kTriggers = 19;  ///< Code 5, every 3 s from 2 s on.
   Point spike{-0.052, 0.005, 0.035};
   Point response{0.04, 0, 0.075};
+  /// Its head is a typical one under the standard electrodes, which is not the template that it is imaged in.
+  /// This makes it the sphere that the electrodes of the first defaults lie on.
+  bool inSphere = false;
 
   /// Returns `path`.
   [[nodiscard]] std::string save(const std::string& path) const {
     Recording recording{.name = "simulated", .samplingRate = kRate, .continuous = true, .startClock = 1.5e9};
     for (const std::string& name : splitOnSpace("Fp1 F7 T3 T5 O1 Fp2 F8 T4 T6 O2 F3 C3 P3 F4 C4 P4 Fz Cz Pz"))
       recording.channels.push_back({"EEG " + name + "-Ref", ChannelType::Eeg});
-    placeSensors(recording);
+    applyLayout(recording, inSphere ? sphericalLayout() : standardLayout());
+    const HeadModel head =
+        makeHeadModel(recording, Modality::Eeg, {.kind = inSphere ? HeadKind::Sphere : HeadKind::FittedBem});
     const auto pattern = [&](const Point& position, const Point& direction) -> Eigen::VectorXd {
-      const Simulation one{.dipoles = {{position, direction, 1e-8, Wave::Constant}}, .snr = std::nullopt};
-      const Eigen::VectorXd field = simulate(one, &recording).conditions[0].data.rightCols(1).cast<double>();
+      Eigen::VectorXd field = head.gain(position).cast<double>() * direction;
+      field.array() -= field.mean();
       return field / field.cwiseAbs().maxCoeff();
     };
     Eigen::MatrixXd patterns(19, 4);

@@ -82,11 +82,11 @@ class EegWindowTest : public QObject {
     WindowDriver app;
     openEegDemo(app);
     app.choose("method", "Dipole fit");
-    const double alone = app.find<QTableWidget>("peaks")->item(0, 3)->text().toDouble();
+    const double alone = app.find<QTableWidget>("peaks")->item(0, 5)->text().toDouble();
     app.type("dipoles", "2");
     auto* table = app.find<QTableWidget>("peaks");
     QCOMPARE(table->rowCount(), 2);
-    QVERIFY(table->item(0, 3)->text().toDouble() > std::max(alone, 95.0));
+    QVERIFY(table->item(0, 5)->text().toDouble() > std::max(alone, 95.0));
     QVERIFY(countPixels(pictureOf(app.find("head")), isAmber) > 60);
     // Measured and modelled have the same strong colours; the residual has none.
     const QImage maps = pictureOf(app.find("topography"));
@@ -124,6 +124,9 @@ class EegWindowTest : public QObject {
     app.open(sharedData("audvis/audvis-ave.fif.gz"));
     app.choose("channels", "EEG");
     QCOMPARE(app.failure(), "");
+    // Three trials of EEG show nothing above their noise.
+    VERIFY_CONTAINS(app.text("verdict"), "Not reliable");
+    app.click("aboveNoise");
     QVERIFY(countPixels(pictureOf(app.find("axial")), isHot) > 20);
     app.keepPicture("audvis-eeg");
     app.type("grid", "10");

@@ -25,6 +25,7 @@ class ExplorerTest : public QObject {
   void aKernelFollowsTheClickAndTheSlider() {
     WindowDriver app;
     app.openDemo();
+    app.choose("regRule", "From the SNR");
     app.choose("show", "Point-spread");
     auto* axial = app.find<ui::SliceView>("axial");
     const Point voxel(-0.03, 0.04, app.result().cursor.z());

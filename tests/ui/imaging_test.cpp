@@ -83,7 +83,7 @@ class ImagingTest : public QObject {
     VERIFY_BELOW(app.window.minimumSizeHint().height(), 700);
     const Peak peak = app.result().image().peaks.at(0);
     VERIFY_BELOW((peak.position - Point(55, 0, 50) * kMillimetre).norm(), 8 * kMillimetre);
-    VERIFY_BELOW(std::abs(cell(app, 0, 1).toDouble() / peak.value - 1), 0.01);
+    VERIFY_BELOW(std::abs(cell(app, 0, 3).toDouble() / peak.value - 1), 0.01);
 
     for (const char* name : {"axial", "coronal"}) {
       auto* slice = app.find<ui::SliceView>(name);
@@ -106,6 +106,12 @@ class ImagingTest : public QObject {
     WindowDriver app;
     app.openDemo();
     app.type("grid", "10");
+    // Every point of every map is to be coloured.
+    app.window.model().change([](ui::Work& work) { work.settings.space.limit = SourceLimit::HeadModel; });
+    app.window.model().changeDisplay([](ui::Display& display) {
+      display.aboveNoise = false;
+      display.dipoleScan = true;
+    });
 
     for (const Method& method : methods()) {
       app.choose("method", asText(method.title));
@@ -161,7 +167,7 @@ class ImagingTest : public QObject {
                       table->visualItemRect(table->item(1, 0)).center());
     app.settle();
     QCOMPARE(app.result().cursor, app.result().image().peaks.at(1).position);
-    VERIFY_CONTAINS(app.text("cursorValue"), cell(app, 1, 0).section('\n', 0, 0) + " mm: " + cell(app, 1, 1));
+    VERIFY_CONTAINS(app.text("cursorValue"), cell(app, 1, 0).section('\n', 0, 0) + " mm: " + cell(app, 1, 3));
   }
 
   void thresholdHidesWeakVoxels() {
@@ -181,7 +187,7 @@ class ImagingTest : public QObject {
     app.openDemo();
     auto* traces = app.find<ui::ButterflyView>("butterfly");
     app.drag(traces, traces->toPixel(20, 0), traces->toPixel(150, 0));
-    VERIFY_BELOW(std::abs(cell(app, 0, 2).toDouble() - 150), 1.5);
+    VERIFY_BELOW(std::abs(cell(app, 0, 4).toDouble() - 150), 1.5);
     app.click("play");
     QTRY_VERIFY_WITH_TIMEOUT(app.result().image().peaks.at(0).time > 0.155, 60000);
     app.click("play");

@@ -162,7 +162,7 @@ class SessionTest : public QObject {
   // Sessions of every released version must open for ever: never edit this file.
   void aVersionOneSessionOpensWhole() {
     const Scratch scratch;
-    const ClinicalEeg eeg;
+    const ClinicalEeg eeg{.inSphere = true};
     static_cast<void>(eeg.save(scratch.path("night.edf")));
     const std::string session =
         scratch.write("v1.sourcescope", readFile(projectFile("tests/fixtures/session-v1.sourcescope")));
@@ -372,7 +372,7 @@ class SessionTest : public QObject {
     saveRecording(scratch.path("b-ave.fif"), auditoryDemo());
     app.open(session);
     VERIFY_CONTAINS(app.failure(), "b-ave.fif has changed");
-    app.open(scratch.write("newer.sourcescope", R"({"format": "sourcescope-session", "version": 2})"));
+    app.open(scratch.write("newer.sourcescope", R"({"format": "sourcescope-session", "version": 3})"));
     VERIFY_CONTAINS(app.failure(), "newer Sourcescope");
     QVERIFY(app.window.model().result() && app.window.sessions().path() == asText(session));
   }

@@ -256,8 +256,14 @@ void AnalysisModel::undo() {
 void AnalysisModel::updateScales(bool keep) {
   for (size_t i = keep ? scales_.size() : 0; pane(i) != nullptr; ++i) {
     const PaneResult& shown = *pane(i);
-    const double locatorTop = shown.locator().maxCoeff();
-    const auto passes = shown.locator().array() >= static_cast<float>(display_.threshold * locatorTop);
+    // Some maps swell with noise where the sensors see little, and that must not set the scale of what is
+    // shown.
+    Eigen::VectorXf locator = shown.locator();
+    const Eigen::VectorXf& overNoise = shown.image.overNoise;
+    if (display_.aboveNoise && shown.shown.show == Show::Map && (overNoise.array() >= 1).any())
+      locator = (overNoise.array() < 1).select(0, locator);
+    const double locatorTop = locator.maxCoeff();
+    const auto passes = locator.array() >= static_cast<float>(display_.threshold * locatorTop);
     scales_.resize(std::max(scales_.size(), i + 1));
     scales_[i] = {passes.select(shown.shown.map, 0).maxCoeff(), locatorTop};
   }

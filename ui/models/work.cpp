@@ -2,6 +2,7 @@
 
 #include "core/analysis/standard_electrodes.h"
 #include "core/analysis/verdict.h"
+#include "core/anatomy/anatomy.h"
 #include "core/anatomy/template_head.h"
 
 namespace sourcescope::ui {
@@ -74,6 +75,25 @@ std::string Engine::whyNoTemplate(const Job& job) {
   return {};
 }
 
+// A simulation, or a measured skull without its MRI, has sources beyond the brain that is shown. They are
+// searched, but colour over the skull or the eyes would mislead.
+std::shared_ptr<const SourceSpace> Engine::colouredSpace(const PaneResult& pane) {
+  const Image& image = pane.image;
+  const bool chosen =
+      pane.settings.space.limit != SourceLimit::Auto || !pane.settings.space.pointsFile.empty();
+  if (chosen || image.rules.firstEdition() || image.limit != SourceLimit::HeadModel ||
+      pane.shown.show != Show::Map || !image.anatomy || !image.anatomy->model)
+    return image.space;
+  return brains_.get({image.space, image.anatomy}, [&] {
+    SourceSpace space = *image.space;
+    if (!space.lattice) return space;
+    for (int& point : space.lattice->points) {
+      if (point >= 0 && !image.anatomy->inBrain(space.points.col(point))) point = -1;
+    }
+    return space;
+  });
+}
+
 void Engine::showPanes(Result& result, const Job& job) {
   const Work& work = result.work;
   const Index point = result.image().space->nearest(result.cursor);
@@ -89,7 +109,7 @@ void Engine::showPanes(Result& result, const Job& job) {
       pane.shown = pipeline_.resolution(image, {}, job);
       pane.refusal = error.what();
     }
-    pane.field = MapField(*image.space, pane.shown.map, pane.locator(),
+    pane.field = MapField(*colouredSpace(pane), pane.shown.map, pane.locator(),
                           pane.shown.show == Show::Map ? image.overNoise : Eigen::VectorXf());
     pane.course = image.courseAt(point, {0, image.data->axis.samples});
     if (image.solution->gram) pane.curve = regularisationCurve(*image.solution->gram, image.window->factor);

@@ -82,6 +82,7 @@ class Engine {
  private:
   TakenData dataFor(const Work& work, const Job& job);
 
+  std::shared_ptr<const SourceSpace> colouredSpace(const PaneResult& pane);
   void showPanes(Result& result, const Job& job);
 
   /// Empty when the template can be shown.
@@ -91,6 +92,7 @@ class Engine {
   std::string templateFault_;
   Cache<std::pair<std::shared_ptr<const void>, std::shared_ptr<const Anatomy>>, std::vector<Drape>> drapes_;
   Cache<std::pair<std::shared_ptr<const Recording>, Rules>, std::shared_ptr<const Recording>> lent_;
+  Cache<std::pair<std::shared_ptr<const SourceSpace>, std::shared_ptr<const Anatomy>>, SourceSpace> brains_;
   Cache<std::pair<Simulation, std::shared_ptr<const Recording>>, Recording> simulations_;
   Cache<std::pair<std::shared_ptr<const HeadModel>, std::vector<bool>>, std::vector<SensorMap>> sensorMaps_;
 };

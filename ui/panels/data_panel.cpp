@@ -202,7 +202,7 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   form->addRow(conditionList(model));
   form->addRow("Channels", channelChoice(model));
   form->addRow("Noise", controls.file(
-                            "noiseFile", "Covariance or recording…", "Noise covariances and recordings (*)",
+                            "noiseFile", "From a file…", "Noise covariances and recordings (*)",
                             [](const Work& work) { return work.settings.noiseFile; },
                             [](Work& work, const std::string& path) { work.settings.noiseFile = path; }));
   QComboBox* noiseModel = controls.choice(

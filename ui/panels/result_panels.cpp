@@ -29,7 +29,7 @@ QString summaryOf(const PaneResult& pane) {
   if (!truth) {
     const auto& verdict = pane.image.verdict;
     return "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm" +
-           (verdict ? QString("; the result explains %1 % of the measured field")
+           (verdict ? QString("; the result explains %1 % of the field")
                           .arg(std::lround(100 * verdict->explained))
                     : "");
   }
@@ -132,21 +132,24 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
       "followPeak", "Follow peak", [](const Work& work) { return !work.cursor; },
       [&model](Work& work, bool on) { work.cursor = on ? std::nullopt : std::optional(model.cursor()); });
   follow->setToolTip("Keeps the crosshair on the strongest peak.");
-  auto* value = new QLabel;
-  value->setObjectName("cursorValue");
-  value->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
-  value->setIndent(4);
-  value->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
-  controls.follow(value, [&model, threshold, thresholdLabel, hold, value] {
+  controls.follow(hold, [&model, threshold, thresholdLabel, hold] {
     const QSignalBlocker quiet(threshold);
     threshold->setValue(static_cast<int>(std::lround(100 * model.display().threshold)));
     thresholdLabel->setText(QString("Threshold %1 %").arg(threshold->value()));
     hold->setChecked(model.display().holdScale);
-    value->setText(valueAtCursor(model));
   });
-  QWidget* bar = rowOf({show, aboveNoise, thresholdLabel, threshold, hold, follow, value});
-  static_cast<QBoxLayout*>(bar->layout())->setStretchFactor(value, 1);
+  QWidget* bar = rowOf({show, aboveNoise, thresholdLabel, threshold, hold, follow});
+  static_cast<QBoxLayout*>(bar->layout())->addStretch(1);
   return bar;
+}
+
+QWidget* makeCursorValue(AnalysisModel& model) {
+  auto* value = new QLabel;
+  value->setObjectName("cursorValue");
+  value->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
+  value->setFixedWidth(value->fontMetrics().horizontalAdvance("−000, −000, 000 mm: 0.000 goodness of fit"));
+  Controls(model).follow(value, [&model, value] { value->setText(valueAtCursor(model)); });
+  return value;
 }
 
 }  // namespace sourcescope::ui

@@ -13,5 +13,7 @@ QWidget* makeSummary(AnalysisModel& model, size_t pane);
 
 /// What the slices show, the threshold, and the crosshair.
 QWidget* makeDisplayBar(AnalysisModel& model);
+/// The first pane's value at the crosshair.
+QWidget* makeCursorValue(AnalysisModel& model);
 
 }  // namespace sourcescope::ui

@@ -24,7 +24,7 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
                                          {"", "Covariance (active)"},
                                          {"", "Control window"},
                                          {"", "Baseline"}});
-  tool->setMinimumContentsLength(13);
+  tool->setMinimumContentsLength(12);
   QDoubleSpinBox* to = timeBox(&Interval::to);
   connect(tool, &QComboBox::currentIndexChanged, this, [this, to](int index) {
     tool_ = static_cast<TimeTool>(index);
@@ -46,7 +46,8 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
   next->setToolTip("Goes to the next response that is marked on the traces (N; Shift+N goes back).");
   connect(next, &QPushButton::clicked, this, [this] { butterfly_->goToNextLatency(); });
   controls_.follow(next, [this, next] {
-    next->setVisible(model_.result() && !model_.result()->image().latencies.empty());
+    next->setVisible(tool_ == TimeTool::Time && model_.result() &&
+                     !model_.result()->image().latencies.empty());
   });
   QWidget* bar = rowOf(
       {play_, next, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
@@ -61,7 +62,7 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
 
 QComboBox* TracesPanel::sensorChoice() {
   QComboBox* combo = comboOf("sensorType", {});
-  combo->setMinimumContentsLength(14);
+  combo->setMinimumContentsLength(12);
   controls_.follow(combo, [this, combo] {
     if (!model_.result()) return;
     std::vector<Choice> types;

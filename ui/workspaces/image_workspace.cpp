@@ -84,8 +84,10 @@ QWidget* ImageWorkspace::viewColumn() {
             if (std::exchange(wide, fields.size() > 1) != (fields.size() > 1))
               middle->setSizes(wide ? QList{220, 440, 170} : QList{290, 260, 280});
           });
+  QWidget* summary = rowOf({makeSummary(model_, 0), makeCursorValue(model_)});
+  static_cast<QBoxLayout*>(summary->layout())->setStretch(0, 1);
   QWidget* maps = columnOf({makeDisplayBar(model_), makeVerdictLine(model_, 0), new MapView(model_, 0),
-                            makePlaceBar(model_), makeSummary(model_, 0)},
+                            makePlaceBar(model_), summary},
                            2);
   return splitter(Qt::Vertical, {{maps, 335}, {middle, 180}, {new TracesPanel(model_), 155}});
 }

@@ -60,7 +60,8 @@ LearnWorkspace::LearnWorkspace(QWidget* parent)
   addWidget(views_);
   views_->addWidget(splitter(
       Qt::Vertical,
-      {{columnOf({makeDisplayBar(model_), makePaneRows(model_)}, 1), 530}, {new TracesPanel(model_), 140}}));
+      {{columnOf({rowOf({makeDisplayBar(model_), makeCursorValue(model_)}), makePaneRows(model_)}, 1), 530},
+       {new TracesPanel(model_), 140}}));
   views_->addWidget(makeCleanViews(cleaning_));
   setStretchFactor(1, 1);
   setSizes({340, 1020});

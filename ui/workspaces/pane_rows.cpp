@@ -64,8 +64,9 @@ QWidget* makeCompareWorkspace(AnalysisModel& model) {
   QWidget* notes = makeNotesView(model);
   notes->setFixedWidth(kPanelWidth);
   QWidget* workspace =
-      splitter(Qt::Vertical, {{columnOf({rowOf({count, makeDisplayBar(model)}), rows}, 1), 520},
-                              {rowOf({notes, new TracesPanel(model)}), 150}});
+      splitter(Qt::Vertical,
+               {{columnOf({rowOf({count, makeDisplayBar(model), makeCursorValue(model)}), rows}, 1), 520},
+                {rowOf({notes, new TracesPanel(model)}), 150}});
   workspace->setObjectName("compareWorkspace");
   return workspace;
 }

@@ -62,7 +62,7 @@ class Recursion {
     regularisation_ = kAutomaticFactor * regularisationCurve(basis.system, factor).fromSnr;
     if (input.rules.firstEdition()) return;
     const bool assumed = input.data.noiseSource == NoiseSource::Assumed;
-    regularisation_ = std::max(assumed ? 0 : regularisation_, kAutomaticFactor * input.rules.modelError);
+    regularisation_ = std::max(assumed ? 0 : regularisation_, input.rules.modelError);
   }
 
   SpatialFilter run(const Job& job) {

@@ -154,9 +154,7 @@ Solution solveMaxContrast(const MethodInput& input) {
 std::vector<Method> maxContrastMethods() {
   std::vector<Parameter> parameters = searchParameters();
   Parameter loading = loadingParameter();
-  loading.initial = "auto";
-  loading.choices.insert(loading.choices.begin(), {"auto", "Automatic"});
-  loading.help += " Automatic loads more as the active window has fewer independent samples.";
+  loading.help += " Here, automatic loads more as the active window has fewer independent samples.";
   parameters.insert(parameters.begin(), loading);
   parameters.push_back(
       {.id = "control-shrinkage",
