@@ -10,6 +10,8 @@ namespace {
 using Shares = std::map<std::string, double>;
 // Of the weight about a position, for a name to stand for it.
 constexpr double kMostOfIt = 0.75;
+// A gyrus and a side are what a surgeon acts on, so they must be surer.
+constexpr double kNearlyAll = 0.9;
 
 // By the first word of an AAL label. The strip on both banks of the central sulcus is one place to a
 // clinician.
@@ -55,7 +57,7 @@ std::string lobesName(const Shares& lobes) {
 std::string nameWithin(const Atlas& atlas, const Point& mni, double radius) {
   const Shares regions = atlas.sharesAround(mni, radius);
   if (regions.empty()) return {};
-  if (const auto first = largestFirst(regions).front(); first.second >= kMostOfIt)
+  if (const auto first = largestFirst(regions).front(); first.second >= kNearlyAll)
     return Region{first.first}.title();
   Shares lobes;
   double left = 0;
@@ -65,10 +67,8 @@ std::string nameWithin(const Atlas& atlas, const Point& mni, double radius) {
     if (label.ends_with("_L")) left += share;
     if (label.ends_with("_R")) right += share;
   }
-  // A side is what a surgeon reads first, so it must be surer than the rest.
-  constexpr double kSureSide = 0.9;
   std::string name = lobesName(lobes);
-  if (std::max(left, right) >= kSureSide)
+  if (std::max(left, right) >= kNearlyAll)
     return concat(left > right ? "Left " : "Right ", name.empty() ? "hemisphere" : name);
   if (name.empty()) return name;
   name[0] = static_cast<char>(name[0] - 'a' + 'A');

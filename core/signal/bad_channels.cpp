@@ -126,17 +126,20 @@ class Peers {
     for (Index row = 0; row < size(); ++row)
       spreads[row] = median(samples_.row(row).cwiseAbs().cast<double>());
     const double usual = median(spreads);
-    for (Index row = 0; row < size() && usual > 0; ++row) {
+    if (!(usual > 0)) return;
+    Eigen::VectorXf sound = Eigen::VectorXf::Ones(size());
+    for (Index row = 0; row < size(); ++row) {
+      if (spreads[row] <= outlier_ * usual || !isOnItsOwn(row)) continue;
+      kinds_.emplace(row, Kind::Noisy);
+      sound[row] = 0;
+    }
+    for (Index row = 0; row < size(); ++row) {
       Index when = 0;
       const double greatest = samples_.row(row).cwiseAbs().maxCoeff(&when);
-      Eigen::VectorXf others = samples_.col(when).cwiseAbs();
+      Eigen::VectorXf others = samples_.col(when).cwiseAbs().cwiseProduct(sound);
       others[row] = 0;
-      if (spreads[row] > outlier_ * usual && isOnItsOwn(row)) {
-        kinds_.emplace(row, Kind::Noisy);
-      } else if (greatest > 4 * outlier_ * std::max(usual, spreads[row]) &&
-                 greatest > outlier_ * others.maxCoeff()) {
+      if (greatest > 4 * outlier_ * std::max(usual, spreads[row]) && greatest > outlier_ * others.maxCoeff())
         kinds_.emplace(row, Kind::Popping);
-      }
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/compute/statistics.h"
 #include "core/trust/artifacts.h"
 
 namespace sourcescope {
@@ -55,9 +56,12 @@ std::vector<Index> findLatencies(const Recording& recording, const PreparedData&
   std::iota(order.begin(), order.end(), first);
   std::ranges::stable_sort(order, std::greater(), [&](Index sample) { return power[sample]; });
   const auto isClean = [&](Index sample) { return !artifactAt(recording, data, sample, rules); };
+  // The lesser peaks of noise are not worth a mark.
+  const double usual = quantile(power.cast<double>(), 0.25);
   std::vector<Index> latencies;
   for (const Index sample : order) {
-    if (latencies.size() == kMost || (!latencies.empty() && power[sample] < kWeakest * power[latencies[0]]))
+    if (latencies.size() == kMost ||
+        (!latencies.empty() && power[sample] < std::max<double>(kWeakest * power[latencies[0]], 3 * usual)))
       break;
     if (risesAndFalls(power, sample) && isClean(sample)) latencies.push_back(sample);
   }

@@ -51,7 +51,10 @@ class LibraryTest : public QObject {
       QCOMPARE(asJson(peak.mri), orNull(peaks[i]["mri"]));
       QCOMPARE(asJson(peak.mni), orNull(peaks[i]["mni"]));
       QCOMPARE(asText(peak.region), peaks[i]["region"].toString());
+      QCOMPARE(image.confidences().at(i).p.value_or(-1), peaks[i]["p"].toDouble(-1));
+      QCOMPARE(image.confidences().at(i).radius95, peaks[i]["radius95"].toDouble());
     }
+    QCOMPARE(image.reliable(), cli.json["reliable"].toBool());
   }
 
  private slots:

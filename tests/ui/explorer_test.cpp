@@ -75,10 +75,11 @@ class ExplorerTest : public QObject {
     app.keepPicture("eigenspace");
 
     const auto before = app.window.model().result();
+    const QString loading = app.find<QLineEdit>("reg")->text();
     app.type("reg", "0");
     VERIFY_CONTAINS(app.failure(), "singular");
     QCOMPARE(app.window.model().result(), before);
-    QCOMPARE(app.find<QLineEdit>("reg")->text(), "0.05");
+    QCOMPARE(app.find<QLineEdit>("reg")->text(), loading);
   }
 
   void comparedMethodsShareTheCursor() {

@@ -132,6 +132,7 @@ class ImagingTest : public QObject {
   void theMapFollowsTheSlider() {
     WindowDriver app;
     app.openDemo();
+    app.window.model().change([](ui::Work& work) { work.settings.space.limit = SourceLimit::HeadModel; });
     app.type("reg", "0.001");
     const int before = countPixels(pictureOf(app.find("axial")), isHot);
     auto* slider = app.find<QSlider>("regSlider");

@@ -63,17 +63,25 @@ void GlassBrain::draw(Sketch& sketch, const Plane& plane, const AnalysisModel& m
   const Eigen::Vector3f stride = (spacing * plane.across().normalized()).cast<float>();
   const Point front = corner + depths.minCoeff() * plane.across().normalized();
   const bool masked = hidesNoise(model, pane);
+  const auto keepGreater = [&](Index x, Index y, const MapField::Sample& sample) {
+    if (sample.inside) inside(x, y) = 1;
+    if (!sample.inside || sample.locator < locator(x, y) || (masked && sample.overNoise < 1)) return;
+    values(x, y) = sample.value;
+    locator(x, y) = sample.locator;
+  };
   for (int y = 0; y <= last; ++y) {
     for (int x = 0; x <= last; ++x) {
       Eigen::Vector3f position = (front + (x * right + y * up) / last).cast<float>();
-      for (int step = 0; step <= steps; ++step, position += stride) {
-        const MapField::Sample sample = result.field.at(position);
-        if (sample.inside) inside(x, y) = 1;
-        if (!sample.inside || sample.locator < locator(x, y) || (masked && sample.overNoise < 1)) continue;
-        values(x, y) = sample.value;
-        locator(x, y) = sample.locator;
-      }
+      for (int step = 0; step <= steps; ++step, position += stride)
+        keepGreater(x, y, result.field.at(position));
     }
+  }
+  // Oblique lines of sight pass between the source points, and would miss a sharp peak.
+  for (const Point point : result.image.space->points.colwise()) {
+    const MapField::Sample sample = result.field.at(point.cast<float>());
+    const Index x = std::lround(last * right.dot(point - corner) / right.squaredNorm());
+    const Index y = std::lround(last * up.dot(point - corner) / up.squaredNorm());
+    if (x >= 0 && y >= 0 && x <= last && y <= last) keepGreater(x, y, sample);
   }
   const SliceColours colours(model, pane);
   const auto nodes = static_cast<float>(last);

@@ -53,7 +53,7 @@ TimedWork leadField(const Path& folder, Modality modality, const HeadSettings& h
 
 TimedWork dipoleFit(const Path& folder) {
   AnalysisSettings settings = versusSettings(folder, {"dipole", {{"motion", "moving"}}});
-  settings.space = {};
+  settings.space = {.limit = SourceLimit::HeadModel};
   const TimeAxis axis{audvis()->conditions[0].firstTime, audvis()->samplingRate, 1000};
   settings.window = axis.interval({axis.nearest(0.05), 100});
   return [settings](int) {

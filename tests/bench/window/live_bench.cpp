@@ -43,10 +43,13 @@ void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::fun
       QElapsedTimer timer;
       timer.start();
       change(step);
-      paintResult<ui::SliceView>(window);
+      paintMap<ui::SliceView>(window);
       times["_map_ms"].at(step) = elapsedMilliseconds(timer);
       paintViews(window);
       times["_all_ms"].at(step) = elapsedMilliseconds(timer);
+      if (name == "drag") continue;
+      paintResult(window);
+      times["_verdict_ms"].at(step) = elapsedMilliseconds(timer);
     }
     for (auto& [part, values] : times) {
       std::ranges::sort(values);

@@ -16,6 +16,13 @@ void paintViews(const QWidget& window) {
   while (std::ranges::any_of(views, &ui::Canvas::isWaiting)) QCoreApplication::processEvents();
 }
 
+/// The same for the next map, without waiting for its verdict.
+template <typename View>
+void paintMap(ui::MainWindow& window) {
+  while (window.model().runner().busy()) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
+  paintViews<View>(window);
+}
+
 /// The same for a result that is still to come.
 template <typename View = ui::Canvas>
 void paintResult(const ui::MainWindow& window) {

@@ -30,7 +30,7 @@ void mriSlices(benchmark::State& state) {
       QElapsedTimer timer;
       timer.start();
       step(frame);
-      paintResult(window);
+      paintMap<ui::Canvas>(window);
       times.push_back(1e-6 * static_cast<double>(timer.nsecsElapsed()));
     }
     std::ranges::sort(times);
