@@ -39,7 +39,7 @@ MaybeDoubt checkNoise(const Evidence& evidence) {
   const Confidence& first = evidence.verdict.peaks.front();
   if (!first.p)
     return Doubt{"no-noise", "there is no noise to judge the peak by",
-                 "Choose a quiet baseline, or give a noise recording."};
+                 "Choose a quiet baseline of 12 samples or more, or a noise recording."};
   if (!first.withinNoise()) return std::nullopt;
   return Doubt{"within-noise",
                concat("no response stands out from the noise here (", chanceText(*first.p), ")"),

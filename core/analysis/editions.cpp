@@ -21,7 +21,8 @@ Warnings compareWithTodaysDefaults(const Image& image, const AnalysisSettings& s
   };
   differs(!data.faults.empty() && preparation.faulty == FaultyChannels::Auto, "the faulty channels");
   const auto& stored = image.recording->conditions[image.condition].baseline;
-  differs(!preparation.baseline && stored && data.axis.range(*stored, "baseline") != data.baseline,
+  differs(!preparation.baseline && stored && (stored->from > 0 || stored->to <= 0) &&
+              data.axis.range(*stored, "baseline") != data.baseline,
           "the baseline");
   differs(preparation.noiseModel == NoiseModel::Auto && data.noiseSource != NoiseSource::Assumed &&
               data.noiseSource != NoiseSource::File && !image.recording->truth,

@@ -40,7 +40,8 @@ std::string positionOr(const std::optional<Point>& position, const char* otherwi
   return position ? commaList(*position, 1 / kMillimetre) + " mm" : otherwise;
 }
 
-void appendConfidence(std::vector<std::string>& cells, const Image& image, const Confidence* confidence) {
+void appendConfidence(std::vector<std::string>& cells, const Image& image, const Confidence* confidence,
+                      bool strongest) {
   const auto cell = [](const std::optional<double>& value, int digits) {
     return value ? formatNumber(*value, digits) : "";
   };
@@ -49,9 +50,11 @@ void appendConfidence(std::vector<std::string>& cells, const Image& image, const
     cells.resize(cells.size() + 4);
     return;
   }
-  cells.insert(cells.end(),
-               {cell(confidence->p, 3), cell(confidence->radius95 / kMillimetre, 3),
-                image.verdict->reliable() ? "true" : "false", cell(image.verdict->explained, 3)});
+  cells.insert(cells.end(), {cell(confidence->p, 3), cell(confidence->radius95 / kMillimetre, 3),
+                             !strongest                  ? ""
+                             : image.verdict->reliable() ? "true"
+                                                         : "false",
+                             cell(image.verdict->explained, 3)});
 }
 
 TextRows dataSettingRows(const Image& image, const AnalysisSettings& settings) {
@@ -176,7 +179,8 @@ TextRows peakRows(const Image& image) {
       cells.insert(cells.end(), {region.label, regionName(*image.anatomy, peak.position, confidence),
                                  image.anatomy->isTemplate ? "template" : "subject"});
     }
-    appendConfidence(cells, image, confidence);
+    appendConfidence(cells, image, confidence,
+                     !image.peaks.empty() && peak.position == image.peaks[0].position);
     if (!dipoles.empty()) {
       for (const double part : Point(dipoles[rows.size() - 1].moment.normalized()))
         cells.push_back(concat(std::round(1e4 * part) / 1e4 + 0.0));

@@ -335,6 +335,11 @@ void Pipeline::weigh(Image& image, const AnalysisSettings& settings, const Job& 
     image.overNoise = image.overNoise.cwiseMax(image.noise->strengths(instant, job));
   }
   image.overNoise /= static_cast<float>(image.noise->critical());
+  if (data.noiseSource >= NoiseSource::Recording && !data.baselineIsNoise) {
+    image.warnings.emplace_back(
+        "Without a baseline, whatever the noise file lacks counts as signal, bursts of alpha too. Choose a "
+        "baseline to judge a response by.");
+  }
   image.notes.push_back("Significance is judged by noise like " + image.noise->origin());
 }
 

@@ -103,8 +103,11 @@ class Preparer {
     std::vector<Index> candidates;
     for (const Index row : data_.used) candidates.push_back(data_.channels[row]);
     data_.faults = findFaultyChannels(recording_, candidates, rules_);
-    const bool leaveOut = preparation_.faulty == FaultyChannels::LeaveOut ||
-                          (preparation_.faulty == FaultyChannels::Auto && !rules_.firstEdition());
+    // Fewer could not be imaged at all.
+    constexpr size_t kFewestLeft = 7;
+    const bool leaveOut = (preparation_.faulty == FaultyChannels::LeaveOut ||
+                           (preparation_.faulty == FaultyChannels::Auto && !rules_.firstEdition())) &&
+                          data_.used.size() - data_.faults.size() >= kFewestLeft;
     std::vector<ChannelFault> left;
     std::vector<ChannelFault> kept;
     for (const ChannelFault& fault : data_.faults) {
@@ -126,7 +129,10 @@ class Preparer {
     const TimeAxis axis = axisOf(recording_, condition);
     if (preparation_.baseline) return axis.range(*preparation_.baseline, "baseline");
     if (recording_.continuous) return SampleRange{0, axis.samples};
-    if (condition.baseline && !rules_.firstEdition()) return axis.range(*condition.baseline, "baseline");
+    // One that runs on past time 0 only took out an offset, and holds the response.
+    if (const auto& stored = condition.baseline;
+        stored && !rules_.firstEdition() && (stored->from > 0 || stored->to * axis.rate < 1.5))
+      return axis.range(*stored, "baseline");
     if (axis.time(1) > 0) return std::nullopt;
     return axis.range({axis.start, 0}, "baseline");
   }

@@ -81,14 +81,12 @@ Eigen::MatrixXf cosines(Index samples) {
 
 // The α of a spectrum that falls as 1 / f^α at its slow end, from white noise to a random walk.
 double spectralSlope(const Eigen::MatrixXf& waves) {
-  // Waves slower than the baseline cannot be seen in it, so doubt goes to the side of more of them.
-  constexpr double kCaution = 1.5;
   const Index count = std::min<Index>(16, waves.cols());
   Eigen::ArrayXd frequency = Eigen::ArrayXd::LinSpaced(count, 1, static_cast<double>(count)).log();
   frequency -= frequency.mean();
   const Eigen::ArrayXd power =
       waves.leftCols(count).colwise().squaredNorm().cast<double>().array().max(1e-30).log();
-  return std::clamp(-kCaution * (frequency * power).sum() / frequency.square().sum(), 0.0, 2.0);
+  return std::clamp(-(frequency * power).sum() / frequency.square().sum(), 0.0, 2.0);
 }
 
 // Each wave of a draw is a random mixture of the baseline's waves of about that frequency, so alpha stays

@@ -47,11 +47,21 @@ class VerdictCommandTest : public QObject {
     QCOMPARE(result.json["doubts"][0]["id"].toString(), "no-noise");
   }
 
+  void onlyTheStrongestPeaksRowHasTheVerdict() {
+    const Scratch scratch;
+    runCli({"image", sharedData("real/somatosensory-A1974-ave.fif"), "--peaks-csv", scratch.path("p.csv")});
+    const std::vector<std::string> lines = split(readFile(scratch.path("p.csv")), '\n');
+    QCOMPARE(split(lines.at(0), ',').at(10), "reliable");
+    QCOMPARE(split(lines.at(1), ',').at(10), "true");
+    QCOMPARE(split(lines.at(2), ',').at(10), "");
+  }
+
   void aRestingRecordingServesAsNoise() {
     const CliResult result =
         runCli({"image", sharedData("real/eyes-closed.edf"), "--noise-cov", sharedData("real/eyes-open.edf"),
                 "--window=10,20", "--highpass", "8", "--lowpass", "12", "--grid", "10", "--json"});
     VERIFY_CONTAINS(result.out, "samples of the noise recording");
+    VERIFY_CONTAINS(result.err, "whatever the noise file lacks counts as signal");
     QVERIFY(result.json["peaks"][0]["p"].isDouble());
     // Alpha comes from the back of the head.
     VERIFY_BELOW(result.json["peaks"][0]["mni"][1].toDouble(), -55.0);

@@ -79,6 +79,16 @@ class FaultyChannelsTest : public QObject {
                     "MEG 2443 (noisy)");
   }
 
+  void noneIsLeftOutWhenTooFewWouldRemain() {
+    Recording recording = simulate(knownSources("cap-32", 1));
+    for (size_t i = 0; i < recording.channels.size(); ++i) recording.channels[i].bad = i % 4 != 0;
+    for (const Index flat : {4, 12}) recording.conditions[0].data.row(flat).setZero();
+    const Image image =
+        Pipeline().image(std::make_shared<Recording>(recording), {.space = {.spacing = 0.015}});
+    VERIFY_CONTAINS(join(image.warnings, " "),
+                    "Used although they seem faulty: EEG 005 (flat), EEG 013 (flat).");
+  }
+
   void dataThatCancelAreRefused() {
     REQUIRE_SHARED_DATA();
     VERIFY_REFUSED(

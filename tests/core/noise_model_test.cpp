@@ -114,6 +114,14 @@ class NoiseModelTest : public QObject {
     VERIFY_REFUSED(openRecording(scratch.path("b-ave.fif")), "residuals do not match");
   }
 
+  void aStoredBaselineIsUsedUnlessItHoldsTheResponse() {
+    Recording recording = simulate(knownSources("cap-32", 1));
+    recording.conditions[0].baseline = Interval{-0.1, -0.05};
+    QVERIFY((imageOf(recording, {}).data->baseline == SampleRange{0, 51}));
+    recording.conditions[0].baseline = Interval{-0.1, 0.399};
+    QVERIFY((imageOf(recording, {}).data->baseline == SampleRange{0, 101}));
+  }
+
   void conditionsAndTimesShareOneFilter() {
     Recording recording = simulate(knownSources("cap-64", 1, 0.5));
     recording.conditions.push_back(recording.conditions[0]);
