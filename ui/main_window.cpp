@@ -51,8 +51,6 @@ MainWindow::~MainWindow() {
 
 void MainWindow::watch(AnalysisModel& model) {
   progress_->watch(model.runner(), [&model] { model.cancel(); });
-  // A verdict takes a moment, and a result is never left without one.
-  progress_->watch(model.judge(), [] {});
   connect(&model, &AnalysisModel::failed, this, &MainWindow::showFailure);
   connect(&model, &AnalysisModel::noticed, this,
           [this](const QString& message) { statusBar()->showMessage(message, 10000); });

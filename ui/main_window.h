@@ -35,7 +35,7 @@ class MainWindow : public QMainWindow {
   void saveSimulation(const QString& path) { exporter_.saveSimulation(path); }
   void savePicture(const QString& path);
   [[nodiscard]] bool busy() const {
-    return progress_->busy() || keeper_.isOpening() || keeper_.history().isRestarting();
+    return progress_->busy() || model_.isJudging() || keeper_.isOpening() || keeper_.history().isRestarting();
   }
 
  signals:

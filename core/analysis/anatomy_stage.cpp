@@ -60,12 +60,25 @@ struct AnatomyStage::Caches {
   template <typename Value>
   using Shared = std::shared_ptr<const Value>;
 
+  using Electrodes = std::vector<std::pair<std::string, std::optional<Point>>>;
+
+  Cache<std::tuple<HeadShape, Electrodes, Rules>, HeadShape> shapes;
   Cache<std::string, Mri> mris;
   Cache<std::tuple<Shared<Mri>, std::string>, Scalp> scalps;
   Cache<std::string, BrainMask> brains;
   Cache<Shared<Mri>, Normalisation> normalisations;
   Cache<std::tuple<Shared<TemplateHead>, HeadShape>, Anatomy> templates;
   Cache<std::tuple<AnatomySettings, std::string, HeadShape, Eigen::Matrix4d>, Anatomy> subjects;
+
+  // Matching the electrodes' names takes too long for every step of a slider.
+  Shared<HeadShape> shapeOf(const Recording& recording, const Rules& rules) {
+    Electrodes electrodes;
+    for (const Channel& channel : recording.channels) {
+      if (channel.type == ChannelType::Eeg) electrodes.emplace_back(channel.name, channel.position);
+    }
+    const HeadShape unnamed = headShapeOf(recording, {Defaults::First});
+    return shapes.get({unnamed, electrodes, rules}, [&] { return headShapeOf(recording, rules); });
+  }
 
   SubjectFiles open(const AnatomySettings& settings, const Job& job) {
     SubjectFiles files{mris.get(settings.mri, [&] { return openMri(settings.mri, 5, {}, job); })};
@@ -91,7 +104,7 @@ AnatomyStage::~AnatomyStage() = default;
 
 std::shared_ptr<const Anatomy> AnatomyStage::place(const Recording& recording,
                                                    const AnalysisSettings& settings, const Job& job) {
-  const HeadShape shape = headShapeOf(recording, settings.rules);
+  const HeadShape shape = *caches_->shapeOf(recording, settings.rules);
   const AnatomySettings& wanted = settings.anatomy;
   if (!wanted.hasOwnMri()) {
     const auto head = templateHead(job);

@@ -1,6 +1,6 @@
 #include "core/analysis/doubts.h"
 
-#include "core/inverse/dipole_fit.h"
+#include "core/inverse/peaks.h"
 #include "core/text.h"
 #include "core/trust/artifacts.h"
 #include "core/trust/confidence.h"
@@ -10,6 +10,8 @@ namespace sourcescope {
 namespace {
 
 using MaybeDoubt = std::optional<Doubt>;
+// Peaks this near each other tell of one source.
+constexpr double kClose = 25 * kMillimetre;
 
 struct Evidence {
   const Image& image;
@@ -94,7 +96,6 @@ MaybeDoubt checkFit(const Evidence& evidence) {
 
 // The distance to another map's maximum, unless that map is nearly as high close to the peak.
 std::optional<double> disagreement(const Evidence& evidence, const Eigen::VectorXf& map) {
-  constexpr double kClose = 25 * kMillimetre;
   constexpr float kNearlyAsHigh = 0.85F;
   const Eigen::ArrayXd distances =
       (evidence.image.space->points.colwise() - evidence.peak().position).colwise().norm();
@@ -102,6 +103,17 @@ std::optional<double> disagreement(const Evidence& evidence, const Eigen::Vector
   const float top = map.maxCoeff(&highest);
   if ((distances < kClose).select(map, 0).maxCoeff() >= kNearlyAsHigh * top) return std::nullopt;
   return distances[highest];
+}
+
+// The distance to the nearest of another map's main peaks.
+double distanceToPeaksOf(const Evidence& evidence, const Eigen::VectorXf& map) {
+  const SourceSpace& space = *evidence.image.space;
+  double nearest = std::numeric_limits<double>::infinity();
+  for (const Index point : localMaxima(space, map, 5, kPeakValley)) {
+    if (map[point] >= 0.7F * map.maxCoeff())
+      nearest = std::min(nearest, (space.points.col(point) - evidence.peak().position).norm());
+  }
+  return nearest;
 }
 
 MaybeDoubt checkAgreement(const Evidence& evidence) {
@@ -112,8 +124,9 @@ MaybeDoubt checkAgreement(const Evidence& evidence) {
   const auto mapWith = [&](double value) {
     return image.modes->standardised(value, evidence.job).amplitude(evidence.factor, evidence.job);
   };
-  if (const auto distance = disagreement(evidence, mapWith(usual))) {
-    return Doubt{"methods-disagree", "methods disagree: a standardised minimum norm peaks " + away(*distance),
+  if (const double distance = distanceToPeaksOf(evidence, mapWith(usual));
+      distance > kClose && std::isfinite(distance)) {
+    return Doubt{"methods-disagree", "methods disagree: a standardised minimum norm peaks " + away(distance),
                  "Compare several methods, and trust what they share."};
   }
   for (const double factor : {1 / kRange, kRange}) {

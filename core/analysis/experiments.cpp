@@ -66,6 +66,10 @@ Measurement errors(std::string label, const Simulation& simulation, const Method
 MethodChoice tunedSloreta() {
   return {"sloreta", {{"reg", "snr"}}};
 }
+// The head model is exact here, as it is in the papers.
+MethodChoice lightlyLoaded() {
+  return {"lcmv-array-gain", {{"reg", "0.05"}}};
+}
 MethodChoice unloaded(std::string id = "lcmv-array-gain") {
   return {std::move(id), {{"reg", "0"}}};
 }
@@ -105,15 +109,15 @@ Measurement secondOverThird(std::string label, const Simulation& simulation, con
 
 Experiment overTime(std::string id, std::string title, std::string claim, std::optional<double> correlation) {
   const Simulation simulation = threeSources(200, 16, correlation);
-  return {std::move(id),
-          std::move(title),
-          std::move(claim),
-          {errors("AGMN-RUG, pooled", simulation, {"agmn-rug"}),
-           errors("AGMN-RUG, each sample", simulation, {"agmn-rug", {{"filters", "each"}}}),
-           errors("sLORETA", simulation, tunedSloreta()),
-           errors("Array-gain LCMV", simulation, {"lcmv-array-gain"}),
-           secondOverThird("AGMN-RUG: power of the second against the third", simulation, {"agmn-rug"}),
-           secondOverThird("LCMV: the same", simulation, {"lcmv-array-gain"})}};
+  return {
+      std::move(id),
+      std::move(title),
+      std::move(claim),
+      {errors("AGMN-RUG, pooled", simulation, {"agmn-rug"}),
+       errors("AGMN-RUG, each sample", simulation, {"agmn-rug", {{"filters", "each"}}}),
+       errors("sLORETA", simulation, tunedSloreta()), errors("Array-gain LCMV", simulation, lightlyLoaded()),
+       secondOverThird("AGMN-RUG: power of the second against the third", simulation, {"agmn-rug"}),
+       secondOverThird("LCMV: the same", simulation, lightlyLoaded())}};
 }
 
 Experiment fallingSnr() {

@@ -215,15 +215,15 @@ void Pipeline::prepareSources(Image& image, const AnalysisSettings& settings,
 void Pipeline::findResponses(Image& image, const Job& job) {
   const Recording& recording = *image.recording;
   const PreparedData& data = *image.data;
-  image.modes = modes_.get(image.problem, [&] {
-    // With trials to judge by, the baseline is not what the response is measured against.
-    const bool trials =
-        recording.conditions[image.condition].trials > 2 &&
-        (!recording.epochs.empty() || !recording.conditions[image.condition].residuals.empty());
-    const bool fitted = data.noiseSource == NoiseSource::Baselines || data.noiseSource == NoiseSource::Own;
-    return findBrainModes(*image.problem, data, fitted && !trials, job);
-  });
+  // With trials to judge by, the baseline is not what the response is measured against.
+  const Condition& condition = recording.conditions[image.condition];
+  const bool trials = condition.trials > 2 && (!recording.epochs.empty() || !condition.residuals.empty());
+  const bool asIfWhite =
+      !trials && (data.noiseSource == NoiseSource::Baselines || data.noiseSource == NoiseSource::Own);
+  image.modes =
+      modes_.get(image.problem, [&] { return findBrainModes(*image.problem, data, asIfWhite, job); });
   image.latencies = *latencies_.get(image.modes, [&] {
+    if (!asIfWhite) return findLatencies(recording, data, *image.modes, image.rules, job);
     // The baseline has no part in this search, so it may have the whitening.
     return findLatencies(recording, data, findBrainModes(*image.problem, data, false, job), image.rules, job);
   });

@@ -102,7 +102,9 @@ class Judge {
     source.factor = factorFor(peak, atOwnTime);
     source.headError =
         headError(*image_.recording, data_, *image_.head, peak.position, image_.standardElectrodes);
-    Confidence result{chanceOf(peak, atOwnTime), radius95(space_, source, draws)};
+    Confidence result{chanceOf(peak, atOwnTime)};
+    // The radius of a lesser peak of noise spans the brain, however it is drawn.
+    result.radius95 = radius95(space_, source, result.withinNoise() && draws < 200 ? 20 : draws);
     if (const auto& anatomy = image_.regions; anatomy && anatomy->model && !image_.rules.firstEdition()) {
       const double scale = std::cbrt(anatomy->toMni.linear().determinant());
       // The atlas is another person's brain, matched to the MRI or only to the scalp.

@@ -97,6 +97,8 @@ double headError(const Recording& recording, const PreparedData& data, const Hea
   const bool ownHead = head.kind == HeadKind::Bem;
   const bool sphere = !head.skull || head.kind == HeadKind::Overlapping;
   double model = meg ? 2 + 3 * uncovered : (sphere ? 1.3 : 1) * (3.1 + 3.8 * uncovered);
+  // Few electrodes give the head's shape poorly, and average its errors less.
+  if (!meg) model *= std::clamp(std::pow(64 / static_cast<double>(data.used.size()), 0.12), 0.9, 1.3);
   // What is left in a measured head is its coregistration and the skull's conductivity.
   if (ownHead) model = meg ? 2 : 3;
   return std::hypot(model, standardElectrodes && !meg ? 4.5 : 0) * kMillimetre;
@@ -116,7 +118,8 @@ double radius95(const SearchSpace& space, const PlacedSource& source, Index draw
   const Eigen::VectorXd field = beside * course.normalized();
   const double size = field.norm() > 0 ? field.norm() : 1;
   const Eigen::VectorXf unit = (field / size).cast<float>();
-  const auto best = candidates.basis(candidates.fit(unit).front());
+  const Index bestFit = candidates.fit(unit).front();
+  const auto best = candidates.basis(bestFit);
   const Eigen::VectorXf fitted = best * (best.transpose() * unit);
 
   // A window averages noise away, which shows in what the fit leaves.
@@ -135,11 +138,14 @@ double radius95(const SearchSpace& space, const PlacedSource& source, Index draw
   constexpr Index kHeadsEach = 10;
   const std::optional<Lattice>& lattice = space.sources().lattice;
   const double error = std::hypot(source.headError, (lattice ? lattice->spacing : 0) / std::sqrt(12));
+  // As far as the head's error explains the gap between the peak and the dipole, either may be the nearer.
+  const Point gap = candidates.position(bestFit) - source.position;
+  const Point centre = source.position + gap.normalized() * std::min(gap.norm() / 2, source.headError);
   Eigen::VectorXd distances(draws * kHeadsEach);
   Index next = 0;
   for (const Index fit : candidates.fit(fields)) {
     for (Index i = 0; i < kHeadsEach; ++i)
-      distances[next++] = (candidates.position(fit) + error * random.normals(3, 1) - source.position).norm();
+      distances[next++] = (candidates.position(fit) + error * random.normals(3, 1) - centre).norm();
   }
   return quantile(std::move(distances), 0.95);
 }

@@ -65,6 +65,11 @@ std::vector<Index> findLatencies(const Recording& recording, const PreparedData&
       break;
     if (risesAndFalls(power, sample) && isClean(sample)) latencies.push_back(sample);
   }
+  // A source just behind the eyes looks like them. When nothing else stands out it is shown, and the verdict
+  // warns.
+  if (!order.empty() && (latencies.empty() || power[latencies[0]] < 6 * usual) &&
+      risesAndFalls(power, order[0]) && artifactAt(recording, data, order[0], rules) == Artifact::Eyes)
+    latencies.insert(latencies.begin(), order[0]);
   // A field that sets in and stays has no peak, and is a response all the same.
   const auto strongest = std::ranges::find_if(order, isClean);
   if (strongest == order.end()) return {data.strongestSample()};

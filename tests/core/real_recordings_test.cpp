@@ -29,6 +29,16 @@ class RealRecordingsTest : public QObject {
     }
   }
 
+  void aMethodThatIsDrawnAwayFromTheSourceIsNotCalledReliable() {
+    const RealCase touch = patientCases().back();
+    Pipeline pipeline;
+    for (const char* method : {"dspm", "loreta"}) {
+      const Score score = scoreOf(pipeline, touch, method);
+      QVERIFY(!score.plausible && !score.reliable);
+      VERIFY_CONTAINS(score.verdict, "methods disagree");
+    }
+  }
+
   // `scripts/score constants` moves them one at a time.
   void theyHoldWithEveryConstantHalvedOrDoubled() {
     for (const RealCase& real : patientCases()) {

@@ -49,8 +49,8 @@ class AnalysisModel : public QObject {
   /// The arrows to draw: the chosen component's dipole, else those that the pane's method fitted.
   [[nodiscard]] std::span<const FittedDipole> dipoles(size_t index) const;
   JobRunner& runner() { return runner_; }
-  /// It works out the verdicts, which follow each result.
-  JobRunner& judge() { return judge_; }
+  /// Whether the verdicts, which follow each result, are still to come.
+  [[nodiscard]] bool isJudging() const { return judge_.busy(); }
   /// For lessons, which show their truth instead.
   void doWithoutVerdicts() { givesVerdicts_ = false; }
 
