@@ -133,6 +133,7 @@ class ImagingTest : public QObject {
     WindowDriver app;
     app.openDemo();
     app.window.model().change([](ui::Work& work) { work.settings.space.limit = SourceLimit::HeadModel; });
+    app.window.model().changeDisplay([](ui::Display& display) { display.aboveNoise = false; });
     app.type("reg", "0.001");
     const int before = countPixels(pictureOf(app.find("axial")), isHot);
     auto* slider = app.find<QSlider>("regSlider");
