@@ -51,6 +51,11 @@ class Monkey {
 
   void cancel() { app_.window.findChild<QAbstractButton*>("cancel")->click(); }
 
+  // A window that plays never comes to rest.
+  void stopPlaying() {
+    for (QAbstractButton* play : app_.window.findChildren<QAbstractButton*>("play")) play->setChecked(false);
+  }
+
  private:
   int below(qsizetype count) { return static_cast<int>(random_.uniform() * static_cast<double>(count)); }
 
@@ -179,6 +184,7 @@ class RandomActionsTest : public QObject {
       for (int step = 1; step <= 510; ++step) {
         monkey.step();
         if (step % 25 != 0) continue;
+        monkey.stopPlaying();
         if (!QTest::qWaitFor([&] { return !app.window.busy(); }, 300)) monkey.cancel();
         app.settle();
         // The controls describe the picture, and a session can hold it all.

@@ -59,7 +59,11 @@ WindowDriver::WindowDriver() {
 void WindowDriver::settle() {
   constexpr int kGiveUp = 240000;
   do {
-    if (!QTest::qWaitFor([&] { return !window.busy(); }, kGiveUp)) qFatal("The window stayed busy.");
+    if (!QTest::qWaitFor([&] { return !window.busy(); }, kGiveUp)) {
+      qFatal("The window stayed busy: imaging %d, judging %d, opening %d, restarting its history %d.",
+             int{window.model().runner().busy()}, int{window.model().isJudging()},
+             int{window.sessions().isOpening()}, int{window.sessions().history().isRestarting()});
+    }
     QCoreApplication::processEvents();
   } while (window.busy());
 }
