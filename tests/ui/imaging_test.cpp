@@ -134,7 +134,8 @@ class ImagingTest : public QObject {
     app.openDemo();
     app.window.model().change([](ui::Work& work) { work.settings.space.limit = SourceLimit::HeadModel; });
     app.window.model().changeDisplay([](ui::Display& display) { display.aboveNoise = false; });
-    app.type("reg", "0.001");
+    // The sharpest map is near the L-curve's corner; below it, noise adds hot spots of its own.
+    app.type("reg", "0.01");
     const int before = countPixels(pictureOf(app.find("axial")), isHot);
     auto* slider = app.find<QSlider>("regSlider");
     const double handle = 8 + (slider->width() - 16.0) * (slider->value() - slider->minimum()) /
