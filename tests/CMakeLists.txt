@@ -36,7 +36,8 @@ endfunction()
 
 add_suites(core_tests support/core_main.cpp core/*.cpp cli/*.cpp)
 add_dependencies(core_tests sourcescope-cli)
-target_sources(core_tests PRIVATE fuzz/targets.cpp fuzz/recording_seeds.cpp fuzz/other_seeds.cpp)
+file(GLOB seeds CONFIGURE_DEPENDS fuzz/*_seeds.cpp)
+target_sources(core_tests PRIVATE fuzz/targets.cpp ${seeds})
 target_link_libraries(core_tests PRIVATE scoring z)
 
 add_suites(ui_tests support/ui_main.cpp ui/*.cpp)

@@ -16,6 +16,7 @@ struct Limit {
 inline constexpr Limit kChannels{10'000, "channels", "Export fewer of them."};
 inline constexpr Limit kSamples{1'000'000'000'000, "samples in a channel",
                                 "Check its rate and its pauses, or export a shorter stretch."};
+inline constexpr Limit kEvents{5'000'000, "events", "It is damaged, or needs exporting in parts."};
 /// Of the box around a grid, before the points outside the brain are dropped.
 inline constexpr Limit kGridPoints{20'000'000, "grid points", "Use a wider spacing or a smaller region."};
 /// Of JSON, XML, FIF's blocks and MATLAB's structures.

@@ -3,17 +3,26 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 #include "core/base/units.h"
 
 namespace sourcescope {
 
-enum class ChannelType { Mag, Grad, Eeg, RefMeg, Stim, Eog, Ecg, Emg, Resp, Misc, Seeg, Ecog };
+/// Csd is the current source density, the surface Laplacian of EEG.
+enum class ChannelType { Mag, Grad, Eeg, RefMeg, Stim, Eog, Ecg, Emg, Resp, Misc, Seeg, Ecog, Csd };
 
 /// The name that MNE-Python gives the type, such as "mag".
 std::string_view typeName(ChannelType type);
 inline bool isMeg(ChannelType type) {
   return type == ChannelType::Mag || type == ChannelType::Grad;
 }
+
+struct Electrode {
+  std::string name;  ///< Empty when a file gives only its position.
+  std::optional<Point> position;
+
+  bool operator==(const Electrode&) const = default;
+};
 
 struct Channel {
   std::string name;
@@ -28,9 +37,12 @@ struct Channel {
   int compensationGrade = 0;
   /// Set when the samples are not in the type's SI unit: the file's own word, such as "%", or "" for none.
   std::optional<std::string> otherUnit;
+  /// EEG: the channel is the potential at `position` minus the mean of these. Channels without any share one
+  /// reference that is not known.
+  std::vector<Electrode> reference;
 };
 
-/// "V", "T", "T/m", or the channel's other unit. Trigger codes have none.
+/// "V", "T", "T/m", "V/m²", or the channel's other unit. Trigger codes have none.
 std::string unitName(const Channel& channel);
 
 }  // namespace sourcescope

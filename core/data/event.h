@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -8,7 +10,10 @@ namespace sourcescope {
 struct Event {
   double onset = 0;  ///< From the first sample.
   double duration = 0;
+  /// Its parts, from the general to the special, are divided by slashes: "stimulus/11".
   std::string label;
+  /// The number that the file gives this kind of event, if it has one besides the label.
+  std::optional<std::int64_t> code;
 };
 
 /// The label of a stretch in which nothing was recorded, and whose samples are zero. MNE-Python uses it too.

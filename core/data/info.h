@@ -6,6 +6,7 @@
 #include "core/base/error.h"
 #include "core/data/channel.h"
 #include "core/geometry/transform.h"
+#include "core/platform/file_identity.h"
 
 namespace sourcescope {
 
@@ -44,7 +45,17 @@ struct Info {
   std::optional<Sphere> simulatedHead;  ///< Present exactly when the data are simulated.
   /// The clock at the first sample, in seconds since 1970 as the file states it: no time zone is applied.
   std::optional<double> startClock;
+  /// The number of the first sample, counted from the start of the acquisition. MNE's event files count so.
+  Index firstSample = 0;
+  /// The band that the amplifier and all filters since have passed, and the frequency of the mains.
+  std::optional<double> highPass;
+  std::optional<double> lowPass;
+  std::optional<double> mains;
+  /// The MEG was recorded with MaxShield, and is distorted until it has been Maxwell filtered.
+  bool activeShielding = false;
+  std::string fifHistory;          ///< FIF's record of the processing as it was stored, to be written again.
   std::vector<std::string> files;  ///< Every file that belongs to the recording, sidecars too.
+  std::vector<FileIdentity> identities;  ///< Of the files that were read, as they were then.
   Warnings warnings;
 
   [[nodiscard]] bool isSimulated() const { return simulatedHead.has_value(); }

@@ -7,7 +7,8 @@ namespace sourcescope {
 namespace {
 
 constexpr int kEight = 8;
-using Eight = float __attribute__((vector_size(4 * kEight), aligned(4)));
+// NOLINTNEXTLINE(modernize-use-using): Clang drops the alignment from an alias.
+typedef float Eight __attribute__((vector_size(4 * kEight), aligned(4)));
 
 // The compiler's own loop would end each column one float at a time, and add its lanes one by one.
 template <int Components>

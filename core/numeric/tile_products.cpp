@@ -10,21 +10,23 @@ using std::ptrdiff_t;
 
 template <int Width>
 struct Registers;
+// NOLINTBEGIN(modernize-use-using): Clang drops the alignment from an alias.
 template <>
 struct Registers<4> {
-  using Lanes = float __attribute__((vector_size(16), aligned(4)));
+  typedef float Lanes __attribute__((vector_size(16), aligned(4)));
   static constexpr int kHighestTile = 2;
 };
 template <>
 struct Registers<8> {
-  using Lanes = float __attribute__((vector_size(32), aligned(4)));
+  typedef float Lanes __attribute__((vector_size(32), aligned(4)));
   static constexpr int kHighestTile = 2;
 };
 template <>
 struct Registers<16> {
-  using Lanes = float __attribute__((vector_size(64), aligned(4)));
+  typedef float Lanes __attribute__((vector_size(64), aligned(4)));
   static constexpr int kHighestTile = 4;
 };
+// NOLINTEND(modernize-use-using)
 
 // Whole points of one, two or three components, and with its height all the registers that there are.
 constexpr int kTileColumns = 6;

@@ -12,20 +12,6 @@
 namespace sourcescope::fuzz {
 namespace {
 
-// Puts numbers and texts at offsets of a file that grows as needed.
-struct SeedBytes {
-  std::endian order = std::endian::little;
-  std::string bytes;
-
-  template <typename... Values>
-  void put(size_t at, Values... values) {
-    ((test::putField(bytes, at, values, order), at += sizeof values), ...);
-  }
-  void text(size_t at, std::string_view words) {
-    for (const char letter : words) put(at++, letter);
-  }
-};
-
 using Short = std::int16_t;
 
 std::string savedSeed(const Places& places, const std::string& name, const Recording& recording) {

@@ -3,6 +3,7 @@
 #include "core/base/text.h"
 #include "core/data/recording.h"
 #include "tests/fuzz/targets.h"
+#include "tests/support/vendor_files.h"
 
 // Our writers make the seeds of the formats that we write; the others are put together here.
 namespace sourcescope::fuzz {
@@ -14,6 +15,20 @@ std::string storedBytes(const Path& path);
 inline std::string fileSet(const std::vector<std::string>& files) {
   return join(files, kNextFile);
 }
+
+// Puts numbers and texts at offsets of a file that grows as needed.
+struct SeedBytes {
+  std::endian order = std::endian::little;
+  std::string bytes;
+
+  template <typename... Values>
+  void put(size_t at, Values... values) {
+    ((test::putField(bytes, at, values, order), at += sizeof values), ...);
+  }
+  void text(size_t at, std::string_view words) {
+    for (const char letter : words) put(at++, letter);
+  }
+};
 
 Seeds fifSeeds(const Places& places);
 Seeds edfSeeds(const Places& places);

@@ -28,32 +28,6 @@ void promised(bool kept, const char* promise) {
   if (!kept) throw std::logic_error(promise);
 }
 
-void tryRecording(const Path& path) {
-  Stream stream = openStream(path);
-  const Recording& header = stream.header;
-  const Index channels = std::ssize(header.channels);
-  const Index total = stream.samples->samples();
-  promised(total == 0 || (channels > 0 && header.samplingRate > 0), "Samples have channels and a rate.");
-  promised(header.continuous || !header.conditions.empty(), "What is not continuous has an average.");
-  const Index count = std::min<Index>(total, 64);
-  for (const Index first : {Index{0}, (total - count) / 2, total - count}) {
-    const Eigen::MatrixXf samples = stream.samples->read(first, count);
-    promised(samples.rows() == channels && samples.cols() == count, "The samples match the channels.");
-  }
-  for (const Evoked& condition : header.conditions)
-    promised(condition.data.rows() == channels && condition.trials > 0, "An average matches the channels.");
-  for (const Epoch& epoch : header.epochs)
-    promised(epoch.data.rows() == channels, "An epoch matches the channels.");
-  if (header.startClock) formatDateAndTime(*header.startClock);
-  placeSensors(stream, {});
-}
-
-void tryLayout(const Path& path) {
-  const Layout layout = openLayout(path);
-  Recording recording = seedRecording();
-  applyLayout(recording, layout);
-}
-
 void tryCovariance(const Path& path) {
   const Covariance noise = openNoiseCovariance(path);
   promised(noise.matrix.rows() == std::ssize(noise.channels), "A covariance matches its channels.");
@@ -91,10 +65,8 @@ void trySession(const Path& path) {
   namingFile(path, [&] { return formatSession(session, path.parent_path()); });
 }
 
-}  // namespace
-
-const std::vector<Target>& targets() {
-  static const std::vector<Target> all{
+std::vector<Target>& targetTable() {
+  static std::vector<Target> all{
       {"fif", {"a.fif", "a-1.fif"}, tryRecording, fifSeeds},
       {"edf", {"a.edf"}, tryRecording, edfSeeds},
       {"brainvision", {"a.vhdr", "a.vmrk", "a.eeg"}, tryRecording, brainVisionSeeds},
@@ -131,6 +103,43 @@ const std::vector<Target>& targets() {
       {"lesson", {"a.json"}, tryLesson, lessonSeeds},
       {"session", {"a.sourcescope"}, trySession, sessionSeeds}};
   return all;
+}
+
+}  // namespace
+
+void tryRecording(const Path& path) {
+  Stream stream = openStream(path);
+  const Recording& header = stream.header;
+  const Index channels = std::ssize(header.channels);
+  const Index total = stream.samples->samples();
+  promised(total == 0 || (channels > 0 && header.samplingRate > 0), "Samples have channels and a rate.");
+  promised(header.continuous || !header.conditions.empty(), "What is not continuous has an average.");
+  const Index count = std::min<Index>(total, 64);
+  for (const Index first : {Index{0}, (total - count) / 2, total - count}) {
+    const Eigen::MatrixXf samples = stream.samples->read(first, count);
+    promised(samples.rows() == channels && samples.cols() == count, "The samples match the channels.");
+  }
+  for (const Evoked& condition : header.conditions)
+    promised(condition.data.rows() == channels && condition.trials > 0, "An average matches the channels.");
+  for (const Epoch& epoch : header.epochs)
+    promised(epoch.data.rows() == channels, "An epoch matches the channels.");
+  if (header.startClock) formatDateAndTime(*header.startClock);
+  placeSensors(stream, {});
+}
+
+void tryLayout(const Path& path) {
+  const Layout layout = openLayout(path);
+  Recording recording = seedRecording();
+  applyLayout(recording, layout);
+}
+
+const std::vector<Target>& targets() {
+  return targetTable();
+}
+
+bool addTargets(const std::vector<Target>& more) {
+  targetTable().insert(targetTable().end(), more.begin(), more.end());
+  return true;
 }
 
 std::string tryInput(const Target& target, std::string_view input, const Path& folder) {

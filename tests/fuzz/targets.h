@@ -29,6 +29,11 @@ struct Target {
 };
 
 const std::vector<Target>& targets();
+/// For a file of seeds to name its targets as the program starts: `const bool kAdded = addTargets({...})`.
+bool addTargets(const std::vector<Target>& more);
+
+void tryRecording(const Path& path);
+void tryLayout(const Path& path);
 
 /// Writes the input's files into `folder`, and reads them. Returns the message of a refusal, which must be an
 /// InputError that names a file; any other exception passes.

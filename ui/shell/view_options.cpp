@@ -20,7 +20,7 @@ struct Views {
 
 Names<ChannelType> channelTypeNames() {
   Names<ChannelType> names{};
-  for (int number = 0; number <= static_cast<int>(ChannelType::Ecog); ++number) {
+  for (int number = 0; number <= static_cast<int>(ChannelType::Csd); ++number) {
     const auto type = static_cast<ChannelType>(number);
     names.add({type, std::string(typeName(type))});
   }

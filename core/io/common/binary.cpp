@@ -20,7 +20,8 @@ void decodeNumbers(std::string_view bytes, std::endian order, double* values) {
   const size_t count = bytes.size() / sizeof(Stored);
   // A constant order lets the compiler turn each case into a plain loop.
   const auto decodeIn = [&](auto fixed) {
-    for (size_t i = 0; i < count; ++i) values[i] = fromBytes<Stored>(&bytes[i * sizeof(Stored)], fixed.value);
+    for (size_t i = 0; i < count; ++i)
+      values[i] = static_cast<double>(fromBytes<Stored>(&bytes[i * sizeof(Stored)], fixed.value));
   };
   if (order == std::endian::little) {
     decodeIn(std::integral_constant<std::endian, std::endian::little>());
@@ -84,12 +85,16 @@ void InputFile::prefetch(Index offset, Index count) const {
 }
 
 Index Encoding::width() const {
-  constexpr std::array kWidths{2, 2, 3, 4, 4, 8};
+  constexpr std::array kWidths{1, 1, 2, 2, 3, 4, 4, 8, 4, 8};
   return kWidths.at(static_cast<size_t>(number));
 }
 
 void Encoding::decode(std::string_view bytes, double* values) const {
   switch (number) {
+    case Number::Int8:
+      return decodeNumbers<std::int8_t>(bytes, order, values);
+    case Number::Uint8:
+      return decodeNumbers<std::uint8_t>(bytes, order, values);
     case Number::Int16:
       return decodeNumbers<std::int16_t>(bytes, order, values);
     case Number::Uint16:
@@ -98,6 +103,10 @@ void Encoding::decode(std::string_view bytes, double* values) const {
       return decode24Bits(bytes, values);
     case Number::Int32:
       return decodeNumbers<std::int32_t>(bytes, order, values);
+    case Number::Uint32:
+      return decodeNumbers<std::uint32_t>(bytes, order, values);
+    case Number::Int64:
+      return decodeNumbers<std::int64_t>(bytes, order, values);
     case Number::Float32:
       return decodeNumbers<float>(bytes, order, values);
     case Number::Float64:

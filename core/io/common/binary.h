@@ -73,7 +73,7 @@ class InputFile {
 
 using SharedFile = std::shared_ptr<const InputFile>;
 
-enum class Number { Int16, Uint16, Int24, Int32, Float32, Float64 };
+enum class Number { Int8, Uint8, Int16, Uint16, Int24, Int32, Uint32, Int64, Float32, Float64 };
 
 struct Encoding {
   Number number = Number::Int16;

@@ -1,0 +1,9 @@
+#include "core/io/format.h"
+
+namespace sourcescope::formats {
+
+FileFormat curryFormat() {
+  return {.title = "Curry", .extensions = {".cdt"}};
+}
+
+}  // namespace sourcescope::formats
