@@ -11,29 +11,22 @@ namespace sourcescope::cli {
 
 namespace {
 
-Flag triggerOption() {
-  return {"trigger", "NAME", "The trigger channel; the summing one, else all of them, by default"};
-}
-
-void addTriggerEvents(Stream& stream, const Arguments& arguments) {
-  if (!stream.header.continuous) return;
-  mergeEvents(stream.header.events, findTriggerEvents(stream, arguments.text("trigger")),
-              stream.header.samplingRate);
-}
-
 Warnings joinWarnings(Warnings first, const Warnings& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
 }
 
 Report runEvents(const Arguments& arguments) {
-  Stream stream = annotatedInput(openInput(arguments));
-  namingFile(arguments.file, [&] { addTriggerEvents(stream, arguments); });
+  OpenedData input = openInput(arguments);
+  // Before the steps, since resampling would round their times.
+  namingFile(arguments.file, [&] { addTriggerEvents(input.placed, input.source.layout.triggers); });
+  const Stream stream = annotatedInput(input);
   Report report{.json = {{"events", Json::array()}}, .warnings = stream.header.warnings};
   std::vector<std::vector<std::string>> rows{{"Onset (s)", "Duration (s)", "Label"}};
   for (const Event& event : stream.header.events) {
     report.json["events"].push_back(
         {{"onset", event.onset}, {"duration", event.duration}, {"label", event.label}});
+    if (const auto code = event.code) report.json["events"].back()["code"] = *code;
     rows.push_back({formatNumber(event.onset, 9), formatNumber(event.duration, 6), event.label});
   }
   report.text = formatTable(rows);
@@ -106,7 +99,8 @@ Report runAverage(const Arguments& arguments) {
     const bool known = !epochs.labels.empty() && std::ranges::all_of(epochs.labels, [&](const auto& label) {
       return labels.contains(label);
     });
-    if (!known || arguments.has("trigger")) addTriggerEvents(input.placed, arguments);
+    const TriggerSettings& triggers = input.source.layout.triggers;
+    if (!known || triggers != TriggerSettings{}) addTriggerEvents(input.placed, triggers);
     if (input.source.annotations)
       input.placed = withoutMarkedEpochs(input.placed, input.source.annotations->events);
     Averages result = averageEpochs(preprocessed(input.placed, input.steps), epochs);
@@ -136,7 +130,7 @@ Report runAverage(const Arguments& arguments) {
 Command eventsCommand() {
   return {.name = "events",
           .help = "List a recording's events, with those of its trigger channels",
-          .options = inputOptions({triggerOption()}),
+          .options = inputOptions({}),
           .run = runEvents};
 }
 
@@ -151,8 +145,7 @@ Command averageCommand() {
   const std::vector<Flag> own{{"out", "FILE-ave.fif", "The averages, with their noise covariance"},
                               {"epochs-out", "FILE-epo.fif", "Also write the kept epochs"},
                               {"noise-cov-out", "FILE-cov.fif", "Also write the baselines' covariance"},
-                              {"data-cov-out", "FILE-cov.fif", "Also write the covariance of --cov-window"},
-                              triggerOption()};
+                              {"data-cov-out", "FILE-cov.fif", "Also write the covariance of --cov-window"}};
   return {.name = "average",
           .help = "Preprocess, cut epochs at events, and average them",
           .options = inputOptions(flagsOf(epochOptions(), own)),

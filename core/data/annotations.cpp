@@ -20,8 +20,17 @@ Annotations annotationsOf(const Recording& header) {
 }
 
 void applyAnnotations(Recording& header, const Annotations& annotations) {
+  // Saved annotations hold labels alone, and the recording knows their codes.
+  std::map<std::string, std::optional<std::int64_t>> codes;
+  for (const Event& event : header.events) {
+    if (event.code) codes.emplace(event.label, event.code);
+  }
   std::erase_if(header.events, [](const Event& event) { return !marksBreak(event); });
-  header.events.insert(header.events.end(), annotations.events.begin(), annotations.events.end());
+  for (const Event& event : annotations.events) {
+    Event& added = header.events.emplace_back(event);
+    if (const auto code = codes.find(event.label); !added.code && code != codes.end())
+      added.code = code->second;
+  }
   std::ranges::stable_sort(header.events, {}, &Event::onset);
   if (!annotations.badChannels) return;
   for (Channel& channel : header.channels) channel.bad = false;

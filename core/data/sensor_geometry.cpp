@@ -1,4 +1,5 @@
 #include "core/data/sensor_geometry.h"
+#include "core/data/derivation.h"
 
 namespace sourcescope {
 
@@ -39,6 +40,14 @@ SensorGeometry::SensorGeometry(const Info& info) {
     content.add(channel.name, channel.type, channel.position.has_value(),
                 channel.position.value_or(Point::Zero()), channel.axes, channel.coil,
                 channel.compensationGrade);
+  }
+  // One reference for all leaves the lead field as it is.
+  if (!shareOneReference(info, eegChannels(info))) {
+    for (const Channel& channel : info.channels) {
+      content.add(channel.reference.size());
+      for (const Electrode& one : channel.reference)
+        content.add(one.name, one.position.value_or(Point::Zero()));
+    }
   }
   for (const Compensation& one : info.compensations)
     content.add(one.grade, one.sensors, one.references, one.weights);

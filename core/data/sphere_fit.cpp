@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/numeric/small_matrix.h"
 
@@ -18,6 +19,21 @@ std::vector<Point> sensorPositions(const Info& recording, bool meg) {
   return points;
 }
 
+// Bipolar channels share electrodes, and the last of a chain is no channel's own.
+std::vector<Point> withCathodes(const Info& recording, std::vector<Point> anodes) {
+  const size_t count = anodes.size();
+  for (const std::optional<Point>& cathode : cathodesOf(recording)) {
+    if (cathode) anodes.push_back(*cathode);
+  }
+  if (anodes.size() == count) return anodes;
+  std::vector<Point> distinct;
+  for (const Point& point : anodes) {
+    if (std::ranges::none_of(distinct, [&](const Point& other) { return other.isApprox(point, 1e-4); }))
+      distinct.push_back(point);
+  }
+  return distinct;
+}
+
 }  // namespace
 
 std::vector<Point> scalpPoints(const Info& recording) {
@@ -31,7 +47,7 @@ std::vector<Point> scalpPoints(const Info& recording) {
 
 std::vector<Point> electrodePoints(const Info& recording) {
   std::vector<Point> electrodes = sensorPositions(recording, false);
-  if (!electrodes.empty()) return electrodes;
+  if (!electrodes.empty()) return withCathodes(recording, std::move(electrodes));
   for (const HeadPoint& point : recording.headPoints) {
     if (point.kind == HeadPoint::Kind::Electrode) electrodes.push_back(point.position);
   }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/geometry/mesh.h"
 #include "core/numeric/small_matrix.h"
 
@@ -126,14 +127,17 @@ void requireNested(std::span<const Surface> surfaces) {
 void requireUsableElectrodes(const Info& recording, std::span<const Index> channels) {
   // A dipole has six unknowns, and the reference takes one channel.
   constexpr Index kFewest = 7;
+  const bool oneReference = shareOneReference(recording, channels);
   std::vector<std::string> names;
   Points positions(3, std::ssize(channels));
   for (const Index index : channels) {
     const Channel& channel = recording.channels[index];
     const Point position = channel.position.value_or(Point::Zero());
-    for (Index earlier = 0; earlier < std::ssize(names); ++earlier) {
+    // Bipolar chains share electrodes, and may even repeat a pair.
+    for (Index earlier = 0; oneReference && earlier < std::ssize(names); ++earlier) {
       if (channel.bad || recording.channels[channels[earlier]].bad) continue;
       if ((positions.col(earlier) - position).norm() >= 0.1 * kMillimetre) continue;
+
       throw InputError(concat("Electrodes ", names[earlier], " and ", channel.name,
                               " are in the same place, ", formatPosition(position),
                               ". Correct their positions."));

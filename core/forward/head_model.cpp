@@ -4,13 +4,16 @@
 
 #include "core/anatomy/template_head.h"
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/data/layout/named_electrodes.h"
 #include "core/data/sphere_fit.h"
 #include "core/forward/bem.h"
+#include "core/forward/derived_model.h"
 #include "core/forward/eeg_spheres.h"
 #include "core/forward/geometry_checks.h"
 #include "core/forward/head_shape.h"
 #include "core/forward/overlapping.h"
+#include "core/forward/plausibility.h"
 #include "core/geometry/mesh.h"
 
 namespace sourcescope {
@@ -83,7 +86,7 @@ class HeadBuilder {
     head_.channels.insert(head_.channels.end(), eegChannels_.begin(), eegChannels_.end());
     if (!eegChannels_.empty()) requireUsableElectrodes(recording, eegChannels_);
     if (!megChannels_.empty()) coils_.emplace(recording, megChannels_);
-    electrodes_ = positionsOf(recording, eegChannels_);
+    gatherElectrodes();
   }
 
   HeadModel build() && {
@@ -97,6 +100,8 @@ class HeadBuilder {
     } else {
       useOneSphere(kind);
     }
+    if (derivations_.size() > 0) head_.eeg = derivedModel(head_.eeg, derivations_);
+    checkGeometry(recording_, settings_, head_);
     warnOfUnusedSettings(kind);
     head_.kind = kind;
     head_.directions = hasEeg() ? 3 : head_.megInOneSphere ? 2 : settings_.megDirections;
@@ -108,6 +113,22 @@ class HeadBuilder {
 
  private:
   [[nodiscard]] bool hasEeg() const { return !eegChannels_.empty(); }
+
+  // The models give potentials at electrodes. These are the channels' own unless the references differ.
+  void gatherElectrodes() {
+    if (shareOneReference(recording_, eegChannels_)) {
+      electrodes_ = positionsOf(recording_, eegChannels_);
+      for (const Index channel : eegChannels_) electrodeNames_.push_back(recording_.channels[channel].name);
+      return;
+    }
+    Derivations derivations = derivationsOf(recording_, eegChannels_);
+    electrodes_.resize(3, derivations.weights.cols());
+    for (const Electrode& electrode : derivations.electrodes) {
+      electrodes_.col(std::ssize(electrodeNames_)) = electrode.position.value_or(Point::Zero());
+      electrodeNames_.push_back(electrode.name);
+    }
+    derivations_ = std::move(derivations.weights);
+  }
 
   [[nodiscard]] HeadKind automaticKind() const {
     if (!settings_.bem.files.empty()) return HeadKind::Bem;
@@ -183,7 +204,7 @@ class HeadBuilder {
       head_.eeg = std::make_shared<SeriesModel>(electrodes_, head_.scalp, shells);
       head_.description += concat("; EEG by the exact series for ", shells.radii.size(), " shells");
     } else {
-      addClosedForm(std::vector(eegChannels_.size(), head_.scalp), shells, kind == HeadKind::Sun);
+      addClosedForm(std::vector(electrodeNames_.size(), head_.scalp), shells, kind == HeadKind::Sun);
     }
     head_.shellSpheres.clear();
     for (const double share : shells.radii)
@@ -244,12 +265,12 @@ class HeadBuilder {
     std::vector<std::string> far;
     for (Index i = 0; i < electrodes_.cols(); ++i) {
       if (nearestOnSurface(scalp, electrodes_.col(i)).distance > kElectrodeToScalp)
-        far.push_back(recording_.channels[eegChannels_[i]].name);
+        far.push_back(electrodeNames_[i]);
     }
     if (far.empty()) return;
     const std::string fault = concat("Electrodes ", listSome(far), " are more than ",
                                      kElectrodeToScalp / kMillimetre, " mm from the model's outer surface");
-    if (2 * far.size() > eegChannels_.size()) {
+    if (2 * far.size() > electrodeNames_.size()) {
       throw InputError(fault +
                        ". EEG needs the scalp's surface; check that it is there, and check the positions and "
                        "the transform.");
@@ -302,7 +323,11 @@ class HeadBuilder {
       scalps[i] =
           corrected({scalps[i].centre, scalps[i].radius + thickness}, electrodes_.col(i), overlap.correction);
     }
-    head_.channelSpheres.insert(head_.channelSpheres.end(), scalps.begin(), scalps.end());
+    for (Index row = 0; row < std::ssize(eegChannels_); ++row) {
+      Index own = row;
+      if (derivations_.size() > 0) derivations_.row(row).maxCoeff(&own);
+      head_.channelSpheres.push_back(scalps[own]);
+    }
     addClosedForm(std::move(scalps), shells, overlap.kernel == OverlapKernel::Sun);
   }
 
@@ -350,6 +375,9 @@ class HeadBuilder {
   std::vector<Index> eegChannels_;
   std::optional<MegSensors> coils_;
   Points electrodes_;
+  std::vector<std::string> electrodeNames_;
+  Eigen::MatrixXd derivations_;  // channels × electrodes; empty with one reference
+
   std::string shapeOrigin_;  // for the description
 };
 

@@ -4,6 +4,7 @@
 #include "core/data/residuals.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/platform/memory.h"
+#include "core/preprocess/bad_channels.h"
 #include "core/preprocess/segments.h"
 
 namespace sourcescope {
@@ -54,7 +55,10 @@ class CovarianceSum {
 class Averager {
  public:
   Averager(const Stream& stream, const EpochSettings& settings)
-      : settings_(settings), stream_(endToEnd(stream)), segments_(stream_), header_(stream_.header) {
+      : settings_(settings),
+        stream_(withoutEmptyChannels(endToEnd(stream))),
+        segments_(stream_),
+        header_(stream_.header) {
     const double rate = header_.samplingRate;
     Interval span = kUsualEpoch;
     if (!stream.header.continuous) {
@@ -83,15 +87,17 @@ class Averager {
   }
 
   Averages run(const Job& job) {
-    const std::vector<Event> events = chosenEvents();
+    const std::vector<Trial> trials = chosenTrials();
     if (settings_.keepEpochs) {
-      requireMemory(12.0 * static_cast<double>(events.size() * header_.channels.size() * axis_.samples),
+      requireMemory(12.0 * static_cast<double>(trials.size() * header_.channels.size() * axis_.samples),
                     "The epochs", "Resample, or keep only the averages.");
     }
-    for (size_t i = 0; i < events.size(); ++i) {
-      job.report("Averaging", static_cast<double>(i) / static_cast<double>(events.size()));
-      if (std::string reason = add(events[i]); !reason.empty())
-        rejected_.push_back({events[i].onset, events[i].label, std::move(reason)});
+    for (size_t i = 0; i < trials.size(); ++i) {
+      job.report("Averaging", static_cast<double>(i) / static_cast<double>(trials.size()));
+      const std::string reason = add(trials[i]);
+      if (reason.empty()) continue;
+      for (const std::string& condition : trials[i].conditions)
+        rejected_.push_back({trials[i].onset, condition, reason});
     }
     return finish();
   }
@@ -103,21 +109,39 @@ class Averager {
     TrialGroups groups;
   };
 
-  std::vector<Event> chosenEvents() {
+  struct Trial {
+    double onset = 0;
+    std::set<std::string> conditions;
+  };
+
+  std::vector<Trial> chosenTrials() {
+    std::map<std::string, std::vector<std::string>> conditionsOf;
     std::vector<std::string> known;
     for (const auto& entry : countEpochLabels(header_.events)) known.push_back(entry.first);
     if (known.empty())
       throw InputError("The recording has no events to cut epochs at. Mark some, or name a trigger channel.");
     for (const std::string& label : settings_.labels.empty() ? known : settings_.labels) {
-      if (std::ranges::count(known, label) == 0)
+      const std::set<std::string> chosen =
+          settings_.labels.empty() ? std::set{label} : labelsChosenBy(label, header_.events);
+      if (chosen.empty())
         throw InputError(concat("There is no event \"", label, "\". Choose one of: ", listSome(known), "."));
-      if (sums_.emplace(label, Sum{}).second) labels_.push_back(label);
+      if (!sums_.emplace(label, Sum{}).second) continue;
+      labels_.push_back(label);
+      for (const std::string& one : chosen) conditionsOf[one].push_back(label);
     }
-    std::vector<Event> events;
-    std::ranges::copy_if(header_.events, std::back_inserter(events),
-                         [&](const Event& event) { return sums_.contains(event.label); });
-    std::ranges::stable_sort(events, {}, &Event::onset);
-    return events;
+    // An event that is marked twice, as by a trigger and by a table, is one trial.
+    std::map<Index, Trial> trials;
+    for (const Event& event : header_.events) {
+      const auto conditions = conditionsOf.find(event.label);
+      if (conditions == conditionsOf.end()) continue;
+      Trial& trial =
+          trials.try_emplace(std::lround(event.onset * axis_.rate), Trial{event.onset}).first->second;
+      trial.conditions.insert(conditions->second.begin(), conditions->second.end());
+    }
+    std::vector<Trial> list;
+    list.reserve(trials.size());
+    for (auto& entry : trials) list.push_back(std::move(entry.second));
+    return list;
   }
 
   [[nodiscard]] std::string faultInTime(Index first) const {
@@ -148,8 +172,8 @@ class Averager {
   }
 
   // Returns the reason when it is rejected.
-  std::string add(const Event& event) {
-    const Index first = std::lround(event.onset * axis_.rate) + lead_;
+  std::string add(const Trial& trial) {
+    const Index first = std::lround(trial.onset * axis_.rate) + lead_;
     if (std::string fault = faultInTime(first); !fault.empty()) return fault;
     Eigen::MatrixXf epoch = stream_.samples->read(first, axis_.samples);
     if (std::string fault = faultInSamples(epoch); !fault.empty()) return fault;
@@ -165,11 +189,13 @@ class Averager {
     if (noise_) noise_->add(corrected);
     if (data_) data_->add(corrected);
     if (settings_.subtractBaseline) epoch.swap(corrected);
-    Sum& sum = sums_[event.label];
-    if (sum.trials++ == 0) sum.data.setZero(epoch.rows(), epoch.cols());
-    sum.data += epoch.cast<double>();
-    sum.groups.add(epoch);
-    if (settings_.keepEpochs) kept_.push_back({event.label, axis_.start, std::move(epoch)});
+    for (const std::string& condition : trial.conditions) {
+      Sum& sum = sums_[condition];
+      if (sum.trials++ == 0) sum.data.setZero(epoch.rows(), epoch.cols());
+      sum.data += epoch.cast<double>();
+      sum.groups.add(epoch);
+      if (settings_.keepEpochs) kept_.push_back({condition, axis_.start, epoch});
+    }
     return {};
   }
 
@@ -223,14 +249,6 @@ class Averager {
 
 Averages averageEpochs(const Stream& stream, const EpochSettings& settings, const Job& job) {
   return Averager(stream, settings).run(job);
-}
-
-std::map<std::string, int> countEpochLabels(const std::vector<Event>& events) {
-  std::map<std::string, int> counts;
-  for (const Event& event : events) {
-    if (!marksBadStretch(event) && !marksBreak(event)) ++counts[event.label];
-  }
-  return counts;
 }
 
 }  // namespace sourcescope

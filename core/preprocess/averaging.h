@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/data/stream.h"
+#include "core/preprocess/event_choice.h"
 
 namespace sourcescope {
 
@@ -38,8 +39,5 @@ struct Averages {
 /// with "bad" are rejected too. Covariances are Σ x xᵀ / (samples − 1) over the MEG and EEG of all kept
 /// epochs.
 Averages averageEpochs(const Stream& stream, const EpochSettings& settings, const Job& job = {});
-
-/// How many events have each label, without those that mark bad stretches and breaks.
-std::map<std::string, int> countEpochLabels(const std::vector<Event>& events);
 
 }  // namespace sourcescope

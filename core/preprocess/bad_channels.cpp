@@ -5,6 +5,7 @@
 
 #include "core/base/schema.h"
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/numeric/statistics.h"
 #include "core/preprocess/steps.h"
@@ -91,7 +92,8 @@ class Peers {
     const Eigen::VectorXd sizes = samples_.cast<double>().rowwise().norm();
     const double usual = median(sizes);
     for (Index row = 0; row < size(); ++row) {
-      if (sizes[row] < usual / (200 * outlier_)) kinds_[row] = Kind::Flat;
+      if (sizes[row] < usual / (200 * outlier_) && !isOwnReference(recording_.channels[channels_[row]]))
+        kinds_[row] = Kind::Flat;
     }
     // The reference is flat by definition. It shows in its neighbours, which are the weakest too.
     if (isEeg() && kinds_.size() == 1 && sizes(nearest(kinds_.begin()->first, 3)).mean() < 0.75 * usual)
@@ -185,6 +187,33 @@ Stream withBadChannels(Stream stream, const std::vector<std::string>& names) {
     if (!row) throw InputError(concat("There is no channel named \"", name, "\". Check its spelling."));
     stream.header.channels[*row].bad = true;
   }
+  return stream;
+}
+
+Stream withoutEmptyChannels(Stream stream) {
+  constexpr Index kProbes = 9;
+  const Index samples = stream.samples->samples();
+  if (samples == 0) return stream;
+  std::vector<Channel>& channels = stream.header.channels;
+  std::vector<Index> empty;
+  for (Index row = 0; row < std::ssize(channels); ++row) {
+    if (!channels[row].bad && (isMeg(channels[row].type) || channels[row].type == ChannelType::Eeg))
+      empty.push_back(row);
+  }
+  const size_t good = empty.size();
+  for (Index probe = 0; probe < kProbes && !empty.empty(); ++probe) {
+    const Eigen::MatrixXf sample = stream.samples->read((samples - 1) * probe / (kProbes - 1), 1);
+    std::erase_if(empty, [&](Index row) { return std::isfinite(sample(row, 0)); });
+  }
+  if (empty.empty() || empty.size() == good) return stream;
+  std::vector<std::string> names;
+  names.reserve(empty.size());
+  for (const Index row : empty) {
+    channels[row].bad = true;
+    names.push_back(channels[row].name);
+  }
+  stream.header.warnings.push_back(
+      concat("Marked bad and left out, as their samples are NaN or infinite: ", listSome(names), "."));
   return stream;
 }
 

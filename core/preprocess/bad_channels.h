@@ -20,6 +20,9 @@ std::vector<ChannelFault> findFaultyChannels(const Recording& recording, const s
 /// "T7 (noisy), C3 (bridged)".
 std::string describeFaults(const Recording& recording, const std::vector<ChannelFault>& faults);
 
+/// Marks the MEG and EEG channels bad that hold no number at any of several times from start to end.
+Stream withoutEmptyChannels(Stream stream);
+
 /// Marks these besides those that the file marks.
 Stream withBadChannels(Stream stream, const std::vector<std::string>& names);
 

@@ -26,7 +26,7 @@ const Options<EpochSettings>& epochOptions() {
   static const Options<Settings> options{
       declare({.id = "event",
                .title = "Events",
-               .help = "Average the events with this label",
+               .help = "Average the events with this label, this part of a label, or this code",
                .unset = "every label"},
               text("LABEL"), &Settings::labels),
       declare({.id = "epoch",

@@ -188,6 +188,10 @@ Stream filtered(const Stream& stream, const FilterSettings& settings) {
     return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows,
                                              std::ssize(header.channels));
   });
+  if (const auto high = settings.highPass)
+    result.header.highPass = std::max(*high, header.highPass.value_or(0));
+  if (const auto low = settings.lowPass)
+    result.header.lowPass = std::min(*low, header.lowPass.value_or(*low));
   const Index samples =
       header.conditions.empty() ? stream.samples->samples() : header.conditions[0].data.cols();
   if (taps.size() > samples) {

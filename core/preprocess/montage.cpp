@@ -1,6 +1,7 @@
 #include "core/preprocess/montage.h"
 
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/data/layout/electrode_names.h"
 #include "core/preprocess/reference.h"
 
@@ -48,7 +49,15 @@ void addChains(Montage& montage, const std::vector<Channel>& channels, std::span
     for (const std::string& name : splitOnSpace(chain)) {
       const std::optional<Index> next = findElectrode(channels, name);
       if (!next && std::ranges::count(montage.missing, name) == 0) montage.missing.push_back(name);
-      if (previous && next) montage.traces.push_back(bipolarTrace(channels, *previous, *next));
+      if (previous && next) {
+        // The difference of "Fz-A1" and "F4-A2" is not Fz-F4.
+        Trace trace = bipolarTrace(channels, *previous, *next);
+        if (haveOneReference(channels[*previous], channels[*next])) {
+          montage.traces.push_back(std::move(trace));
+        } else {
+          montage.missing.push_back(trace.label + " (two references)");
+        }
+      }
       previous = next;
     }
     if (start > 0 && start < montage.traces.size()) montage.traces[start].startsGroup = true;
@@ -139,6 +148,10 @@ Montage makeMontage(const std::vector<Channel>& channels, MontageKind kind, cons
   }
   if (kind == MontageKind::Average || std::ranges::any_of(montage.traces, &Trace::lessAverage)) {
     montage.averaged = goodEegChannels(channels);
+    if (!std::ranges::all_of(montage.averaged, [&](Index row) {
+          return haveOneReference(channels[row], channels[montage.averaged[0]]);
+        }))
+      montage.missing.emplace_back("common reference for a true average");
     if (montage.averaged.size() < 2)
       throw InputError("An average reference needs at least two good EEG channels.");
   }

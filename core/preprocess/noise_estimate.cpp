@@ -1,6 +1,7 @@
 #include "core/preprocess/noise_estimate.h"
 
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/preprocess/sample_covariance.h"
 
@@ -23,16 +24,44 @@ Eigen::MatrixXf pooledBaselines(const Recording& recording, const Evoked& imaged
   return pooled;
 }
 
-NoiseEstimate fromBaselines(const Eigen::MatrixXf& baselines, const std::vector<std::string>& names,
+// The channels whose noise is wanted.
+struct NoiseChannels {
+  std::vector<std::string> names;
+  std::string reference;  // the one that is zero because it is the EEG's reference, if any
+  bool averageReferenced = false;
+};
+
+NoiseChannels noiseChannelsOf(const Recording& recording, const Evoked& condition,
+                              const std::vector<Index>& channels, const Rules& rules) {
+  NoiseChannels found;
+  std::vector<std::string> silent;
+  for (const Index row : channels) {
+    const Channel& channel = recording.channels[row];
+    found.names.push_back(channel.name);
+    if (channel.type == ChannelType::Eeg && condition.data.row(row).isZero(0)) silent.push_back(channel.name);
+  }
+  if (silent.size() == 1) found.reference = silent.front();
+  found.averageReferenced = !rules.firstEdition() && !isMeg(recording.channels[channels.front()].type) &&
+                            shareOneReference(recording, channels);
+  return found;
+}
+
+// The recording's reference must not decide how far the noise is trusted.
+double independentSamplesIn(const Eigen::MatrixXf& baselines, const NoiseChannels& channels) {
+  if (!channels.averageReferenced) return effectiveSamples(baselines);
+  return effectiveSamples(withoutMean(baselines.transpose()).transpose());
+}
+
+NoiseEstimate fromBaselines(const Eigen::MatrixXf& baselines, const NoiseChannels& picked,
                             bool towardsDiagonal, const Job& job) {
   NoiseEstimate noise{.source = NoiseSource::Baselines};
   noise.matrix = secondMoment(baselines, job);
   noise.samples = static_cast<double>(baselines.cols());
-  noise.independent = effectiveSamples(baselines);
+  noise.independent = independentSamplesIn(baselines, picked);
   noise.origin = concat(baselines.cols(), " baseline samples");
   std::vector<std::string> flat;
   for (Index i = 0; i < baselines.rows(); ++i) {
-    if (baselines.row(i).isZero(0)) flat.push_back(names[i]);
+    if (baselines.row(i).isZero(0) && picked.names[i] != picked.reference) flat.push_back(picked.names[i]);
   }
   if (!flat.empty())
     noise.warnings.push_back(concat("Flat in the baseline: ", listSome(flat), ". Mark dead channels bad."));
@@ -47,14 +76,14 @@ NoiseEstimate fromBaselines(const Eigen::MatrixXf& baselines, const std::vector<
 }
 
 // A covariance does not say how alike its neighbouring samples were, but the baseline of the average does.
-NoiseEstimate fromCovariance(const Covariance& covariance, bool own, const std::vector<std::string>& names,
+NoiseEstimate fromCovariance(const Covariance& covariance, bool own, const NoiseChannels& picked,
                              const Eigen::MatrixXf& baselines) {
   NoiseEstimate noise{.source = own ? NoiseSource::Own : NoiseSource::File};
-  noise.matrix = pickCovariance(covariance, names);
+  noise.matrix = pickCovariance(covariance, picked.names, picked.reference);
   noise.samples = covariance.degreesOfFreedom;
   const double share = baselines.cols() < kFewestBaselineSamples
                            ? 1
-                           : effectiveSamples(baselines) / static_cast<double>(baselines.cols());
+                           : independentSamplesIn(baselines, picked) / static_cast<double>(baselines.cols());
   noise.independent = covariance.independentSamples.value_or(share * noise.samples);
   noise.origin = own ? "the recording's covariance" : "the covariance file";
   if (covariance.independentSamples) {
@@ -81,17 +110,15 @@ NoiseEstimate typicalValues(const Recording& recording, const std::vector<Index>
 NoiseEstimate estimateNoise(const Recording& recording, const Evoked& condition,
                             const std::vector<Index>& channels, const std::optional<SampleRange>& baseline,
                             const Covariance* given, NoiseModel model, const Rules& rules, const Job& job) {
-  std::vector<std::string> names;
-  names.reserve(channels.size());
-  for (const Index channel : channels) names.push_back(recording.channels[channel].name);
+  const NoiseChannels picked = noiseChannelsOf(recording, condition, channels, rules);
   const Eigen::MatrixXf baselines =
       baseline ? pooledBaselines(recording, condition, channels, *baseline) : Eigen::MatrixXf();
   const bool asFirst = model == NoiseModel::Auto && rules.firstEdition();
   NoiseEstimate noise;
   if (given != nullptr) {
-    noise = fromCovariance(*given, recording.noise && given == &*recording.noise, names, baselines);
+    noise = fromCovariance(*given, recording.noise && given == &*recording.noise, picked, baselines);
   } else if (baseline && baseline->count >= kFewestBaselineSamples && !baselines.isZero(0)) {
-    noise = fromBaselines(baselines, names, asFirst, job);
+    noise = fromBaselines(baselines, picked, asFirst, job);
   } else {
     return typicalValues(recording, channels);
   }

@@ -89,19 +89,20 @@ Page makePage(const Stream& stream, const Montage& montage, SampleRange range, I
   return builder.finish();
 }
 
-Overview makeOverview(const Stream& stream, Index columns, const Job& job) {
+Overview makeOverview(const Stream& stream, Index columns, const Job& job, const TriggerSettings& settings) {
   const std::vector<Channel>& channels = stream.header.channels;
   const Index samples = stream.samples->samples();
   constexpr Index kShortestRun = 4;
   if (samples < kShortestRun) return {};
   PageBuilder builder(std::ssize(channels), {0, samples}, std::min(columns, samples / kShortestRun));
-  TriggerFinder triggers(stream.header);
+  TriggerFinder triggers(stream.header, settings);
   forEachPiece(stream, 1, "Reading the overview", job, [&](Index first, const Eigen::MatrixXf& piece) {
     builder.add(piece);
     triggers.add(first, piece);
   });
   const Page page = builder.finish();
-  Overview overview{Eigen::VectorXf::Zero(page.values.cols() / 2), page.step, triggers.events()};
+  Overview overview{Eigen::VectorXf::Zero(page.values.cols() / 2), page.step};
+  overview.triggers = triggers.events(&overview.notes);
   const auto counts = [](const Channel& channel) {
     return !channel.bad && (isMeg(channel.type) || channel.type == ChannelType::Eeg);
   };

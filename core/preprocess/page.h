@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/data/stream.h"
+#include "core/data/trigger_settings.h"
 #include "core/preprocess/montage.h"
 
 namespace sourcescope {
@@ -45,8 +46,10 @@ struct Overview {
   Eigen::VectorXf activity;
   Index step = 1;
   std::vector<Event> triggers;
+  Warnings notes;  ///< On how the triggers were read.
 };
 
-Overview makeOverview(const Stream& stream, Index columns, const Job& job = {});
+Overview makeOverview(const Stream& stream, Index columns, const Job& job = {},
+                      const TriggerSettings& settings = {});
 
 }  // namespace sourcescope

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/preprocess/noise_estimate.h"
 #include "core/preprocess/projector.h"
@@ -261,12 +262,27 @@ class Preparer {
     return {deviations.cwiseInverse().asDiagonal() * found.axes, how};
   }
 
-  [[nodiscard]] Projection projectionFor(const std::vector<std::string>& names, bool meg) const {
+  // Sets the projection, and returns what the channels are, for the notes.
+  std::string project(WhiteningInput& input, const std::vector<Index>& channels,
+                      const std::vector<std::string>& names, bool assumedNoise) const {
+    const bool meg = isMeg(input.types.front());
     std::vector<Projector> projectors = recording_.projectors;
     if (noise_ != nullptr)
       projectors.insert(projectors.end(), noise_->projectors.begin(), noise_->projectors.end());
-    if (!meg) projectors.push_back(averageReference(names));
-    return combineProjectors(projectors, names);
+    // The head model has decided by all its electrodes, and by the bad ones too.
+    std::vector<Index> modelled = data_.channels;
+    std::erase_if(modelled, [&](Index channel) { return isMeg(recording_.channels[channel].type); });
+    if (meg || shareOneReference(recording_, modelled)) {
+      if (!meg) projectors.push_back(averageReference(names));
+      input.projection = combineProjectors(projectors, names);
+      return meg ? "MEG" : "EEG, average reference";
+    }
+    const Derivations derivations = derivationsOf(recording_, channels);
+    projectors.push_back({"References without a position", names, derivations.unknown});
+    input.projection = combineProjectors(projectors, names);
+    balanceDerivations(input, derivations.weights);
+    if (assumedNoise) input.noise = input.noise(0, 0) * derivations.weights * derivations.weights.transpose();
+    return "EEG, " + describeReferences(recording_, channels);
   }
 
   void whiten(bool meg) {
@@ -287,7 +303,7 @@ class Preparer {
         estimateNoise(recording_, condition_, channels, data_.baselineIsNoise ? data_.baseline : std::nullopt,
                       noise_, preparation_.noiseModel, rules_, job_);
     input.noise = noise.matrix / std::max(condition_.trials, 1);
-    input.projection = projectionFor(names, meg);
+    const std::string kind = project(input, channels, names, noise.source == NoiseSource::Assumed);
     if (noise.model == NoiseModel::Diagonal) {
       // Projected first, or the recording's reference would decide which electrodes count as quiet.
       const Eigen::MatrixXd& projector = input.projection.matrix;
@@ -311,10 +327,9 @@ class Preparer {
     data_.whitener.bottomRows(rank).setZero()(Eigen::all, rows) = whitener;
     data_.projector(rows, rows) = input.projection.matrix;
     constexpr std::array kRankOrigins{"", " (as given or from SSS)", " (from the data)", " (from the noise)"};
-    data_.notes.push_back(concat(meg ? "MEG: " : "EEG, average reference: ", rows.size(), " channels, ",
-                                 input.projection.removed, " projected out, rank ", rank,
-                                 kRankOrigins.at(static_cast<size_t>(found.rankSource)), "; noise from ",
-                                 noise.origin, how));
+    data_.notes.push_back(concat(
+        kind, ": ", rows.size(), " channels, ", input.projection.removed, " projected out, rank ", rank,
+        kRankOrigins.at(static_cast<size_t>(found.rankSource)), "; noise from ", noise.origin, how));
   }
 
   const Recording& recording_;

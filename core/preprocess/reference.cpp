@@ -2,7 +2,10 @@
 
 #include "core/base/schema.h"
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/data/layout/electrode_names.h"
+#include "core/preprocess/bad_channels.h"
+#include "core/preprocess/projector.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/steps.h"
 
@@ -19,8 +22,14 @@ class RereferencedSamples : public Raw {
     Eigen::MatrixXf data = input_->read(first, count);
     for (auto sample : data.colwise()) {
       double sum = 0;
-      for (const Index row : reference_) sum += sample[row];
-      const double mean = sum / static_cast<double>(reference_.size());
+      double count = 0;
+      // A channel that drops out must not take the others with it.
+      for (const Index row : reference_) {
+        if (!std::isfinite(sample[row])) continue;
+        sum += sample[row];
+        ++count;
+      }
+      const double mean = sum / count;
       for (const Index row : eeg_) sample[row] = static_cast<float>(sample[row] - mean);
     }
     return data;
@@ -31,6 +40,29 @@ class RereferencedSamples : public Raw {
   std::vector<Index> eeg_;
   std::vector<Index> reference_;
 };
+
+// Notes in the header that `rows` have become the reference of `eeg`.
+void noteReference(Recording& header, const std::vector<Index>& eeg, const std::vector<Index>& rows,
+                   bool average) {
+  if (!shareOneReference(header, eeg)) {
+    // Each channel keeps its own reference, and gains a term that all share. This projector tells of it.
+    std::vector<std::string> names;
+    names.reserve(eeg.size());
+    for (const Index row : eeg) names.push_back(header.channels[row].name);
+    header.projectors.push_back(averageReference(std::move(names)));
+    header.warnings.push_back(
+        concat("The EEG channels are ", describeReferences(header, eeg),
+               ", so re-referencing cannot give them one reference. Their images allow for that."));
+    return;
+  }
+  std::vector<Electrode> electrodes{{std::string(kAverageReference)}};
+  if (!average) {
+    electrodes.clear();
+    for (const Index row : rows)
+      electrodes.push_back({shortLabel(header.channels[row].name), header.channels[row].position});
+  }
+  for (const Index row : eeg) header.channels[row].reference = electrodes;
+}
 
 }  // namespace
 
@@ -51,8 +83,9 @@ std::vector<Index> goodEegChannels(const std::vector<Channel>& channels) {
   return rows;
 }
 
-Stream rereferenced(const Stream& stream, const std::vector<std::string>& reference) {
-  if (reference.empty()) return stream;
+Stream rereferenced(const Stream& given, const std::vector<std::string>& reference) {
+  if (reference.empty()) return given;
+  const Stream stream = withoutEmptyChannels(given);
   const std::vector<Channel>& channels = stream.header.channels;
   std::vector<Index> rows;
   for (const std::string& name : reference) {
@@ -65,15 +98,14 @@ Stream rereferenced(const Stream& stream, const std::vector<std::string>& refere
           concat("There is no good channel \"", name, "\" to be the reference. Choose another."));
     }
   }
-  std::vector<Index> eeg;
-  for (Index row = 0; row < std::ssize(channels); ++row) {
-    if (channels[row].type == ChannelType::Eeg) eeg.push_back(row);
-  }
+  const std::vector<Index> eeg = eegChannels(stream.header);
   if (eeg.empty() || rows.empty())
     throw InputError("There are no good EEG channels to re-reference. Leave the reference as it is.");
-  return wrapSamples(stream, [&](SharedSamples input, const Segments&) {
+  Stream result = wrapSamples(stream, [&](SharedSamples input, const Segments&) {
     return std::make_shared<RereferencedSamples>(std::move(input), eeg, rows);
   });
+  noteReference(result.header, eeg, rows, std::ranges::count(reference, kAverageReference) > 0);
+  return result;
 }
 
 Step referenceStep() {

@@ -13,6 +13,7 @@ std::optional<Index> findElectrode(const std::vector<Channel>& channels, const s
 std::vector<Index> goodEegChannels(const std::vector<Channel>& channels);
 
 /// Subtracts the mean of the `reference` channels from every EEG channel, as the samples are read.
+/// Channels without numbers are marked bad first.
 Stream rereferenced(const Stream& stream, const std::vector<std::string>& reference);
 
 }  // namespace sourcescope

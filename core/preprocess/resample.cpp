@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/steps.h"
+#include "core/preprocess/trigger_codes.h"
 
 namespace sourcescope {
 namespace {
@@ -40,11 +41,13 @@ double kaiserSinc(double distance) {
 
 class ResampledSamples : public Raw {
  public:
-  ResampledSamples(SharedSamples input, Segments segments, double step, std::vector<Index> triggers)
+  ResampledSamples(SharedSamples input, Segments segments, double step, double inputRate,
+                   std::vector<Index> triggers)
       : input_(std::move(input)),
         segments_(std::move(segments)),
         triggers_(std::move(triggers)),
         step_(step),
+        inputRate_(inputRate),
         stretch_(std::max(step, 1.0)),
         reach_(std::lround(kSincReach * stretch_) + 1) {}
 
@@ -69,6 +72,14 @@ class ResampledSamples : public Raw {
         for (Index i = done + from; i < done + from + some; ++i)
           result.col(i) = interpolate(input, span.first, first + i);
       });
+      const Index from = std::max(span.first, segment.first);
+      const Index to = std::min(span.first + span.count, segment.first + segment.count);
+      for (const Index row : triggers_) {
+        const Eigen::VectorXf codes = input.row(row).segment(from - span.first, to - from);
+        // An average of triggers, or an analogue line, holds no codes.
+        if ((codes.array() == codes.array().round() && codes.array().abs() < 1e15F).all())
+          result.row(row).segment(done, taken) = carriedCodes(codes, from, {first + done, taken});
+      }
       done += taken;
     }
     return result;
@@ -77,6 +88,45 @@ class ResampledSamples : public Raw {
  private:
   [[nodiscard]] Index nearestInput(Index sample) const {
     return std::min(std::lround(static_cast<double>(sample) * step_), input_->samples() - 1);
+  }
+
+  // Every code gets a sample of its own, a little late if the one before has taken its place.
+  [[nodiscard]] Eigen::VectorXf carriedCodes(const Eigen::VectorXf& codes, Index inputFirst,
+                                             SampleRange wanted) const {
+    constexpr Index kLongestDelay = 8;
+    std::vector<TriggerRun> runs;
+    for (Index i = 0; i < codes.size(); ++i) {
+      if (i == 0 || codes[i] != codes[i - 1]) runs.push_back({inputFirst + i, 0, std::llround(codes[i])});
+      ++runs.back().count;
+    }
+    joinStaircases(runs, inputRate_);
+    const auto sampleOf = [&](const TriggerRun& run) {
+      const auto at = static_cast<double>(run.first);
+      return static_cast<Index>(step_ > 1 ? std::ceil((at + 0.5) / step_) - 1
+                                          : std::ceil((at - 0.5) / step_));
+    };
+    Eigen::VectorXf carried = Eigen::VectorXf::Constant(wanted.count, codes[0]);
+    Index taken = sampleOf(runs[0]);
+    std::int64_t code = runs[0].code;
+    Index filled = 0;
+    const auto fillUpTo = [&](Index sample) {
+      for (; filled < std::min(sample - wanted.first, wanted.count); ++filled)
+        carried[filled] = static_cast<float>(code);
+    };
+    for (size_t i = 1; i < runs.size(); ++i) {
+      const Index due = sampleOf(runs[i]);
+      const Index sample = std::min(std::max(due, taken + 1), due + kLongestDelay);
+      if (i + 1 < runs.size() && runs[i].code == 0 && sample >= sampleOf(runs[i + 1])) {
+        // Two codes that each have a bit of their own are told apart without the zero between them.
+        const std::int64_t next = runs[i + 1].code;
+        if ((code & ~next) != 0 && (next & ~code) != 0) continue;
+      }
+      fillUpTo(sample);
+      taken = sample;
+      code = runs[i].code;
+    }
+    fillUpTo(wanted.first + wanted.count);
+    return carried;
   }
 
   [[nodiscard]] Eigen::VectorXf interpolate(const Eigen::MatrixXf& input, Index inputFirst,
@@ -102,6 +152,7 @@ class ResampledSamples : public Raw {
   Segments segments_;
   std::vector<Index> triggers_;
   double step_;
+  double inputRate_;
   double stretch_;
   Index reach_;
 };
@@ -120,9 +171,13 @@ Stream resampled(const Stream& stream, double rate) {
     if (stream.header.channels[row].type == ChannelType::Stim) triggers.push_back(row);
   }
   Stream result = wrapSamples(stream, [&](SharedSamples input, Segments segments) {
-    return std::make_shared<ResampledSamples>(std::move(input), std::move(segments), step, triggers);
+    return std::make_shared<ResampledSamples>(std::move(input), std::move(segments), step,
+                                              stream.header.samplingRate, triggers);
   });
   result.header.samplingRate = rate;
+  result.header.firstSample = std::lround(static_cast<double>(stream.header.firstSample) / step);
+  if (step > 1 || stream.header.lowPass)
+    result.header.lowPass = std::min(rate / 2, stream.header.lowPass.value_or(rate));
   return result;
 }
 

@@ -8,12 +8,14 @@
 
 namespace sourcescope {
 
-Eigen::MatrixXd pickCovariance(const Covariance& covariance, std::span<const std::string> channels) {
+Eigen::MatrixXd pickCovariance(const Covariance& covariance, std::span<const std::string> channels,
+                               std::string_view reference) {
   std::vector<Index> rows;
   std::vector<std::string> missing;
   for (const std::string& name : channels) {
     const Index row = std::ranges::find(covariance.channels, name) - covariance.channels.begin();
-    if (row == std::ssize(covariance.channels) || covariance.matrix(row, row) <= 0) missing.push_back(name);
+    if (row == std::ssize(covariance.channels) || (covariance.matrix(row, row) <= 0 && name != reference))
+      missing.push_back(name);
     rows.push_back(row);
   }
   if (!missing.empty()) {

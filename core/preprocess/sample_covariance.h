@@ -7,7 +7,8 @@
 namespace sourcescope {
 
 /// The rows and columns of `channels`, by name. A channel that is missing or has no noise is an InputError.
-Eigen::MatrixXd pickCovariance(const Covariance& covariance, std::span<const std::string> channels);
+Eigen::MatrixXd pickCovariance(const Covariance& covariance, std::span<const std::string> channels,
+                               std::string_view reference = {});
 
 /// How many independent samples `samples` (channels × time, zero mean) are worth: N / Σ ρ(lag)².
 double effectiveSamples(const Eigen::Ref<const Eigen::MatrixXf>& samples);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 
 namespace sourcescope {
@@ -104,13 +105,16 @@ Eigen::MatrixXf SensorMap::interpolate(const Eigen::VectorXf& values) const {
 std::vector<SensorMap> makeSensorMaps(const Recording& recording, const std::vector<Index>& channels,
                                       const std::vector<bool>& bad, const Point& centre) {
   std::vector<SensorMap> maps;
+  const std::vector<std::optional<Point>> cathodes = cathodesOf(recording);
   for (const ChannelType type : {ChannelType::Mag, ChannelType::Grad, ChannelType::Eeg}) {
     SensorMap map{.type = type, .magnitude = type == ChannelType::Grad};
     Eigen::Matrix2Xd flat(2, channels.size());
     for (Index row = 0; row < std::ssize(channels); ++row) {
       const Channel& channel = recording.channels[channels[row]];
       if (channel.type != type || !channel.position) continue;
-      flat.col(std::ssize(map.rows)) = flatten(*channel.position - centre);
+      // A bipolar channel is drawn between its electrodes.
+      const Point place = (*channel.position + cathodes[channels[row]].value_or(*channel.position)) / 2;
+      flat.col(std::ssize(map.rows)) = flatten(place - centre);
       map.rows.push_back(row);
       map.bad.push_back(bad[row]);
       map.names.push_back(channel.name);

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/base/limits.h"
 #include "core/base/text.h"
 
 namespace sourcescope {
@@ -11,8 +12,9 @@ bool passesUnfiltered(const Channel& channel) {
   return channel.type == ChannelType::Stim || (auxiliary && channel.otherUnit);
 }
 
-TriggerFinder::TriggerFinder(const Recording& header, const std::string& channel)
-    : rate_(header.samplingRate) {
+TriggerFinder::TriggerFinder(const Recording& header, TriggerSettings settings)
+    : settings_(std::move(settings)), rate_(header.samplingRate) {
+  const std::string& channel = settings_.channel;
   std::vector<Index> rows;
   if (!channel.empty()) {
     const auto row = header.findChannel(channel);
@@ -30,35 +32,67 @@ TriggerFinder::TriggerFinder(const Recording& header, const std::string& channel
   for (const Index row : rows) {
     const std::string& name = header.channels[row].name;
     // BioSemi keeps the amplifier's state above 16 bits, and Neuromag's 16th bit reads as a sign.
-    const bool sixteenBits = lowerCase(name) == "status" || name == "STI101";
-    lines_.push_back({row, rows.size() > 1 ? name + ":" : "", sixteenBits ? 0xFFFF : -1});
+    const bool sixteenBits = !settings_.mask && (lowerCase(name) == "status" || name == "STI101");
+    lines_.push_back({row, name, sixteenBits ? 0xFFFF : -1});
+  }
+  for (const Event& event : header.events) {
+    if (event.label != kGapLabel) continue;
+    gapStarts_.insert(std::lround(event.onset * rate_));
+    gapEnds_.insert(std::lround((event.onset + event.duration) * rate_));
   }
 }
 
 void TriggerFinder::add(Index first, const Eigen::MatrixXf& samples) {
-  for (Index i = 0; i < samples.cols() && hasChannels(); ++i) {
-    const double time = static_cast<double>(first + i) / rate_;
-    for (Line& line : lines_) {
+  for (Line& line : lines_) {
+    for (Index i = 0; i < samples.cols(); ++i) {
       const float value = samples(line.row, i);
       const std::int64_t code = std::abs(value) < 1e15F ? std::llround(value) & line.mask : 0;
-      if (code != line.code) line.open.reset();
-      if (line.code && code > std::max<std::int64_t>(*line.code, 0)) {
-        line.open = events_.size();
-        events_.push_back({time, 0, concat(line.prefix, code)});
-      }
-      if (line.open) events_[*line.open].duration = time + 1 / rate_ - events_[*line.open].onset;
-      line.code = code;
+      if (line.runs.empty() || line.runs.back().code != code) line.runs.push_back({first + i, 0, code});
+      ++line.runs.back().count;
     }
+    if (std::ssize(line.runs) > 2 * limits::kEvents.most)
+      throw InputError(
+          concat(line.name, " changes too often to be a trigger channel. Give it the type misc."));
   }
 }
 
-std::vector<Event> findTriggerEvents(const Stream& stream, const std::string& channel, const Job& job) {
-  TriggerFinder finder(stream.header, channel);
+std::vector<Event> TriggerFinder::events(Warnings* notes) const {
+  std::vector<Event> found;
+  for (const Line& line : lines_) {
+    // The zeros of a gap were not recorded, so a code that holds across it is no new one.
+    std::vector<TriggerRun> runs = line.runs;
+    for (size_t i = 1; i + 1 < runs.size(); ++i) {
+      if (runs[i].code == 0 && gapStarts_.contains(runs[i].first) && gapEnds_.contains(runs[i + 1].first))
+        runs[i].code = runs[i - 1].code;
+    }
+    Warnings inferred;
+    for (const TriggerRun& run : decodeTriggers(std::move(runs), settings_, rate_, inferred)) {
+      found.push_back({static_cast<double>(run.first) / rate_, static_cast<double>(run.count) / rate_,
+                       concat(lines_.size() > 1 ? line.name + ":" : "", run.code), run.code});
+    }
+    for (const std::string& note : inferred) {
+      if (notes != nullptr) notes->push_back(concat("The trigger channel ", line.name, " ", note));
+    }
+  }
+  std::ranges::stable_sort(found, {}, &Event::onset);
+  return found;
+}
+
+std::vector<Event> findTriggerEvents(const Stream& stream, const TriggerSettings& settings, const Job& job,
+                                     Warnings* notes) {
+  TriggerFinder finder(stream.header, settings);
   if (finder.hasChannels()) {
     forEachPiece(stream, 1, "Finding triggers", job,
                  [&](Index first, const Eigen::MatrixXf& samples) { finder.add(first, samples); });
   }
-  return finder.events();
+  return finder.events(notes);
+}
+
+void addTriggerEvents(Stream& stream, const TriggerSettings& settings, const Job& job) {
+  Recording& header = stream.header;
+  if (header.continuous)
+    mergeEvents(header.events, findTriggerEvents(stream, settings, job, &header.warnings),
+                header.samplingRate);
 }
 
 std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate) {

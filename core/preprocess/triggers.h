@@ -1,40 +1,47 @@
 #pragma once
 
+#include <set>
+
 #include "core/data/stream.h"
+#include "core/preprocess/trigger_codes.h"
 
 namespace sourcescope {
 
 /// Triggers, and auxiliary channels in units of their own: codes and readings that no filter should touch.
 bool passesUnfiltered(const Channel& channel);
 
-/// Finds events in samples that come piece by piece: one wherever a trigger channel's code rises, labelled
-/// with the code (and the channel, if there are several) and lasting while it holds.
+/// Finds events in samples that come piece by piece. Each is labelled with its code (and the channel, if
+/// there are several) and lasts while that holds. docs/review.md gives the rules.
 class TriggerFinder {
  public:
-  /// Without a `channel` it watches the one that sums the others, such as STI101, else every trigger channel.
-  explicit TriggerFinder(const Recording& header, const std::string& channel = {});
+  explicit TriggerFinder(const Recording& header, TriggerSettings settings = {});
 
   [[nodiscard]] bool hasChannels() const { return !lines_.empty(); }
   void add(Index first, const Eigen::MatrixXf& samples);
-  [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+  /// Of all that was added. `notes` gain what had to be inferred.
+  [[nodiscard]] std::vector<Event> events(Warnings* notes = nullptr) const;
 
  private:
   struct Line {
     Index row = 0;
-    std::string prefix;
+    std::string name;
     std::int64_t mask = -1;
-    std::optional<std::int64_t> code;
-    std::optional<size_t> open;
+    std::vector<TriggerRun> runs;
   };
 
+  TriggerSettings settings_;
   std::vector<Line> lines_;
-  std::vector<Event> events_;
+  std::set<Index> gapStarts_;
+  std::set<Index> gapEnds_;
   double rate_;
 };
 
 /// Reads the whole stream, unless it has no trigger channel.
-std::vector<Event> findTriggerEvents(const Stream& stream, const std::string& channel = {},
-                                     const Job& job = {});
+std::vector<Event> findTriggerEvents(const Stream& stream, const TriggerSettings& settings = {},
+                                     const Job& job = {}, Warnings* notes = nullptr);
+
+/// Adds those events and notes to a continuous stream's header.
+void addTriggerEvents(Stream& stream, const TriggerSettings& settings, const Job& job = {});
 
 /// Those of `events` that no `known` one equals in label and sample.
 std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate);

@@ -39,9 +39,20 @@ Eigen::VectorXd NoiseAxes::shrunk(double share) const {
   return (1 - share) * variances.array() + share * variances.mean();
 }
 
+void balanceDerivations(WhiteningInput& input, const Eigen::MatrixXd& weights) {
+  const Eigen::MatrixXd projected = input.projection.matrix * weights;
+  const Eigensystem shape = eigensystem(projected * projected.transpose());
+  const Index rank = (shape.values.array() > 1e-9).count();
+  const Eigen::MatrixXd basis = shape.vectors.leftCols(rank);
+  input.projection = {basis * basis.transpose(), weights.rows() - rank};
+  const Eigen::MatrixXd scaled = basis * shape.values.head(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+  input.balance = scaled * basis.transpose();
+}
+
 NoiseAxes findNoiseAxes(const WhiteningInput& input, const Job& job) {
   NoiseAxes found;
-  Eigen::MatrixXd reduce = typeScales(input).asDiagonal() * input.projection.matrix;
+  Eigen::MatrixXd reduce =
+      typeScales(input).asDiagonal() * (input.balance.size() > 0 ? input.balance : input.projection.matrix);
   Index rank = input.noise.rows() - input.projection.removed;
   if (rank < 1) throw InputError("The projectors leave no dimension of the data. Use more channels.");
 

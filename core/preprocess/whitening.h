@@ -11,6 +11,9 @@ namespace sourcescope {
 struct WhiteningInput {
   std::vector<ChannelType> types;
   Projection projection;
+  /// Where EEG channels share electrodes, it makes noise that is white at the electrodes white again. It
+  /// includes the projection. Otherwise it is empty.
+  Eigen::MatrixXd balance;
   Eigen::MatrixXd noise;
   /// Samples that show which dimensions the data have. Each recording's stretch has zero mean.
   Eigen::MatrixXf samples;
@@ -31,6 +34,10 @@ struct NoiseAxes {
   /// The variances, each moved by a `share` of the way to their mean.
   [[nodiscard]] Eigen::VectorXd shrunk(double share) const;
 };
+
+/// For channels that are `weights` × the electrodes' potentials. Sets the balance, and also projects out what
+/// is zero by construction, such as the sum around a closed bipolar chain.
+void balanceDerivations(WhiteningInput& input, const Eigen::MatrixXd& weights);
 
 NoiseAxes findNoiseAxes(const WhiteningInput& input, const Job& job);
 

@@ -1,6 +1,9 @@
 #include "core/study/layout_options.h"
 
+#include <charconv>
+
 #include "core/base/schema.h"
+#include "core/base/text.h"
 #include "core/data/layout/layout_frame.h"
 
 namespace sourcescope {
@@ -17,6 +20,16 @@ std::string axesFrom(const OptionValue& value) {
 std::string voltageUnitFrom(const OptionValue& value) {
   if (!isVoltageUnit(value.text())) value.refuse("a voltage unit, such as uV");
   return value.text();
+}
+
+int maskFrom(const OptionValue& value) {
+  const bool hexadecimal = lowerCase(value.text()).starts_with("0x");
+  const std::string digits = value.text().substr(hexadecimal ? 2 : 0);
+  int mask = 0;
+  const char* end = digits.data() + digits.size();
+  if (std::from_chars(digits.data(), end, mask, hexadecimal ? 16 : 10).ptr != end || mask <= 0)
+    value.refuse("a whole number above 0, such as 255 or 0xFF");
+  return mask;
 }
 
 std::pair<std::string, ChannelType> typedChannelFrom(const OptionValue& value) {
@@ -69,7 +82,42 @@ const Options<LayoutSettings>& layoutOptions() {
                .title = "Unknown unit",
                .help = "The unit of the electrical channels for which the file gives no known one"},
               custom<std::string>("uV|mV|V", voltageUnitFrom, asItIs), &Settings::channels,
-              &ChannelOverrides::unknownUnit)};
+              &ChannelOverrides::unknownUnit),
+      declare({.id = "trigger",
+               .title = "Trigger channel",
+               .help = "The channel whose codes are events",
+               .unset = "the summing one, else all",
+               .panel = "reading"},
+              text("NAME"), &Settings::triggers, &TriggerSettings::channel),
+      declare({.id = "trigger-edge",
+               .title = "Trigger edge",
+               .help = "Which steps of the trigger channel are events",
+               .panel = "reading"},
+              oneOf<TriggerEdge>({{TriggerEdge::Auto, "auto", "Automatic"},
+                                  {TriggerEdge::Rising, "rising", "Rising"},
+                                  {TriggerEdge::Falling, "falling", "Falling"},
+                                  {TriggerEdge::Change, "change", "Every change"}}),
+              &Settings::triggers, &TriggerSettings::edge),
+      declare({.id = "trigger-mask",
+               .title = "Trigger mask",
+               .help = "The bits that hold the code, such as 255 or 0xFF",
+               .unset = "all but stuck bits",
+               .panel = "reading"},
+              custom<int>("BITS", maskFrom, [](int mask) { return std::to_string(mask); }),
+              &Settings::triggers, &TriggerSettings::mask),
+      declare({.id = "trigger-min-duration",
+               .title = "Shortest trigger",
+               .help = "Briefer codes are no events",
+               .unset = "automatic",
+               .panel = "reading",
+               .step = 0.001},
+              number(0, 10, "s"), &Settings::triggers, &TriggerSettings::leastDuration),
+      declare({.id = "proj",
+               .title = "Projectors",
+               .help = "Projectors besides the recording's own, from MNE's -proj.fif",
+               .panel = "reading",
+               .personal = true},
+              file("Projectors (*.fif *.fif.gz)"), &Settings::projectorFile)};
   return options;
 }
 

@@ -3,9 +3,11 @@
 #include "core/anatomy/anatomy.h"
 #include "core/base/text.h"
 #include "core/data/residuals.h"
+#include "core/forward/plausibility.h"
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
 #include "core/io/files.h"
+#include "core/preprocess/sample_covariance.h"
 #include "core/study/anatomy_files.h"
 #include "core/study/editions.h"
 #include "core/study/noise_file.h"
@@ -26,6 +28,11 @@ ChannelChoice defaultChannels(const Recording& recording) {
   if (!placedChannels(recording, Modality::Meg).empty() || (has(isMeg) && !eegPlaced))
     return ChannelChoice::Meg;
   if (has([](ChannelType type) { return type == ChannelType::Eeg; })) return ChannelChoice::Eeg;
+  if (has([](ChannelType type) { return type == ChannelType::Csd; })) {
+    throw InputError(
+        "The recording holds current source density (CSD), which no head model predicts. Image the "
+        "potentials that it was computed from.");
+  }
   throw InputError("The recording has no MEG or EEG channels, so there is nothing to image.");
 }
 
@@ -98,6 +105,16 @@ std::vector<Peak> findPeaks(const Reconstruction& image) {
 
 void appendLines(std::vector<std::string>& lines, const std::vector<std::string>& more) {
   lines.insert(lines.end(), more.begin(), more.end());
+}
+
+Warnings checkSizesOf(const Recording& recording, const PreparedData& data) {
+  std::vector<Index> channels;
+  channels.reserve(data.used.size());
+  for (const Index row : data.used) channels.push_back(data.channels[row]);
+  // Offsets, which are there without a baseline, are no signal.
+  return checkSizes(recording, channels,
+                    data.axis.samples > 1 ? withoutMean(data.cleaned(data.used, Eigen::all))
+                                          : data.cleaned(data.used, Eigen::all));
 }
 
 void describeSignals(Reconstruction& image) {
@@ -183,8 +200,11 @@ void Pipeline::prepareSignals(Reconstruction& image, const AnalysisSettings& set
   image.data = data_.get({image.recording, head.channels, image.condition, image.channels,
                           settings.preparation, noise, settings.rules},
                          [&] {
-                           return prepareData(recording, {image.condition, head.channels, image.channels},
-                                              settings.preparation, noise.get(), settings.rules, job);
+                           PreparedData data =
+                               prepareData(recording, {image.condition, head.channels, image.channels},
+                                           settings.preparation, noise.get(), settings.rules, job);
+                           appendLines(data.warnings, checkSizesOf(recording, data));
+                           return data;
                          });
   if (settings.ica.enabled) decompose(image, settings.ica, job);
 }

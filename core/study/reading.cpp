@@ -19,14 +19,20 @@ bool trialsAreAverages(const Recording& header) {
 
 // In Nihon Kohden's EDF each note's time, such as "+1.140000", is formally an annotation too.
 void dropTimeStamps(std::vector<Event>& events) {
-  const std::vector<Event> all = events;
+  const auto stampOf = [](const Event& event) {
+    return event.label.starts_with('+') && event.label.find('.') != std::string::npos
+               ? parseNumber(event.label.substr(1))
+               : std::nullopt;
+  };
+  std::set<double> notes;
+  for (const Event& event : events) {
+    if (!stampOf(event)) notes.insert(event.onset);
+  }
   std::erase_if(events, [&](const Event& event) {
-    const auto time = event.label.starts_with('+') && event.label.find('.') != std::string::npos
-                          ? parseNumber(event.label.substr(1))
-                          : std::nullopt;
-    return time && std::ranges::any_of(all, [&](const Event& note) {
-             return note.label != event.label && std::abs(note.onset - *time) < 1e-6;
-           });
+    const std::optional<double> time = stampOf(event);
+    if (!time) return false;
+    const auto note = notes.lower_bound(*time - 1e-6);
+    return note != notes.end() && *note < *time + 1e-6;
   });
 }
 
@@ -63,10 +69,7 @@ void addOverrides(ChannelOverrides& overrides, const ChannelOverrides& more) {
 Stream openRecordingFile(const RecordingFile& source, bool withTriggers, const Job& job) {
   Stream stream = withoutAveragedTrials(openUnplaced(source.file, job));
   annotateAndPlace(stream, source);
-  if (Recording& header = stream.header; withTriggers && header.continuous) {
-    namingFile(source.file,
-               [&] { mergeEvents(header.events, findTriggerEvents(stream, {}, job), header.samplingRate); });
-  }
+  if (withTriggers) namingFile(source.file, [&] { addTriggerEvents(stream, source.layout.triggers, job); });
   return stream;
 }
 

@@ -1,6 +1,7 @@
 #include "core/trust/artifacts.h"
 
 #include "core/base/text.h"
+#include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/numeric/statistics.h"
 
@@ -41,14 +42,19 @@ bool isOcular(const Recording& recording, const PreparedData& data, Index sample
     return recording.channels[data.channels[row]].type == ChannelType::Eeg;
   });
   if (std::ssize(rows) < kFewestElectrodes || recording.isSimulated()) return false;
-  Eigen::MatrixXd patterns = Eigen::MatrixXd::Zero(std::ssize(rows), 3);
+  std::vector<Index> channels;
+  channels.reserve(rows.size());
+  for (const Index row : rows) channels.push_back(data.channels[row]);
+  const Derivations derivations = derivationsOf(recording, channels);
+  Eigen::MatrixXd patterns = Eigen::MatrixXd::Zero(derivations.weights.cols(), 3);
   for (const Point& eye : eyePositions(recording)) {
     for (Index i = 0; i < patterns.rows(); ++i) {
-      const Point offset = recording.channels[data.channels[rows[i]]].position.value_or(Point::Zero()) - eye;
+      const Point offset = derivations.electrodes[i].position.value_or(Point::Zero()) - eye;
       // The skull smears what lies close.
       patterns.row(i) += offset / std::pow(std::hypot(offset.norm(), 30 * kMillimetre), 3);
     }
   }
+  patterns = derivations.weights * patterns;
   patterns = data.projector(rows, rows) * patterns;
   const Eigen::VectorXd field = data.cleaned(rows, sample).cast<double>();
   return (patterns * solveLeastSquares(patterns, field)).squaredNorm() > 0.8 * field.squaredNorm();

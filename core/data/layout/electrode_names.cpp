@@ -59,6 +59,10 @@ std::string shortLabel(std::string_view label) {
   return isNumberedLabel(label) ? std::string(label) : partsOfLabel(label).electrode;
 }
 
+std::string referencePart(std::string_view label) {
+  return partsOfLabel(label).reference;
+}
+
 std::vector<std::string> electrodeKeys(const std::vector<Channel>& channels) {
   std::vector<std::string> keys;
   std::vector<size_t> pairs;

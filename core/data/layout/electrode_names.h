@@ -13,7 +13,10 @@ std::string electrodeKey(std::string_view label);
 /// A label without its type and reference, as it is written: "EEG T3-Ref" gives "T3".
 std::string shortLabel(std::string_view label);
 
-/// Each channel's key. It is empty for a bipolar channel such as "Fp1-F7", which has no one position; a
+/// What follows the electrode: "EEG T3-Ref" gives "Ref".
+std::string referencePart(std::string_view label);
+
+/// Each channel's key. It is empty for a bipolar channel such as "Fp1-F7", which is no one electrode; a
 /// scalp electrode that every such label ends in is a common reference instead.
 std::vector<std::string> electrodeKeys(const std::vector<Channel>& channels);
 

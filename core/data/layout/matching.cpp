@@ -48,7 +48,7 @@ SensorMatch matchByName(const std::vector<Channel>& channels, const Layout& layo
   const SensorIndex byName(layout, lowerCase);
   const SensorIndex byKey(layout, electrodeKey);
   const SensorIndex byNumber(layout, numberInLabel);
-  const std::vector<std::string> keys = electrodeKeys(channels);
+
   SensorMatch match(channels.size());
   std::map<size_t, std::optional<size_t>> numbered;
   for (size_t i = 0; i < channels.size(); ++i) {
@@ -57,7 +57,7 @@ SensorMatch matchByName(const std::vector<Channel>& channels, const Layout& layo
     match[i] = byName.find(lowerCase(name));
     if (match[i]) continue;
     if (const std::string number = numberInLabel(name); number.empty()) {
-      match[i] = byKey.find(keys[i]);
+      match[i] = byKey.find(electrodeKey(name));
     } else {
       numbered[i] = byNumber.find(number);
     }

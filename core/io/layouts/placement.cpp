@@ -4,6 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/data/coils.h"
+#include "core/data/derivation.h"
 #include "core/data/layout/electrode_names.h"
 #include "core/data/layout/layout_frame.h"
 #include "core/data/layout/matching.h"
@@ -135,6 +136,30 @@ void movePositions(Recording& recording, const Layout& layout, const SensorMatch
   }
 }
 
+// The old positions of the references are of another measurement, and perhaps in another frame.
+void moveReferences(Recording& recording, const Layout& layout, const LayoutFrame& frame,
+                    Placement& placement) {
+  std::map<std::string, Point> positions;
+  std::set<std::string> names;
+  for (const LayoutSensor& sensor : layout.sensors) {
+    if (const std::optional<Point> position = sensor.position)
+      positions.emplace(electrodeKey(sensor.name), frame.apply(*position));
+    names.insert(electrodeKey(sensor.name));
+  }
+  positions.erase("");
+  readReferencesFromLabels(recording, std::move(names));
+  std::set<std::string> used;
+  for (Channel& channel : recording.channels) {
+    for (Electrode& electrode : channel.reference) {
+      const auto found = positions.find(electrodeKey(electrode.name));
+      electrode.position = found == positions.end() ? std::nullopt : std::optional(found->second);
+      if (found != positions.end()) used.insert(found->first);
+    }
+  }
+  std::erase_if(placement.unusedSensors,
+                [&](const std::string& name) { return used.contains(electrodeKey(name)); });
+}
+
 // A cap that counts A1 to D32 has a few standard names by chance, but none on the midline.
 bool namesAreStandard(const Recording& recording) {
   const Layout& layout = sphericalLayout();
@@ -188,6 +213,7 @@ Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSe
     if (matching == Matching::Order) adoptNames(recording, layout, match, warnings);
     movePositions(recording, layout, match, frame, placement);
     replaceHeadPoints(recording, layout, frame);
+    if (!layout.isMeg()) moveReferences(recording, layout, frame, placement);
     if (!placement.unmatchedChannels.empty())
       warnings.push_back(concat("No position for ", listSome(placement.unmatchedChannels), "."));
     const std::string file = Path(layout.name).filename().string();
@@ -196,12 +222,20 @@ Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSe
     for (const std::string& warning : warnings) recording.warnings.push_back(concat(file, ": ", warning));
     if (layout.name != sphericalLayout().name && std::ranges::count(recording.files, layout.name) == 0)
       recording.files.push_back(layout.name);
+    placeReferences(recording);
     return placement;
   });
 }
 
 Placement placeSensors(Recording& recording, const LayoutSettings& settings) {
-  if (settings.file.empty()) return placeByDefault(recording, settings);
+  if (settings.file.empty()) {
+    Placement placement = placeByDefault(recording, settings);
+    if (placement.source.empty()) {
+      readReferencesFromLabels(recording);
+      placeReferences(recording);
+    }
+    return placement;
+  }
   if (settings.file == kStandardLayout)
     return applyLayout(recording, standardLayout(), {.matching = Matching::Name});
   return applyLayout(recording, openLayout(settings.file), settings);

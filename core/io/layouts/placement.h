@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/data/trigger_settings.h"
 #include "core/io/channel_overrides.h"
 #include "core/io/layouts/layout_file.h"
 
@@ -10,7 +11,8 @@ enum class Matching { Name, Order };
 /// What `LayoutSettings::file` is for the built-in positions.
 inline constexpr std::string_view kStandardLayout = "standard";
 
-/// Where sensors' positions come from. What is unset is inferred, and the placement reports it.
+/// Where sensors' positions come from, and what else the channels mean. What is unset is inferred, and the
+/// placement reports it.
 struct LayoutSettings {
   /// By default the BIDS electrodes beside the recording, else its own positions, else the standard ones.
   std::string file;
@@ -18,6 +20,8 @@ struct LayoutSettings {
   std::string axes;
   std::optional<Matching> matching;
   ChannelOverrides channels;  ///< They decide which channels are electrodes.
+  TriggerSettings triggers;
+  std::string projectorFile;  ///< Its projectors join the recording's own.
 
   bool operator==(const LayoutSettings&) const = default;
 };
