@@ -42,6 +42,12 @@ Coil opposedLoops(const Coil& loop, const Point& positive, const Point& negative
   return coil;
 }
 
+Coil twoTurns(const Coil& loop, double pitch) {
+  Coil coil = opposedLoops(loop, Point::Zero(), {0, 0, pitch});
+  for (CoilPoint& point : coil) point.weight = std::abs(point.weight) / 2;
+  return coil;
+}
+
 Coil axialGradiometer(const Coil& loop, double base) {
   return opposedLoops(loop, Point::Zero(), {0, 0, base});
 }
@@ -103,6 +109,25 @@ Coil coilOfType(int type) {
       return axialGradiometer(roundLoop(15.5), 50);
     case 6002:
       return roundLoop(15.5);
+    case 7001:  // BabySQUID
+      return axialGradiometer(squareLoop(6, 2), 50);
+    case 7002:  // BabyMEG
+      return roundLoop(10);
+    case 7003:
+    case 7004:
+      return roundLoop(20);
+    case 7501:  // Artemis 123
+      return axialGradiometer(roundLoop(14.86), 57.4);
+    case 7502:
+      return squareLoop(14.85, 2);
+    case 7503:
+      return axialGradiometer(squareLoop(14.86, 2), 30);
+    case 9001:  // KRISS
+      return axialGradiometer(roundLoop(20), 50);
+    case 9101:  // Compumedics
+      return axialGradiometer(roundLoop(20.5), 50);
+    case 9102:
+      return axialGradiometer(twoTurns(squareLoop(16.6, 2), 1.5), 47);
     default:
       return {};
   }
@@ -114,7 +139,7 @@ std::vector<CoilPoint> coilPoints(const Channel& channel) {
   Coil coil = coilOfType(channel.coil);
   if (coil.empty()) {
     throw InputError(concat("Channel ", channel.name, " has coil type ", channel.coil, ", whose geometry is ",
-                            "unknown. Neuromag, CTF, 4D, KIT and point sensors are supported."));
+                            "unknown. Mark it bad, or give its sensor in a layout."));
   }
   if (!channel.position) throw InputError(concat("Channel ", channel.name, " has no sensor position."));
   for (CoilPoint& point : coil)

@@ -1,7 +1,10 @@
 #include "core/io/annotations_file.h"
 #include <algorithm>
+#include <cmath>
+#include <set>
 #include "core/base/text.h"
 #include "core/io/channel_overrides.h"
+#include "core/io/fif/event_files.h"
 #include "core/io/open.h"
 #include "core/io/table.h"
 #include "core/io/table_cell.h"
@@ -40,6 +43,29 @@ bool readChannelRow(const TableRow& row, size_t labelColumn, size_t channelColum
   return true;
 }
 
+std::optional<std::int64_t> annotationCode(std::string_view cell) {
+  const double code = parseNumber(cell).value_or(NAN);
+  if (!(std::abs(code) < 9e18) || code != std::floor(code)) return std::nullopt;
+  return static_cast<std::int64_t>(code);
+}
+
+// In a BIDS table one trial type may have several values, which are conditions of their own.
+void addValuesToLabels(std::vector<Event>& events, const std::vector<std::string>& values) {
+  std::map<std::string, std::set<std::string>> valuesOf;
+  for (size_t i = 0; i < events.size(); ++i) {
+    if (!values[i].empty()) valuesOf[events[i].label].insert(values[i]);
+  }
+  for (size_t i = 0; i < events.size(); ++i) {
+    Event& event = events[i];
+    if (values[i].empty() || marksBreak(event) || marksBadStretch(event)) continue;
+    if (event.label.empty() || event.label == "n/a") {
+      event.label = values[i];
+    } else if (valuesOf[event.label].size() > 1) {
+      event.label = concat(event.label, "/", values[i]);
+    }
+  }
+}
+
 Annotations readAnnotationTable(std::string_view text) {
   const auto onsetIn = [](const TableRow& row) { return row.find({"onset", "onsets"}); };
   const auto labelIn = [](const TableRow& row) {
@@ -53,6 +79,8 @@ Annotations readAnnotationTable(std::string_view text) {
   const auto channel = table->header.find({"channel"});
   const auto version = table->header.find({"sourcescopeversion"});
   const auto guarded = table->header.find({"sourcescopeapostrophe"});
+  const auto valueColumn = table->header.find({"value"});
+  std::vector<std::string> values;
   Annotations annotations;
   // Other programs' tables have a column of channels too, and say nothing by naming no bad one.
   if (version) annotations.badChannels.emplace();
@@ -68,9 +96,12 @@ Annotations readAnnotationTable(std::string_view text) {
     Event event{number(row, onset), lasts ? number(row, *duration) : 0, std::string(row.cell(label))};
     if (event.duration < 0)
       throw InputError(concat("Line ", row.line, " has a negative duration. Correct it."));
+    const std::string_view value = valueColumn ? row.cell(*valueColumn) : "";
+    event.code = annotationCode(value);
+    values.emplace_back(value == "n/a" ? "" : value);
     annotations.events.push_back(std::move(event));
   }
-
+  if (!version) addValuesToLabels(annotations.events, values);
   return annotations;
 }
 
@@ -82,10 +113,14 @@ Path annotationsPath(const Path& recording) {
 
 void saveAnnotations(const Path& path, const Annotations& annotations) {
   std::vector<std::pair<std::string, bool>> rows;
-  const auto addRow = [&](std::string_view times, const std::string& label, const std::string& channel) {
-    rows.emplace_back(
-        concat(times, "\t", tableCell(label), "\t", tableCell(channel), "\t", kAnnotationsVersion),
-        looksLikeFormula(label) || looksLikeFormula(channel));
+  const bool anyCode =
+      std::ranges::any_of(annotations.events, [](const Event& event) { return event.code.has_value(); });
+  const auto addRow = [&](std::string_view times, const std::string& label, const std::string& channel,
+                          std::optional<std::int64_t> code = std::nullopt) {
+    const std::string value = code ? concat("\t", *code) : "\tn/a";
+    rows.emplace_back(concat(times, "\t", tableCell(label), "\t", tableCell(channel), "\t",
+                             kAnnotationsVersion, anyCode ? value : ""),
+                      looksLikeFormula(label) || looksLikeFormula(channel));
   };
   constexpr std::string_view kTimeless = "0\tn/a";
   for (const std::string& name : annotations.badChannels.value_or(std::vector<std::string>{}))
@@ -95,16 +130,29 @@ void saveAnnotations(const Path& path, const Annotations& annotations) {
   if (const std::string& unit = annotations.channels.unknownUnit; !unit.empty())
     addRow(kTimeless, concat(kUnitLabel, unit), "n/a");
   for (const Event& event : annotations.events)
-    addRow(concat(formatExact(event.onset), "\t", formatExact(event.duration)), event.label, "n/a");
+    addRow(concat(formatExact(event.onset), "\t", formatExact(event.duration)), event.label, "n/a",
+           event.code);
   // One more column tells an apostrophe that guards a formula from one that belongs to the text.
   const bool anyGuarded = std::ranges::any_of(rows, [](const auto& row) { return row.second; });
   std::string text = concat("onset\tduration\ttrial_type\tchannel\tsourcescope_version",
-                            anyGuarded ? "\tsourcescope_apostrophe\n" : "\n");
+                            anyCode ? "\tvalue" : "", anyGuarded ? "\tsourcescope_apostrophe\n" : "\n");
   for (const auto& [cells, guarded] : rows) text += cells + (guarded ? "\t1\n" : anyGuarded ? "\t0\n" : "\n");
   writeFile(path, text);
 }
 
 Annotations openAnnotations(const Path& path, const Recording& header) {
+  if (auto events = fif::openEventFile(path, header)) {
+    std::set<std::pair<double, std::string>> listed;
+    for (const Event& event : *events)
+      listed.emplace(std::round(event.onset * header.samplingRate), event.label);
+    for (const Event& own : header.events) {
+      if (marksBadStretch(own) && !marksBreak(own) &&
+          !listed.contains({std::round(own.onset * header.samplingRate), own.label}))
+        events->push_back(own);
+    }
+    std::ranges::stable_sort(*events, {}, &Event::onset);
+    return {std::move(*events)};
+  }
   const std::string extension = lowerCase(path.extension().string());
   if (extension == ".tsv" || extension == ".csv" || extension == ".txt")
     return namingFile(path.string(), [&] { return readAnnotationTable(readText(path)); });

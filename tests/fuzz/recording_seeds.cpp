@@ -3,6 +3,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "core/io/fif/tag_stream.h"
 #include "core/io/fif/writer.h"
 #include "core/io/open.h"
 #include "core/io/table.h"
@@ -17,6 +18,23 @@ using Short = std::int16_t;
 std::string savedSeed(const Places& places, const std::string& name, const Recording& recording) {
   saveStream(places.scratch / name, streamOf(recording));
   return storedBytes(places.scratch / name);
+}
+
+// With a rate of its own, and scaled 16-bit values.
+std::string oldFifAverage() {
+  fif::TagStream out;
+  out.beginFile();
+  writeInfo(out, {{.samplingRate = 4, .channels = {{"Cz", ChannelType::Csd}}}});
+  out.block(fif::BlockId::Evoked, [&] {
+    out.real(fif::TagId::SamplingRate, 8);
+    out.integer(fif::TagId::LastSample, 1);
+    out.block(fif::BlockId::Aspect, [&] {
+      out.tag(fif::TagId::Epoch, fif::Type::ScaledShort,
+              fif::Payload().add(1.0F).add(2.0F).add(0x30004).bytes);
+    });
+  });
+  out.endFile();
+  return out.take();
 }
 
 std::string ctfResources(int beforeTrigger) {
@@ -168,7 +186,16 @@ std::string storedBytes(const Path& path) {
 
 Seeds fifSeeds(const Places& places) {
   Recording recording = seedRecording();
-  Seeds seeds{savedSeed(places, "a.fif", recording), savedSeed(places, "a.fif.gz", recording)};
+  recording.firstSample = 12;
+  recording.highPass = 0.1;
+  recording.lowPass = 1;
+  recording.mains = 50;
+  recording.activeShielding = true;
+  recording.events[0].code = 1;
+  recording.channels[0].reference = {{"A1", Point(-0.08, 0, 0)}, {"A2"}};
+  recording.channels[1].reference = {{"Cz", Point(0, 0, 0.13)}};
+  Seeds seeds{savedSeed(places, "a.fif", recording), savedSeed(places, "a.fif.gz", recording),
+              oldFifAverage()};
   recording.continuous = false;
   seeds.push_back(savedSeed(places, "a-ave.fif", recording));
   Recording averaged = recording;

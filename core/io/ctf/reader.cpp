@@ -8,6 +8,7 @@
 #include "core/io/common/channels.h"
 #include "core/io/common/file_set.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/meg_trials.h"
 #include "core/io/common/stored_samples.h"
 #include "core/io/ctf/ctf.h"
 #include "core/io/format.h"
@@ -103,6 +104,13 @@ class Reader {
     channel.compensationGrade = static_cast<int>(res4_.int16(at + 42));
   }
 
+  void noteFilter(Index type, double frequency) {
+    enum FilterType { kLowPass = 1, kHighPass = 2 };
+    if (!(frequency > 0 && frequency < 1e6)) return;
+    if (type == kLowPass) recording_.lowPass = std::min(frequency, recording_.lowPass.value_or(frequency));
+    if (type == kHighPass) recording_.highPass = std::max(frequency, recording_.highPass.value_or(0));
+  }
+
   // Returns the offset of what follows them.
   Index readSensors() {
     const Index count = res4_.int16(1292);
@@ -110,7 +118,10 @@ class Reader {
     Index at = 1844 + res4_.int32(1836);
     const Index filters = res4_.int16(at);
     at += 2;
-    for (Index i = 0; i < filters; ++i) at += 18 + 8 * res4_.int16(at + 16);
+    for (Index i = 0; i < filters; ++i) {
+      noteFilter(res4_.int32(at + 12), res4_.at<double>(at));
+      at += 18 + 8 * res4_.int16(at + 16);
+    }
     for (Index i = 0; i < count; ++i, at += kNameBytes)
       recording_.channels.push_back({res4_.text(at, kNameBytes)});
     inferTypes(recording_.channels);
@@ -205,17 +216,43 @@ class Reader {
           concat("The data are cut short: ", found, " of ", trials_.count, " trials are whole."));
     }
     trials_.count = found;
+    if (isContinuous()) markJoins(extents);
     if (isContinuous()) extents.back().range.count -= unfilledSamples(extents.back());
     return storedSamples(std::move(extents), scale_);
   }
 
-  // A recording that was stopped early is filled with zeros, which show in the system's clock channel.
-  Index unfilledSamples(const Extent& last) {
+  [[nodiscard]] std::optional<Index> clockRow() const {
     const auto clock = std::ranges::find_if(
         recording_.channels, [](const Channel& channel) { return channel.name.starts_with("SCLK"); });
-    if (clock == recording_.channels.end()) return 0;
-    const Index row = clock - recording_.channels.begin();
-    const Index first = (last.range.count - last.run) * scale_.size() + row * last.run;
+    if (clock == recording_.channels.end()) return std::nullopt;
+    return clock - recording_.channels.begin();
+  }
+
+  // Continuous data are stored as trials too. Where the system's clock leaps between two, time passed.
+  void markJoins(const std::vector<Extent>& extents) {
+    const auto row = clockRow();
+    const Index length = trials_.length;
+    if (!row || length < 2) return;
+    std::optional<Index> latest;
+    for (const Extent& extent : extents) {
+      for (Index first = 0; first < extent.range.count; first += length) {
+        const Index at = extent.offset + 4 * (first * scale_.size() + *row * length);
+        const Index start = extent.file->fields(at, 4, std::endian::big).int32(0);
+        const Index end = extent.file->fields(at + 4 * (length - 1), 4, std::endian::big).int32(0);
+        if (end > start && start - latest.value_or(start) > 3 * (end - start) / (length - 1) + 2) {
+          const double onset = static_cast<double>(extent.range.first + first) / recording_.samplingRate;
+          recording_.events.push_back({onset, 0, std::string(kJoinLabel)});
+        }
+        latest = end;
+      }
+    }
+  }
+
+  // A recording that was stopped early is filled with zeros, which show in the system's clock channel.
+  Index unfilledSamples(const Extent& last) {
+    const auto row = clockRow();
+    if (!row) return 0;
+    const Index first = (last.range.count - last.run) * scale_.size() + *row * last.run;
     const size_t filled = last.file->read(last.offset + 4 * first, 4 * last.run).find_last_not_of('\0');
     const Index unfilled = filled == std::string::npos ? 0 : last.run - static_cast<Index>(filled / 4) - 1;
     if (unfilled > 0) {
@@ -234,6 +271,7 @@ class Reader {
     Recording& recording = stream.header;
     const double seconds = static_cast<double>(trials_.length) / recording.samplingRate;
     std::vector<std::string> names = readClasses(path_, trials_);
+    std::vector<std::optional<std::string>> classes(names.size());
     for (size_t i = 0; i < names.size(); ++i) {
       const std::string key = lowerCase(names[i]);
       const bool bad = key.starts_with("bad");
@@ -243,11 +281,12 @@ class Reader {
         recording.warnings.push_back(
             concat("Trial ", i + 1, " (", names[i], ") is no response, and is no condition."));
       }
-      if (names[i].empty()) names[i] = averagedTrials() > 1 && i > 0 ? concat("Trial ", i + 1) : "Average";
-      if (bad || statistic) names[i].clear();
+      if (names[i].empty() && averagedTrials() > 1) names[i] = i > 0 ? concat("Trial ", i + 1) : "Average";
+      if (!bad && !statistic) classes[i] = names[i];
     }
     if (isContinuous()) return;
-    cutIntoEpochs(stream, names, static_cast<double>(-trials_.beforeTrigger) / recording.samplingRate, job);
+    cutIntoMarkedTrials(stream, classes, static_cast<double>(-trials_.beforeTrigger) / recording.samplingRate,
+                        job);
     for (Evoked& condition : recording.conditions) condition.trials *= std::max<int>(1, averagedTrials());
   }
 

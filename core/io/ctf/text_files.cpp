@@ -113,9 +113,17 @@ void readHeadPosition(const Path& res4, const Transform& dewarToDevice, Recordin
 }
 
 void readBadChannels(const Path& res4, Recording& recording) {
+  std::vector<std::string> unknown;
   for (const std::string& name : linesOf(findSibling(res4, "BadChannels"))) {
-    if (Channel* channel = findByShortName(recording, name)) channel->bad = true;
+    if (Channel* channel = findByShortName(recording, name)) {
+      channel->bad = true;
+    } else if (!name.empty()) {
+      unknown.push_back(name);
+    }
   }
+  if (!unknown.empty())
+    recording.warnings.push_back(
+        concat("BadChannels names channels that the data lack: ", listSome(unknown), "."));
 }
 
 void readMarkers(const Path& res4, const Trials& trials, Recording& recording) {
@@ -128,17 +136,23 @@ void readMarkers(const Path& res4, const Trials& trials, Recording& recording) {
                    [&](const std::string& name, Index trial, std::optional<double> time) {
                      if (time) recording.events.push_back({onset(trial, *time), 0, name});
                    });
+  int unread = 0;
   // Unlike markers, bad segments count their trials from 1.
   for (const std::string& line : linesOf(findSibling(res4, "bad.segments"))) {
     const std::vector<std::string> words = splitOnSpace(line);
-    if (words.size() != 3) continue;
-    const auto trial = parseCount(words[0]);
-    const auto from = parseCellNumber(words[1]);
-    const auto to = parseCellNumber(words[2]);
-    if (trial && from && to) {
+    if (words.empty()) continue;
+    const auto trial = words.size() == 3 ? parseCount(words[0]) : std::nullopt;
+    const auto from = trial ? parseCellNumber(words[1]) : std::nullopt;
+    const auto to = trial ? parseCellNumber(words[2]) : std::nullopt;
+    if (trial && from && to && *from <= *to) {
       recording.events.push_back({onset(std::max<Index>(0, *trial - 1), *from), *to - *from, "BAD_segment"});
+    } else {
+      ++unread;
     }
   }
+  if (unread > 0)
+    recording.warnings.push_back(
+        concat("Lines of bad.segments that are no trial, start and end, and are not used: ", unread, "."));
 }
 
 std::vector<std::string> readClasses(const Path& res4, const Trials& trials) {

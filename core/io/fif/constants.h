@@ -22,16 +22,25 @@ enum class BlockId {
   BemSurface = 311,
   Projectors = 313,
   Projector = 314,
+  SourceSpace = 351,
+  Forward = 352,
   Covariance = 355,
+  Inverse = 356,
   NamedMatrix = 357,
   BadChannels = 359,
   Events = 361,
   Compensations = 370,
   Compensation = 371,
   Epochs = 373,
+  Ica = 374,
   SssInfo = 502,
+  History = 900,
+  HistoryRecord = 901,
   Annotations = 3810,
-  Residuals = 31001,  ///< Our own; other readers pass over it.
+  // Our own; other readers pass over them.
+  Residuals = 31001,
+  Details = 31010,
+  ChannelDetails = 31011,
 };
 
 enum class TagId {
@@ -52,11 +61,16 @@ enum class TagId {
   FirstSample = 208,
   LastSample = 209,
   AspectKind = 210,
+  Experimenter = 212,
   HeadPoint = 213,
+  LowPass = 219,
   Transform = 222,
+  HighPass = 223,
   FirstTime = 229,
   Name = 233,
   HeadPointString = 234,
+  Mains = 235,
+  OldCustomReference = 236,
   ChannelName = 258,
   SssFree = 278,
   DataBuffer = 300,
@@ -83,11 +97,15 @@ enum class TagId {
   CovarianceFreedom = 3536,
   ProjectorActive = 3560,
   EventList = 3561,
+  EventComments = 3566,
+  CustomReference = 3567,
   Onsets = 3568,
   Ends = 3569,
   CompensationKind = 3580,
   CompensationData = 3581,
   CompensationCalibrated = 3582,
+  AnnotationChannels = 3801,
+  EpochsRawRate = 3803,
   SampleCount = 228,
   Rows = 3504,
   Columns = 3505,
@@ -95,6 +113,12 @@ enum class TagId {
   BaselineTo = Ends,
   ResidualsVersion = 31002,
   Residual = 31003,
+  ChannelIndex = 31012,
+  UnitName = 31013,
+  ReferenceName = 31014,
+  ReferencePosition = 31015,
+  ActiveShielding = 31016,
+  EventCodes = 31017,
 };
 
 enum class Type {
@@ -103,8 +127,11 @@ enum class Type {
   Int = 3,
   Float = 4,
   Double = 5,
+  UnsignedShort = 7,
+  UnsignedInt = 8,
   String = 10,
   PackedShort = 16,
+  ScaledShort = 23,  ///< An offset and a scale as floats, then the values.
   ChannelInfo = 30,
   Id = 31,
   HeadPoint = 33,
@@ -132,8 +159,20 @@ inline constexpr int kUnitNone = -1;
 inline constexpr int kUnitVolt = 107;
 inline constexpr int kUnitTesla = 112;
 inline constexpr int kUnitTeslaPerMetre = 201;
+inline constexpr int kUnitVoltPerSquareMetre = 117;
+inline constexpr int kCoilEeg = 1;
+inline constexpr int kCoilBipolar = 5;
+inline constexpr int kCoilCsd = 6;
+inline constexpr int kCustomReference = 1;
+inline constexpr int kCsdReference = 2;
+inline constexpr int kProjectorField = 1;
+inline constexpr int kProjectorAverageReference = 10;
 inline constexpr int kAspectAverage = 100;
 inline constexpr int kAspectStandardError = 101;
+inline constexpr int kAspectSingle = 102;
+inline constexpr int kAspectSubaverage = 103;
+inline constexpr int kAspectAlternating = 104;
+inline constexpr int kAspectSample = 105;
 inline constexpr int kNoiseCovariance = 1;
 inline constexpr int kResidualsVersion = 1;
 inline constexpr int kRolePreviousFile = 1;

@@ -8,20 +8,28 @@ namespace sourcescope::fif {
 namespace {
 
 // Single precision, which is usual here, would be 8 ms coarse after a day.
-void writeAnnotations(TagStream& out, const std::vector<Event>& events) {
-  if (events.empty()) return;
+void writeAnnotations(TagStream& out, const Recording& recording) {
+  if (recording.events.empty()) return;
+  const double start =
+      static_cast<double>(storedFirstSample(recording)) / static_cast<float>(recording.samplingRate);
   Payload onsets;
   Payload ends;
+  Payload codes;
   std::vector<std::string> labels;
-  for (const Event& event : events) {
-    onsets.add(event.onset);
-    ends.add(event.onset + event.duration);
+  for (const Event& event : recording.events) {
+    onsets.add(start + event.onset);
+    ends.add(start + event.onset + event.duration);
+    codes.add(event.code ? static_cast<double>(*event.code) : std::numeric_limits<double>::quiet_NaN());
     labels.push_back(event.label);
   }
   out.block(BlockId::Annotations, [&] {
     out.tag(TagId::Onsets, Type::Double, onsets.bytes);
     out.tag(TagId::Ends, Type::Double, ends.bytes);
     out.names(TagId::Comment, labels);
+    if (const auto date = storedDate(recording))
+      out.tag(TagId::Date, Type::Double, Payload().add<double>(date->at(0)).add<double>(date->at(1)).bytes);
+    if (std::ranges::any_of(recording.events, [](const Event& event) { return event.code.has_value(); }))
+      out.tag(TagId::EventCodes, Type::Double, codes.bytes);
   });
 }
 
@@ -44,9 +52,10 @@ class PartWriter {
     tags_.beginFile();
     tags_.begin(BlockId::Measurement);
     writeInfo(tags_, out_.stream.header);
-    writeAnnotations(tags_, out_.stream.header.events);
-    tags_.begin(BlockId::Raw);
-    if (firstSample > 0) tags_.integer(TagId::FirstSample, firstSample);
+    writeAnnotations(tags_, out_.stream.header);
+    tags_.begin(rawBlock());
+    if (const Index first = storedFirstSample(out_.stream.header) + firstSample; first != 0)
+      tags_.integer(TagId::FirstSample, first);
     if (part_ > 0) link(kRolePreviousFile, part_ - 1);
   }
   void add(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
@@ -55,7 +64,7 @@ class PartWriter {
   }
   void end(bool continues) {
     if (continues) link(kRoleNextFile, part_ + 1);
-    tags_.end(BlockId::Raw);
+    tags_.end(rawBlock());
     tags_.end(BlockId::Measurement);
     writeAppendix(tags_, out_.stream.header);
     flush();
@@ -63,6 +72,9 @@ class PartWriter {
   [[nodiscard]] Index written() const { return written_; }
 
  private:
+  [[nodiscard]] BlockId rawBlock() const {
+    return out_.stream.header.activeShielding ? BlockId::ShieldedRaw : BlockId::Raw;
+  }
   void link(int role, Index part) {
     tags_.block(BlockId::Reference, [&] {
       tags_.integer(TagId::ReferenceRole, role);
@@ -86,7 +98,8 @@ class PartWriter {
 }  // namespace
 
 void writeContinuous(const Export& out, Index mostBytes) {
-  if (out.stream.samples->samples() > std::numeric_limits<int>::max()) {
+  if (storedFirstSample(out.stream.header) + out.stream.samples->samples() >
+      std::numeric_limits<int>::max()) {
     throw InputError("FIF counts at most 2³¹ samples. Write EDF or BrainVision.");
   }
   const Index length = std::clamp<Index>(std::llround(out.stream.header.samplingRate), 256, 8192);

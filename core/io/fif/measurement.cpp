@@ -1,75 +1,32 @@
 #include "core/io/fif/measurement.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <set>
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
 #include "core/io/common/positions.h"
+#include "core/io/fif/channels.h"
+#include "core/io/fif/events.h"
+#include "core/io/fif/history.h"
 #include "core/io/truth_text.h"
 
 namespace sourcescope::fif {
 namespace {
 
-// In the order of ChannelType.
-constexpr std::array kChannelKinds{ChannelKind::Meg,    ChannelKind::Meg,  ChannelKind::Eeg,
-                                   ChannelKind::RefMeg, ChannelKind::Stim, ChannelKind::Eog,
-                                   ChannelKind::Ecg,    ChannelKind::Emg,  ChannelKind::Resp,
-                                   ChannelKind::Misc,   ChannelKind::Seeg, ChannelKind::Ecog};
-
-ChannelType channelType(ChannelKind kind, int unit) {
-  if (kind == ChannelKind::Meg) return unit == kUnitTeslaPerMetre ? ChannelType::Grad : ChannelType::Mag;
-  const auto* found = std::ranges::find(kChannelKinds, kind);
-  return found == kChannelKinds.end() ? ChannelType::Misc
-                                      : static_cast<ChannelType>(found - kChannelKinds.begin());
+// Single precision would show 0.1 Hz as 0.10000000149. Zero stands for none.
+std::optional<double> readFrequency(const Node& info, TagId id) {
+  const Tag* tag = info.find(id);
+  if (tag == nullptr || tag->count() < 1 || !(tag->number() > 0)) return std::nullopt;
+  return parseNumber(formatNumber(tag->number(), 7));
 }
 
-Channel readChannel(const Tag& tag) {
-  Channel channel;
-  channel.type = channelType(ChannelKind{tag.intAt(2)}, tag.intAt(18));
-  const Point position = tag.vectorAt(6);
-  if (tag.bytes.size() < 80 + kNameLength) throwDamaged("a channel's description is too short");
-  channel.name = Tag{.bytes = tag.bytes.substr(80, kNameLength)}.text();
-  if (formats::hasCoil(channel)) {
-    channel.coil = tag.intAt(5) & 0xFFFF;
-    channel.compensationGrade = tag.intAt(5) >> 16;
-    channel.axes << tag.vectorAt(9), tag.vectorAt(12), tag.vectorAt(15);
-    if (position.allFinite() && channel.axes.allFinite() && channel.axes.col(2).norm() > 0.5) {
-      channel.position = position;
-    }
-  } else if (channel.type == ChannelType::Eeg && position.allFinite() && !position.isZero(0)) {
-    channel.position = position;
-  }
-  if (channel.type == ChannelType::Misc && tag.intAt(18) != kUnitVolt) channel.otherUnit = "";
-  return channel;
-}
-
-void readChannels(const Node& info, Measurement& measurement) {
-  std::vector<Channel>& channels = measurement.recording.channels;
-  const auto count = std::ranges::count(info.tags, TagId::ChannelInfo, &Tag::id);
-  if (count == 0 || count != info.require(TagId::ChannelCount, "the number of channels").intAt()) {
-    throwDamaged("its channels do not match their stated number");
-  }
-  limits::require(limits::kChannels, static_cast<double>(count));
-  measurement.calibrations.resize(count);
-  measurement.ranges.resize(count);
-  for (const Tag& tag : info.tags) {
-    if (tag.id != TagId::ChannelInfo) continue;
-    measurement.ranges[std::ssize(channels)] = tag.floatAt(3);
-    measurement.calibrations[std::ssize(channels)] = tag.floatAt(4);
-    channels.push_back(readChannel(tag));
-  }
-  // Names longer than 15 bytes are kept in one more block for each channel.
-  const auto extended = info.blocks(BlockId::ChannelInfo);
-  if (extended.size() == channels.size()) {
-    for (size_t i = 0; i < channels.size(); ++i) {
-      channels[i].name = extended[i]->textOr(TagId::ChannelName, channels[i].name);
-    }
-  }
-  formats::makeNamesUnique(measurement.recording);
+ChannelNames namesInFile(const Node& root) {
+  const auto infos = root.blocks(BlockId::MeasurementInfo);
+  return infos.empty() ? ChannelNames() : ChannelNames(*infos.front());
 }
 
 void readHeadPoints(const Node& block, Recording& recording) {
@@ -91,21 +48,40 @@ void readHeadPoints(const Node& block, Recording& recording) {
   }
 }
 
-std::vector<std::string> readBadChannels(const Node& parent) {
+std::vector<std::string> readBadChannels(const Node& parent, const ChannelNames& known) {
   std::vector<std::string> names;
   for (const Node* block : parent.blocks(BlockId::BadChannels)) {
     if (const Tag* list = block->find(TagId::ChannelNames))
-      std::ranges::copy(list->names(), std::back_inserter(names));
+      std::ranges::copy(known.listedIn(*list), std::back_inserter(names));
   }
   return names;
 }
 
-std::vector<Projector> readProjectors(const Node& parent) {
+void markBadChannels(const std::vector<std::string>& names, Recording& recording) {
+  const std::set<std::string> bad(names.begin(), names.end());
+  std::set<std::string> unknown = bad;
+  for (Channel& channel : recording.channels) {
+    channel.bad = bad.contains(channel.name);
+    unknown.erase(channel.name);
+  }
+  unknown.erase("");
+  if (unknown.empty()) return;
+  recording.warnings.push_back(concat("The file marks channels as bad that it does not have: ",
+                                      listSome(std::vector(unknown.begin(), unknown.end())), "."));
+}
+
+std::vector<Projector> readProjectorItems(const Node& parent, const ChannelNames& known) {
   std::vector<Projector> projectors;
   for (const Node* item : parent.blocks(BlockId::Projector)) {
-    Projector projector{item->textOr(TagId::Name, item->textOr(TagId::Comment, "")),
-                        item->require(TagId::ProjectorChannels, "a projector's channels").names(),
-                        item->require(TagId::ProjectorVectors, "a projector's vectors").matrix()};
+    Projector projector;
+    projector.name = item->textOr(TagId::Name, item->textOr(TagId::Comment, ""));
+    projector.channels = known.listedIn(item->require(TagId::ProjectorChannels, "a projector's channels"));
+    limits::require(limits::kChannels, static_cast<double>(projector.channels.size()));
+    projector.vectors = item->require(TagId::ProjectorVectors, "a projector's vectors").matrix();
+    // Some programs store a pattern as a column.
+    if (projector.vectors.cols() != std::ssize(projector.channels) &&
+        projector.vectors.cols() == item->intOr(TagId::ProjectorCount, 0))
+      projector.vectors.transposeInPlace();
     if (projector.vectors.cols() != std::ssize(projector.channels) || !projector.vectors.allFinite()) {
       throwDamaged("a projector does not match its channels");
     }
@@ -114,14 +90,15 @@ std::vector<Projector> readProjectors(const Node& parent) {
   return projectors;
 }
 
-Compensation readCompensation(const Node& block, const Measurement& measurement) {
+Compensation readCompensation(const Node& block, const Measurement& measurement, const ChannelNames& known) {
   const auto matrices = block.blocks(BlockId::NamedMatrix);
   const Node& matrix = matrices.empty() ? block : *matrices.front();
-  Compensation compensation{
-      formats::compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt()),
-      matrix.require(TagId::RowNames, "a compensation's sensors").names(),
-      matrix.require(TagId::ColumnNames, "a compensation's references").names(),
-      matrix.require(TagId::CompensationData, "a compensation's weights").matrix()};
+  Compensation compensation;
+  compensation.grade =
+      formats::compensationGrade(block.require(TagId::CompensationKind, "a compensation's grade").intAt());
+  compensation.sensors = known.listedIn(matrix.require(TagId::RowNames, "a compensation's sensors"));
+  compensation.references = known.listedIn(matrix.require(TagId::ColumnNames, "a compensation's references"));
+  compensation.weights = matrix.require(TagId::CompensationData, "a compensation's weights").matrix();
   if (compensation.weights.rows() != std::ssize(compensation.sensors) ||
       compensation.weights.cols() != std::ssize(compensation.references)) {
     throwDamaged("a compensation does not match its channels");
@@ -158,8 +135,13 @@ Eigen::MatrixXd readCovarianceMatrix(const Node& block, Index size) {
 
 }  // namespace
 
-ChannelKind channelKind(ChannelType type) {
-  return kChannelKinds.at(static_cast<size_t>(type));
+bool isAverageReference(const Projector& projector) {
+  return projector.name.starts_with("Average ") && projector.name.ends_with(" reference");
+}
+
+std::vector<Projector> readProjectors(const Node& root) {
+  const auto infos = root.blocks(BlockId::MeasurementInfo);
+  return readProjectorItems(infos.empty() ? root : *infos.front(), namesInFile(root));
 }
 
 std::vector<Transform> readTransforms(const Node& block) {
@@ -179,27 +161,40 @@ std::vector<Transform> readTransforms(const Node& block) {
   return transforms;
 }
 
-Measurement readMeasurement(const Node& info) {
+Measurement readMeasurement(const Node& info, const Node* own) {
   Measurement measurement;
   Recording& recording = measurement.recording;
-  recording.samplingRate = info.require(TagId::SamplingRate, "the sampling rate").number();
+  const Node& rated = own != nullptr && own->find(TagId::SamplingRate) != nullptr ? *own : info;
+  recording.samplingRate = rated.require(TagId::SamplingRate, "the sampling rate").number();
   formats::requireSamplingRate(recording.samplingRate);
-  if (const Tag* date = info.find(TagId::Date); date != nullptr && date->count() == 2) {
-    // Seconds and microseconds; a million or more of the latter stands for no date.
-    const Eigen::VectorXd stamp = date->numbers();
-    if (std::abs(stamp[0]) < 1e10 && stamp[1] >= 0 && stamp[1] < 1e6)
-      recording.startClock = stamp[0] + stamp[1] / 1e6;
+  recording.startClock = readDate(info);
+  recording.highPass = readFrequency(info, TagId::HighPass);
+  recording.lowPass = readFrequency(info, TagId::LowPass);
+  recording.mains = readFrequency(info, TagId::Mains);
+  for (const Node* details : info.blocks(BlockId::Details)) {
+    recording.firstSample = details->intOr(TagId::FirstSample, 0);
+    recording.activeShielding = details->intOr(TagId::ActiveShielding, 0) != 0;
   }
-  readChannels(info, measurement);
+  const Node& described = own != nullptr && own->find(TagId::ChannelInfo) != nullptr ? *own : info;
+  const ChannelNames names(described);
+  recording.projectors = readProjectorItems(info, names);
+  const bool averaged = std::ranges::any_of(info.blocks(BlockId::Projector), [](const Node* item) {
+    return item->intOr(TagId::ProjectorActive, 0) != 0 &&
+           (item->intOr(TagId::ProjectorKind, 0) == kProjectorAverageReference ||
+            isAverageReference({item->textOr(TagId::Name, item->textOr(TagId::Comment, ""))}));
+  });
+  StoredChannels stored =
+      readChannels(described, names, averaged || hasCustomReference(info), recording.warnings);
+  recording.channels = std::move(stored.channels);
+  measurement.calibrations = std::move(stored.calibrations);
+  measurement.ranges = std::move(stored.ranges);
+  markBadChannels(readBadChannels(info, names), recording);
+  formats::makeNamesUnique(recording);
   recording.transforms = readTransforms(info);
   formats::moveCoilsToHead(recording);
   for (const Node* block : info.blocks(BlockId::Digitisation)) readHeadPoints(*block, recording);
-  for (const std::string& name : readBadChannels(info)) {
-    if (const auto index = recording.findChannel(name)) recording.channels[*index].bad = true;
-  }
-  recording.projectors = readProjectors(info);
   for (const Node* block : info.blocks(BlockId::Compensation)) {
-    recording.compensations.push_back(readCompensation(*block, measurement));
+    recording.compensations.push_back(readCompensation(*block, measurement, names));
   }
   recording.setTruth(parseTruth(info.textOr(TagId::Comment, "")));
   return measurement;
@@ -208,10 +203,12 @@ Measurement readMeasurement(const Node& info) {
 std::optional<Covariance> readNoiseCovariance(const Node& root) {
   for (const Node* block : root.blocks(BlockId::Covariance)) {
     if (block->intOr(TagId::CovarianceKind, 0) != kNoiseCovariance) continue;
-    Covariance covariance{.channels = block->require(TagId::RowNames, "the covariance's channels").names(),
-                          .degreesOfFreedom = block->intOr(TagId::CovarianceFreedom, 0),
-                          .projectors = readProjectors(*block),
-                          .badChannels = readBadChannels(*block)};
+    const ChannelNames names = namesInFile(root);
+    Covariance covariance;
+    covariance.channels = names.listedIn(block->require(TagId::RowNames, "the covariance's channels"));
+    covariance.degreesOfFreedom = block->intOr(TagId::CovarianceFreedom, 0);
+    covariance.projectors = readProjectorItems(*block, names);
+    covariance.badChannels = readBadChannels(*block, names);
     covariance.matrix = readCovarianceMatrix(*block, std::ssize(covariance.channels));
     return covariance;
   }

@@ -13,10 +13,12 @@ struct Measurement {
   Eigen::VectorXd ranges;
 };
 
-Measurement readMeasurement(const Node& info);
+/// An old average may describe the channels and the rate again, in a block `own` that then counts.
+Measurement readMeasurement(const Node& info, const Node* own = nullptr);
 std::vector<Transform> readTransforms(const Node& block);
 std::optional<Covariance> readNoiseCovariance(const Node& root);
-
-ChannelKind channelKind(ChannelType type);
+/// Those of the file's measurement or, if it has none, all that it holds.
+std::vector<Projector> readProjectors(const Node& root);
+bool isAverageReference(const Projector& projector);
 
 }  // namespace sourcescope::fif

@@ -1,19 +1,24 @@
 #include "core/io/fif/reader.h"
 
 #include <algorithm>
+#include <set>
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/data/residuals.h"
 #include "core/io/common/stored_samples.h"
-#include "core/io/fif/measurement.h"
+#include "core/io/fif/contents.h"
+#include "core/io/fif/epochs.h"
+#include "core/io/fif/events.h"
+#include "core/io/fif/history.h"
 #include "core/io/fif/split_files.h"
 
 namespace sourcescope::fif {
 namespace {
 
 constexpr std::string_view kShieldingWarning =
-    "The data were recorded with active shielding and are distorted until they are Maxwell-filtered.";
+    "The data were recorded with active shielding (MaxShield) and are distorted until they are "
+    "Maxwell-filtered.";
 
 Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& calibrations) {
   std::vector<Eigen::MatrixXd> parts;
@@ -37,18 +42,6 @@ Eigen::MatrixXf readAverageSamples(const Node& aspect, const Eigen::VectorXd& ca
   return (calibrations.asDiagonal() * samples).cast<float>();
 }
 
-// The stored times are single precision, so they are put back on their samples.
-std::optional<Interval> readBaseline(const Node& evoked, const TimeAxis& axis) {
-  const Tag* from = evoked.find(TagId::BaselineFrom);
-  const Tag* to = evoked.find(TagId::BaselineTo);
-  if (from == nullptr || to == nullptr || !(from->number() < to->number())) return std::nullopt;
-  const Index first = axis.nearest(from->number());
-  const Index last = axis.nearest(to->number());
-  // An average that was cropped may have lost it.
-  if (last <= first) return std::nullopt;
-  return axis.interval({first, last - first + 1});
-}
-
 void readResiduals(const Node& evoked, Evoked& average, Warnings& warnings) {
   for (const Node* block : evoked.blocks(BlockId::Residuals)) {
     if (block->intOr(TagId::ResidualsVersion, 0) != kResidualsVersion) {
@@ -66,7 +59,34 @@ void readResiduals(const Node& evoked, Evoked& average, Warnings& warnings) {
   }
 }
 
-void readAverages(const Node& evoked, Measurement& measurement) {
+// Empty for a response.
+std::string_view statisticOf(const Node& aspect) {
+  switch (aspect.intOr(TagId::AspectKind, kAspectAverage)) {
+    case kAspectAverage:
+    case kAspectSingle:
+    case kAspectSubaverage:
+    case kAspectSample:
+      return {};
+    case kAspectStandardError:
+      return "standard error";
+    case kAspectAlternating:
+      return "plus-minus average";
+    default:
+      return "spectrum or other derived curve";
+  }
+}
+
+// The channels and the rate, as far as an average describes them again.
+std::string ownDescription(const Node& evoked) {
+  std::string bytes;
+  for (const Tag& tag : evoked.tags) {
+    if (tag.id == TagId::ChannelInfo || tag.id == TagId::SamplingRate) bytes += tag.bytes;
+  }
+  return bytes;
+}
+
+// `copies` counts the uses of each name.
+void readAverages(const Node& evoked, Measurement& measurement, std::map<std::string, int>& copies) {
   Recording& recording = measurement.recording;
   const Tag* firstTime = evoked.find(TagId::FirstTime);
   const int firstSample = evoked.intOr(TagId::FirstSample, 0);
@@ -80,21 +100,41 @@ void readAverages(const Node& evoked, Measurement& measurement) {
     if (aspect.id != BlockId::Aspect && aspect.id != BlockId::ShieldedAspect) continue;
     std::string name = aspect.textOr(TagId::Comment, evoked.textOr(TagId::Comment, ""));
     if (name.empty()) name = concat("Average ", recording.conditions.size() + 1);
-    if (aspect.intOr(TagId::AspectKind, kAspectAverage) == kAspectStandardError) {
+    if (const std::string_view statistic = statisticOf(aspect); !statistic.empty()) {
       recording.warnings.push_back(
-          concat("The standard error of \"", name, "\" is no average and is left out."));
+          concat("The ", statistic, " of \"", name, "\" is no average and is left out."));
       continue;
     }
-    if (aspect.id == BlockId::ShieldedAspect) recording.warnings.emplace_back(kShieldingWarning);
+    if (aspect.id == BlockId::ShieldedAspect) recording.activeShielding = true;
     const std::string original = name;
-    for (int copy = 2; std::ranges::count(recording.conditions, name, &Evoked::name) > 0; ++copy) {
-      name = concat(original, " (", copy, ")");
-    }
-    recording.conditions.push_back({name, std::max(1, aspect.intOr(TagId::Trials, 1)), start,
-                                    readAverageSamples(aspect, measurement.calibrations)});
+    while (!copies.emplace(name, 1).second) name = concat(original, " (", ++copies[original], ")");
+    const int trials = std::max(1, aspect.intOr(TagId::Trials, 1));
+    Eigen::MatrixXf samples = readAverageSamples(aspect, measurement.calibrations);
+    recording.conditions.push_back({name, trials, start, std::move(samples)});
     Evoked& average = recording.conditions.back();
+    const Tag* last = evoked.find(TagId::LastSample);
+    if (firstTime == nullptr && last != nullptr &&
+        Index{last->intAt()} - firstSample + 1 != average.data.cols()) {
+      recording.warnings.push_back(concat("The length of \"", name, "\" does not match its first and last ",
+                                          "sample. Its times count from the first."));
+    }
     average.baseline = readBaseline(evoked, {start, recording.samplingRate, average.data.cols()});
     readResiduals(evoked, average, recording.warnings);
+  }
+}
+
+void readAllAverages(const std::vector<const Node*>& blocks, Measurement& measurement, const Job& job) {
+  std::map<std::string, int> copies;
+  const std::string description = ownDescription(*blocks.front());
+  for (const Node* evoked : blocks) {
+    job.throwIfStopped();
+    if (ownDescription(*evoked) == description) {
+      readAverages(*evoked, measurement, copies);
+    } else {
+      measurement.recording.warnings.push_back(
+          concat("\"", evoked->textOr(TagId::Comment, ""),
+                 "\" has other channels or another rate than the first average, and is left out."));
+    }
   }
 }
 
@@ -106,6 +146,7 @@ struct Timeline {
 };
 
 void addBuffers(const File& file, const Node& raw, Recording& recording, Timeline& line) {
+  constexpr size_t kMostPausesNamed = 10;
   const Index channels = std::ssize(recording.channels);
   Index skippedBuffers = 0;
   Index skippedSamples = raw.intOr(TagId::FirstSample, 0);
@@ -124,8 +165,11 @@ void addBuffers(const File& file, const Node& raw, Recording& recording, Timelin
       line.firstSample = gap;
     } else if (gap > 0) {
       const double onset = static_cast<double>(line.total) / recording.samplingRate;
-      recording.warnings.push_back(
-          concat("The acquisition paused at ", onset, " s; ", gap, " samples there are zero."));
+      limits::require(limits::kEvents, static_cast<double>(recording.events.size()));
+      if (recording.events.size() < kMostPausesNamed) {
+        recording.warnings.push_back(
+            concat("The acquisition paused at ", onset, " s; ", gap, " samples there are zero."));
+      }
       recording.events.push_back(
           {onset, static_cast<double>(gap) / recording.samplingRate, std::string(kGapLabel)});
       line.total += gap;
@@ -135,64 +179,27 @@ void addBuffers(const File& file, const Node& raw, Recording& recording, Timelin
   }
 }
 
-// "name:code;name:code".
-std::map<int, std::string> readEventNames(const Node& events) {
-  std::map<int, std::string> names;
-  for (const std::string& entry : split(events.textOr(TagId::Comment, ""), ';')) {
-    const size_t colon = entry.rfind(':');
-    const auto code = parseNumber(entry.substr(colon + 1));
-    if (code && std::abs(*code) < 2e9 && colon > 0) names[static_cast<int>(*code)] = entry.substr(0, colon);
+// Onsets count from their own date. Without one they count from the first sample, unless the measurement has
+// no date either: then from the start of the acquisition.
+void addAnnotations(const Node& block, Recording& recording) {
+  StoredAnnotations stored = readAnnotations(block);
+  const double start = static_cast<double>(recording.firstSample) / recording.samplingRate;
+  double shift = -start;
+  if (recording.startClock) shift = stored.origin ? *stored.origin - *recording.startClock - start : 0;
+  std::set<double> gaps;
+  for (const Event& event : recording.events) {
+    if (event.label == kGapLabel) gaps.insert(event.onset);
   }
-  return names;
-}
-
-void readEpochs(const Node& block, Measurement& measurement) {
-  Recording& recording = measurement.recording;
-  const Tag& tag = block.require(TagId::Epoch, "the epochs' samples");
-  // After the values come the numbers of samples, channels and epochs, and a 3.
-  const Index words = std::ssize(tag.bytes) / 4;
-  const Index length = tag.intAt(words - 4);
-  const Index channels = tag.intAt(words - 3);
-  const Index count = tag.intAt(words - 2);
-  const Tag values{tag.id, Type{static_cast<int>(tag.type) & 0xFFFF}, tag.bytes.substr(0, 4 * (words - 4))};
-  const auto lists = block.blocks(BlockId::Events);
-  if (lists.empty() || channels != measurement.calibrations.size() || length < 1 || count < 1 ||
-      values.count() / count != channels * length ||
-      (!recording.epochs.empty() && recording.epochs.front().data.cols() != length)) {
-    throwDamaged("its epochs do not match their channels and events");
+  const double step = 1 / recording.samplingRate;
+  for (Event& event : stored.events) {
+    event.onset += shift;
+    const auto gap = gaps.upper_bound(event.onset - step);
+    if (event.label != kGapLabel || gap == gaps.end() || *gap >= event.onset + step)
+      recording.events.push_back(std::move(event));
   }
-  const Tag& events = lists.front()->require(TagId::EventList, "the epochs' events");
-  const auto names = readEventNames(*lists.front());
-  const double firstTime = block.intOr(TagId::FirstSample, 0) / recording.samplingRate;
-  const Index bytes = channels * length * values.encoding().width();
-  Eigen::MatrixXd stored(length, channels);
-  for (Index i = 0; i < count; ++i) {
-    values.encoding().decode(values.bytes.substr(i * bytes, bytes), stored.data());
-    const int code = events.intAt(3 * i + 2);
-    const std::string name = names.contains(code) ? names.at(code) : concat(code);
-    const double start = static_cast<double>(length * std::ssize(recording.epochs)) / recording.samplingRate;
-    recording.events.push_back({start - firstTime, 0, name});
-    recording.epochs.push_back(
-        {name, firstTime, (measurement.calibrations.asDiagonal() * stored.transpose()).cast<float>()});
-  }
-}
-
-void readAnnotations(const Node& block, double startTime, Recording& recording) {
-  if (block.find(TagId::Onsets) == nullptr) return;
-  const Eigen::VectorXd onsets = block.require(TagId::Onsets, "annotation onsets").numbers();
-  const Eigen::VectorXd ends = block.require(TagId::Ends, "annotation ends").numbers();
-  std::vector<std::string> labels = block.require(TagId::Comment, "annotation labels").names();
-  if (labels.empty()) labels.resize(onsets.size());
-  if (ends.size() != onsets.size() || std::ssize(labels) != onsets.size())
-    throwDamaged("its annotations are ragged");
-  for (Index i = 0; i < onsets.size(); ++i) {
-    const Event event{onsets[i] - startTime, ends[i] - onsets[i], labels[i]};
-    const auto isThisGap = [&](const Event& other) {
-      return other.label == kGapLabel && std::abs(other.onset - event.onset) * recording.samplingRate < 1;
-    };
-    if (event.label != kGapLabel || std::ranges::none_of(recording.events, isThisGap))
-      recording.events.push_back(event);
-  }
+  if (stored.nameChannels)
+    recording.warnings.emplace_back(
+        "Some annotations concern certain channels only. Here they apply to all.");
 }
 
 const Node* continuousBlock(const Node& root) {
@@ -218,8 +225,11 @@ void forEachPart(const File& first, Measurement& measurement, const Job& job, Us
       if (infos.empty()) later->requireWhole();
       const Measurement part = infos.empty() ? Measurement{} : readMeasurement(*infos.front());
       if (!std::ranges::equal(part.calibrations, measurement.calibrations) ||
-          part.ranges != measurement.ranges) {
-        throw InputError("This part has other channels than the first. Put the right one in its place.");
+          part.ranges != measurement.ranges || part.recording.samplingRate != recording.samplingRate ||
+          !std::ranges::equal(part.recording.channels, recording.channels, {}, &Channel::name,
+                              &Channel::name)) {
+        throw InputError(
+            "This part has other channels or another rate than the first. Put the right one in its place.");
       }
     });
   }
@@ -236,13 +246,11 @@ std::shared_ptr<const Raw> readContinuous(const File& first, Measurement& measur
                                         line.total, " samples before the cut are read."));
   });
   if (line.total == 0) throw InputError("The recording has no samples. Export it again.");
-  if (continuousBlock(first.root())->id == BlockId::ShieldedRaw)
-    recording.warnings.emplace_back(kShieldingWarning);
+  if (continuousBlock(first.root())->id == BlockId::ShieldedRaw) recording.activeShielding = true;
   recording.continuous = true;
-  const double start = static_cast<double>(line.firstSample) / recording.samplingRate;
-  if (recording.startClock) *recording.startClock += start;
-  for (const Node* block : first.root().blocks(BlockId::Annotations))
-    readAnnotations(*block, start, recording);
+  recording.firstSample = line.firstSample;
+  if (const auto blocks = first.root().blocks(BlockId::Annotations); !blocks.empty())
+    addAnnotations(*blocks.front(), recording);
   return formats::storedSamples(std::move(line.extents),
                                 measurement.calibrations.cwiseProduct(measurement.ranges));
 }
@@ -250,6 +258,7 @@ std::shared_ptr<const Raw> readContinuous(const File& first, Measurement& measur
 }  // namespace
 
 Stream readStream(const Path& path, const Job& job) {
+  if (const auto content = otherContentByName(path)) refuseAsRecording(*content);
   Warnings warnings;
   const std::unique_ptr<File> file = openFirstPart(path, warnings, job);
   const Node& root = file->root();
@@ -258,31 +267,31 @@ Stream readStream(const Path& path, const Job& job) {
   const bool epoched = !root.blocks(BlockId::Epochs).empty();
   const bool continuous = averages.empty() && !epoched && continuousBlock(root) != nullptr;
   if (!continuous) file->requireWhole();
-  if (infos.empty() || (averages.empty() && !epoched && !continuous)) {
-    throw InputError(
-        "This FIF file holds no recording. Choose one with averages, epochs or continuous data.");
-  }
-  Measurement measurement = readMeasurement(*infos.front());
+  if (const auto content = otherContentOf(root)) refuseAsRecording(*content);
+  Measurement measurement =
+      readMeasurement(*infos.front(), continuous || epoched ? nullptr : averages.front());
   Recording& recording = measurement.recording;
   recording.warnings.insert(recording.warnings.end(), warnings.begin(), warnings.end());
-  for (const Node* sss : root.blocks(BlockId::SssInfo)) {
-    const int kept = sss->intOr(TagId::SssFree, 0);
-    if (kept > 0) recording.sssRank = std::min(kept, recording.sssRank.value_or(kept));
-  }
+  readHistory(root, *infos.front(), recording);
   recording.noise = readNoiseCovariance(root);
+  std::shared_ptr<const Raw> samples;
   if (continuous) {
-    auto samples = readContinuous(*file, measurement, job);
-    return {std::move(recording), std::move(samples)};
-  }
-  if (epoched) {
+    samples = readContinuous(*file, measurement, job);
+  } else if (epoched) {
     forEachPart(*file, measurement, job, [&](const File& part) {
       part.requireWhole();
-      for (const Node* block : part.root().blocks(BlockId::Epochs)) readEpochs(*block, measurement);
+      for (const Node* block : part.root().blocks(BlockId::Epochs)) readEpochs(*block, measurement, job);
     });
     formats::averageNamedEpochs(recording);
+    for (Evoked& condition : recording.conditions) condition.baseline = recording.epochs.front().baseline;
   } else {
-    for (const Node* evoked : averages) readAverages(*evoked, measurement);
+    readAllAverages(averages, measurement, job);
   }
+  // The file's date is that of the acquisition's start.
+  if (recording.startClock)
+    *recording.startClock += static_cast<double>(recording.firstSample) / recording.samplingRate;
+  if (recording.activeShielding) recording.warnings.emplace_back(kShieldingWarning);
+  if (continuous) return {std::move(recording), std::move(samples)};
   if (recording.conditions.empty()) throw InputError("The file holds no average. Export it again.");
   return streamOf(std::move(recording));
 }

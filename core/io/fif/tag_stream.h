@@ -75,9 +75,13 @@ class TagStream {
   std::string bytes_;
 };
 
-/// The measurement's description, inside its measurement block.
+/// The number of the first sample as it is written: 0 where FIF's 32 bits could not count on from it.
+Index storedFirstSample(const Info& info);
+/// The clock at the start of the acquisition as seconds and microseconds, if FIF can hold it.
+std::optional<std::array<int, 2>> storedDate(const Info& info);
+/// The measurement's description and history, inside its measurement block.
 void writeInfo(TagStream& out, const Recording& recording);
-/// What follows the measurement block: the noise covariance and the rank that Maxwell filtering left.
+/// What follows the measurement block: the noise covariance.
 void writeAppendix(TagStream& out, const Recording& recording);
 
 }  // namespace sourcescope::fif

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <set>
 
 #include "core/base/error.h"
 #include "core/base/limits.h"
@@ -16,6 +17,7 @@ namespace {
 using Eigen::Index;
 
 constexpr Index kTagHeader = 16;
+constexpr Index kScaleBytes = 8;
 
 [[noreturn]] void throwTruncated(size_t size) {
   throw InputError(concat("The file is truncated: it ends after ", size,
@@ -33,6 +35,9 @@ Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchConten
     open.pop_back();
     open.back().children.push_back(std::move(finished));
   };
+  // A tag that was added later may point back. Tags never overlap, so together they fit in the file.
+  std::set<int> jumps;
+  Index visited = 0;
   for (Index position = 0; position != fileSize;) {
     truncated = position + kTagHeader > fileSize;
     if (truncated) break;
@@ -44,6 +49,8 @@ Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchConten
     const Index end = tag.offset + tag.size;
     truncated = end > fileSize;
     if (truncated) break;
+    visited += kTagHeader + tag.size;
+    if (visited > fileSize) throwDamaged("its tags form a loop");
     tag.bytes = fetchContent(tag.offset, tag.size, tag.id);
 
     if (tag.id == TagId::BlockStart) {
@@ -56,7 +63,7 @@ Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchConten
       open.back().tags.push_back(tag);
     }
     if (next < 0) break;
-    if (next > 0 && next < end) throwDamaged("its tags point backwards");
+    if (next > 0 && !jumps.insert(next).second) throwDamaged("its tags form a loop");
     position = next > 0 ? next : end;
   }
   truncated = truncated || open.size() > 1;
@@ -92,6 +99,10 @@ formats::Encoding Tag::encoding() const {
       return {formats::Number::Int16, std::endian::big};
     case Type::Int:
       return {formats::Number::Int32, std::endian::big};
+    case Type::UnsignedShort:
+      return {formats::Number::Uint16, std::endian::big};
+    case Type::UnsignedInt:
+      return {formats::Number::Uint32, std::endian::big};
     case Type::Float:
       return {formats::Number::Float32, std::endian::big};
     case Type::Double:
@@ -103,10 +114,16 @@ formats::Encoding Tag::encoding() const {
 }
 
 Index Tag::count() const {
+  if (type == Type::ScaledShort) return std::max<Index>(0, std::ssize(bytes) - kScaleBytes) / 2;
   return std::ssize(bytes) / encoding().width();
 }
 
 Eigen::VectorXd Tag::numbers() const {
+  if (type == Type::ScaledShort) {
+    const double shift = floatAt(0);
+    const double scale = floatAt(1);
+    return Tag{id, Type::Short, bytes.substr(kScaleBytes)}.numbers().array() * scale + shift;
+  }
   Eigen::VectorXd values(count());
   encoding().decode(bytes, values.data());
   return values;
@@ -140,11 +157,7 @@ std::string Tag::text() const {
 std::vector<std::string> Tag::names() const {
   constexpr std::string_view kEscapedColon = "{COLON}";
   std::vector<std::string> list = split(text(), ':');
-  for (std::string& name : list) {
-    for (size_t at = name.find(kEscapedColon); at != std::string::npos; at = name.find(kEscapedColon)) {
-      name.replace(at, kEscapedColon.size(), ":");
-    }
-  }
+  for (std::string& name : list) name = replaceAll(name, kEscapedColon, ":");
   return list;
 }
 

@@ -6,6 +6,8 @@
 
 #include "core/base/text.h"
 #include "core/io/common/positions.h"
+#include "core/io/fif/channels.h"
+#include "core/io/fif/history.h"
 #include "core/io/fif/measurement.h"
 #include "core/io/fif/tag_stream.h"
 #include "core/io/truth_text.h"
@@ -13,12 +15,81 @@
 namespace sourcescope::fif {
 namespace {
 
-int unitOf(const Channel& channel) {
-  const std::string unit = unitName(channel);
-  return unit == "T/m" ? kUnitTeslaPerMetre : unit == "T" ? kUnitTesla : unit == "V" ? kUnitVolt : kUnitNone;
+bool sharesOneReference(const std::vector<Channel>& channels) {
+  const auto first = std::ranges::find(channels, ChannelType::Eeg, &Channel::type);
+  return std::ranges::all_of(channels, [&](const Channel& channel) {
+    return channel.type != ChannelType::Eeg || channel.reference == first->reference;
+  });
 }
 
-void writeChannel(TagStream& out, const Channel& channel, int number, const Transform& headToDevice) {
+// An amplifier's one reference has at most a position.
+int customReference(const Recording& recording) {
+  const auto any = [&](auto test) { return std::ranges::any_of(recording.channels, test); };
+  if (any([](const Channel& channel) { return channel.type == ChannelType::Csd; })) return kCsdReference;
+  const bool chosen = any([](const Channel& channel) {
+    const std::vector<Electrode>& reference = channel.reference;
+    return !reference.empty() &&
+           (reference.size() > 1 || !reference[0].name.empty() || !reference[0].position);
+  });
+  return chosen || historyHasCustomReference(recording) ? kCustomReference : 0;
+}
+
+// Unique names of at most 15 bytes. A longer one is cut and numbered.
+std::vector<std::string> shortNames(const std::vector<Channel>& channels) {
+  std::set<std::string> taken;
+  for (const Channel& channel : channels) taken.insert(channel.name);
+  std::vector<std::string> names;
+  names.reserve(channels.size());
+  int number = 0;
+  for (const Channel& channel : channels) {
+    std::string name = channel.name;
+    for (bool fits = name.size() < kNameLength; !fits; fits = taken.insert(name).second) {
+      const std::string ending = concat("-", ++number);
+      size_t kept = kNameLength - 1 - ending.size();
+      while (kept > 0 && (static_cast<unsigned char>(channel.name[kept]) & 0xC0U) == 0x80) --kept;
+      name = concat(channel.name.substr(0, kept), ending);
+    }
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+int coilType(const Channel& channel, bool sharedReference) {
+  if (channel.type == ChannelType::Csd) return kCoilCsd;
+  if (channel.type != ChannelType::Eeg) return channel.coil + (channel.compensationGrade << 16);
+  return !sharedReference && channel.reference.size() == 1 ? kCoilBipolar : kCoilEeg;
+}
+
+// FIF has room for the position of one reference electrode, and for a few units.
+void writeOwnDetails(TagStream& out, const Recording& recording) {
+  const bool counted = !recording.continuous && storedFirstSample(recording) != 0;
+  const auto needsDetails = [](const Channel& channel) {
+    return !channel.reference.empty() ||
+           (channel.otherUnit && (!channel.otherUnit->empty() || channel.type != ChannelType::Misc));
+  };
+  if (!counted && !recording.activeShielding && std::ranges::none_of(recording.channels, needsDetails))
+    return;
+  out.begin(BlockId::Details);
+  if (counted) out.integer(TagId::FirstSample, storedFirstSample(recording));
+  if (recording.activeShielding) out.integer(TagId::ActiveShielding, 1);
+  for (Index i = 0; i < std::ssize(recording.channels); ++i) {
+    const Channel& channel = recording.channels[i];
+    if (!needsDetails(channel)) continue;
+    out.begin(BlockId::ChannelDetails);
+    out.integer(TagId::ChannelIndex, i);
+    if (channel.otherUnit) out.text(TagId::UnitName, *channel.otherUnit);
+    for (const Electrode& electrode : channel.reference) {
+      out.text(TagId::ReferenceName, electrode.name);
+      if (electrode.position)
+        out.tag(TagId::ReferencePosition, Type::Float, Payload().addRows(*electrode.position).bytes);
+    }
+    out.end(BlockId::ChannelDetails);
+  }
+  out.end(BlockId::Details);
+}
+
+void writeChannel(TagStream& out, const Channel& channel, std::string name, int number, int type,
+                  const Transform& headToDevice) {
   const bool coil = formats::hasCoil(channel);
   Eigen::Matrix<double, 3, 4> location = Eigen::Matrix<double, 3, 4>::Zero();
   if (channel.position && coil) {
@@ -26,12 +97,11 @@ void writeChannel(TagStream& out, const Channel& channel, int number, const Tran
   } else if (channel.position) {
     location.col(0) = *channel.position;
   }
-  const int coilType =
-      channel.type == ChannelType::Eeg ? 1 : channel.coil + (channel.compensationGrade << 16);
+  if (!coil && channel.reference.size() == 1)
+    location.col(1) = channel.reference[0].position.value_or(Point::Zero());
   Payload payload;
-  payload.add(number).add(number).add(channelKind(channel.type)).add(1.0F).add(1.0F).add(coilType);
-  payload.addRows(location.transpose()).add(unitOf(channel)).add(0);
-  std::string name = channel.name.size() < kNameLength ? channel.name : concat("Channel ", number);
+  payload.add(number).add(number).add(channelKind(channel.type)).add(1.0F).add(1.0F).add(type);
+  payload.addRows(location.transpose()).add(unitNumber(channel)).add(0);
   name.resize(kNameLength, '\0');
   out.tag(TagId::ChannelInfo, Type::ChannelInfo, payload.bytes + name);
 }
@@ -60,9 +130,12 @@ void writeChannels(TagStream& out, const Recording& recording) {
   const Transform back = deviceToHead.inverse();
   out.integer(TagId::ChannelCount, std::ssize(recording.channels));
   std::vector<std::string> bad;
+  const std::vector<std::string> names = shortNames(recording.channels);
+  const bool sharedReference = sharesOneReference(recording.channels);
   int number = 0;
   for (const Channel& channel : recording.channels) {
-    writeChannel(out, channel, ++number, back);
+    const std::string& name = names[number++];
+    writeChannel(out, channel, name, number, coilType(channel, sharedReference), back);
     if (channel.bad) bad.push_back(channel.name);
   }
   if (std::ranges::any_of(recording.channels,
@@ -80,7 +153,8 @@ void writeProjectors(TagStream& out, const std::vector<Projector>& projectors) {
     for (const Projector& projector : projectors) {
       out.block(BlockId::Projector, [&] {
         out.text(TagId::Name, projector.name);
-        out.integer(TagId::ProjectorKind, 1);
+        out.integer(TagId::ProjectorKind,
+                    isAverageReference(projector) ? kProjectorAverageReference : kProjectorField);
         out.integer(TagId::ChannelCount, projector.vectors.cols());
         out.integer(TagId::ProjectorCount, projector.vectors.rows());
         out.integer(TagId::ProjectorActive, 0);
@@ -105,8 +179,8 @@ void writeCompensation(TagStream& out, const Compensation& compensation) {
   });
 }
 
-void writeAverage(TagStream& out, const Evoked& condition, double samplingRate) {
-  const Index first = std::lround(condition.firstTime * samplingRate);
+void writeAverage(TagStream& out, const Evoked& condition, const Info& info) {
+  const Index first = std::lround(condition.firstTime * info.samplingRate);
   out.text(TagId::Comment, condition.name);
   out.real(TagId::FirstTime, condition.firstTime);
   out.integer(TagId::SampleCount, condition.data.cols());
@@ -116,7 +190,7 @@ void writeAverage(TagStream& out, const Evoked& condition, double samplingRate) 
     out.real(TagId::BaselineFrom, condition.baseline->from);
     out.real(TagId::BaselineTo, condition.baseline->to);
   }
-  out.block(BlockId::Aspect, [&] {
+  out.block(info.activeShielding ? BlockId::ShieldedAspect : BlockId::Aspect, [&] {
     out.integer(TagId::AspectKind, kAspectAverage);
     out.integer(TagId::Trials, condition.trials);
     out.matrix(TagId::Epoch, condition.data.cast<double>());
@@ -146,19 +220,41 @@ void writeCovariance(TagStream& out, const Covariance& noise) {
   }
 }
 
-void writeEpochEvents(TagStream& out, const Epochs& epochs, Index firstSample) {
-  std::vector<std::string> names;
+// A condition keeps the code of its events, or the number that is its name, unless another has that too.
+std::map<std::string, int> conditionCodes(const Recording& recording) {
+  std::map<std::string, double> known;
+  for (const Event& event : recording.events) {
+    if (event.code) known.emplace(event.label, static_cast<double>(*event.code));
+  }
+  std::map<std::string, int> codes;
+  std::set<int> taken;
+  for (const Epoch& epoch : recording.epochs) {
+    if (epoch.name.empty() || codes.contains(epoch.name)) continue;
+    const double code = known.contains(epoch.name) ? known[epoch.name] : parseNumber(epoch.name).value_or(0);
+    const bool fits = code >= 1 && code <= std::numeric_limits<int>::max() && code == std::floor(code);
+    if (fits && taken.insert(static_cast<int>(code)).second) codes[epoch.name] = static_cast<int>(code);
+  }
+  int next = 1;
+  for (const Epoch& epoch : recording.epochs) {
+    if (epoch.name.empty() || codes.contains(epoch.name)) continue;
+    while (taken.contains(next)) ++next;
+    codes[epoch.name] = next++;
+  }
+  return codes;
+}
+
+void writeEpochEvents(TagStream& out, const Recording& recording, Index firstSample) {
+  const std::map<std::string, int> codes = conditionCodes(recording);
+  if (codes.empty()) throw InputError("Every epoch is rejected, so there are none to write.");
+  std::set<int> listed;
   std::vector<std::string> entries;
   Payload events;
   Index sample = std::max<Index>(0, -firstSample);
-  for (const Epoch& epoch : epochs) {
-    const std::string name = epoch.name.empty() ? "Unnamed" : replaceAll(epoch.name, ";", ",");
-    const Index index = std::ranges::find(names, name) - names.begin();
-    if (index == std::ssize(names)) {
-      names.push_back(name);
-      entries.push_back(concat(name, ":", index + 1));
-    }
-    events.add(static_cast<int>(sample)).add(0).add(static_cast<int>(index + 1));
+  for (const Epoch& epoch : recording.epochs) {
+    if (epoch.name.empty()) continue;
+    const int code = codes.at(epoch.name);
+    if (listed.insert(code).second) entries.push_back(concat(replaceAll(epoch.name, ";", ","), ":", code));
+    events.add(static_cast<int>(sample)).add(0).add(code);
     sample += epoch.data.cols();
   }
   out.block(BlockId::Events, [&] {
@@ -181,17 +277,32 @@ std::string processedFile(const Recording& recording, Content content) {
 
 }  // namespace
 
+Index storedFirstSample(const Info& info) {
+  return std::abs(info.firstSample) < Index{1} << 30 ? info.firstSample : 0;
+}
+
+std::optional<std::array<int, 2>> storedDate(const Info& info) {
+  if (!info.startClock) return std::nullopt;
+  const double clock =
+      *info.startClock - static_cast<double>(storedFirstSample(info)) / static_cast<float>(info.samplingRate);
+  if (!(std::abs(clock) < std::numeric_limits<int>::max() - 1)) return std::nullopt;
+  const double micro = std::round(clock * 1e6);
+  const double seconds = std::floor(micro / 1e6);
+  return std::array{static_cast<int>(seconds), static_cast<int>(micro - seconds * 1e6)};
+}
+
 void writeInfo(TagStream& out, const Recording& recording) {
   out.begin(BlockId::MeasurementInfo);
-  if (recording.startClock && std::abs(*recording.startClock) < std::numeric_limits<int>::max()) {
-    const double seconds = std::floor(*recording.startClock);
-    const int micro =
-        std::min(999'999, static_cast<int>(std::lround((*recording.startClock - seconds) * 1e6)));
-    out.tag(TagId::Date, Type::Int, Payload().add(static_cast<int>(seconds)).add(micro).bytes);
-  }
+  if (const auto date = storedDate(recording))
+    out.tag(TagId::Date, Type::Int, Payload().add(date->at(0)).add(date->at(1)).bytes);
   if (const auto truth = recording.truth()) out.text(TagId::Comment, formatTruth(*truth));
   out.real(TagId::SamplingRate, recording.samplingRate);
+  if (recording.highPass) out.real(TagId::HighPass, *recording.highPass);
+  if (recording.lowPass) out.real(TagId::LowPass, *recording.lowPass);
+  if (recording.mains) out.real(TagId::Mains, *recording.mains);
+  if (const int custom = customReference(recording); custom != 0) out.integer(TagId::CustomReference, custom);
   writeChannels(out, recording);
+  writeOwnDetails(out, recording);
   if (!recording.headPoints.empty()) {
     out.block(BlockId::Digitisation, [&] {
       for (const HeadPoint& point : recording.headPoints) {
@@ -207,12 +318,11 @@ void writeInfo(TagStream& out, const Recording& recording) {
     });
   }
   out.end(BlockId::MeasurementInfo);
+  writeHistory(out, recording);
 }
 
 void writeAppendix(TagStream& out, const Recording& recording) {
   if (recording.noise) out.block(BlockId::Covariance, [&] { writeCovariance(out, *recording.noise); });
-  if (recording.sssRank)
-    out.block(BlockId::SssInfo, [&] { out.integer(TagId::SssFree, *recording.sssRank); });
   out.endFile();
 }
 
@@ -231,7 +341,7 @@ bool isNamedAsFif(const Path& path, std::string_view kind) {
 std::string writeAverages(const Recording& recording) {
   return processedFile(recording, [&](TagStream& out) {
     for (const Evoked& condition : recording.conditions) {
-      out.block(BlockId::Evoked, [&] { writeAverage(out, condition, recording.samplingRate); });
+      out.block(BlockId::Evoked, [&] { writeAverage(out, condition, recording); });
     }
   });
 }
@@ -241,13 +351,21 @@ std::string writeEpochs(const Recording& recording) {
   const Index first = std::lround(shape.firstTime * recording.samplingRate);
   return processedFile(recording, [&](TagStream& out) {
     out.block(BlockId::Epochs, [&] {
-      writeEpochEvents(out, recording.epochs, first);
+      writeEpochEvents(out, recording, first);
       out.integer(TagId::FirstSample, first);
       out.integer(TagId::LastSample, first + shape.data.cols() - 1);
+      if (shape.baseline) {
+        out.real(TagId::BaselineFrom, shape.baseline->from);
+        out.real(TagId::BaselineTo, shape.baseline->to);
+      }
       Payload values;
-      for (const Epoch& epoch : recording.epochs) values.addRows(epoch.data.cast<double>());
-      for (const Index size :
-           {shape.data.cols(), shape.data.rows(), std::ssize(recording.epochs), Index{3}}) {
+      Index count = 0;
+      for (const Epoch& epoch : recording.epochs) {
+        if (epoch.name.empty()) continue;
+        values.addRows(epoch.data.cast<double>());
+        ++count;
+      }
+      for (const Index size : {shape.data.cols(), shape.data.rows(), count, Index{3}}) {
         values.add(static_cast<int>(size));
       }
       out.tag(TagId::Epoch, Type::FloatMatrix, values.bytes);

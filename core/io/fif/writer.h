@@ -12,6 +12,7 @@ bool isNamedAsFif(const Path& path, std::string_view kind = "");
 /// The bytes of an evoked FIF file with one average for each condition.
 std::string writeAverages(const Recording& recording);
 
+/// Without the epochs that have no name.
 std::string writeEpochs(const Recording& recording);
 std::string writeNoiseCovariance(const Covariance& noise);
 

@@ -5,6 +5,7 @@
 #include "core/data/clock.h"
 #include "core/io/common/file_set.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/meg_trials.h"
 #include "core/io/common/positions.h"
 #include "core/io/common/stored_samples.h"
 #include "core/io/format.h"
@@ -123,6 +124,7 @@ class Reader {
     }
     readChannels(range, static_cast<int>(bitsUsed));
     if (system_.int32(528) > 0) recording_.startClock = system_.int32(528);
+    readBand();
     findHead();
     moveCoilsToHead(recording_);
 
@@ -144,8 +146,11 @@ class Reader {
     Stream stream{std::move(recording_), storedSamples({extent}, scale_)};
     addTriggerChannel(stream);
     if (kind == 1) return stream;
-    cutIntoEpochs(stream, std::vector<std::string>(extent.range.count / length, "Average"),
-                  static_cast<double>(-acquisition.int32(16)) / stream.header.samplingRate, job);
+    // An average's trigger lines are averaged too, and give no code.
+    const std::vector<std::optional<std::string>> classes(extent.range.count / length,
+                                                          kind == 2 ? "Average" : "");
+    cutIntoMarkedTrials(stream, classes,
+                        static_cast<double>(-acquisition.int32(16)) / stream.header.samplingRate, job);
     if (kind == 2) {
       stream.header.epochs.clear();
       stream.header.conditions.front().trials = std::max(1, acquisition.at<std::int32_t>(20));
@@ -162,6 +167,24 @@ class Reader {
     const auto gain = [&](unsigned shift, unsigned mask) { return kGains.at((bits >> shift) & mask); };
     // The electronics' type tells whether there are three stages or two.
     return system_.int32(564) >= 100 ? gain(12, 7) * gain(28, 7) * gain(24, 7) : gain(11, 3) * gain(0, 7);
+  }
+
+  // The settings of the amplifier's filters mean other frequencies in each type of electronics.
+  void readBand() {
+    using Steps = std::array<double, 8>;
+    constexpr Steps kUsualLowPass{10, 20, 50, 100, 200, 500, 1000, 2000};
+    constexpr Steps kLowBandLowPass{10, 20, 50, 100, 200, 500, 1000, 10000};
+    constexpr Steps kHighBandLowPass{10, 30, 100, 300, 1000, 2000, 5000, 10000};
+    constexpr Steps kUsualHighPass{0, 0.03, 0.1, 0.3, 1, 3, 10, 30};
+    constexpr Steps kHighBandHighPass{0, 1, 3, 10, 30, 100, 200, 500};
+    const auto bits = directory_.read(kAmplifier, 4).at<std::uint32_t>(0);
+    const Index type = system_.int32(564);
+    if (type >= 0 && type < 100) recording_.lowPass = kUsualLowPass.at((bits >> 8U) & 7U);
+    if (type != 100 && type != 120 && type != 200 && type != 300) return;
+    const Steps& lowPass = type == 200 ? kHighBandLowPass : type == 300 ? kUsualLowPass : kLowBandLowPass;
+    recording_.lowPass = lowPass.at((bits >> 16U) & 7U);
+    const double highPass = (type == 200 ? kHighBandHighPass : kUsualHighPass).at((bits >> 8U) & 7U);
+    if (highPass > 0) recording_.highPass = highPass;
   }
 
   static Channel sensor(const Fields& table, Index at, Index type, Index number) {

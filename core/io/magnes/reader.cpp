@@ -4,6 +4,7 @@
 #include "core/io/common/channels.h"
 #include "core/io/common/file_set.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/meg_trials.h"
 #include "core/io/common/positions.h"
 #include "core/io/common/stored_samples.h"
 #include "core/io/format.h"
@@ -107,6 +108,15 @@ void describeChannel(Channel& channel, const Sensor& sensor, const Transform& to
   channel.axes = coil.rotation;
 }
 
+// As in "c,rfhp0.1Hz", which was acquired with a high-pass of 0.1 Hz.
+void readBandFromName(const std::string& name, Recording& recording) {
+  const size_t from = name.find(",rfhp");
+  const size_t to = name.find("Hz", from);
+  if (to == std::string::npos) return;
+  const double frequency = parseNumber(name.substr(from + 5, to - from - 5)).value_or(0);
+  if (frequency > 0) recording.highPass = frequency;
+}
+
 class Reader {
  public:
   explicit Reader(const Path& path)
@@ -136,11 +146,21 @@ class Reader {
         soundSamples(headerAt_, channels * extent.encoding.width(), samples, recording_.warnings);
     recording_.continuous = true;
     Stream stream{std::move(recording_), storedSamples({extent}, scale)};
-    if (epochs > 1 && extent.range.count == epochs * header_.int32(kEpochsAt)) {
-      const double firstTime = header_.int32(20) > 0 ? header_.at<float>(eventsAt + 16) : 0;
-      cutIntoEpochs(stream, std::vector<std::string>(epochs, "Average"),
-                    std::isfinite(firstTime) ? firstTime : 0, job);
+    readBandFromName(file_->path().filename().string(), stream.header);
+    if (epochs == 1) return stream;
+    const Index length = header_.int32(kEpochsAt);
+    bool equal = length > 0 && extent.range.count >= length;
+    for (Index i = 1; i < epochs; ++i) equal = equal && header_.int32(kEpochsAt + kEpochBytes * i) == length;
+    if (!equal) {
+      joinUnequalEpochs(epochs, stream.header);
+      return stream;
     }
+    const Index whole = extent.range.count / length;
+    extent.range.count = whole * length;
+    stream.samples = storedSamples({extent}, scale);
+    const double firstTime = header_.int32(20) > 0 ? header_.at<float>(eventsAt + 16) : 0;
+    cutIntoMarkedTrials(stream, std::vector<std::optional<std::string>>(whole, ""),
+                        std::isfinite(firstTime) ? firstTime : 0, job);
     return stream;
   }
 
@@ -148,6 +168,16 @@ class Reader {
   static constexpr Index kEpochsAt = 96;
   static constexpr Index kEpochBytes = 56;
   static constexpr Index kChannelBytes = 104;
+
+  void joinUnequalEpochs(Index epochs, Recording& recording) const {
+    recording.warnings.push_back(
+        concat("The ", epochs, " trials are not equally long, so they are read one after another."));
+    for (Index i = 0, end = 0; i + 1 < epochs; ++i) {
+      end += header_.int32(kEpochsAt + kEpochBytes * i);
+      recording.events.push_back(
+          {static_cast<double>(end) / recording.samplingRate, 0, std::string(kJoinLabel)});
+    }
+  }
 
   // The last eight bytes tell where it is; in files under 2 GB only the lower 31 bits are to be trusted.
   static Index findHeader(const InputFile& file) {
