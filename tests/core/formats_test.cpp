@@ -120,7 +120,7 @@ class FormatsTest : public QObject {
   void theDialogsKeepTheReleasedFormats() {
     VERIFY_CONTAINS(
         listed(readableFormats()),
-        "FIF (.fif .fif.gz) EDF and BDF (.edf .bdf .rec) BrainVision (.vhdr .vmrk .eeg) "
+        "FIF (.fif .fif.gz) EDF and BDF (.edf .bdf .rec) BrainVision (.vhdr .ahdr .vmrk .amrk .eeg) "
         "EEGLAB (.set .fdt) CTF (.ds .meg4 .res4) KIT and Yokogawa (.con .sqd) "
         "4D Neuroimaging (,rfdc config hs_file) Neuroscan (.cnt) Table of samples (.csv .tsv .txt)");
     VERIFY_CONTAINS(listed(writableFormats()),

@@ -35,7 +35,7 @@ RELEASED_TYPES = {
     "application/x-compressed-fif": "application/gzip *.fif.gz",
     "application/x-edf": "*.edf",
     "application/x-biosemi-bdf": r"*.bdf string 0 \377BIOSEMI",
-    "application/x-brainvision-header": "text/plain *.vhdr",
+    "application/x-brainvision-header": "text/plain *.vhdr *.ahdr",
     "application/x-eeglab-set": "*.set 30",
     "application/x-ctf-meg": "*.meg4 *.res4",
     "application/x-kit-meg": "*.sqd *.con 30",
@@ -112,7 +112,7 @@ class FileTypesTest(unittest.TestCase):
             self.cohort_settings(self.program_that_prints("Unknown command"))
 
     def test_people_get_a_table(self) -> None:
-        self.assertRegex(run(CLI, "formats").stdout, r"BrainVision +\.vhdr +\.vmrk \.eeg +\.vhdr")
+        self.assertRegex(run(CLI, "formats").stdout, r"BrainVision +\.vhdr \.ahdr +\.vmrk \.amrk \.eeg +\.vhdr")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ namespace sourcescope::formats {
 namespace {
 
 std::vector<Path> findBrainVisionHeader(const Path& member) {
-  const std::set<std::string> memberEndings{".vmrk", ".eeg", ".dat", ".seg", ".avg", ".txt"};
+  const std::set<std::string> memberEndings{".vmrk", ".amrk", ".eeg", ".dat", ".seg", ".avg", ".txt"};
   const std::string extension = extensionOf(member);
   if (!memberEndings.contains(extension)) return {};
   // EEGLAB names its samples so too, and its set comes first.
@@ -18,16 +18,17 @@ std::vector<Path> findBrainVisionHeader(const Path& member) {
 
 FileFormat brainVisionFormat() {
   return {.title = "BrainVision",
-          .extensions = {".vhdr"},
-          .companions = {".vmrk", ".eeg"},
+          .extensions = {".vhdr", ".ahdr"},
+          .companions = {".vmrk", ".amrk", ".eeg"},
           .mimeTypes = {{.name = "application/x-brainvision-header",
                          .comment = "BrainVision recording",
-                         .extensions = {".vhdr"},
+                         .extensions = {".vhdr", ".ahdr"},
                          .parent = "text/plain"}},
           .findMain = findBrainVisionHeader,
           .read = brainvision::readStream,
           .write = brainvision::writeStream,
-          .holds = Holds::Electrodes};
+          .holds = Holds::Electrodes,
+          .writtenAs = {{.title = "BrainVision", .extensions = {".vhdr"}}}};
 }
 
 }  // namespace sourcescope::formats

@@ -2,12 +2,12 @@
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
-#include "core/data/clock.h"
 #include "core/io/brainvision/brainvision.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/file_set.h"
 #include "core/io/common/header_values.h"
 #include "core/io/common/positions.h"
+#include "core/io/common/stated_references.h"
 #include "core/io/common/stored_samples.h"
 #include "core/io/table.h"
 #include "core/platform/memory.h"
@@ -19,16 +19,18 @@ constexpr std::string_view kCommon = "Common Infos";
 constexpr std::string_view kBinary = "Binary Infos";
 constexpr std::string_view kAscii = "ASCII Infos";
 
-// YYYYMMDDhhmmssuuuuuu.
-std::optional<double> parseMarkerDate(std::string_view text) {
-  if (text.size() != 20) return std::nullopt;
-  const auto part = [&](size_t at, size_t digits) { return digitGroups(text.substr(at, digits), 1)[0]; };
-  return clockSeconds({part(0, 4), part(4, 2), part(6, 2), part(8, 2), part(10, 2), part(12, 8) / 1e6});
+// The mean step between values that lie `stride` apart. It is least when they belong to one channel.
+double meanStep(const Extent& extent, Index bytes, Index stride) {
+  const Index width = extent.encoding.width();
+  Eigen::ArrayXd values(std::min<Index>(bytes / width, 1 << 16));
+  extent.encoding.decode(extent.file->read(extent.offset, values.size() * width), values.data());
+  const Index count = values.size() - stride;
+  return count > 0 ? (values.head(count) - values.tail(count)).abs().mean() : NAN;
 }
 
 class Reader {
  public:
-  explicit Reader(const Path& path) : path_(path), header_(path) {}
+  Reader(const Path& path, const Job& job) : path_(path), header_(path, job) {}
 
   Stream read(const Job& job) {
     if (const std::string type = word(kCommon, "DataType"); !type.empty() && type != "timedomain") {
@@ -41,14 +43,24 @@ class Reader {
     recording_.continuous = true;
     readChannels();
     readCoordinates();
+    readFilters(header_, recording_);
+    readReferences();
     const Path data = requireCompanion(path_, companionName("DataFile"), recording_.warnings);
     recording_.files.push_back(data.string());
     auto samples = namingFile(data.filename().string(), [&] {
       return word(kCommon, "DataFormat") == "ascii" ? readAscii(data, job) : openBinary(data);
     });
-    readMarkers();
+    const double paused = readMarkerFile(samples->samples(), job);
     Stream stream{std::move(recording_), std::move(samples)};
-    cutSegments(stream, job);
+    const bool averaged = word(kCommon, "Averaged") == "yes";
+    if (averaged || word(kCommon, "SegmentationType") == "markerbased") {
+      const Index trials = averaged ? std::clamp<Index>(count(kCommon, "AveragedSegments"), 1, 1'000'000) : 0;
+      cutSegments(stream, {count(kCommon, "SegmentDataPoints"), static_cast<int>(trials)}, job);
+    } else if (paused > 1) {
+      stream.header.warnings.push_back(concat("The recording was paused for ", paused,
+                                              " s in all. Its parts are ", "joined at \"", kNewSegment,
+                                              "\", so later clock times are too early."));
+    }
     return stream;
   }
 
@@ -80,15 +92,21 @@ class Reader {
   void readChannels() {
     const Index channels = count(kCommon, "NumberOfChannels");
     limits::require(limits::kChannels, static_cast<double>(channels));
-    const Index listed = std::ssize(header_.keys("Channel Infos"));
+    const Index listed = std::ssize(header_.entries("Channel Infos"));
     if (channels < 1 || channels > listed) {
       throwDamagedFile(concat("its header counts ", channels, " channels and describes ", listed));
+    }
+    if (listed > channels) {
+      recording_.warnings.push_back(
+          concat("The header counts ", channels, " channels and describes ", listed,
+                 ". If the data hold them all, they are scrambled: correct NumberOfChannels."));
     }
     std::vector<std::vector<std::string>> entries;
     for (Index i = 1; i <= channels; ++i) {
       if (header_.text("Channel Infos", concat("Ch", i)).empty()) throwDamagedFile(concat("it lacks Ch", i));
-      entries.push_back(header_.fields("Channel Infos", concat("Ch", i), 5));
+      entries.push_back(fieldsOf(header_.text("Channel Infos", concat("Ch", i)), 5));
       recording_.channels.push_back({.name = entries.back()[0]});
+      references_.push_back(entries.back()[1]);
     }
     inferTypes(recording_.channels);
     scale_.resize(channels);
@@ -105,23 +123,33 @@ class Reader {
     }
   }
 
+  void readReferences() {
+    if (std::ranges::count(references_, "") == std::ssize(references_)) {
+      std::ranges::fill(references_, commonReference(header_));
+    }
+    applyStatedReferences(recording_, references_);
+    readReferencePositions(header_, recording_);
+  }
+
   // Radius, theta and phi. The radius is in millimetres, or 1 on an ideal sphere, or 0 for no position.
   void readCoordinates() {
     Layout layout{.axes = "RAS"};
     std::vector<double> radii;
     for (size_t i = 0; i < recording_.channels.size(); ++i) {
-      const auto fields = header_.fields("Coordinates", concat("Ch", i + 1), 3);
+      const auto fields = fieldsOf(header_.text("Coordinates", concat("Ch", i + 1)), 3);
       const double radius = parseNumber(fields[0]).value_or(0);
       const auto theta = parseNumber(fields[1]);
       const auto phi = parseNumber(fields[2]);
       layout.sensors.push_back({recording_.channels[i].name});
-      if (radius <= 0 || !theta || !phi || recording_.channels[i].type != ChannelType::Eeg) continue;
+      const ChannelType type = recording_.channels[i].type;
+      if (radius <= 0 || !theta || !phi || (type != ChannelType::Eeg && type != ChannelType::Csd)) continue;
       layout.sensors.back().position = radius * directionFromAngles(*theta, *phi);
       radii.push_back(radius);
     }
     if (radii.empty()) return;
     const auto [least, most] = std::ranges::minmax(radii);
-    const bool measured = least > 30 && most < 250 && (least < most || radii.size() == 1);
+    const bool measured =
+        least > 30 && most < 250 && (least < most || radii.size() == 1 || isOwnHeader(header_));
     if (!measured) return placeOwnElectrodes(recording_, layout);
     for (size_t i = 0; i < layout.sensors.size(); ++i) {
       if (const auto& point = layout.sensors[i].position)
@@ -145,10 +173,53 @@ class Reader {
     return {found->second, big ? std::endian::big : std::endian::little};
   }
 
+  // The data of an .ahdr have one channel more than it describes, which is no signal.
+  Index storedChannels(Index bytes, Index width) {
+    const Index channels = scale_.size();
+    if (extensionOf(path_) != ".ahdr") return channels;
+    const auto fits = [&](Index stored) {
+      return bytes % (stored * width) == 0 &&
+             statedSamples().value_or(bytes / (stored * width)) == bytes / (stored * width);
+    };
+    if (fits(channels + 1) || !fits(channels)) return channels + 1;
+    recording_.warnings.emplace_back(
+        "The data's size leaves no room for the extra channel of an .ahdr, so they are read without one.");
+    return channels;
+  }
+
+  // A wrong number of channels or a wrong number format would scramble every channel.
+  void requireStatedSize(const Extent& extent, Index bytes, Index channels) {
+    const Index stated = statedSamples().value_or(0);
+    const Index width = extent.encoding.width();
+    const Index present = bytes / (channels * width);
+    if (stated == 0 || bytes <= 0) return;
+    bool wrong = present > stated;
+    // A cut hardly ever leaves exactly the size of fewer channels. If it did, the channels are still smooth.
+    if (present < stated && bytes % (stated * width) == 0 && !vectorized()) {
+      const bool smooth =
+          meanStep(extent, bytes, channels) < 0.8 * meanStep(extent, bytes, bytes / (stated * width));
+      wrong = !smooth;
+    }
+    if (wrong) {
+      throw InputError(
+          concat("The header's ", channels, " channels × ", stated, " samples take ",
+                 formatNumber(static_cast<double>(stated) * static_cast<double>(channels * width), 15),
+                 " bytes, but the data have ", bytes,
+                 ". Correct NumberOfChannels, DataPoints or BinaryFormat, or export it again."));
+    }
+    if (present == stated && bytes % (channels * width) != 0) {
+      recording_.warnings.push_back(
+          concat("The ", bytes % (channels * width), " bytes after the last sample are not read."));
+    }
+  }
+
   std::shared_ptr<const Raw> openBinary(const Path& data) {
     Extent extent{std::make_shared<InputFile>(data), count(kBinary, "DataOffset"), encoding()};
     const Index bytes = extent.file->size() - extent.offset - count(kBinary, "TrailerSize");
-    const Index sampleBytes = scale_.size() * extent.encoding.width();
+    const Index channels = scale_.size();
+    const Index stored = storedChannels(bytes, extent.encoding.width());
+    const Index sampleBytes = stored * extent.encoding.width();
+    requireStatedSize(extent, bytes, stored);
     const size_t earlier = recording_.warnings.size();
     extent.range.count = soundSamples(bytes, sampleBytes, statedSamples(), recording_.warnings);
     if (vectorized()) {
@@ -157,7 +228,12 @@ class Reader {
       }
       extent.run = extent.range.count;
     }
-    return storedSamples({extent}, scale_);
+    if (stored == channels) return storedSamples({extent}, scale_);
+    Eigen::VectorXd scale = Eigen::VectorXd::Ones(stored);
+    scale.head(channels) = scale_;
+    return changedSamples(storedSamples({extent}, scale), [channels](Eigen::MatrixXf& samples) {
+      samples = samples.topRows(channels).eval();
+    });
   }
 
   std::shared_ptr<const Raw> readAscii(const Path& data, const Job& job) {
@@ -182,12 +258,13 @@ class Reader {
       if (static_cast<Index>(number) <= skippedLines || cells.empty()) continue;
       if (width == 0) width = statedSamples().value_or(std::ssize(cells) - skippedColumns);
       // A name in a skipped column may have spaces in it.
+      constexpr Index kMostWordsInName = 4;
       const Index extra = std::ssize(cells) - width;
       if (extra < skippedColumns && !byChannel && end == text.size()) {
         recording_.warnings.emplace_back("The data are cut short in their last line, which is left out.");
         break;
       }
-      if (width < 1 || extra < skippedColumns || (extra > 0 && skippedColumns == 0)) {
+      if (width < 1 || extra < skippedColumns || extra > kMostWordsInName * skippedColumns) {
         throwDamagedFile(
             concat("line ", number, " has ", cells.size(), " cells, not ", width + skippedColumns));
       }
@@ -202,111 +279,88 @@ class Reader {
       if (lines != channels) throwDamagedFile(concat("it has ", lines, " lines for ", channels, " channels"));
       return samplesInMemory(Eigen::Map<Eigen::MatrixXf>(values.data(), width, channels).transpose());
     }
-    const Index samples = soundSamples(lines, 1, statedSamples(), recording_.warnings);
+    const Index stated = statedSamples().value_or(lines);
+    if (lines > stated) {
+      recording_.warnings.push_back(
+          concat("The header counts ", stated, " samples, but all ", lines, " lines are read."));
+    }
+    const Index samples = soundSamples(lines, 1, std::max(stated, lines), recording_.warnings);
     return samplesInMemory(Eigen::Map<Eigen::MatrixXf>(values.data(), channels, samples));
   }
 
-  void readMarkers() {
+  double readMarkerFile(Index samples, const Job& job) {
     const std::string name = companionName("MarkerFile");
-    if (name.empty()) return;
+    if (name.empty()) return 0;
     const auto path = findCompanion(path_, name, recording_.warnings);
-    if (!path) return recording_.warnings.push_back(concat(name, " is missing, so there are no markers."));
+    if (!path) {
+      recording_.warnings.push_back(concat(name, " is missing, so there are no markers."));
+      return 0;
+    }
     recording_.files.push_back(path->string());
     try {
-      const Sections markers(*path);
-      std::vector<std::string> keys = markers.keys("Marker Infos");
-      std::ranges::sort(keys, {}, [](const std::string& key) { return digitGroups(key, 1)[0]; });
-      for (const std::string& key : keys) addMarker(key, markers.fields("Marker Infos", key, 6));
+      return readMarkers(*path, samples, recording_, job);
     } catch (const InputError& error) {
       recording_.warnings.push_back(concat("The markers are not read. ", name, ": ", error.what()));
+      return 0;
     }
-  }
-
-  // Type, description, position from 1, length, channel, date.
-  void addMarker(const std::string& key, const std::vector<std::string>& fields) {
-    const auto position = parseCount(fields[2]);
-    if (!position) return recording_.warnings.push_back(concat("Marker ", key, " is damaged and left out."));
-    const std::string& type = fields[0];
-    if (type == "New Segment" && *position <= 1) {
-      recording_.startClock = parseMarkerDate(fields[5]);
-      return;
-    }
-    const double onset = static_cast<double>(*position - 1) / recording_.samplingRate;
-    if (type == "Time 0" && !timeZero_) timeZero_ = onset;
-    const bool typeSaysNothing = type.empty() || (type == "Comment" && !fields[1].empty());
-    recording_.events.push_back(
-        {onset, static_cast<double>(parseCount(fields[3]).value_or(0)) / recording_.samplingRate,
-         typeSaysNothing ? fields[1] : type + (fields[1].empty() ? "" : "/") + fields[1]});
-  }
-
-  void cutSegments(Stream& stream, const Job& job) const {
-    const Index total = stream.samples->samples();
-    const bool averaged = word(kCommon, "Averaged") == "yes";
-    const Index stated = count(kCommon, "SegmentDataPoints");
-    const Index length = stated == 0 && averaged ? total : stated;
-    if (length == 0 || total % length != 0 ||
-        (!averaged && word(kCommon, "SegmentationType") != "markerbased")) {
-      return;
-    }
-    cutIntoEpochs(stream, std::vector<std::string>(total / length, "Average"), -timeZero_.value_or(0), job);
-    if (!averaged || total != length) return;
-    stream.header.epochs.clear();
-    stream.header.conditions.front().trials =
-        static_cast<int>(std::clamp<Index>(count(kCommon, "AveragedSegments"), 1, 1'000'000));
   }
 
   Path path_;
   Sections header_;
   Recording recording_;
   Eigen::VectorXd scale_;
-  std::optional<double> timeZero_;
+  std::vector<std::string> references_;
 };
 
 }  // namespace
 
-Sections::Sections(const Path& path) {
+Sections::Sections(const Path& path, const Job& job) {
   const std::vector<std::string> lines = split(readText(path), '\n');
   if (lines.empty() || columnKey(lines.front()).find("brainvision") == std::string::npos) {
     throw InputError("This is not a BrainVision file: its first line does not say so. Export it again.");
   }
   std::string section;
   for (const std::string& whole : lines) {
+    job.throwIfStopped();
     const std::string_view line = trimmed(whole);
     if (line.starts_with('[') && line.ends_with(']')) section = columnKey(line);
+    if (section == "comment") comment_.emplace_back(line);
     const size_t equals = line.find('=');
     if (line.starts_with(';') || equals == std::string_view::npos || section == "comment") continue;
-    values_[section].emplace(columnKey(line.substr(0, equals)), trimmed(line.substr(equals + 1)));
+    Section& into = sections_[section];
+    into.firstWithKey.emplace(columnKey(line.substr(0, equals)), into.entries.size());
+    into.entries.emplace_back(trimmed(line.substr(0, equals)), trimmed(line.substr(equals + 1)));
   }
 }
 
 std::string Sections::text(std::string_view section, std::string_view key) const {
-  const auto entries = values_.find(columnKey(section));
-  if (entries == values_.end()) return {};
-  const auto found = entries->second.find(columnKey(key));
-  return found == entries->second.end() ? "" : found->second;
+  const auto within = sections_.find(columnKey(section));
+  if (within == sections_.end()) return {};
+  const auto found = within->second.firstWithKey.find(columnKey(key));
+  return found == within->second.firstWithKey.end() ? "" : within->second.entries[found->second].second;
 }
 
-std::vector<std::string> Sections::fields(std::string_view section, std::string_view key,
-                                          size_t count) const {
-  std::vector<std::string> parts = split(text(section, key), ',');
+const Sections::Entries& Sections::entries(std::string_view section) const {
+  static const Entries none;
+  const auto found = sections_.find(columnKey(section));
+  return found == sections_.end() ? none : found->second.entries;
+}
+
+std::vector<std::string> fieldsOf(std::string_view value, size_t count) {
+  std::vector<std::string> parts = split(value, ',');
   for (std::string& part : parts) part = replaceAll(trimmed(part), kEscapedComma, ",");
   parts.resize(std::max(count, parts.size()));
   return parts;
 }
 
-std::vector<std::string> Sections::keys(std::string_view section) const {
-  std::vector<std::string> list;
-  if (const auto entries = values_.find(columnKey(section)); entries != values_.end()) {
-    for (const auto& entry : entries->second) list.push_back(entry.first);
-  }
-  return list;
-}
-
 std::optional<Path> findHeader(const Path& member) {
-  if (auto header = findWithEnding(member, {".vhdr"})) return header;
+  if (extensionOf(member) == ".amrk") {
+    if (auto header = findWithEnding(member, {".ahdr"})) return header;
+  }
+  if (auto header = findWithEnding(member, {".vhdr", ".ahdr"})) return header;
   const std::string name = lowerCase(member.filename().string());
   for (const Path& sibling : siblingsOf(member)) {
-    if (extensionOf(sibling) != ".vhdr") continue;
+    if (extensionOf(sibling) != ".vhdr" && extensionOf(sibling) != ".ahdr") continue;
     try {
       const Sections header(sibling);
       for (const std::string_view key : {"DataFile", "MarkerFile"}) {
@@ -320,7 +374,7 @@ std::optional<Path> findHeader(const Path& member) {
 }
 
 Stream readStream(const Path& path, const Job& job) {
-  return Reader(path).read(job);
+  return Reader(path, job).read(job);
 }
 
 }  // namespace sourcescope::formats::brainvision

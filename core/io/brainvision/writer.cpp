@@ -5,18 +5,20 @@
 #include "core/base/text.h"
 #include "core/data/clock.h"
 #include "core/io/brainvision/brainvision.h"
+#include "core/io/common/marker_events.h"
+#include "core/io/common/stated_references.h"
 #include "core/io/table.h"
 
 namespace sourcescope::formats::brainvision {
 namespace {
 
-std::string escaped(std::string_view text) {
-  return replaceAll(replaceAll(replaceAll(text, ",", kEscapedComma), "\n", " "), "\r", " ");
+bool isPlacedOnScalp(const Channel& channel) {
+  return channel.position && (channel.type == ChannelType::Eeg || channel.type == ChannelType::Csd);
 }
 
 // Theta is negative over the left half of the head, so that phi stays within ±90°.
 std::string coordinatesOf(const Channel& channel) {
-  if (!channel.position || channel.type != ChannelType::Eeg) return "0,0,0";
+  if (!channel.position || !isPlacedOnScalp(channel)) return "0,0,0";
   constexpr double kDegree = std::numbers::pi / 180;
   const Point& point = *channel.position;
   const double side = point.x() < 0 ? -1 : 1;
@@ -30,14 +32,14 @@ std::string headerText(const Recording& recording, const Path& data, const Path&
   std::string channels;
   std::string coordinates;
   bool placed = false;
-  int number = 0;
+  const std::vector<std::string> references = referenceTexts(recording);
+  size_t number = 0;
   for (const Channel& channel : recording.channels) {
-    const std::string unit = unitName(channel);
-    // An empty unit would mean microvolts.
-    const std::string written = unit == "V" ? "µV" : unit.empty() ? "n/a" : escaped(unit);
-    channels += concat("Ch", ++number, "=", escaped(channel.name), ",,1,", written, "\n");
+    const std::string reference = escapedField(references[number++]);
+    channels += concat("Ch", number, "=", escapedField(channel.name), ",", reference, ",1,",
+                       writtenUnit(channel), "\n");
     coordinates += concat("Ch", number, "=", coordinatesOf(channel), "\n");
-    placed = placed || (channel.position && channel.type == ChannelType::Eeg);
+    placed = placed || isPlacedOnScalp(channel);
   }
   return concat("Brain Vision Data Exchange Header File Version 1.0\n; Written by Sourcescope\n\n",
                 "[Common Infos]\nCodepage=UTF-8\nDataFile=", data.filename().string(),
@@ -45,7 +47,7 @@ std::string headerText(const Recording& recording, const Path& data, const Path&
                 "\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=", number,
                 "\nSamplingInterval=", formatExact(1e6 / recording.samplingRate),
                 "\n\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n\n[Channel Infos]\n", channels,
-                placed ? "\n[Coordinates]\n" + coordinates : "");
+                placed ? "\n[Coordinates]\n" + coordinates : "", commentText(recording, references));
 }
 
 std::string markerDate(double clock) {
@@ -54,29 +56,37 @@ std::string markerDate(double clock) {
                 zeroPadded(time.minute, 2), zeroPadded(std::lround(time.second * 1e6), 8));
 }
 
-std::string typeAndDescription(const std::string& label) {
-  if (label == "New Segment" || label == "Time 0" || label == "Bad Interval") return label + ",";
+// Other programs know a bad span or a break by the marker's type.
+std::string typeAndDescription(const Event& event) {
+  const std::string& label = event.label;
+  if (label == kNewSegment || label == kTimeZeroLabel || label == kBadInterval) return label + ",";
   const size_t slash = label.find('/');
-  if (slash == std::string::npos || slash == 0 || slash + 1 == label.size() ||
-      label.starts_with("Comment/")) {
-    return "Comment," + escaped(label);
+  const std::string type = label.substr(0, slash);
+  if (marksBadStretch(event) && type != kBadInterval) return concat(kBadInterval, ",", escapedField(label));
+  if (marksBreak(event) && type != kNewSegment) return concat(kNewSegment, ",", escapedField(label));
+  // Spaces around a field would be lost.
+  if (slash == std::string::npos || slash == 0 || slash + 1 == label.size() || type == "Comment" ||
+      type.ends_with(' ') || label[slash + 1] == ' ') {
+    return "Comment," + escapedField(label);
   }
-  return escaped(label.substr(0, slash)) + "," + escaped(label.substr(slash + 1));
+  return escapedField(label.substr(0, slash)) + "," + escapedField(label.substr(slash + 1));
 }
 
-std::string markerText(const Recording& recording, const Path& data, Warnings& warnings) {
+std::string markerText(const Stream& stream, const Path& data, Warnings& warnings) {
+  const Recording& recording = stream.header;
   std::string text = concat("Brain Vision Data Exchange Marker File, Version 1.0\n\n[Common Infos]\n",
                             "Codepage=UTF-8\nDataFile=", data.filename().string(),
                             "\n\n[Marker Infos]\nMk1=New Segment,,1,1,0",
                             recording.startClock ? "," + markerDate(*recording.startClock) : "", "\n");
   int number = 1;
   Index moved = 0;
-  for (const Event& event : recording.events) {
+  for (const Event& event : eventsToWrite(stream)) {
     const double exact = event.onset * recording.samplingRate;
     const Index sample = std::max<Index>(0, std::llround(exact));
     if (std::abs(exact - static_cast<double>(sample)) > 0.01) ++moved;
-    text += concat("Mk", ++number, "=", typeAndDescription(event.label), ",", sample + 1, ",",
-                   std::llround(event.duration * recording.samplingRate), ",0\n");
+    const double length = event.duration + std::min(0.0, event.onset);
+    text += concat("Mk", ++number, "=", typeAndDescription(event), ",", sample + 1, ",",
+                   std::llround(std::max(0.0, length) * recording.samplingRate), ",0\n");
   }
   if (moved > 0) warnings.push_back(concat(moved, " events are moved to the nearest sample."));
   return text;
@@ -84,13 +94,23 @@ std::string markerText(const Recording& recording, const Path& data, Warnings& w
 
 }  // namespace
 
+std::string escapedField(std::string_view text) {
+  return replaceAll(replaceAll(replaceAll(text, ",", kEscapedComma), "\n", " "), "\r", " ");
+}
+
+std::string writtenUnit(const Channel& channel) {
+  const std::string unit = unitName(channel);
+  // An empty unit would mean microvolts.
+  return unit == "V" ? "µV" : unit.empty() ? "n/a" : escapedField(unit);
+}
+
 void writeStream(const Export& out) {
   static_assert(std::endian::native == std::endian::little);
   const Recording& recording = out.stream.header;
   const Path data = Path(out.path).replace_extension(".eeg");
   const Path markers = Path(out.path).replace_extension(".vmrk");
   out.files.add(out.path).append(replaceAll(headerText(recording, data, markers), "\n", "\r\n"));
-  out.files.add(markers).append(replaceAll(markerText(recording, data, out.warnings), "\n", "\r\n"));
+  out.files.add(markers).append(replaceAll(markerText(out.stream, data, out.warnings), "\n", "\r\n"));
   OutputFile& file = out.files.add(data);
   Eigen::VectorXf scale(recording.channels.size());
   for (Index i = 0; i < scale.size(); ++i) scale[i] = unitName(recording.channels[i]) == "V" ? 1e6 : 1;

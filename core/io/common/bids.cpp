@@ -1,12 +1,16 @@
 #include "core/io/common/bids.h"
 
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "core/base/text.h"
+#include "core/io/common/bids_events.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/file_set.h"
+#include "core/io/common/passband.h"
 #include "core/io/common/positions.h"
+#include "core/io/common/stated_references.h"
 #include "core/io/json.h"
 #include "core/io/layouts/bids_electrodes.h"
 #include "core/io/layouts/layout_file.h"
@@ -35,21 +39,30 @@ struct Name {
   }
 };
 
-// The nearest and then most specific one, from the recording's folder up to the data set's.
-std::optional<Path> findSidecar(const Path& recording, const std::string& ending) {
+// From the recording's folder up to the data set's: the nearest and then the most specific one first.
+std::vector<Path> findSidecars(const Path& recording, const std::string& ending) {
   const Name own(recording);
-  if (!own.isRecording()) return std::nullopt;
+  std::vector<Path> found;
+  if (!own.isRecording()) return found;
   for (Path inside = std::filesystem::absolute(recording).lexically_normal();;
        inside = inside.parent_path()) {
-    std::optional<Path> best;
+    std::multimap<Index, Path> here;
     for (const Path& path : siblingsOf(inside)) {
       const Name name(path);
-      if (name.ending != ending || !std::ranges::includes(own.entities, name.entities)) continue;
-      if (!best || name.entities.size() > Name(*best).entities.size()) best = path;
+      if (name.ending == ending && std::ranges::includes(own.entities, name.entities)) {
+        here.emplace(-std::ssize(name.entities), path);
+      }
     }
+    for (const auto& entry : here) found.push_back(entry.second);
     const std::string folder = inside.parent_path().filename().string();
-    if (best || (folder != own.suffix && !own.entities.contains(folder))) return best;
+    if (folder.empty() || (folder != own.suffix && !own.entities.contains(folder))) return found;
   }
+}
+
+// Of tables only the nearest counts.
+std::optional<Path> findSidecar(const Path& recording, const std::string& ending) {
+  const std::vector<Path> found = findSidecars(recording, ending);
+  return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
 Table readSidecarTable(const Path& path, std::string_view column) {
@@ -62,73 +75,78 @@ Table readSidecarTable(const Path& path, std::string_view column) {
   return std::move(*table);
 }
 
-std::string valueOf(const Table& table, const TableRow& row, std::string_view key) {
-  const auto column = table.header.find({key});
-  const std::string_view cell = column ? row.cell(*column) : "";
-  return lowerCase(cell) == "n/a" ? "" : std::string(cell);
+// The table may lack the serial number after a CTF coil's name, and the reference that a reader appended.
+std::map<std::string, size_t> channelsByName(const std::vector<Channel>& channels) {
+  std::map<std::string, size_t> numbers;
+  for (size_t i = 0; i < channels.size(); ++i) numbers.emplace(channels[i].name, i);
+  for (size_t i = 0; i < channels.size(); ++i) {
+    const std::string& name = channels[i].name;
+    if (hasCoil(channels[i]) || !channels[i].reference.empty())
+      numbers.emplace(name.substr(0, name.rfind('-')), i);
+  }
+  return numbers;
+}
+
+// Returns the factor that brings the channel's samples to SI.
+double applyTypeAndUnit(Channel& channel, const std::string& typeText, const std::string& unit) {
+  if (hasCoil(channel) || channel.type == ChannelType::Csd) return 1;
+  if (const auto type = typeNamed(typeText)) channel.type = *type;
+  if (const auto stored = channel.otherUnit) return applyUnit(channel, siUnit(unit) ? unit : *stored);
+  // The recording's own scale wins, but some writers can only call a current source density volts.
+  if (siUnit(unit).value_or(SiUnit{}).name == "V/m²") channel.type = ChannelType::Csd;
+  return 1;
 }
 
 void applyChannels(const Path& path, Stream& stream) {
   const Table table = readSidecarTable(path, "name");
   Recording& recording = stream.header;
+  const std::map<std::string, size_t> numbers = channelsByName(recording.channels);
   Eigen::VectorXf factors = Eigen::VectorXf::Ones(std::ssize(recording.channels));
+  std::vector<Passband> bands(recording.channels.size());
+  std::vector<std::string> references(recording.channels.size());
   std::vector<std::string> unknown;
+  std::vector<std::string> unpaired;
+  std::map<std::string_view, std::optional<size_t>> columns;
+  for (const std::string_view key :
+       {"name", "status", "type", "units", "reference", "lowcutoff", "highcutoff", "notch"}) {
+    columns[key] = table.header.find({key});
+  }
   for (const TableRow& row : table.rows) {
-    const std::string name = valueOf(table, row, "name");
-    const auto found = std::ranges::find_if(recording.channels, [&](const Channel& channel) {
-      return channel.name == name || (hasCoil(channel) && channel.name.starts_with(name + "-"));
-    });
-    if (found == recording.channels.end()) {
-      unknown.push_back(name);
+    const auto cell = [&](std::string_view key) { return cellOf(row, columns[key]); };
+    const auto found = numbers.find(cell("name"));
+    if (found == numbers.end()) {
+      unknown.push_back(cell("name"));
       continue;
     }
-    Channel& channel = *found;
-    const std::string status = lowerCase(valueOf(table, row, "status"));
-    if (!status.empty()) channel.bad = status == "bad";
-    const auto type = typeNamed(valueOf(table, row, "type"));
-    if (hasCoil(channel)) continue;
-    if (type) channel.type = *type;
-    // The recording's own unit wins, since its numbers were scaled to that.
-    if (const auto stored = channel.otherUnit) {
-      const std::string unit = valueOf(table, row, "units");
-      factors[found - recording.channels.begin()] =
-          static_cast<float>(applyUnit(channel, siUnit(unit) ? unit : *stored));
+    const size_t i = found->second;
+    Channel& channel = recording.channels[i];
+    if (const std::string status = lowerCase(cell("status")); !status.empty()) channel.bad = status == "bad";
+    factors[static_cast<Index>(i)] *=
+        static_cast<float>(applyTypeAndUnit(channel, cell("type"), cell("units")));
+    bands[i] = {parseCellNumber(cell("lowcutoff")), parseCellNumber(cell("highcutoff")),
+                mainsOfNotch(parseCellNumber(cell("notch")))};
+    references[i] = cell("reference");
+    if (channel.type == ChannelType::Eeg && lowerCase(references[i]) == "bipolar" &&
+        channel.reference.empty() && referenceAfterDash(channel.name).empty()) {
+      unpaired.push_back(channel.name);
     }
   }
+  const std::string file = path.filename().string();
   if (!unknown.empty()) {
-    recording.warnings.push_back(concat(
-        path.filename().string(), " lists channels that the recording lacks: ", listSome(unknown), "."));
+    recording.warnings.push_back(
+        concat(file, " lists channels that the recording lacks: ", listSome(unknown), "."));
   }
+  if (!unpaired.empty()) {
+    recording.warnings.push_back(concat(file, " calls ", listSome(unpaired), " bipolar, but names no second ",
+                                        "electrode. Put it in the column \"reference\" before imaging."));
+  }
+  applyPassbands(recording, bands);
+  applyStatedReferences(recording, references);
   rescaleChannels(stream, factors);
 }
 
-void applyEvents(const Path& path, Stream& stream) {
-  const Table table = readSidecarTable(path, "onset");
-  std::vector<Event> events;
-  std::set<double> onsets;
-  NumberReader number;
-  for (const TableRow& row : table.rows) {
-    const auto read = [&](std::string_view key) {
-      return valueOf(table, row, key).empty() ? 0 : number(row, table.header.find({key}).value_or(0));
-    };
-    if (valueOf(table, row, "onset").empty()) continue;
-    Event event{read("onset"), read("duration"), valueOf(table, row, "trialtype")};
-    if (event.label.empty()) event.label = valueOf(table, row, "value");
-    if (event.label.empty()) event.label = "event";
-    onsets.insert(event.onset);
-    events.push_back(std::move(event));
-  }
-  // The sidecar usually repeats the recording's own events under better names.
-  Recording& recording = stream.header;
-  const double slack = recording.samplingRate > 0 ? 1.01 / recording.samplingRate : 0;
-  std::erase_if(recording.events, [&](const Event& event) {
-    const auto near = onsets.lower_bound(event.onset - slack);
-    return event.label != kGapLabel && near != onsets.end() && *near <= event.onset + slack;
-  });
-  std::ranges::move(events, std::back_inserter(recording.events));
-}
-
-std::optional<double> statedRate(const Path& path) {
+// Adds the keys that `description` lacks, since a nearer file overrides a farther one key by key.
+void inheritDescription(const Path& path, nlohmann::json& description) {
   nlohmann::json json;
   try {
     json = parseJson(readText(path));
@@ -136,22 +154,82 @@ std::optional<double> statedRate(const Path& path) {
     json = nullptr;
   }
   if (!json.is_object()) throw InputError("It is not a JSON object.");
-  const auto rate = json.find("SamplingFrequency");
-  return rate != json.end() && rate->is_number() ? std::optional(rate->get<double>()) : std::nullopt;
+  for (const auto& item : json.items()) description.emplace(item.key(), item.value());
 }
 
-void checkDescription(const Path& path, Stream& stream) {
-  const double own = stream.header.samplingRate;
-  const double stated = statedRate(path).value_or(own);
-  if (std::abs(stated - own) <= 1e-3 * own) return;
-  stream.header.warnings.push_back(concat(path.filename().string(), " gives ", stated,
-                                          " Hz, but the recording's own rate of ", own, " Hz is used."));
+std::string textIn(const nlohmann::json& object, const std::string& key) {
+  const auto found = object.find(key);
+  return found != object.end() && found->is_string() ? found->get<std::string>() : "";
+}
+
+std::optional<double> numberIn(const nlohmann::json& object, const std::string& key) {
+  const auto found = object.find(key);
+  return found != object.end() && found->is_number() ? found->get<double>()
+                                                     : parseNumber(textIn(object, key));
+}
+
+// BIDS leaves the names of filters and of their parameters free, so only plain ones are understood.
+Passband describedBand(const nlohmann::json& filters) {
+  Passband band;
+  if (!filters.is_object()) return band;
+  for (const auto& filter : filters.items()) {
+    if (!filter.value().is_object()) continue;
+    const std::string name = replaceAll(columnKey(filter.key()), "-", "");
+    for (const auto& parameter : filter.value().items()) {
+      const std::string key = columnKey(parameter.key());
+      if (key.find("cutoff") == std::string::npos || !key.ends_with("hz")) continue;
+      const auto cutoff = numberIn(filter.value(), parameter.key());
+      if (name.find("highpass") != std::string::npos) band.narrow({.highPass = cutoff});
+      if (name.find("lowpass") != std::string::npos) band.narrow({.lowPass = cutoff});
+    }
+  }
+  return band;
+}
+
+// The sidecar often tells the amplifier's reference, so it yields to whatever a channel says of itself.
+void applyCommonReference(const std::string& text, const std::string& file, Recording& recording) {
+  const bool stated = std::ranges::any_of(recording.channels, [](const Channel& channel) {
+    return channel.type == ChannelType::Eeg &&
+           (!channel.reference.empty() || !referenceAfterDash(channel.name).empty());
+  });
+  if (stated) return;
+  for (const std::string_view word : {"bipolar", "ipsi", "contra"}) {
+    if (lowerCase(text).find(word) == std::string::npos) continue;
+    recording.warnings.push_back(
+        concat(file, " gives the reference as \"", text, "\", but the channels are taken ",
+               "to share one. Name each one's in the column \"reference\" of channels.tsv."));
+    return;
+  }
+  applyStatedReferences(recording, std::vector(recording.channels.size(), text));
+}
+
+void applyDescription(const nlohmann::json& description, const std::string& file, Recording& recording) {
+  const double own = recording.samplingRate;
+  const double stated = numberIn(description, "SamplingFrequency").value_or(own);
+  if (std::abs(stated - own) > 1e-3 * own) {
+    recording.warnings.push_back(
+        concat(file, " gives ", stated, " Hz, but the recording's own rate of ", own, " Hz is used."));
+  }
+  if (const double mains = numberIn(description, "PowerLineFrequency").value_or(0); mains > 0)
+    recording.mains = mains;
+  Passband band;
+  for (const char* key : {"HardwareFilters", "SoftwareFilters"}) {
+    if (description.contains(key)) band.narrow(describedBand(description.at(key)));
+  }
+  applyPassbands(recording, std::vector(recording.channels.size(), band));
+  applyCommonReference(textIn(description, "EEGReference"), file, recording);
+  const std::string type = textIn(description, "RecordingType");
+  if ((type == "epoched" || type == "discontinuous") && recording.continuous &&
+      std::ranges::none_of(recording.events, marksBreak)) {
+    recording.warnings.push_back(
+        concat(file, " calls the recording ", type, ", but no event marks its breaks."));
+  }
 }
 
 }  // namespace
 }  // namespace bids
 
-void applyBidsSidecars(const Path& recording, Stream& stream) {
+void applyBidsSidecars(const Path& recording, Stream& stream, const Job& job) {
   const auto apply = [&](const std::optional<Path>& path, const auto& use) {
     if (!path) return;
     stream.header.files.push_back(path->string());
@@ -162,17 +240,31 @@ void applyBidsSidecars(const Path& recording, Stream& stream) {
     }
   };
   apply(bids::findSidecar(recording, "channels.tsv"), bids::applyChannels);
-  apply(bids::findSidecar(recording, "events.tsv"), bids::applyEvents);
-  apply(bids::findSidecar(recording, bids::Name(recording).suffix + ".json"), bids::checkDescription);
+  apply(bids::findSidecar(recording, "events.tsv"), [&](const Path& path, Stream& marked) {
+    bids::addEvents(bids::readSidecarTable(path, "onset"), path.filename().string(), marked, job);
+  });
+  const std::vector<Path> descriptions =
+      bids::findSidecars(recording, bids::Name(recording).suffix + ".json");
+  nlohmann::json description = nlohmann::json::object();
+  for (const Path& file : descriptions) {
+    apply(file, [&](const Path& path, Stream&) { bids::inheritDescription(path, description); });
+  }
+  if (!description.empty())
+    bids::applyDescription(description, descriptions[0].filename().string(), stream.header);
   if (std::ranges::count(stream.header.channels, ChannelType::Eeg, &Channel::type) == 0) return;
-  apply(findBidsElectrodes(recording),
-        [](const Path& path, Stream& placed) { applyLayout(placed.header, openLayout(path)); });
+  apply(findBidsElectrodes(recording), [](const Path& path, Stream& placed) {
+    if (const auto system = findBidsCoordinateSystem(path)) placed.header.files.push_back(system->string());
+    applyLayout(placed.header, openLayout(path));
+  });
 }
 
 std::optional<double> bidsSamplingRate(const Path& recording) {
-  const auto path = bids::findSidecar(recording, bids::Name(recording).suffix + ".json");
-  if (!path) return std::nullopt;
-  return namingFile(path->filename().string(), [&] { return bids::statedRate(*path); });
+  nlohmann::json description = nlohmann::json::object();
+  for (const Path& path : bids::findSidecars(recording, bids::Name(recording).suffix + ".json")) {
+    namingFile(path.filename().string(), [&] { bids::inheritDescription(path, description); });
+    if (const auto rate = bids::numberIn(description, "SamplingFrequency")) return rate;
+  }
+  return std::nullopt;
 }
 
 std::vector<Path> describedBySidecar(const Path& path) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/io/table.h"
@@ -71,7 +72,8 @@ bool namesElectrode(const std::vector<std::string>& words) {
 }  // namespace
 
 bool isVoltageType(ChannelType type) {
-  return type != ChannelType::Stim && type != ChannelType::Misc && type != ChannelType::Resp;
+  return type != ChannelType::Stim && type != ChannelType::Misc && type != ChannelType::Resp &&
+         type != ChannelType::Csd;
 }
 
 std::vector<ChannelType> typesFromLabels(const std::vector<Channel>& channels) {
@@ -98,6 +100,7 @@ void inferTypes(std::vector<Channel>& channels) {
 std::optional<ChannelType> typeNamed(std::string_view name) {
   const std::string key = columnKey(name);
   if (key == "eeg") return ChannelType::Eeg;
+  if (key == "csd") return ChannelType::Csd;
   if (key == "other" || key == "ref" || key == "pupil" || key == "eyegaze") return ChannelType::Misc;
   return typeOfWords({key});
 }
@@ -114,7 +117,9 @@ std::optional<SiUnit> siUnit(std::string_view unit) {
                                  {"nano", "n"},
                                  {"volts", "v"},
                                  {"volt", "v"},
-                                 {"tesla", "t"}}) {
+                                 {"tesla", "t"},
+                                 {"²", "2"},
+                                 {"^2", "2"}}) {
     key = replaceAll(key, from, to);
   }
   constexpr std::array<std::pair<std::string_view, double>, 6> kPrefixes{
@@ -126,6 +131,9 @@ std::optional<SiUnit> siUnit(std::string_view unit) {
     if (base == "t") return SiUnit{factor, "T"};
     if (base == "tm") return SiUnit{factor, "T/m"};
     if (base == "tcm") return SiUnit{100 * factor, "T/m"};
+    if (base == "vm2") return SiUnit{factor, "V/m²"};
+    if (base == "vcm2") return SiUnit{1e4 * factor, "V/m²"};
+    if (base == "vmm2") return SiUnit{1e6 * factor, "V/m²"};
   }
   return std::nullopt;
 }
@@ -133,8 +141,10 @@ std::optional<SiUnit> siUnit(std::string_view unit) {
 double applyUnit(Channel& channel, std::string_view unit) {
   channel.otherUnit.reset();
   const auto si = siUnit(unit);
-  const bool magnetic = si && si->name != "V";
-  if (magnetic) {
+  const bool magnetic = si && si->name.starts_with('T');
+  if (si && si->name == "V/m²") {
+    channel.type = ChannelType::Csd;
+  } else if (magnetic) {
     channel.type = si->name == "T" ? ChannelType::Mag : ChannelType::Grad;
   } else if (channel.type == ChannelType::Stim) {
     return 1;

@@ -1,5 +1,7 @@
 #include "core/io/common/stored_samples.h"
 
+#include <map>
+
 #include "core/base/text.h"
 #include "core/platform/memory.h"
 
@@ -113,19 +115,18 @@ Index soundSamples(Index bytes, Index bytesPerSample, std::optional<Index> state
 
 void averageNamedEpochs(Recording& recording) {
   std::vector<std::string> names;
+  std::map<std::string, std::vector<const Epoch*>> named;
   for (const Epoch& epoch : recording.epochs) {
-    if (!epoch.name.empty() && std::ranges::count(names, epoch.name) == 0) names.push_back(epoch.name);
+    if (epoch.name.empty()) continue;
+    if (!named.contains(epoch.name)) names.push_back(epoch.name);
+    named[epoch.name].push_back(&epoch);
   }
   if (names.empty()) throw InputError("Every trial is marked as bad or is no response. Export it again.");
   const Epoch& first = recording.epochs.front();
   for (const std::string& name : names) {
     Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(first.data.rows(), first.data.cols());
-    int trials = 0;
-    for (const Epoch& epoch : recording.epochs) {
-      if (epoch.name != name) continue;
-      sum += epoch.data.cast<double>();
-      ++trials;
-    }
+    for (const Epoch* epoch : named[name]) sum += epoch->data.cast<double>();
+    const auto trials = static_cast<int>(named[name].size());
     recording.conditions.push_back({name, trials, first.firstTime, (sum / trials).cast<float>()});
   }
   recording.continuous = false;

@@ -1,9 +1,12 @@
 #include <cmath>
 
+#include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/data/clock.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/marker_events.h"
+#include "core/io/common/stated_references.h"
 #include "core/io/edf/edf.h"
 #include "core/io/table.h"
 
@@ -21,6 +24,8 @@ class SignalTable {
 
   [[nodiscard]] std::string label(Index signal) const { return cell(signal, 0, 16); }
   [[nodiscard]] std::string unit(Index signal) const { return cell(signal, 96, 8); }
+  [[nodiscard]] std::string transducer(Index signal) const { return cell(signal, 16, 80); }
+  [[nodiscard]] std::string prefiltering(Index signal) const { return cell(signal, 136, 80); }
   /// Physical minimum and maximum, then digital minimum and maximum.
   [[nodiscard]] double limit(Index signal, Index which) const {
     return parseCellNumber(cell(signal, 104 + 8 * which, 8)).value_or(NAN);
@@ -85,6 +90,7 @@ class Reader {
       recording_.samplingRate = static_cast<double>(records_.samples) / duration_;
       requireSamplingRate(recording_.samplingRate);
       warnOfMixedRates();
+      applyPassbands(recording_, bands_);
     }
     records_.runs.push_back({.records = countRecords()});
     if (!annotations_.empty()) readAnnotations(job);
@@ -92,6 +98,7 @@ class Reader {
       recording_.warnings.emplace_back("The file holds only annotations, and no samples.");
       return {std::move(recording_), samplesInMemory({})};
     }
+    readAmplifierStatus(records_, recording_, job);
     return {std::move(recording_), recordSamples(std::move(records_))};
   }
 
@@ -132,14 +139,27 @@ class Reader {
     }
     if (records_.bytes == 0) throwDamagedFile("its records are empty");
     inferTypes(recording_.channels);
+    std::vector<std::string> references(ordinary.size());
     for (size_t i = 0; i < ordinary.size(); ++i) {
       calibrate(table, ordinary[i], recording_.channels[i], records_.signals[i]);
+      bands_.push_back(parsePrefiltering(table.prefiltering(ordinary[i])));
+      const std::string transducer = table.transducer(ordinary[i]);
+      if (transducer.starts_with(kReferenceField)) references[i] = transducer.substr(kReferenceField.size());
     }
+    applyStatedReferences(recording_, references);
+  }
+
+  // Programs that write BDF+ may scale a channel called Status like any other.
+  [[nodiscard]] bool isAmplifierStatus(const SignalTable& table, Index index) const {
+    if (records_.encoding.number != Number::Int24 || lowerCase(table.label(index)) != "status") return false;
+    if (header_.text(88, 80).ends_with(kOwnEquipment)) return false;
+    return !header_.text(192, 44).starts_with("BDF+") || table.unit(index) == "Boolean" ||
+           (table.limit(index, 0) == table.limit(index, 2) && table.limit(index, 1) == table.limit(index, 3));
   }
 
   void calibrate(const SignalTable& table, Index index, Channel& channel, Signal& signal) {
     signal.holdsCodes = channel.type == ChannelType::Stim;
-    signal.lowBitsOnly = records_.encoding.number == Number::Int24 && lowerCase(channel.name) == "status";
+    signal.lowBitsOnly = isAmplifierStatus(table, index);
     if (signal.lowBitsOnly) return;
     // A physical maximum below the minimum is how the format says that the amplifier inverts.
     const double gain =
@@ -179,11 +199,27 @@ class Reader {
     } else if (stated > present) {
       warnings.push_back(
           concat("The file is cut short: ", present, " of its ", stated, " records are whole."));
-    } else if (stated < present) {
-      warnings.push_back(concat("The header counts ", stated, " records; the ", present - stated,
-                                " that follow them are not read."));
+    } else if (stated < present && startsAsRecord(stated)) {
+      warnings.push_back(concat("The header counts ", stated, " records, but the file holds ", present,
+                                ". All of them are read; check the end of the recording."));
+    } else if (bytes > stated * records_.bytes) {
+      warnings.push_back(concat("The ", bytes - stated * records_.bytes, " bytes after the last of the ",
+                                stated, " records are no whole record, and are not read."));
+      return stated;
     }
-    return stated == 0 ? present : std::min(stated, present);
+    return present;
+  }
+
+  // Only with annotations can a record be told from other bytes: it must give its time.
+  [[nodiscard]] bool startsAsRecord(Index record) const {
+    if (annotations_.empty() || annotations_[0].samples == 0) return true;
+    return records_.file->read(records_.offset + record * records_.bytes + annotations_[0].offset, 1) == "+";
+  }
+
+  void addAnnotation(const Stamp& stamp, const std::string& label) {
+    const auto code = stimulusCode(label);
+    recording_.events.push_back({stamp.onset, stamp.duration, label, code});
+    limits::require(limits::kEvents, static_cast<double>(recording_.events.size()));
   }
 
   // Returns the record's start, which is the onset of a first list whose first text is empty.
@@ -200,7 +236,7 @@ class Reader {
       }
       if (first && parts.size() > 1 && parts[1].empty()) start = stamp->onset;
       for (size_t i = 1; i < parts.size(); ++i) {
-        if (!parts[i].empty()) recording_.events.push_back({stamp->onset, stamp->duration, toUtf8(parts[i])});
+        if (!parts[i].empty()) addAnnotation(*stamp, toUtf8(parts[i]));
         // Nihon Kohden leaves out the zero after the record's start, so that the next onset looks like a
         // text.
         if (first && start && i + 2 < parts.size()) stamp = parseStamp(parts[i]).value_or(*stamp);
@@ -214,11 +250,12 @@ class Reader {
     constexpr Index kBatch = 1024;
     const Index count = records_.runs.front().records;
     const Index width = records_.encoding.width();
-    const bool mayPause = header_.text(192, 44).find("+D") == 3 && !records_.signals.empty();
+    const bool mayPause = header_.text(192, 44).find("+D") == 3;
     const auto place = [&](Index record, const Signal& signal) {
       return records_.offset + record * records_.bytes + signal.offset;
     };
     double origin = 0;
+    double expected = 0;
     for (Index record = 0; record < count; ++record) {
       if (record % kBatch == 0) {
         job.report("Reading annotations", static_cast<double>(record) / static_cast<double>(count));
@@ -230,9 +267,15 @@ class Reader {
         const auto start = parseLists(records_.file->read(place(record, signal), signal.samples * width));
         if (!start || &signal != annotations_.data()) continue;
         // The onsets in a file without samples refer to another file's start.
-        if (record == 0 && !records_.signals.empty()) origin = *start;
-        if (record > 0 && mayPause) placeRecord(record, *start - origin);
+        if (records_.signals.empty()) continue;
+        if (record == 0) origin = expected = *start;
+        // A file that is called continuous may round its times, but a whole jump is a pause all the same.
+        const double jump = *start - std::exchange(expected, *start);
+        if (mayPause && jump < -1.5 / recording_.samplingRate) overlaps_.push_back(record);
+        if (record > 0 && (mayPause || jump > std::max(duration_ / 2, 1.0) - 1e-6))
+          placeRecord(record, *start - origin);
       }
+      expected += duration_;
     }
     for (Event& event : recording_.events) event.onset -= origin;
     if (recording_.startClock) *recording_.startClock += origin;
@@ -260,6 +303,12 @@ class Reader {
           {static_cast<double>(end) / recording_.samplingRate, length, std::string(kGapLabel)});
       total += length;
     }
+    for (const Index record : overlaps_) {
+      const Run& run = *std::prev(std::ranges::upper_bound(records_.runs, record, {}, &Run::firstRecord));
+      const Index sample = run.firstSample + (record - run.firstRecord) * records_.samples;
+      recording_.events.push_back(
+          {static_cast<double>(sample) / recording_.samplingRate, 0, std::string(kJoinLabel)});
+    }
     Warnings& warnings = recording_.warnings;
     if (total > 0) {
       warnings.push_back(concat("The recording is discontinuous. Its gaps (", records_.runs.size() - 1, ", ",
@@ -276,6 +325,8 @@ class Reader {
   Fields header_;
   Recording recording_;
   std::vector<Signal> annotations_;
+  std::vector<Passband> bands_;
+  std::vector<Index> overlaps_;  // The records at which time steps back.
   double duration_ = 0;
   Index unreadable_ = 0;
   Index overlapping_ = 0;

@@ -1,9 +1,12 @@
 #include <charconv>
 #include <cmath>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/data/clock.h"
 #include "core/io/common/file_set.h"
+#include "core/io/common/marker_events.h"
+#include "core/io/common/stated_references.h"
 #include "core/io/edf/edf.h"
 
 namespace sourcescope::formats::edf {
@@ -44,6 +47,26 @@ std::string headerField(std::string_view text, size_t width) {
   }
   field.resize(width, ' ');
   return field;
+}
+
+// Other programs know a derivation only from the label. But a reference is left out rather than cut, since
+// "FC1" of "FC10" is another electrode.
+std::string labelOf(std::string name, const std::string& reference) {
+  if (!reference.empty() && referenceAfterDash(name).empty() && !name.ends_with("-" + reference))
+    name += "-" + reference;
+  const auto fits = [&] { return trimmed(headerField(name, name.size())).size() <= kLabelWidth; };
+  if (fits() || referenceAfterDash(name).empty()) return name;
+  if (name.starts_with("EEG ")) name.erase(0, 4);
+  return fits() ? name : name.substr(0, name.find('-'));
+}
+
+std::string prefilteringOf(const Info& info) {
+  std::vector<std::string> parts;
+  if (const auto high = info.highPass) parts.push_back(concat("HP:", decimalText(*high, 6), "Hz"));
+  if (const auto low = info.lowPass) parts.push_back(concat("LP:", decimalText(*low, 6), "Hz"));
+  // "N:" would claim a notch filter.
+  if (const auto mains = info.mains) parts.push_back(concat("Mains:", decimalText(*mains, 3), "Hz"));
+  return join(parts, " ");
 }
 
 struct RecordShape {
@@ -97,11 +120,12 @@ class Writer {
   void write() {
     if (header_.channels.size() > 9998) throw InputError("EDF holds at most 9998 channels. Write FIF.");
     OutputFile& file = out_.files.add(out_.path);
-    events_ = header_.events;
+    events_ = eventsToWrite(out_.stream);
     chooseStart();
     if (!header_.channels.empty()) {
       chooseRecords();
       chooseRanges();
+      chooseLabels();
     }
     packAnnotations();
     file.append(mainHeader() + signalHeader());
@@ -178,19 +202,42 @@ class Writer {
       }
     });
     std::vector<std::string> coarse;
-    std::vector<std::string> renamed;
     for (Index i = 0; i < channels; ++i) {
       const Channel& channel = header_.channels[i];
       ranges_.push_back(rangeOf(channel, low[i], high[i], whole[i] != 0));
       if (channel.type == ChannelType::Eeg && ranges_.back().step > 0.5e-6) coarse.push_back(channel.name);
-      if (trimmed(headerField(channel.name, kLabelWidth)) != channel.name) renamed.push_back(channel.name);
     }
     const auto warn = [&](bool needed, const std::string& text) {
       if (needed) out_.warnings.push_back(text);
     };
     warn(notFinite > 0, concat(notFinite, " NaN or infinite samples are written as zero."));
     warn(!coarse.empty(), concat("Steps are larger than 0.5 µV in ", listSome(coarse), ". FIF keeps more."));
-    warn(!renamed.empty(), concat("Labels hold 16 ASCII characters, which changes ", listSome(renamed), "."));
+  }
+
+  void chooseLabels() {
+    references_ = referenceTexts(header_);
+    const bool several = hasSeveralReferences(header_);
+    std::vector<std::string> renamed;
+    std::vector<std::string> unreferenced;
+    for (size_t i = 0; i < references_.size(); ++i) {
+      const std::string& name = header_.channels[i].name;
+      std::string& reference = references_[i];
+      const std::string label = labelOf(name, several ? reference : "");
+      labels_.emplace_back(trimmed(headerField(label, kLabelWidth)));
+      if (!labels_.back().starts_with(name)) renamed.push_back(name);
+      const bool derived = !referenceAfterDash(name).empty() || (several && !reference.empty());
+      if (!derived || label.find('-') != std::string::npos) continue;
+      unreferenced.push_back(name);
+      if (reference.empty()) reference = referenceAfterDash(name);
+    }
+    if (!renamed.empty()) {
+      out_.warnings.push_back(
+          concat("Labels hold 16 ASCII characters, which changes ", listSome(renamed), "."));
+    }
+    if (!unreferenced.empty()) {
+      out_.warnings.push_back(concat("The labels have no room for the reference of ", listSome(unreferenced),
+                                     ". It is in the transducer's field, which other programs do not use."));
+    }
   }
 
   [[nodiscard]] std::string onsetText(double seconds) const {
@@ -237,7 +284,8 @@ class Writer {
     return concat(width_ == 3 ? "\xFF"
                                 "BIOSEMI"
                               : "0       ",
-                  headerField("X X X X", 80), headerField(concat("Startdate ", date, " X X Sourcescope"), 80),
+                  headerField("X X X X", 80),
+                  headerField(concat("Startdate ", date, " X X ", kOwnEquipment), 80),
                   triple(time.day, time.month, time.year % 100),
                   triple(time.hour, time.minute, static_cast<long>(time.second)),
                   headerField(concat((signals + 1) * kHeaderBlock), 8), headerField(family() + "+C", 44),
@@ -248,18 +296,22 @@ class Writer {
   [[nodiscard]] std::string signalHeader() const {
     constexpr std::array<size_t, 10> kWidths{kLabelWidth, 80, 8, 8, 8, 8, 8, 80, 8, 32};
     std::array<std::string, kWidths.size()> columns;
-    const auto add = [&](const std::string& label, const Range& range, Index samples) {
+    const auto add = [&](const std::string& label, const Range& range, Index samples,
+                         const std::string& transducer, const std::string& filters) {
       const std::array<std::string, kWidths.size()> cells{
-          label,          "", range.unit, range.low, range.high, concat(lowest_), concat(-lowest_ - 1), "",
-          concat(samples)};
+          label,           transducer,           range.unit, range.low,      range.high,
+          concat(lowest_), concat(-lowest_ - 1), filters,    concat(samples)};
       for (size_t i = 0; i < cells.size(); ++i) columns.at(i) += headerField(cells.at(i), kWidths.at(i));
     };
     for (size_t i = 0; i < ranges_.size(); ++i) {
       Range range = ranges_[i];
       if (range.unit.starts_with("µ")) range.unit.replace(0, std::string_view("µ").size(), "u");
-      add(header_.channels[i].name, range, shape_.samples);
+      range.unit = replaceAll(range.unit, "²", "2");
+      add(labels_[i], range, shape_.samples,
+          references_[i].empty() ? "" : concat(kReferenceField, references_[i]),
+          header_.channels[i].type == ChannelType::Stim ? "" : prefilteringOf(header_));
     }
-    add(family() + " Annotations", {.low = "-1", .high = "1"}, annotationSamples_);
+    add(family() + " Annotations", {.low = "-1", .high = "1"}, annotationSamples_, "", "");
     return join(columns, "");
   }
 
@@ -291,6 +343,8 @@ class Writer {
   double origin_ = 0;  // The header's start is in whole seconds; the first record comes this much later.
   RecordShape shape_;
   std::vector<Range> ranges_;
+  std::vector<std::string> labels_;
+  std::vector<std::string> references_;
   std::vector<Event> events_;
   std::map<Index, std::string> lists_;
   Index annotationSamples_ = 0;

@@ -16,12 +16,12 @@ std::set<std::string> entitiesOf(const Path& path) {
 }
 
 // Among equally specific files, the scanner's spaces come after the head's own.
-std::optional<Path> findCompanion(const Path& path, std::string_view ending, bool anySpace) {
+std::optional<Path> findBidsFileIn(const Path& folder, const Path& path, std::string_view ending,
+                                   bool anySpace) {
   const std::set<std::string> own = entitiesOf(path);
   std::set<std::tuple<Index, bool, Path>> found;
   std::error_code unreadable;
-  for (const auto& entry :
-       std::filesystem::directory_iterator(path.has_parent_path() ? path.parent_path() : ".", unreadable)) {
+  for (const auto& entry : std::filesystem::directory_iterator(folder, unreadable)) {
     const std::string name = entry.path().filename().string();
     if (name != ending && !name.ends_with(concat("_", ending))) continue;
     std::set<std::string> entities = entitiesOf(entry.path());
@@ -32,6 +32,22 @@ std::optional<Path> findCompanion(const Path& path, std::string_view ending, boo
     if (std::ranges::includes(own, entities)) found.emplace(-std::ssize(entities), otherSpace, entry.path());
   }
   return found.empty() ? std::nullopt : std::optional(std::get<Path>(*found.begin()));
+}
+
+// The nearest one, from the folder of `path` up to the data set's.
+std::optional<Path> findInheritedFile(const Path& path, std::string_view ending, bool anySpace) {
+  if (auto beside = findBidsFileIn(path.has_parent_path() ? path.parent_path() : ".", path, ending, anySpace))
+    return beside;
+  if (!path.filename().string().starts_with("sub-")) return std::nullopt;
+  for (Path folder = std::filesystem::absolute(path).lexically_normal().parent_path();;) {
+    const std::string name = folder.filename().string();
+    if (name != "eeg" && name != "ieeg" && name != "meg" && !name.starts_with("ses-") &&
+        !name.starts_with("sub-")) {
+      return std::nullopt;
+    }
+    folder = folder.parent_path();
+    if (auto above = findBidsFileIn(folder, path, ending, anySpace)) return above;
+  }
 }
 
 std::string axesOfSystem(const std::string& system) {
@@ -69,18 +85,23 @@ void readCoordinateSystem(Layout& layout, const nlohmann::json& json) {
 
 std::optional<Path> findBidsElectrodes(const Path& recording) {
   if (!recording.filename().string().starts_with("sub-")) return std::nullopt;
-  return findCompanion(recording, "electrodes.tsv", true);
+  return findInheritedFile(recording, "electrodes.tsv", true);
+}
+
+std::optional<Path> findBidsCoordinateSystem(const Path& electrodes) {
+  return findInheritedFile(electrodes, "coordsystem.json", false);
 }
 
 void addBidsCoordinateSystem(Layout& layout, const Path& electrodes) {
-  const auto path = findCompanion(electrodes, "coordsystem.json", false);
+  const auto path = findBidsCoordinateSystem(electrodes);
   if (!path) return;
   namingFile(path->filename().string(), [&] {
     try {
       readCoordinateSystem(layout, parseJson(toUtf8(readFile(*path))));
-    } catch (const nlohmann::json::exception& error) {
+    } catch (const nlohmann::json::exception&) {
       throw InputError(
-          concat("This is not a BIDS coordinate system (", error.what(), "). Correct or remove it."));
+          "This is not a BIDS coordinate system: it must be a JSON object with texts for the system and "
+          "its units, and three numbers for each landmark. Correct or remove it.");
     }
   });
 }
