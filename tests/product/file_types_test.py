@@ -102,6 +102,30 @@ class FileTypesTest(unittest.TestCase):
         self.assertCountEqual(self.chosen(CLI, names), [*main, "a.ds"])
         self.assertEqual(self.chosen(CLI, names, endings=[".CSV", ".fif"]), ["a.csv", "a.fif"])
 
+    def test_a_cohort_tells_shared_endings_apart(self) -> None:
+        main = {
+            "nk.EEG": b"EEG-1100C V01.00",
+            "bv.vhdr": b"",
+            "p.lay": b"[FileInfo]",
+            "n.data": b"",
+            "m.TRC": b"* MICROMED  Brain-Quick file *",
+        }
+        others = {
+            "nk.21E": b"",
+            "nk.PNT": b"EEG-1100C V01.00",
+            "bv.eeg": b"\1\2",
+            "p.dat": b"\1\2",
+            "n.head": b"",
+            "flat.lay": b"1 0.1 0.2 0.1 0.1 Cz",
+            "iris.data": b"5.1,3.5",
+            "gait.trc": b"PathFileType",
+            "photo.raw": b"II*",
+        }
+        (self.folder / "data").mkdir()
+        for name, content in (main | others).items():
+            (self.folder / "data" / name).write_bytes(content)
+        self.assertCountEqual(self.chosen(CLI, []), main)
+
     def test_a_new_format_reaches_a_cohort(self) -> None:
         names = ["a.toy/inner.fif"]
         self.assertEqual(self.chosen(CLI, names), names)

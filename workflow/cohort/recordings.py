@@ -15,6 +15,14 @@ OTHER_FIF = re.compile(
     r"(^|[-_])(annot|bem|bem-sol|cov|eve|fiducials|fwd|head|head-\w+|ica|inv|morph|proj|src|trans)\.fif(\.gz)?$"
 )
 OTHER_BIDS = re.compile(r"_(acq-calibration|acq-crosstalk|task-noise)_|_markers\.|^sub-emptyroom_")
+# Endings that other files have too: how a recording starts, or the header that lies beside it.
+SIGNATURES = {
+    ".eeg": re.compile(rb"\A(EEG-[12]|QI-403A|DAE-2100|0 {7})"),
+    ".lay": re.compile(rb"(?i)\[\0?F\0?i\0?l\0?e\0?I\0?n\0?f\0?o"),
+    ".raw": re.compile(rb"\A\0\0\0[\x02-\x07]"),
+    ".trc": re.compile(rb"(?is)\A(.{0,24}micromed|.{176}ORDER)"),
+}
+HEADERS = {".data": ".head", ".dat": ".dap"}
 
 
 def entities(path: Path) -> dict[str, str]:
@@ -59,6 +67,33 @@ def continues_another(path: Path) -> bool:
     return entities(path).get("split", "1").lstrip("0") != "1"
 
 
+def start_of(path: Path, count: int) -> bytes | None:
+    """Nothing for a file that cannot be read, which must show among the failures."""
+    if not os.path.isfile(path):
+        return None
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError:
+        return None
+
+
+def has_beside(path: Path, *endings: str) -> bool:
+    wanted = {(path.stem + ending).lower() for ending in endings}
+    return any(name.lower() in wanted for name in names_in(path.parent))
+
+
+def only_shares_an_ending(path: Path) -> bool:
+    """Whether it has a main file's ending, but by its content or its companions is something else."""
+    ending = path.suffix.lower()
+    if ending in HEADERS:
+        return not has_beside(path, HEADERS[ending])
+    if ending not in SIGNATURES:
+        return False
+    start = start_of(path, 1 << 16)
+    return start is not None and not SIGNATURES[ending].search(start)
+
+
 def walk(folder: Path, settings: Settings, above: frozenset[Path]) -> Iterator[Path]:
     if folder.resolve() in above:
         return
@@ -100,6 +135,11 @@ def find(settings: Settings, results: frozenset[Path]) -> list[Path]:
             OTHER_FIF.search(path.name.lower()) or continues_another(path)
         ):
             print(f"note: By its name, {str(relative)!r} is no recording of its own.", file=sys.stderr)
+        elif str(relative) not in settings.match and only_shares_an_ending(path):
+            # The samples of a recording that is found by its header need no note.
+            is_samples = path.suffix.lower() in (".eeg", ".dat")
+            if not (is_samples and has_beside(path, ".vhdr", ".ahdr", ".set", ".lay")):
+                print(f"note: {str(relative)!r} is no recording in a format that is read.", file=sys.stderr)
         else:
             found.append(relative)
     return found
