@@ -8,9 +8,23 @@
 namespace sourcescope {
 
 void Layout::add(LayoutSensor sensor) {
-  static const std::map<std::string, size_t> landmarks{
-      {"lpa", 0},   {"fidt9", 0}, {"leftear", 0}, {"left", 0},   {"nz", 1},       {"nas", 1},  {"nasion", 1},
-      {"fidnz", 1}, {"nasi", 1},  {"rpa", 2},     {"fidt10", 2}, {"rightear", 2}, {"right", 2}};
+  static const std::map<std::string, size_t> landmarks{{"lpa", 0},
+                                                       {"fidt9", 0},
+                                                       {"leftear", 0},
+                                                       {"left", 0},
+                                                       {"nz", 1},
+                                                       {"nas", 1},
+                                                       {"nasion", 1},
+                                                       {"fidnz", 1},
+                                                       {"nasi", 1},
+                                                       {"rpa", 2},
+                                                       {"fidt10", 2},
+                                                       {"rightear", 2},
+                                                       {"right", 2},
+                                                       {"leftperiauricularpoint", 0},
+                                                       {"leftpreauricularpoint", 0},
+                                                       {"rightperiauricularpoint", 2},
+                                                       {"rightpreauricularpoint", 2}};
   const std::string key = columnKey(sensor.name);
   if (const auto landmark = landmarks.find(key); landmark != landmarks.end()) {
     fiducials.at(landmark->second) = sensor.position;

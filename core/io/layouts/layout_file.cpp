@@ -13,9 +13,11 @@ namespace sourcescope {
 namespace {
 
 Layout readLayoutText(const std::string& extension, std::string_view text) {
-  if (trimmed(text).starts_with('<')) return layouts::readBrainVisionXml(text);
+  if (trimmed(text).starts_with('<')) return layouts::readLayoutXml(text);
   if (extension == ".elc") return layouts::readAsa(text);
   if (extension == ".elp") return layouts::readElp(text);
+  if (extension == ".csd") return layouts::readCsdToolbox(text);
+  if (extension == ".pos") return layouts::readPos(text);
   if (extension == ".hpts") return layouts::readHeadPoints(text);
   if (extension == ".loc" || extension == ".locs" || extension == ".eloc") return layouts::readPolar(text);
   return layouts::readColumns(text);
@@ -36,7 +38,10 @@ void warnOfRepeatedNames(Layout& layout) {
 
 Layout openLayout(const Path& path) {
   return namingFile(path.string(), [&] {
-    Layout layout = readLayoutText(lowerCase(path.extension().string()), readText(path));
+    const std::string name = lowerCase(path.filename().string());
+    Layout layout = name.ends_with(".fif") || name.ends_with(".fif.gz")
+                        ? layouts::readFifLayout(path)
+                        : readLayoutText(lowerCase(path.extension().string()), readText(path));
     layout.name = path.string();
     if (path.filename().string().ends_with("electrodes.tsv")) addBidsCoordinateSystem(layout, path);
     warnOfRepeatedNames(layout);

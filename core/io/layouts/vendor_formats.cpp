@@ -92,11 +92,57 @@ void requireShallowXml(std::string_view text) {
 double numberIn(const pugi::xml_node& electrode, const char* tag) {
   const auto value = parseCellNumber(electrode.child_value(tag));
   if (!value) {
-    throw InputError(concat("Electrode \"", electrode.child_value("Name"), "\" has no number in <", tag,
-                            ">. Correct it."));
+    const char* name = electrode.child_value(electrode.child("number").empty() ? "Name" : "number");
+    throw InputError(concat("Electrode \"", name, "\" has no number in <", tag, ">. Correct it."));
   }
   return *value;
 }
+
+// 0 for the left ear, 1 for the nasion and 2 for the right ear.
+std::optional<size_t> landmarkNamed(const std::string& name) {
+  Layout probe;
+  probe.add({name, Point::Zero()});
+  for (size_t i = 0; i < probe.fiducials.size(); ++i) {
+    if (probe.fiducials.at(i)) return i;
+  }
+  return std::nullopt;
+}
+
+// A sensor's type is 0 for an electrode, 1 for the reference and 2 for a landmark.
+Layout readEgiCoordinates(const pugi::xml_node& root) {
+  // The identifiers of the left ear, the nasion and the right ear.
+  constexpr std::array kLandmarks{2011, 2002, 2010};
+  Layout layout{.unit = LengthUnit::Centimetre, .axes = "RAS"};
+  std::vector<std::string> others;
+  for (const pugi::xml_node& sensor : root.child("sensorLayout").child("sensors").children("sensor")) {
+    const Point position(numberIn(sensor, "x"), numberIn(sensor, "y"), numberIn(sensor, "z"));
+    const std::string name(trimmed(sensor.child_value("name")));
+    const std::string number(trimmed(sensor.child_value("number")));
+    const int type = sensor.child("type").text().as_int();
+    const auto* landmark = std::ranges::find(kLandmarks, sensor.child("identifier").text().as_int());
+    if (type == 0 || type == 1) {
+      const std::string usual = type == 0 ? concat("E", number) : "VREF";
+      layout.sensors.push_back({type == 0 || name.empty() ? usual : name,
+                                position.isZero(0) ? std::nullopt : std::optional(position)});
+    } else if (const auto named = landmarkNamed(name)) {
+      layout.fiducials.at(*named) = position;
+    } else if (landmark != kLandmarks.end()) {
+      layout.fiducials.at(landmark - kLandmarks.begin()) = position;
+    } else {
+      others.push_back(name.empty() ? number : name);
+    }
+  }
+  if (!others.empty())
+    layout.warnings.push_back(
+        concat("Neither electrodes nor the nasion or an ear, so not used: ", listSome(others), "."));
+  return layout;
+}
+
+// A point that was digitised several times.
+struct RepeatedPoint {
+  Point sum = Point::Zero();
+  double times = 0;
+};
 
 }  // namespace
 
@@ -148,7 +194,7 @@ Layout readAsa(std::string_view text) {
   return layout;
 }
 
-Layout readBrainVisionXml(std::string_view text) {
+Layout readLayoutXml(std::string_view text) {
   requireShallowXml(text);
   requireMemory(20.0 * static_cast<double>(text.size()), "The XML", "Check that it is the right file.");
   pugi::xml_document document;
@@ -158,6 +204,9 @@ Layout readBrainVisionXml(std::string_view text) {
     throw InputError(concat("The XML is damaged (", parsed.description(), "). Export the file again."));
   }
   const pugi::xml_node root = document.document_element();
+  if (std::string_view(root.name()) == "coordinates") return readEgiCoordinates(root);
+  if (std::string_view(root.name()) == "sensorLayout")
+    throw InputError("This is EGI's flat drawing of the net. Choose the coordinates.xml beside it.");
   Layout layout{.unit = LengthUnit::Millimetre, .axes = "RAS"};
   for (const pugi::xml_node& electrode : root.child("CapTrakElectrodeList").children("CapTrakElectrode")) {
     layout.add({electrode.child_value("Name"),
@@ -176,6 +225,80 @@ Layout readElp(std::string_view text) {
   const std::vector<TableRow> rows = wordsByLine(text);
   const bool polhemus = std::ranges::any_of(rows, [](const TableRow& row) { return row.cells[0] == "%S"; });
   return polhemus ? readPolhemus(rows) : readBesa(rows);
+}
+
+// name theta phi [radius x y z off]. Theta runs from the right ear to the nose, and phi up from the equator.
+Layout readCsdToolbox(std::string_view text) {
+  constexpr size_t kNumbers = 7;
+  Layout layout{.unit = LengthUnit::Sphere, .axes = "RAS"};
+  NumberReader number;
+  for (const TableRow& row : wordsByLine(text)) {
+    if (layout.sensors.empty() && row.find({"theta"})) continue;
+    const size_t first = row.cells.size() > kNumbers ? row.cells.size() - kNumbers : 1;
+    const double theta = number(row, first);
+    const Point direction = directionFromAngles(90 - number(row, first + 1), theta);
+    if (row.cells.size() >= kNumbers &&
+        (pointAt(number, row, first + 3).normalized() - direction).norm() > 0.05) {
+      throw InputError(concat("In line ", row.line, " the angles and x, y and z disagree. Each line needs a ",
+                              "name, theta, phi, a radius, x, y and z."));
+    }
+    layout.add({wordsBetween(row, 0, first), direction});
+  }
+  return layout;
+}
+
+// A count, then "number name x y z" for electrodes, "number x y z" for the scalp, and "name x y z" for
+// landmarks and coils.
+Layout readPos(std::string_view text) {
+  Layout layout{.unit = LengthUnit::Centimetre};
+  NumberReader number;
+  std::array<RepeatedPoint, 3> landmarks;
+  std::vector<LayoutSensor> numbered;
+  std::optional<double> promised;
+  const std::vector<TableRow> rows = wordsByLine(text);
+  for (const TableRow& row : rows) {
+    if (row.cells.size() == 1 && &row == rows.data()) {
+      promised = number(row, 0);
+      continue;
+    }
+    if (row.cells.size() < 4)
+      throw InputError(
+          concat("Line ", row.line, " needs a number or a name, and then x, y and z. Correct it."));
+    const size_t first = row.cells.size() - 3;
+    const Point position = pointAt(number, row, first);
+    const std::string name = wordsBetween(row, parseNumber(row.cells[0]) ? 1 : 0, first);
+    const std::string key = columnKey(name);
+    if (const auto landmark = landmarkNamed(key == "na" ? "nasion" : name)) {
+      landmarks.at(*landmark).sum += position;
+      ++landmarks.at(*landmark).times;
+    } else if (key.starts_with("hpi") || key == "extra") {
+      (key == "extra" ? layout.scalp : layout.headCoils).push_back(position);
+    } else if (name.empty()) {
+      numbered.push_back({row.cells[0], position});
+    } else {
+      layout.add({name, position});
+    }
+  }
+  for (size_t i = 0; i < landmarks.size(); ++i) {
+    if (landmarks.at(i).times > 0)
+      layout.fiducials.at(i) = Point(landmarks.at(i).sum / landmarks.at(i).times);
+  }
+  const auto count = static_cast<double>(layout.sensors.size() + numbered.size());
+  if (promised.value_or(0) > count) {
+    throw InputError(concat("The file announces ", formatExact(promised.value_or(0)), " positions and has ",
+                            formatExact(count), ". It is cut or damaged: export it again."));
+  }
+  const double unnamed = layout.sensors.empty() ? promised.value_or(count) : 0;
+  for (LayoutSensor& point : numbered) {
+    if (static_cast<double>(layout.sensors.size()) >= unnamed) point.name = "headshape";
+    layout.add(std::move(point));
+  }
+  if (unnamed > 0) {
+    layout.warnings.push_back(
+        concat("No electrode has a name, so the first ", layout.sensors.size(),
+               " points are taken for electrodes. Check that they are not the scalp's."));
+  }
+  return layout;
 }
 
 Layout readHeadPoints(std::string_view text) {
