@@ -9,6 +9,7 @@
 #include "core/io/common/main_file.h"
 #include "core/io/common/recognition.h"
 #include "core/io/fif/measurement.h"
+#include "core/io/identity.h"
 
 namespace sourcescope {
 namespace {
@@ -48,6 +49,7 @@ Stream openStream(const Path& path, const Job& job) {
   const Path main = namingFile(path.string(), [&] { return formats::mainFileOf(path); });
   return namingFile(main.string(), [&] {
     const FileFormat format = formats::readerFor(main);
+    const std::optional<FileIdentity> identity = identify(main.string());
     Stream stream = format.read(main, job);
     Recording& recording = stream.header;
     limits::require(limits::kChannels, static_cast<double>(recording.channels.size()));
@@ -58,6 +60,7 @@ Stream openStream(const Path& path, const Job& job) {
     formats::applyBidsSidecars(format.bidsNamesItsFolder ? main.parent_path() : main, stream);
     if (!format.statesChannelTypes) formats::warnOfUnknownUnits(recording);
     tidyOpened(recording);
+    watchFiles(stream, identity);
     return stream;
   });
 }

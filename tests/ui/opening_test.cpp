@@ -58,8 +58,7 @@ class OpeningTest : public QObject {
         {scratch_.path("missing.fif"), "exist"},
         {scratch_.write("empty.fif", ""), "is empty"},
         {scratch_.write("cut.fif", whole.substr(0, whole.size() / 2)), "truncated"},
-        {scratch_.write("foreign.fif", std::string(500, 'x')), "FIF"},
-        {saved("spoilt-ave.fif", spoil), "NaN or infinite samples in MEG 005"}};
+        {scratch_.write("foreign.fif", std::string(500, 'x')), "FIF"}};
     for (const auto& [path, cause] : cases) {
       app.open(path);
       app.showTab("workspaces", "Image");
@@ -73,7 +72,12 @@ class OpeningTest : public QObject {
     app.settle();
     QCOMPARE(pictureOf(app.find("axial")), picture);
 
-    app.open(cases.back().first);
+    // This one opens, so it replaces the work although it cannot be imaged yet.
+    const std::string spoilt = saved("spoilt-ave.fif", spoil);
+    app.open(spoilt);
+    VERIFY_CONTAINS(app.failure(), spoilt);
+    VERIFY_CONTAINS(app.failure(), "NaN or infinite samples in MEG 005");
+    QVERIFY(app.window.model().result() == nullptr);
     app.click("remedy");
     app.settle();
     QCOMPARE(app.result().image().data->rank(), 147);

@@ -19,6 +19,7 @@ void WindowDriver::answerQuestion() {
     static_cast<QDialog*>(files)->accept();
   }
   const auto* box = qobject_cast<QMessageBox*>(QApplication::activeModalWidget());
+  if (box != nullptr && answers.isEmpty() && box->windowTitle() == "Work under way") answers << "Wait";
   if (box == nullptr || (answers.isEmpty() && box->windowTitle() != "Unsaved work")) return;
   asked << box->text();
   if (answers.isEmpty() || answers.front() == "Discard") {

@@ -20,12 +20,16 @@ void rememberFile(const QString& path) {
   settings.setValue(kRecentKey, paths.mid(0, kMostRecent));
 }
 
+QStringList recentFiles() {
+  return QSettings().value(kRecentKey).toStringList();
+}
+
 QMenu* recentFilesMenu(QWidget* parent, const std::function<void(const QString&)>& open) {
   auto* menu = new QMenu("Open &recent", parent);
   menu->setObjectName("recentFiles");
   QObject::connect(menu, &QMenu::aboutToShow, [menu, open] {
     menu->clear();
-    for (const QString& path : QSettings().value(kRecentKey).toStringList()) {
+    for (const QString& path : recentFiles()) {
       menu->addAction(QString(path).replace("&", "&&"), menu, [open, path] { open(path); });
     }
     if (menu->isEmpty()) menu->addAction("Nothing yet")->setEnabled(false);

@@ -6,6 +6,8 @@
 namespace sourcescope::ui {
 
 void rememberFile(const QString& path);
+/// Newest first.
+QStringList recentFiles();
 /// A menu of the files last opened, made afresh each time that it shows.
 QMenu* recentFilesMenu(QWidget* parent, const std::function<void(const QString&)>& open);
 

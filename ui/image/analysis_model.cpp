@@ -159,14 +159,13 @@ void AnalysisModel::openDemo() {
 
 void AnalysisModel::restore(ImagingRequest request) {
   if (request == request_) return;
-  const bool closes = !request.source && !request.simulation;
-  if (closes) {
-    dropResult();
-    lane(kVerdicts).cancel();
-    onlyCursorMoved_ = false;
-  }
-  RequestModel::propose(std::move(request));
-  if (closes) emit pictureChanged();
+  if (request.source || request.simulation) return RequestModel::propose(std::move(request));
+  dropResult();
+  lane(kVerdicts).cancel();
+  onlyCursorMoved_ = false;
+  // Without `changeRequested`: the failure on show may be the reason for closing.
+  adopt(std::move(request));
+  emit pictureChanged();
 }
 
 void AnalysisModel::setSimulating(bool simulating) {

@@ -3,6 +3,7 @@
 #include "core/data/annotations.h"
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
+#include "ui/review/annotation_store.h"
 
 namespace sourcescope::ui {
 
@@ -18,6 +19,7 @@ std::optional<double> ReviewModel::clock() const {
 
 void ReviewModel::runTask(const Lane& which, JobRunner::Task task) {
   emit changeRequested();
+  if (which.name == kTasks.name) exporting_ = false;
   run(which, std::move(task));
 }
 
@@ -29,6 +31,7 @@ void ReviewModel::open(const std::string& path) {
     std::string saved = annotationsPath(header.name).string();
     try {
       if (std::error_code unreadable; std::filesystem::exists(saved, unreadable)) {
+        requireOwnAnnotations(saved, header);
         const Annotations annotations = openAnnotations(saved, header);
         if (annotations.channels != ChannelOverrides{})
           recording = makeOpenRecording(stream, {.channels = annotations.channels});

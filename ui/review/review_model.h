@@ -42,6 +42,8 @@ struct ResumedReview {
 /// Reads the triggers too if the epochs need them, or if `withTriggers`.
 ResumedReview prepareReview(const Reviewing& settings, bool withTriggers, const Job& job);
 
+struct StoredAnnotations;
+
 enum class ExportPart { Original, Preprocessed, Marked };
 
 /// The recording under review, what the user wants to see of it, and the latest picture.
@@ -67,6 +69,9 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   [[nodiscard]] bool unsaved() const { return edits_ != savedEdits_; }
   /// Whether the recording, its layout or its page is about to change.
   [[nodiscard]] bool isSettling() const { return lane(kOpening).busy() || isPending(); }
+  [[nodiscard]] bool isOpening() const { return lane(kOpening).busy(); }
+  [[nodiscard]] bool isSaving() const { return lane(kSaving).busy(); }
+  [[nodiscard]] bool isExporting() const { return exporting_ && worker().busy(); }
   // These need an open recording.
   [[nodiscard]] Annotations annotations() const;
   /// What opens the recording as it is now.
@@ -103,7 +108,8 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   /// Spectra are computed only while they are looked at.
   void wantSpectra(bool wanted);
 
-  /// To where they were last saved, or beside the recording, by default. `then` follows success.
+  /// To where they were last saved, or beside the recording, by default. What others have saved there
+  /// since is merged in. `then` follows success.
   void saveAnnotations(std::string path = {}, const std::function<void()>& then = {});
   void importAnnotations(const std::string& path);
   void imageMarked();
@@ -123,6 +129,8 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void spectraChanged();
   void averagesChanged();
   void unsavedChanged();
+  /// Saving has brought in somebody else's annotations.
+  void merged();
   void imageRequested(const RecordingSource& source, const AnalysisSettings& settings);
   void layoutFailed(const QString& message);
   void savingFailed(const QString& message);
@@ -148,6 +156,7 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void addMissingSensitivities();
   void requestSpectra();
   void markEdited();
+  void adoptStored(const StoredAnnotations& stored);
   void reportSaved(const std::string& path, const Warnings& lost);
   void requestImage(const Recipe& recipe, const std::shared_ptr<const Recording>& recording,
                     const AnalysisSettings& settings);
@@ -169,6 +178,7 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   AveragingRecipe recipe_;
   std::shared_ptr<const Averages> averages_;
   ExportRecord averagesRecord_;
+  bool exporting_ = false;  // the latest task writes a file
   EventList events_;
   std::string annotationsFile_;
   Annotations saved_;

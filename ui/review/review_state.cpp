@@ -2,19 +2,12 @@
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
 #include "core/preprocess/triggers.h"
+#include "ui/review/annotation_store.h"
 #include "ui/review/review_model.h"
 
 namespace sourcescope::ui {
 
 namespace {
-
-// As the model would list them.
-Annotations sortedAnnotationsOf(const Recording& header, const ChannelOverrides& channels = {}) {
-  Annotations annotations = annotationsOf(header);
-  std::ranges::stable_sort(annotations.events, {}, &Event::onset);
-  annotations.channels = channels;
-  return annotations;
-}
 
 // The file beside the recording may hold later work than the session, which saving would replace.
 void compareWithSavedAnnotations(ResumedReview& review) {

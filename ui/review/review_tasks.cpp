@@ -5,18 +5,10 @@
 #include "core/study/excerpt.h"
 #include "core/study/session/option_texts.h"
 #include "ui/common/privacy.h"
+#include "ui/review/annotation_store.h"
 #include "ui/review/review_model.h"
 
 namespace sourcescope::ui {
-
-namespace {
-
-void requireNotTheRecording(const std::string& path, const Recording& header) {
-  requireNotAnInput(path, header.files);
-  requireNotAnInput(path, std::array{header.name});
-}
-
-}  // namespace
 
 Stream ReviewModel::annotated(const Stream& stream) const {
   Stream result = stream;
@@ -30,28 +22,60 @@ Steps ReviewModel::preprocessing() const {
 }
 
 void ReviewModel::saveAnnotations(std::string path, const std::function<void()>& then) {
+  if (recording() == nullptr) return;
+  // What the last save writes is the base of this one's merge.
+  if (isSaving()) {
+    connect(
+        &lane(kSaving), &JobRunner::busyChanged, this, [this, path, then] { saveAnnotations(path, then); },
+        Qt::SingleShotConnection);
+    return;
+  }
   if (path.empty()) path = annotationsFile_;
   if (path.empty()) {
     emit savingFailed(
         "The annotations beside the recording are not those that were opened, so they are not replaced.");
     return;
   }
-  const auto task = [this, path, then, annotations = annotations(), edits = edits_,
+  const auto base = path == annotationsFile_ ? std::optional(saved_) : std::nullopt;
+  const auto task = [this, path, then, base, annotations = annotations(), edits = edits_,
                      recording = request_.recording](const Job&) {
-    requireNotTheRecording(path, recording->header());
-    sourcescope::saveAnnotations(path, annotations);
-    return [this, path, then, annotations, edits, recording] {
+    return [this, then, annotations, edits, recording,
+            stored = storeAnnotations(path, annotations, base, recording)] {
       if (request_.recording && request_.recording->unplaced.samples == recording->unplaced.samples) {
-        annotationsFile_ = path;
+        annotationsFile_ = stored.path;
         savedEdits_ = edits;
         saved_ = annotations;
+        // After further edits the others' changes stay in the table alone, and the next save merges them
+        // again.
+        if (stored.merged && edits == edits_ && request_.recording == recording) adoptStored(stored);
       }
       emit unsavedChanged();
-      emit reported("Saved " + qs(path));
-      if (then) then();
+      emit reported("Saved " + qs(stored.path));
+      if (stored.merged) {
+        const std::string clash =
+            concat(" Both changed ", listSome(stored.conflicts), ", and your choice stands.");
+        emit failed(
+            qs(concat("Saved. Another window or program had changed these annotations too, so its changes "
+                      "were merged with yours.",
+                      stored.conflicts.empty() ? "" : clash)));
+      }
+      if (then && stored.conflicts.empty()) then();
     };
   };
   run(kSaving, task, [this](const std::exception_ptr& error) { emit savingFailed(describeFailure(error)); });
+}
+
+void ReviewModel::adoptStored(const StoredAnnotations& stored) {
+  ReviewView view = request_;
+  view.recording = stored.merged;
+  const std::vector<std::string> bad = stored.written.badChannels.value_or(std::vector<std::string>{});
+  for (size_t i = 0; i < view.bad.size(); ++i)
+    view.bad[i] = std::ranges::count(bad, recording()->unplaced.header.channels[i].name) > 0;
+  restore(view, stored.written.events);
+  saved_ = annotations();
+  savedEdits_ = edits_;
+  emit restored();
+  emit merged();
 }
 
 void ReviewModel::importAnnotations(const std::string& path) {
@@ -174,6 +198,7 @@ void ReviewModel::saveAverages(const std::string& path) {
     saveRecording(path, recording);
     return [this, path, lost = saveExportRecord(path, record)] { reportSaved(path, lost); };
   });
+  exporting_ = true;
 }
 
 void ReviewModel::exportRecording(const std::string& path, ExportPart part) {
@@ -190,6 +215,7 @@ void ReviewModel::exportRecording(const std::string& path, ExportPart part) {
     }
     return [this, path, lost = exportStream(path, stream, record, job)] { reportSaved(path, lost); };
   });
+  exporting_ = true;
 }
 
 }  // namespace sourcescope::ui

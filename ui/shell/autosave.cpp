@@ -3,6 +3,7 @@
 #include <QDir>
 #include <QStandardPaths>
 #include <QUuid>
+#include "core/study/session/files_as_read.h"
 #include "core/study/session/session_file.h"
 #include "ui/common/format.h"
 
@@ -53,13 +54,15 @@ void Autosave::submit(const std::function<void()>& write) {
       });
 }
 
-void Autosave::keep(const Session& session) {
-  submit([this, session, place = folder()] {
+void Autosave::keep(const Session& session, const std::vector<FileIdentity>& read) {
+  submit([this, session, read, place = folder()] {
     // It holds annotations, and the names of patients' files.
     if (QDir().mkpath(place))
       QFile::setPermissions(place, QFile::ReadOwner | QFile::WriteOwner | QFile::ExeOwner);
     if (!lock_->isLocked()) lock_->tryLock(0);
-    saveSession(path_.toStdString(), session);
+    Session copy = session;
+    followRenamedFiles(copy, read);
+    saveSession(path_.toStdString(), copy);
   });
 }
 
@@ -68,11 +71,12 @@ void Autosave::drop() {
 }
 
 void Autosave::adopt(const QString& orphan) {
+  std::unique_ptr<QLockFile> lock = lockOf(orphan);
+  if (!lock->tryLock(0)) return;
   runner_ = std::make_unique<JobRunner>();
   QFile::remove(path_);
   path_ = orphan;
-  lock_ = lockOf(path_);
-  lock_->tryLock(0);
+  lock_ = std::move(lock);
 }
 
 }  // namespace sourcescope::ui

@@ -18,10 +18,11 @@ class Autosave : public QObject {
   /// The copies that no running window holds, newest first.
   static QStringList orphans();
 
-  void keep(const Session& session);
+  /// `read` are its recording's files, which may have been renamed.
+  void keep(const Session& session, const std::vector<FileIdentity>& read = {});
   /// There is nothing unsaved any more.
   void drop();
-  /// Takes over an orphan, so that it is replaced or dropped in its turn.
+  /// Takes over an orphan, so that it is replaced or dropped in its turn, unless another window has.
   void adopt(const QString& orphan);
 
  signals:

@@ -2,6 +2,7 @@
 
 #include <QDropEvent>
 #include <QFileInfo>
+#include <QLabel>
 #include <QMimeData>
 #include <QRegularExpression>
 #include <QScreen>
@@ -21,8 +22,36 @@
 
 namespace sourcescope::ui {
 
+namespace {
+
+// An offer is no failure, and stays while the user turns pages.
+Banner* makeOfferBanner() {
+  auto* banner = new Banner;
+  banner->setObjectName("offerBanner");
+  banner->findChild<QLabel*>("failure")->setObjectName("offer");
+  banner->findChild<QWidget*>("remedy")->setObjectName("acceptOffer");
+  banner->setStyleSheet("#offerBanner { background: #e1ecfb; } #offer { color: #12355f; }");
+  return banner;
+}
+
+// Times, the condition and the components belong to one part of a recording, and the rest to all of it.
+AnalysisSettings withRecordingsOwn(AnalysisSettings settings, const AnalysisSettings& last) {
+  settings.head = last.head;
+  settings.anatomy = last.anatomy;
+  settings.space = last.space;
+  settings.channels = last.channels;
+  settings.rules = last.rules;
+  settings.noiseFile = last.noiseFile;
+  settings.preparation.noiseModel = last.preparation.noiseModel;
+  settings.preparation.bad = last.preparation.bad;
+  return settings;
+}
+
+}  // namespace
+
 MainWindow::MainWindow()
     : banner_(new Banner),
+      offer_(makeOfferBanner()),
       progress_(new ProgressStrip),
       workspaces_(new QTabWidget),
       imagePages_(new QStackedWidget) {
@@ -36,13 +65,20 @@ MainWindow::MainWindow()
           [this](const QString& path) { statusBar()->showMessage("Saved " + path, 8000); });
   watch(model_, 10);
   connect(&model_, &AnalysisModel::opened, this, &MainWindow::showImage);
+  connect(&model_, &AnalysisModel::failed, this, [this](const QString& message, const QString& remedy) {
+    if (imageAfresh_ && remedy.isEmpty())
+      banner_->showFailure(message, "Try the default settings", imageAfresh_);
+  });
+  for (const auto signal : {&Model::changeRequested, &Model::pictureChanged})
+    connect(&model_, signal, this, [this] { imageAfresh_ = nullptr; });
   connect(&model_, &AnalysisModel::pictureChanged, this, &MainWindow::showTitle);
   buildWorkspaces();
   buildReview();
   buildClean();
   buildSessions();
+  buildGuards();
   buildMenus();
-  setCentralWidget(columnOf({banner_, workspaces_}, 1));
+  setCentralWidget(columnOf({banner_, offer_, workspaces_}, 2));
 }
 
 // The views refer to the model, so they go first.
@@ -135,15 +171,25 @@ void MainWindow::buildReview() {
 
 // Another part of the same recording is of the same head.
 void MainWindow::image(RecordingSource source, AnalysisSettings settings) {
-  const std::string& file = source.recipe.source.file;
-  if (const auto& imaged = model_.request().source;
-      imaged && !file.empty() && imaged->recipe.source.file == file) {
-    const AnalysisSettings& last = model_.request().settings;
-    settings.anatomy = last.anatomy;
-    settings.head.bem.transFile = last.head.bem.transFile;
-    settings.space.limit = last.space.limit;
-  }
-  model_.open(std::move(source), std::move(settings));
+  const ImagingRequest last = model_.request();
+  const auto& scan = source.recipe.scan;
+  const bool sameHead = last.source && (scan ? last.source->recipe.scan == scan
+                                             : last.source->recipe.source.file == source.recipe.source.file &&
+                                                   Workbench{model_, review_, clean_}.imagesReviewedFile());
+  if (!sameHead) return model_.open(std::move(source), std::move(settings));
+  const AnalysisSettings kept =
+      withRecordingsOwn(settings, last.simulation ? last.beforeSimulation : last.settings);
+  model_.change([&](ImagingRequest& request) {
+    request = {};
+    request.source = std::make_shared<RecordingSource>(source);
+    request.settings = kept;
+    request.panes = last.panes;
+    request.visiblePanes = last.visiblePanes;
+    for (Pane& pane : request.panes) pane.show = Show::Map;
+  });
+  imageAfresh_ = [this, source = std::move(source), settings = std::move(settings)] {
+    model_.open(source, settings);
+  };
 }
 
 void MainWindow::buildClean() {
@@ -160,6 +206,11 @@ void MainWindow::buildSessions() {
   connect(&keeper_, &SessionKeeper::reported, this,
           [this](const QString& message) { statusBar()->showMessage(message, 8000); });
   connect(&keeper_, &SessionKeeper::changed, this, &MainWindow::showTitle);
+  // An average that could not be imaged can still be looked at.
+  connect(&keeper_.history(), &History::restarted, this, [this] {
+    if (!model_.result() && review_.recording() != nullptr && review_.recording()->isImagedAtOnce())
+      workspaces_->setCurrentWidget(reviewPage_);
+  });
   exporter_.openFiles = [this] { return Workbench{model_, review_, clean_}.files(); };
   exporter_.describeWindow = [this] { return keeper_.session(); };
   // In Review this key saves the annotations.
@@ -184,7 +235,8 @@ void MainWindow::showTitle() {
 
 // A session's file holds the annotations too.
 bool MainWindow::mayDiscard(const std::function<void()>& retry) {
-  return (!keeper_.path().isEmpty() || reviewPage_->mayDiscard(retry)) && sessionMenus_.mayDiscard(retry);
+  return mayInterrupt(retry) && (!keeper_.path().isEmpty() || reviewPage_->mayDiscard(retry)) &&
+         sessionMenus_.mayDiscard(retry);
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {

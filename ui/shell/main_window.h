@@ -35,7 +35,9 @@ class MainWindow : public QMainWindow {
   void saveSimulation(const QString& path) { exporter_.saveSimulation(path); }
   void savePicture(const QString& path);
   [[nodiscard]] bool busy() const {
-    return progress_->busy() || model_.isJudging() || keeper_.isOpening() || keeper_.history().isRestarting();
+    return progress_->busy() || model_.isJudging() || keeper_.isOpening() ||
+           keeper_.history().isRestarting() || isSaving() || awaitingWrites_.isActive() ||
+           fileChecker_.busy() || sessionFinder_.busy();
   }
 
  signals:
@@ -64,6 +66,17 @@ class MainWindow : public QMainWindow {
   /// True when the work may be dropped now; after saving it calls `retry`.
   bool mayDiscard(const std::function<void()>& retry);
 
+  void buildGuards();
+  [[nodiscard]] bool isExporting();
+  [[nodiscard]] bool isSaving() const;
+  /// True when no file is being written. Otherwise it may call `retry` once that has ended.
+  bool mayInterrupt(const std::function<void()>& retry);
+  /// Tells the user if the recording has been overwritten, replaced or deleted.
+  void checkRecording();
+  void openAgain();
+  /// Of the recording that has just been opened.
+  void offerSession();
+
   AnalysisModel model_;
   ReviewModel review_;
   CleanModel clean_;
@@ -71,6 +84,7 @@ class MainWindow : public QMainWindow {
   SessionKeeper keeper_{{model_, review_, clean_}, *this};
   SessionMenus sessionMenus_{keeper_, {model_, review_, clean_}, *this};
   Banner* banner_;
+  Banner* offer_;
   ProgressStrip* progress_;
   QTabWidget* workspaces_;
   QStackedWidget* imagePages_;
@@ -79,6 +93,11 @@ class MainWindow : public QMainWindow {
   QWidget* compare_ = nullptr;
 
   size_t comparedPanes_ = 2;
+  std::function<void()> imageAfresh_;  // while data are on their way with the last image's settings
+  std::function<void()> afterWrites_;
+  QTimer awaitingWrites_;
+  JobRunner fileChecker_;
+  JobRunner sessionFinder_;
 };
 
 }  // namespace sourcescope::ui

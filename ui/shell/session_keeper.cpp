@@ -1,10 +1,13 @@
 #include "ui/shell/session_keeper.h"
 
 #include <QFileInfo>
+#include "core/io/identity.h"
 #include "core/io/inputs.h"
+#include "core/study/session/files_as_read.h"
 #include "core/study/session/session_file.h"
 #include "ui/common/format.h"
 #include "ui/common/recent_files.h"
+#include "ui/shell/saved_sessions.h"
 #include "ui/shell/view_options.h"
 
 namespace sourcescope::ui {
@@ -13,6 +16,30 @@ namespace {
 
 // In an autosaved copy: the session that it is a later state of.
 constexpr const char* kOriginOption = "session";
+// Also there: the fingerprints of that session's file, and of the recording's files.
+constexpr const char* kOriginPrintOption = "session-fingerprint";
+constexpr const char* kRecordingPrintOption = "recording-fingerprint";
+
+std::vector<std::string> windowOptionValues(const Session& session, std::string_view name) {
+  std::vector<std::string> values;
+  for (const auto& [key, value] : session.window) {
+    if (key == name) values.push_back(value);
+  }
+  return values;
+}
+
+// Empty when there is no such file.
+std::string sessionPrintOf(const QString& path) {
+  const std::optional<Fingerprint> print = fingerprintOf(path.toStdString());
+  return print ? print->text() : "";
+}
+
+bool isRecordingOfCopy(const Recording& recording, const Session& copy, const Job& job) {
+  const std::vector<std::string> prints = windowOptionValues(copy, kRecordingPrintOption);
+  // Earlier releases stored none.
+  if (prints.empty()) return changedFiles(copy, {recording.name}, job).empty();
+  return matchFingerprints(recording.identities, prints);
+}
 
 ImagingRequest workOf(const Imaging& imaging, const Job& job) {
   ImagingRequest request{.simulation = imaging.simulation,
@@ -43,14 +70,23 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   connect(&autosave_, &Autosave::failed, this, &SessionKeeper::failed);
   connect(&history_, &History::changed, this, &SessionKeeper::changed);
   connect(&bench.review, &ReviewModel::unsavedChanged, this, &SessionKeeper::changed);
+  connect(&history_, &History::settled, this, &SessionKeeper::identifyOtherFiles);
+  // Undoing beyond a merge, and saving again, would delete the other window's annotations.
+  connect(&bench.review, &ReviewModel::merged, this, [this] {
+    neverSaved_ = isModified();
+    history_.restart();
+  });
   connect(&history_, &History::restarted, this, [this] {
-    if (!arriving_ && dropForeignImage()) return history_.restart();
+    if (std::exchange(hasOtherRecording_, false) && !arriving_ && dropForeignImage())
+      return history_.restart();
     saved_ = bench_.snapshot();
     finish();
     emit changed();
   });
   connect(&bench.review, &ReviewModel::opened, this, [this] {
-    if (!arriving_) startUntitled();
+    if (arriving_) return;
+    hasOtherRecording_ = true;
+    startUntitled();
   });
   // The demo, in an empty window.
   connect(&bench.imaging, &AnalysisModel::opened, this, [this] {
@@ -82,23 +118,24 @@ Session SessionKeeper::session() const {
 void SessionKeeper::startUntitled() {
   path_.clear();
   marks_.clear();
+  identifier_.cancel();
+  otherFiles_.clear();
   neverSaved_ = false;
   history_.restart();
 }
 
 bool SessionKeeper::dropForeignImage() {
   const ImagingRequest& request = bench_.imaging.request();
-  const OpenRecording* recording = bench_.review.recording();
-  // An average has replaced the image, or has failed with a remedy and left the work as it was.
-  if (recording == nullptr || recording->isImagedAtOnce() || (!request.source && !request.simulation))
+  if (bench_.review.recording() == nullptr || (!request.source && !request.simulation) ||
+      bench_.imagesReviewedFile())
     return false;
-  if (request.source && request.source->recipe.source.file == recording->header().name) return false;
   bench_.imaging.restore({.panes = request.panes});
   return true;
 }
 
 void SessionKeeper::closeAll() {
   cancelOpening();
+  emit bench_.imaging.changeRequested();
   bench_.review.close();
   bench_.cleaning.cancel();
   bench_.cleaning.change([](CleanRequest& request) { request = {}; });
@@ -119,10 +156,17 @@ void SessionKeeper::recover(const QString& orphan) {
   read({.orphan = orphan, .modified = true});
 }
 
+void SessionKeeper::reopen() {
+  Arrival arrival{.session = session(), .path = path_, .modified = true, .pathPrint = pathPrint_};
+  arrival.session.marks.clear();
+  prepare(std::move(arrival));
+}
+
 void SessionKeeper::read(Arrival arrival) {
   bench_.review.cancel();
   const auto task = [this, arrival = std::move(arrival)](const Job&) {
     Arrival found = arrival;
+    if (found.orphan.isEmpty()) found.pathPrint = sessionPrintOf(found.path);
     found.session = openSession((found.orphan.isEmpty() ? found.path : found.orphan).toStdString());
     // Questions are asked outside the runner's delivery, which a dialog would hold up.
     return [this, found] {
@@ -144,17 +188,34 @@ void SessionKeeper::prepare(Arrival arrival) {
     relocateFile(arrival.session, missing.front(), place.toStdString());
     arrival.modified = true;
   }
-  const auto task = [this, arrival = std::move(arrival)](const Job& job) {
+  const auto task = [this, arrival = std::move(arrival)](const Job& job) -> std::function<void()> {
     Arrival ready = arrival;
     const Session& session = ready.session;
     std::vector<std::string> marked;
     std::ranges::transform(session.marks, std::back_inserter(marked), &FileMark::path);
+    if (const std::string file = mainRecordingOf(session).file;
+        !ready.orphan.isEmpty() && !file.empty() &&
+        !isRecordingOfCopy(openUnplaced(file, job).header, session, job))
+      return [this, ready] { QTimer::singleShot(0, this, [this, ready] { refuseRecovery(ready); }); };
     ready.warnings = changedFiles(session, marked, job);
     if (session.review) ready.review = prepareReview(*session.review, session.cleaning.has_value(), job);
     ready.request = session.imaging ? workOf(*session.imaging, job) : ImagingRequest{.panes = usualPanes()};
     return [this, ready] { begin(ready); };
   };
   opener_.submit(task, [this](const std::exception_ptr& error) { emit failed(describeFailure(error)); });
+}
+
+void SessionKeeper::refuseRecovery(Arrival arrival) {
+  const RecordingFile replaced = mainRecordingOf(arrival.session);
+  const QString place = locateOriginal ? locateOriginal(replaced) : QString();
+  if (place.isEmpty()) {
+    emit failed(qs(replaced.file) +
+                ": This is not the recording that the unsaved work was done on, so nothing was recovered. "
+                "The work is kept, and is offered again at the next start.");
+    return;
+  }
+  relocateFile(arrival.session, replaced.file, place.toStdString());
+  prepare(std::move(arrival));
 }
 
 void SessionKeeper::begin(Arrival arrival) {
@@ -187,13 +248,14 @@ void SessionKeeper::finish() {
   std::ranges::copy(applyViewOptions(options, bench_, window_), std::back_inserter(arrival.warnings));
   if (arrival.review) std::ranges::copy(arrival.review->warnings, std::back_inserter(arrival.warnings));
   if (arrival.orphan.isEmpty()) {
-    rememberFile(arrival.path);
+    if (!arrival.path.isEmpty()) rememberFile(arrival.path);
+    pathPrint_ = arrival.pathPrint;
     // The record of an export opens as a session, and stays a record.
     if (!arrival.path.endsWith(qs(kRecordEnding))) path_ = arrival.path;
   } else {
     autosave_.adopt(arrival.orphan);
-    const auto origin = std::ranges::find(options, kOriginOption, &OptionTexts::value_type::first);
-    if (origin != options.end()) path_ = qs(origin->second);
+    path_ = qs(join(windowOptionValues(arrival.session, kOriginOption), ""));
+    pathPrint_ = join(windowOptionValues(arrival.session, kOriginPrintOption), "");
   }
   marks_ = arrival.session.marks;
   neverSaved_ = arrival.modified;
@@ -201,15 +263,48 @@ void SessionKeeper::finish() {
   if (!arrival.warnings.empty()) emit failed(qs(join(arrival.warnings, " ")));
 }
 
-void SessionKeeper::save(const QString& path, const std::function<void()>& then) {
+void SessionKeeper::identifyOtherFiles() {
+  const std::vector<std::string> named = pathsOf(bench_.session());
+  std::erase_if(otherFiles_, [&](const auto& entry) { return std::ranges::count(named, entry.first) == 0; });
+  std::vector<std::string> fresh;
+  std::ranges::copy_if(named, std::back_inserter(fresh), [&](const std::string& path) {
+    return !otherFiles_.contains(path) && (bench_.subject() == nullptr || path != bench_.subject()->name);
+  });
+  if (fresh.empty()) return;
+  const auto task = [this, fresh](const Job&) {
+    std::map<std::string, std::vector<FileIdentity>> found;
+    for (const std::string& path : fresh) found[path] = identifyFilesAt(path);
+    return [this, found] { otherFiles_.insert(found.begin(), found.end()); };
+  };
+  identifier_.submit(task, [](const std::exception_ptr&) {});
+}
+
+void SessionKeeper::save(const QString& path, const std::function<void()>& then, bool overOthers) {
+  if (bench_.isSettling() || history_.isRestarting() || saver_.busy()) {
+    constexpr int kRetryMilliseconds = 50;
+    ++waitingSaves_;
+    QTimer::singleShot(kRetryMilliseconds, this, [this, path, then, overOthers, files = bench_.identities()] {
+      --waitingSaves_;
+      if (files == bench_.identities()) return save(path, then, overOthers);
+      emit failed("The session is not saved, since another recording was opened meanwhile.");
+    });
+    return;
+  }
   const QString absolute = QFileInfo(path).absoluteFilePath();
-  const auto task = [this, absolute, then, session = session(), files = bench_.files(),
-                     snapshot = bench_.snapshot()](const Job& job) {
+  const auto expected = absolute == path_ && !overOthers ? std::optional(pathPrint_) : std::nullopt;
+  std::vector<FileIdentity> others;
+  for (const auto& entry : otherFiles_) std::ranges::copy(entry.second, std::back_inserter(others));
+  const auto task = [this, absolute, then, expected, others, session = session(), files = bench_.files(),
+                     recording = bench_.identities(),
+                     snapshot = bench_.snapshot()](const Job& job) -> std::function<void()> {
     Session marked = session;
     requireNotAnInput(absolute.toStdString(), files);
-    markFiles(marked, files, job);
+    markFilesAsRead(marked, files, recording, others, job);
+    if (const std::string found = sessionPrintOf(absolute); expected && !found.empty() && found != expected)
+      return [this, then] { QTimer::singleShot(0, this, [this, then] { conflicted(then); }); };
     saveSession(absolute.toStdString(), marked);
-    return [this, absolute, then, snapshot, marks = marked.marks] {
+    return [this, absolute, then, snapshot, marks = marked.marks, print = sessionPrintOf(absolute)] {
+      rememberSession(absolute);
       rememberFile(absolute);
       emit reported("Saved " + absolute);
       // Something else may have been opened meanwhile.
@@ -220,6 +315,7 @@ void SessionKeeper::save(const QString& path, const std::function<void()>& then)
           bench_.session() == Session{})
         return;
       path_ = absolute;
+      pathPrint_ = print;
       marks_ = marks;
       saved_ = snapshot;
       neverSaved_ = false;
@@ -239,8 +335,14 @@ void SessionKeeper::autosave() {
     return;
   }
   Session copy = session();
-  if (!path_.isEmpty()) copy.window.emplace_back(kOriginOption, path_.toStdString());
-  autosave_.keep(copy);
+  if (!path_.isEmpty()) {
+    copy.window.emplace_back(kOriginOption, path_.toStdString());
+    copy.window.emplace_back(kOriginPrintOption, pathPrint_);
+  }
+  const std::vector<FileIdentity> files = bench_.identities();
+  for (const std::string& print : fingerprintsOf(files))
+    copy.window.emplace_back(kRecordingPrintOption, print);
+  autosave_.keep(copy, files);
 }
 
 }  // namespace sourcescope::ui

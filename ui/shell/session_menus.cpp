@@ -7,15 +7,20 @@
 #include <QLineEdit>
 #include <QMessageBox>
 #include <QPushButton>
+#include "core/io/annotations_file.h"
+#include "core/io/inputs.h"
 #include "core/study/session/command_line.h"
 #include "core/study/session/session_file.h"
 #include "ui/common/format.h"
+#include "ui/shell/question.h"
 
 namespace sourcescope::ui {
 
 SessionMenus::SessionMenus(SessionKeeper& keeper, Workbench bench, QWidget& window)
     : keeper_(keeper), bench_(bench), window_(window) {
   keeper.locate = [this](const QString& missing) { return askForFile(missing); };
+  keeper.locateOriginal = [this](const RecordingFile& replaced) { return askForOriginal(replaced); };
+  keeper.conflicted = [this](const std::function<void()>& then) { askAboutConflict(then); };
   QCoreApplication::instance()->installEventFilter(this);
 }
 
@@ -113,6 +118,8 @@ bool SessionMenus::offerRecovery() {
     question.button(QMessageBox::Cancel)->setText("Ask &next time");
     question.setDefaultButton(QMessageBox::Open);
     const int answer = question.exec();
+    // Another window may have recovered it while the question stood.
+    if (!Autosave::orphans().contains(orphan)) continue;
     if (answer == QMessageBox::Discard) {
       QFile::remove(orphan);
       continue;
@@ -136,6 +143,42 @@ QString SessionMenus::askForFile(const QString& missing) {
   const bool isFolder = file.suffix() == "ds" || file.fileName() == "bem";
   return isFolder ? QFileDialog::getExistingDirectory(&window_, title)
                   : QFileDialog::getOpenFileName(&window_, title);
+}
+
+QString SessionMenus::askForOriginal(const RecordingFile& replaced) {
+  const QString file = qs(replaced.file);
+  QStringList choices{"&Find the original…"};
+  if (replaced.annotations) choices << "&Save the marks apart…";
+  const int answer = askToChoose(window_, "The recording has changed",
+                                 file +
+                                     " is not the recording that this work was done on. The file has been "
+                                     "overwritten or replaced, so your marks are not put on it.",
+                                 choices);
+  if (answer == 0)
+    return QFileDialog::getOpenFileName(&window_, "Where is the original?", QFileInfo(file).path());
+  const QString table = answer == 1 ? askForMarksFile(window_, file) : QString();
+  if (table.isEmpty()) return {};
+  try {
+    Annotations marks = replaced.annotations.value_or(Annotations{});
+    marks.channels = replaced.layout.channels;
+    requireNotAnInput(table.toStdString(), std::array{replaced.file});
+    saveAnnotations(table.toStdString(), marks);
+    emit keeper_.reported("Saved " + table);
+  } catch (const std::runtime_error& error) {
+    askToChoose(window_, "The marks are not saved", qs(error.what()), {});
+  }
+  return {};
+}
+
+void SessionMenus::askAboutConflict(const std::function<void()>& then) {
+  const int answer =
+      askToChoose(window_, "The session has changed",
+                  QString("Another window or program has saved %1 since you opened or saved it. "
+                          "Replacing it loses the work that was saved there.")
+                      .arg(QFileInfo(keeper_.path()).fileName()),
+                  {"&Save under another name…", "&Replace it"});
+  if (answer == 0) save(true, then);
+  if (answer == 1) keeper_.save(keeper_.path(), then, true);
 }
 
 void SessionMenus::copyAsCommand() {

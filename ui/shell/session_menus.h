@@ -30,6 +30,8 @@ class SessionMenus : public QObject {
  private:
   bool eventFilter(QObject* watched, QEvent* event) override;
   QString askForFile(const QString& missing);
+  QString askForOriginal(const RecordingFile& replaced);
+  void askAboutConflict(const std::function<void()>& then);
 
   SessionKeeper& keeper_;
   Workbench bench_;

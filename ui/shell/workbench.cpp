@@ -1,5 +1,6 @@
 #include "ui/shell/workbench.h"
 
+#include "core/io/identity.h"
 #include "core/study/options.h"
 #include "ui/common/format.h"
 
@@ -29,6 +30,12 @@ Change settingsChange(const AnalysisSettings& one, const AnalysisSettings& other
     return {"“" + qs(setting.title) + "”", setting.isNumber() || setting.unit == "s"};
   }
   return {"the settings"};
+}
+
+// Once a source has a result, the worker has finished loading it.
+const Recording* imagedRecording(const AnalysisModel& imaging) {
+  const auto& result = imaging.result();
+  return result && result->request.source ? result->request.source->loaded.recording.get() : nullptr;
 }
 
 Change requestChange(const ImagingRequest& one, const ImagingRequest& other) {
@@ -88,6 +95,22 @@ Session Workbench::session() const {
   if (review.recording() != nullptr) session.review = review.settings();
   if (cleaning.request().hasData()) session.cleaning = cleaning.request().setup();
   return session;
+}
+
+const Recording* Workbench::subject() const {
+  return review.recording() != nullptr ? &review.recording()->header() : imagedRecording(imaging);
+}
+
+std::vector<FileIdentity> Workbench::identities() const {
+  return subject() != nullptr ? subject()->identities : std::vector<FileIdentity>{};
+}
+
+bool Workbench::imagesReviewedFile() const {
+  const Recording* imaged = imagedRecording(imaging);
+  if (imaged == nullptr || review.recording() == nullptr) return false;
+  const Recording& reviewed = review.recording()->header();
+  return imaging.result()->request.source->recipe.source.file == reviewed.name &&
+         fingerprintsOf(imaged->identities) == fingerprintsOf(reviewed.identities);
 }
 
 std::vector<std::string> Workbench::files() const {

@@ -35,6 +35,12 @@ struct Workbench {
   void restore(const Snapshot& snapshot) const;
   /// Without `window` and the marks.
   [[nodiscard]] Session session() const;
+  /// The recording that the work is done on; null for none.
+  [[nodiscard]] const Recording* subject() const;
+  /// Of its files.
+  [[nodiscard]] std::vector<FileIdentity> identities() const;
+  /// Whether the image is of the file that is under review, and not just of one with its name.
+  [[nodiscard]] bool imagesReviewedFile() const;
   /// Every file that has been read.
   [[nodiscard]] std::vector<std::string> files() const;
 };

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <mutex>
 #include "core/io/inputs.h"
+#include "core/platform/file_stamp.h"
 #include "core/platform/named_files.h"
 #include "core/study/session/session_text.h"
 
@@ -23,11 +24,15 @@ std::optional<FileMark> glanceAt(const std::string& path) {
   return FileMark{path, file->size, file->modified};
 }
 
-// A recording may take seconds to read, and is marked at every autosave, so the answers are kept.
+// A recording may take seconds to read, and is marked at every save, so the answers are kept.
 std::uint32_t checksumOf(const FileMark& file, const Job& job) {
   static std::mutex mutex;
-  static std::map<std::tuple<std::string, std::int64_t, std::int64_t>, std::uint32_t> known;
-  const std::tuple key(file.path, file.size, file.modified);
+  static std::map<std::tuple<std::string, std::int64_t, std::int64_t, std::uint64_t, std::int64_t>,
+                  std::uint32_t>
+      known;
+  // A file that takes another's place may have its size and its time.
+  const FileStamp stamp = stampOf(file.path).value_or(FileStamp{});
+  const std::tuple key(file.path, file.size, file.modified, stamp.identity.number, stamp.touched);
   if (const std::scoped_lock lock(mutex); known.contains(key)) return known.at(key);
   std::ifstream stream(file.path, std::ios::binary);
   std::vector<char> piece(1 << 20);
