@@ -92,9 +92,15 @@ Report reportCleaning(const scanner::Cleaning& cleaning, const Stream& result, c
                          {"notes", cleaning.notes}},
                 .warnings = result.header.warnings};
   for (const scanner::Scan& scan : cleaning.prepared->scans) {
-    report.json["scans"].push_back({{"volumes", std::ranges::count_if(scan.volumes, &scanner::Volume::whole)},
-                                    {"tr", scan.period / cleaning.prepared->input.header.samplingRate},
-                                    {"marker", scan.marker}});
+    const double rate = cleaning.prepared->input.header.samplingRate;
+    Json entry{{"volumes", nullptr}, {"tr", nullptr}, {"marker", scan.marker}};
+    if (const auto slice = scan.slice) {
+      entry["slice_period"] = *slice / rate;
+    } else {
+      entry["volumes"] = std::ranges::count_if(scan.volumes, &scanner::Volume::whole);
+      entry["tr"] = scan.period / rate;
+    }
+    report.json["scans"].push_back(entry);
   }
   if (cleaning.pulse.bound) report.json["bound"] = *cleaning.pulse.bound;
   report.text = concat("Wrote ", out, ": ", result.header.channels.size(), " channels, ",

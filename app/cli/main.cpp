@@ -7,7 +7,12 @@
 
 int main(int argc, char** argv) {
   sourcescope::surviveFileSizeLimit();
-  sourcescope::initialiseCompute();
+  try {
+    sourcescope::initialiseCompute();
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return 1;
+  }
   sourcescope::protectFilesRead();
   return sourcescope::cli::runProgram(argc, argv, std::cout, std::cerr);
 }

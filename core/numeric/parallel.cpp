@@ -1,11 +1,17 @@
 #include "core/numeric/parallel.h"
 
+#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
 #include <string_view>
+#include <thread>
 
+#include "core/platform/blas_memory.h"
 #include "core/platform/memory.h"
 #include "core/platform/process.h"
 
@@ -36,6 +42,18 @@ void correctBlasKernels() {
 #endif
 }
 
+// TBB starts its threads when they are first needed, and ends the process if there is no room for one by
+// then.
+void startWorkers(int threads) {
+  static const tbb::global_control most(tbb::global_control::max_allowed_parallelism, threads);
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(500);
+  std::atomic<int> started = 0;
+  tbb::parallel_for(0, threads, [&](int) {
+    ++started;
+    while (started < threads && std::chrono::steady_clock::now() < deadline) std::this_thread::yield();
+  });
+}
+
 }  // namespace
 
 void forEachBlock(Index size, Index blockSize, const Job& job,
@@ -59,6 +77,10 @@ void initialiseCompute() {
   keepFreedMemory();
   // forEachBlock owns the cores; a second pool of threads would compete with it.
   openblas_set_num_threads(1);
+  if (std::isinf(roomUnderLimits())) return;
+  const int threads = reserveBlasBuffers(tbb::this_task_arena::max_concurrency());
+  limitHeaps(threads);
+  startWorkers(threads);
 }
 
 }  // namespace sourcescope

@@ -6,6 +6,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <limits>
@@ -34,12 +36,35 @@ double installedMemory() {
   return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
 }
 
+double limitOn(int resource) {
+  rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
+  getrlimit(resource, &limit);
+  return limit.rlim_cur == RLIM_INFINITY ? kNoMemoryLimit : static_cast<double>(limit.rlim_cur);
+}
+
 double allowedMemory() {
   std::ostringstream membership;
   membership << std::ifstream("/proc/self/cgroup").rdbuf();
-  rlimit addresses{RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_AS, &addresses);
-  return std::min(controlGroupMemory(membership.str()), static_cast<double>(addresses.rlim_cur));
+  return std::min({controlGroupMemory(membership.str()), limitOn(RLIMIT_AS), limitOn(RLIMIT_DATA)});
+}
+
+struct ProcessLimit {
+  const char* command;
+  double bytes;
+  double used;
+
+  [[nodiscard]] double room() const { return bytes - used; }
+};
+
+ProcessLimit tightestProcessLimit() {
+  // In pages: the first is all that is mapped, and the sixth the data.
+  std::array<double, 6> sizes{};
+  std::ifstream file("/proc/self/statm");
+  for (double& size : sizes) file >> size;
+  const auto page = static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  const ProcessLimit addresses{"ulimit -v", limitOn(RLIMIT_AS), sizes[0] * page};
+  const ProcessLimit data{"ulimit -d", limitOn(RLIMIT_DATA), sizes[5] * page};
+  return data.room() < addresses.room() ? data : addresses;
 }
 
 }  // namespace
@@ -70,6 +95,25 @@ void requireMemory(double bytes, std::string_view what, std::string_view remedy)
       concat(what, " would need ", formatNumber(bytes / 1e9, 3), " GB of memory, which is over 80 % of the ",
              formatNumber(usable / 1e9, 3), " GB that ",
              usable < installedMemory() ? "this process is allowed. " : "this machine has. ", remedy));
+}
+
+double roomUnderLimits() {
+  return tightestProcessLimit().room();
+}
+
+void requireRoom(double bytes, std::string_view what) {
+  const ProcessLimit limit = tightestProcessLimit();
+  if (limit.room() >= bytes) return;
+  throw InputError(concat("There is not enough memory. ", what, " needs ",
+                          std::lround((limit.used + bytes) / 1e6),
+                          " MB to start, and more for the data, but `", limit.command, "` allows ",
+                          std::lround(limit.bytes / 1e6), " MB. Raise that limit."));
+}
+
+void limitHeaps([[maybe_unused]] int count) {
+#if defined(__GLIBC__)
+  mallopt(M_ARENA_MAX, count);
+#endif
 }
 
 void preferLargePages(void* start, std::size_t bytes) {

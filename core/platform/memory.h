@@ -16,6 +16,15 @@ double usableMemory();
 /// `ulimit -v` allows. Beyond a container's or a job's limit the process would be killed without a word.
 void requireMemory(double bytes, std::string_view what, std::string_view remedy);
 
+/// The bytes that `ulimit -v` and `ulimit -d` still leave to this process. Infinite without them.
+double roomUnderLimits();
+
+/// Refuses to start `what` with less room than `bytes`, and names the limit that would do.
+void requireRoom(double bytes, std::string_view what);
+
+/// Threads share `count` heaps. Each heap takes 64 MB of addresses, however little it holds.
+void limitHeaps(int count);
+
 /// Asks for 2 MB pages for memory that is about to be filled. Small ones take as long to get as to fill.
 void preferLargePages(void* start, std::size_t bytes);
 

@@ -68,7 +68,9 @@ class CapSignals {
     };
     for (int i = 0; i < kBackgroundSources; ++i) {
       job.report("Simulating", static_cast<double>(i) / kBackgroundSources);
-      add(data, dipoleField() / std::sqrt(kBackgroundSources), shapedNoise(random_, samples_, pink));
+      // Each draw has its own statement, since compilers evaluate arguments in different orders.
+      const Eigen::VectorXf course = shapedNoise(random_, samples_, pink);
+      add(data, dipoleField() / std::sqrt(kBackgroundSources), course);
     }
     Eigen::VectorXf open = Eigen::VectorXf::Ones(samples_);
     Eigen::VectorXf evoked = Eigen::VectorXf::Zero(samples_);
@@ -79,9 +81,10 @@ class CapSignals {
     }
     for (const double blink : moments(4, 11, 0.4))
       addWaveAt(blinks, blink, [](double t) { return bell(t, 0, 0.05); });
-    for (int i = 0; i < 4; ++i)
-      add(data, 0.35F * dipoleField(),
-          open.cwiseProduct(shapedNoise(random_, samples_, [](double f) { return bell(f, 10, 1); })));
+    for (int i = 0; i < 4; ++i) {
+      const Eigen::VectorXf alpha = shapedNoise(random_, samples_, [](double f) { return bell(f, 10, 1); });
+      add(data, 0.35F * dipoleField(), open.cwiseProduct(alpha));
+    }
     add(data, dipoleField(Point(0, -0.1, 0.4), Point::UnitZ()), evoked);
     add(data,
         (10 * (-2 * (places_.colwise() - Point::UnitY()).colwise().squaredNorm()).array().exp())

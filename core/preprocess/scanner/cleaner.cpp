@@ -18,16 +18,16 @@ void requireCleanable(const Stream& stream) {
   }
 }
 
-Stream withoutPulses(const PulseProblem& problem, const PulseEstimate& estimate) {
-  if (!estimate.artifact) return problem.stream;
+Stream withoutPulses(const Stream& stream, const PulseProblem& problem, const PulseEstimate& estimate) {
+  if (!estimate.artifact) return stream;
   const double rate = problem.stream.header.samplingRate;
   std::vector<SampleRange> gaps;
   for (const Event& event : problem.stream.header.events) {
     if (event.label == kGapLabel)
       gaps.push_back({std::lround(event.onset * rate), std::lround(event.duration * rate)});
   }
-  return transformed(problem.stream, [model = estimate.artifact, rows = problem.rows(), gaps](
-                                         Index first, Eigen::MatrixXf& samples) {
+  return transformed(stream, [model = estimate.artifact, rows = problem.rows(), gaps](
+                                 Index first, Eigen::MatrixXf& samples) {
     Signals found = model({first, samples.cols()});
     if (!found.allFinite())
       throw InputError("The samples are too extreme to be cleaned. Check the recording's units.");
@@ -83,14 +83,14 @@ Cleaning Cleaner::clean(const std::shared_ptr<const Stream>& stream, const Clean
         });
     const Preparation& prepared = *cleaning.prepared;
     cleaning.beats = beats_.get({cleaning.prepared, settings.beats}, [&] {
-      return findBeats(prepared.working, prepared.trusted(), settings.beats, job);
+      return findBeats(prepared.modelled, prepared.trusted(), settings.beats, job);
     });
-    PulseProblem problem{prepared.working,        prepared.sound, prepared.suspect, cleaning.beats,
+    PulseProblem problem{prepared.modelled,       prepared.sound, prepared.suspect, cleaning.beats,
                          settings.dictionaryFile, &memory_,       loadDictionaries_};
     cleaning.pulse =
         *estimates_.get({cleaning.beats, settings.method, parameters.all(), settings.dictionaryFile},
                         [&] { return cleaning.method->estimate(problem, parameters, job); });
-    cleaning.after = withoutPulses(problem, cleaning.pulse);
+    cleaning.after = withoutPulses(prepared.working, problem, cleaning.pulse);
     describeCleaning(cleaning);
     return cleaning;
   });

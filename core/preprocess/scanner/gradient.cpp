@@ -1,6 +1,8 @@
 #include "core/preprocess/scanner/gradient.h"
 
+#include <map>
 #include <numbers>
+#include <set>
 
 #include "core/numeric/linear_algebra.h"
 #include "core/platform/memory.h"
@@ -48,6 +50,8 @@ class ScanTemplates {
  public:
   ScanTemplates(const Stream& stream, Scan scan, std::vector<Index> judges, const TemplateSettings& settings)
       : input_(stream.samples),
+        segments_(stream),
+        faults_(settings.faults),
         scan_(std::move(scan)),
         judges_(std::move(judges)),
         components_(settings.components),
@@ -81,7 +85,8 @@ class ScanTemplates {
     const std::vector<Volume>& volumes = scan_.volumes;
     const auto follows = [&](size_t i) {
       return i > 0 && i < volumes.size() &&
-             std::abs(volumes[i].start - volumes[i - 1].start - scan_.period) < kShiftReach;
+             std::abs(volumes[i].start - volumes[i - 1].start - scan_.period) < kShiftReach &&
+             segments_.around(volumes[i].present.first).first <= volumes[i - 1].present.first;
     };
     for (const bool strict : {true, false}) {
       if (donors_.size() >= 3) break;
@@ -92,6 +97,24 @@ class ScanTemplates {
         if (volumes[i].whole && (inner || !strict)) donors_.push_back(static_cast<Index>(i));
       }
     }
+    // A channel that is faulty most of the time must not take the templates from the others.
+    std::map<Index, std::set<Index>> spoiled;
+    for (const Fault& fault : faults_) {
+      for (const Index donor : donors_) {
+        if (fault.touches(readFor(donor))) spoiled[fault.row].insert(donor);
+      }
+    }
+    const size_t fewest = std::max<size_t>(3, donors_.size() / 2);
+    for (const auto& entry : spoiled) {
+      std::vector<Index> rest;
+      std::ranges::set_difference(donors_, entry.second, std::back_inserter(rest));
+      if (rest.size() >= fewest) donors_ = rest;
+    }
+  }
+
+  [[nodiscard]] SampleRange readFor(Index number) const {
+    return {std::lround(std::floor(scan_.volumes[number].start)) - kVolumeMargin - kShiftReach,
+            width_ + 2 * kShiftReach + 1};
   }
 
   void makeWaves(double rate) {
@@ -116,8 +139,9 @@ class ScanTemplates {
   [[nodiscard]] AlignedVolume align(Index number) const {
     constexpr Index kMostSteps = 16384;
     const double start = scan_.volumes[number].start - kVolumeMargin;
-    const Index first = std::lround(std::floor(start)) - kShiftReach;
-    MatrixXf raw = readReflected(*input_, {0, input_->samples()}, {first, width_ + 2 * kShiftReach + 1});
+    const SampleRange range = readFor(number);
+    const Index first = range.first;
+    MatrixXf raw = readReflected(*input_, segments_.around(scan_.volumes[number].present.first), range);
     AlignedVolume volume;
     volume.level = VectorXf::Zero(raw.rows());
     const VectorXf offset = raw.col(0);
@@ -155,7 +179,17 @@ class ScanTemplates {
     steps.colwise() -= mean;
     const MatrixXf gram = steps.transpose() * steps;
     const Eigensystem system = eigensystem(gram.cast<double>());
-    const VectorXf products = steps.transpose() * (alignedVolume(number)->steps - mean);
+    VectorXf own = alignedVolume(number)->steps - mean;
+    for (const Fault& fault : faults_) {
+      if (!fault.touches(readFor(number))) continue;
+      const Index judge = std::ranges::find(judges_, fault.row) - judges_.begin();
+      for (Index i = judge; judge < std::ssize(judges_) && i < own.size(); i += std::ssize(judges_)) {
+        if (fault.touches(
+                {readFor(number).first + i * length_ / own.size(), 2 * (kVolumeMargin + kShiftReach)}))
+          own[i] = 0;
+      }
+    }
+    const VectorXf products = steps.transpose() * own;
     for (Index k = 0; k < std::min(components_, count / 3); ++k) {
       if (!(system.values[k] > kAboveNoise * system.values[count * 2 / 3] + 1e-30)) break;
       const VectorXf direction = system.vectors.col(k).cast<float>();
@@ -197,6 +231,26 @@ class ScanTemplates {
            withinNoise(harmonics - mean, variance * std::max(weights.squaredNorm() - 1 / count, 0.0F));
   }
 
+  // Each channel's drift in a sample. A change of level across a break or a fault is none.
+  [[nodiscard]] VectorXf slopeOf(const Index* numbers,
+                                 const std::vector<std::shared_ptr<const AlignedVolume>>& donors) const {
+    Eigen::ArrayXf rise = Eigen::ArrayXf::Zero(donors.front()->level.size());
+    Eigen::ArrayXf span = rise;
+    for (size_t i = 1; i < donors.size(); ++i) {
+      const SampleRange earlier = scan_.volumes[numbers[i - 1]].present;
+      const SampleRange later = scan_.volumes[numbers[i]].present;
+      if (segments_.around(later.first).first > earlier.first) continue;
+      Eigen::ArrayXf counts = Eigen::ArrayXf::Ones(rise.size());
+      for (const Fault& fault : faults_) {
+        if (fault.touches({earlier.first, later.first + later.count - earlier.first})) counts[fault.row] = 0;
+      }
+      rise += counts * (donors[i]->level - donors[i - 1]->level).array();
+      span +=
+          counts * static_cast<float>(scan_.volumes[numbers[i]].start - scan_.volumes[numbers[i - 1]].start);
+    }
+    return rise / span.max(1);
+  }
+
   [[nodiscard]] MatrixXf artifactOf(Index number) const {
     std::vector<Index> numbers = donors_;
     std::erase(numbers, number);
@@ -212,9 +266,7 @@ class ScanTemplates {
     MatrixXf pattern = MatrixXf::Zero(donors.front()->samples.rows(), width_);
     addWeighted(terms, weights, pattern.data(), pattern.size());
     // An electrode's drift would repeat as a sawtooth.
-    const double span = scan_.volumes[numbers[first + count - 1]].start - scan_.volumes[numbers[first]].start;
-    const VectorXf slope =
-        (donors.back()->level - donors.front()->level) / static_cast<float>(std::max(span, 1.0));
+    const VectorXf slope = slopeOf(&numbers[first], donors);
     const Eigen::RowVectorXf ramp =
         Eigen::RowVectorXf::LinSpaced(width_, -0.5F, 0.5F) * static_cast<float>(width_ - 1);
     MatrixXf harmonics = MatrixXf::Zero(pattern.rows(), waves_.cols());
@@ -223,11 +275,22 @@ class ScanTemplates {
     pattern.noalias() -=
         averagedEeg(harmonics, slope * harmonicsOf(ramp), donors, weights) * waves_.transpose();
     const Volume& volume = scan_.volumes[number];
-    return shiftedSamples(pattern, kVolumeMargin + static_cast<double>(volume.present.first) - volume.start,
-                          volume.present.count);
+    const SampleRange present = volume.present;
+    MatrixXf artifact = shiftedSamples(
+        pattern, kVolumeMargin + static_cast<double>(present.first) - volume.start, present.count);
+    // A channel that has dropped out has no artifact either.
+    for (const Fault& fault : faults_) {
+      if (!fault.dropout || !fault.touches(present)) continue;
+      const Index from = std::max<Index>(fault.range.first - present.first, 0);
+      const Index end = std::min(fault.range.first + fault.range.count - present.first, present.count);
+      artifact.row(fault.row).segment(from, end - from).setZero();
+    }
+    return artifact;
   }
 
   SharedSamples input_;
+  Segments segments_;
+  std::vector<Fault> faults_;
   Scan scan_;
   std::vector<Index> judges_;
   Index components_;

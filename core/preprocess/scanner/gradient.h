@@ -5,8 +5,9 @@
 namespace sourcescope::scanner {
 
 struct TemplateSettings {
-  int volumes = 40;    ///< The neighbours that make a volume's template.
-  int components = 4;  ///< The most ways in which it may differ from their mean.
+  int volumes = 40;           ///< The neighbours that make a volume's template.
+  int components = 4;         ///< The most ways in which it may differ from their mean.
+  std::vector<Fault> faults;  ///< They are kept out of the templates.
 };
 
 /// Subtracts the gradient artifact from `rows` as the samples are read; `judges` are the rows whose fast

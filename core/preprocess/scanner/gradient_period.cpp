@@ -1,5 +1,7 @@
 #include "core/preprocess/scanner/gradient_period.h"
 
+#include <numbers>
+
 #include "core/numeric/fourier.h"
 
 namespace sourcescope::scanner {
@@ -22,6 +24,73 @@ Eigen::VectorXf selfCorrelation(const Signal& signal, Index lags) {
   return correlation;
 }
 
+// A lag at which the signal repeats.
+struct Repeat {
+  double lag = 0;
+  double mismatch = 0;
+
+  // From 0 at a whole number of samples to 1 half way. What the amplifier has aliased repeats worse with it.
+  [[nodiscard]] double offGrid() const { return std::pow(std::sin(std::numbers::pi * lag), 2); }
+  [[nodiscard]] bool beats(const Repeat& other, double allowance = 0) const {
+    return 1.02 * std::max(mismatch, 0.0) + 2e-5 + allowance < other.mismatch;
+  }
+};
+
+// Without the lesser maxima that the echoes of a slice put beside each.
+std::vector<Repeat> repeatsIn(const Eigen::VectorXf& correlation, Index last, double rate) {
+  const double apart = 0.015 * rate;
+  std::vector<Repeat> maxima;
+  for (Index lag = kShiftReach + 1; lag < last; ++lag) {
+    if (correlation[lag] > 0.4 && correlation[lag] > correlation[lag - 1] &&
+        correlation[lag] >= correlation[lag + 1]) {
+      const LocalMaximum maximum = refineMaximum(correlation, lag);
+      if (maximum.value > 0.5 && maximum.place > apart) maxima.push_back({maximum.place, 1 - maximum.value});
+    }
+  }
+  std::vector<Repeat> repeats;
+  for (const Repeat& maximum : maxima) {
+    const auto near =
+        std::ranges::subrange(std::ranges::lower_bound(maxima, maximum.lag - apart, {}, &Repeat::lag),
+                              std::ranges::upper_bound(maxima, maximum.lag + apart, {}, &Repeat::lag));
+    if (&*std::ranges::min_element(near, {}, &Repeat::mismatch) == &maximum) repeats.push_back(maximum);
+  }
+  return repeats;
+}
+
+// The repeats at all multiples of `base` below `last`; none if one is missing.
+std::vector<Repeat> multiplesOf(const Repeat& base, const std::vector<Repeat>& repeats, Index last) {
+  constexpr double kSlack = 1.5;
+  std::vector<Repeat> multiples{base};
+  while (multiples.back().lag + base.lag + 2 * kSlack < static_cast<double>(last)) {
+    const double wanted = multiples.back().lag + base.lag;
+    const auto next = std::ranges::lower_bound(repeats, wanted - kSlack, {}, &Repeat::lag);
+    if (next == repeats.end() || next->lag > wanted + kSlack) return {};
+    multiples.push_back(*next);
+  }
+  return multiples;
+}
+
+// Whether each multiple repeats better than the lags around it, but for those that fit the samples better.
+bool standsOut(const std::vector<Repeat>& multiples, const std::vector<Repeat>& repeats) {
+  const double reach = 0.7 * multiples.front().lag;
+  return std::ranges::all_of(multiples, [&](const Repeat& own) {
+    return std::ranges::all_of(repeats, [&](const Repeat& rival) {
+      const bool favoured = rival.offGrid() < own.offGrid() - 0.002 && rival.mismatch > own.mismatch - 0.2;
+      return rival.lag == own.lag || std::abs(rival.lag - own.lag) > reach || favoured || own.beats(rival);
+    });
+  });
+}
+
+// Whether fewer slices repeat worse than `volume`, by more than their fit to the samples can explain.
+bool slicesDiffer(const Repeat& volume, const std::vector<Repeat>& slices) {
+  const auto [best, worst] = std::ranges::minmax(slices, {}, &Repeat::mismatch);
+  const double aliasing = 4 * (worst.mismatch - best.mismatch);
+  return std::ranges::any_of(slices, [&](const Repeat& fewer) {
+    return fewer.lag < volume.lag &&
+           volume.beats(fewer, aliasing * std::max(fewer.offGrid() - volume.offGrid(), 0.0));
+  });
+}
+
 }  // namespace
 
 bool soundsLikeGradients(const Signal& steps, double rate) {
@@ -42,27 +111,36 @@ bool soundsLikeGradients(const Signal& steps, double rate) {
   return fast[0] > 0.3 * all[0] && fast[1] > 0.15 * all[1];
 }
 
-std::optional<double> findGradientPeriod(const Signal& steps, double rate) {
-  constexpr double kShortest = 0.5;
+std::optional<GradientPeriod> findGradientPeriod(const Signal& steps, double rate) {
+  constexpr double kLongestSlice = 0.25;
+  constexpr double kShortestTemplate = 0.5;
   constexpr double kLongest = 12;
   const Index last = std::min(std::lround(kLongest * rate), steps.size() / 3);
-  const Index first = std::max(std::lround(kShortest * rate) - 2, kShiftReach + 1);
+  const Index first = std::max(std::lround(kShortestTemplate * rate) - 2, kShiftReach + 1);
   if (last <= first + 2 * kShiftReach || !soundsLikeGradients(steps, rate)) return std::nullopt;
-  const Eigen::VectorXf correlation = selfCorrelation(steps, last + kShiftReach + 2);
-  std::vector<LocalMaximum> maxima;
-  for (Index lag = first; lag < last; ++lag) {
-    if (correlation[lag] > 0.5 && correlation[lag] > correlation[lag - 1] &&
-        correlation[lag] >= correlation[lag + 1])
-      maxima.push_back(refineMaximum(correlation, lag));
+  const std::vector<Repeat> repeats = repeatsIn(selfCorrelation(steps, last + kShiftReach + 2), last, rate);
+  const auto longer = std::ranges::subrange(
+      std::ranges::lower_bound(repeats, static_cast<double>(first), {}, &Repeat::lag), repeats.end());
+  if (longer.empty()) return std::nullopt;
+  const double best = std::ranges::min(longer, {}, &Repeat::mismatch).mismatch;
+  if (best > 0.25) return std::nullopt;
+  // Slices go on through the volumes only if no pause parts these.
+  std::vector<Repeat> slices;
+  for (const Repeat& repeat : repeats) {
+    if (repeat.lag < kLongestSlice * rate) {
+      if (slices.empty()) slices = multiplesOf(repeat, repeats, last);
+      continue;
+    }
+    const std::vector<Repeat> multiples = multiplesOf(repeat, repeats, last);
+    if (repeat.mismatch <= 0.25 && !multiples.empty() && standsOut(multiples, repeats) &&
+        (slices.empty() || slicesDiffer(repeat, slices)))
+      return GradientPeriod{repeat.lag};
   }
-  if (maxima.empty()) return std::nullopt;
-  const double best = std::ranges::max(maxima, {}, &LocalMaximum::value).value;
-  if (best < 0.75) return std::nullopt;
-  return std::ranges::find_if(maxima,
-                              [&](const LocalMaximum& maximum) {
-                                return 1 - maximum.value <= 1.5 * std::max(1 - best, 0.0) + 2e-3;
-                              })
-      ->place;
+  GradientPeriod period{std::ranges::find_if(longer, [&](const Repeat& repeat) {
+                          return repeat.mismatch <= 1.5 * std::max(best, 0.0) + 2e-3;
+                        })->lag};
+  if (!slices.empty()) period.slice = slices.back().lag / static_cast<double>(slices.size());
+  return period;
 }
 
 }  // namespace sourcescope::scanner

@@ -4,6 +4,7 @@
 
 #include "core/base/text.h"
 #include "core/preprocess/scanner/gradient_period.h"
+#include "core/preprocess/scanner/matching.h"
 #include "core/preprocess/triggers.h"
 
 namespace sourcescope::scanner {
@@ -12,7 +13,7 @@ namespace {
 constexpr size_t kFewestVolumes = 5;
 
 // Zero outside.
-Eigen::VectorXf paddedPart(const Eigen::VectorXf& values, Index first, Index count) {
+Eigen::VectorXf paddedPart(const Signal& values, Index first, Index count) {
   Eigen::VectorXf part = Eigen::VectorXf::Zero(count);
   const Index from = std::max<Index>(first, 0);
   const Index inside = std::min(first + count, values.size()) - from;
@@ -20,11 +21,27 @@ Eigen::VectorXf paddedPart(const Eigen::VectorXf& values, Index first, Index cou
   return part;
 }
 
-// Follows one waveform through the steps of a channel.
+// Follows one waveform through the steps of a channel between two breaks, which count from the first.
 class VolumeTracker {
  public:
-  VolumeTracker(const Eigen::VectorXf& steps, double period, Index seed)
-      : steps_(steps), period_(period), pattern_(paddedPart(steps, seed, static_cast<Index>(period))) {}
+  VolumeTracker(const Signal& steps, double period, const Eigen::VectorXf& pattern)
+      : steps_(steps), period_(period), pattern_(pattern) {}
+
+  /// Where the waveform fits best within three volumes from `first`.
+  [[nodiscard]] std::optional<Index> seek(Index first) const {
+    const Index length = pattern_.size();
+    const Eigen::VectorXf part = paddedPart(steps_, first, 3 * length);
+    if (part.squaredNorm() < 0.5F * pattern_.squaredNorm()) return std::nullopt;
+    const Eigen::VectorXf fit = agreement(part, pattern_);
+    LocalMaximum best;
+    for (Index i = kShiftReach + 1; i < fit.size() - kShiftReach - 1; ++i) {
+      if (fit[i] < 0.5F || fit[i] < fit[i - 1] || fit[i] < fit[i + 1]) continue;
+      const LocalMaximum maximum = refineMaximum(fit, i);
+      if (maximum.value > best.value) best = maximum;
+    }
+    if (best.value == 0) return std::nullopt;
+    return first + std::lround(best.place) - length;
+  }
 
   /// The unbroken row of volumes through the one near `seed`, none of it before the sample `earliest`.
   [[nodiscard]] std::vector<Volume> follow(Index seed, Index earliest) const {
@@ -100,8 +117,14 @@ class VolumeTracker {
   }
 
   [[nodiscard]] std::vector<Volume> volumesOf(const std::vector<double>& starts, Index earliest) const {
-    const Index begin = std::max(findEdge(starts[0], starts[1], -1), earliest);
-    const Index end = std::min(findEdge(starts[starts.size() - 2], starts.back(), 1), steps_.size());
+    // The first sample has no step, and a few steps cannot show an edge. A low-pass would spread what they
+    // keep.
+    constexpr Index kUnsure = 3;
+    Index begin = findEdge(starts[0], starts[1], -1);
+    Index end = findEdge(starts[starts.size() - 2], starts.back(), 1);
+    if (begin <= kUnsure) begin = 0;
+    if (end >= steps_.size() - kUnsure) end = steps_.size();
+    begin = std::max(begin, earliest);
     std::vector<Volume> volumes;
     for (size_t i = 0; i < starts.size(); ++i) {
       const Index own = std::lround(std::ceil(starts[i]));
@@ -116,28 +139,55 @@ class VolumeTracker {
     return volumes;
   }
 
-  const Eigen::VectorXf& steps_;
+  Signal steps_;
   double period_;
-  Eigen::VectorXf pattern_;
+  const Eigen::VectorXf& pattern_;
 };
 
 size_t wholeVolumes(const Scan& scan) {
   return std::ranges::count_if(scan.volumes, &Volume::whole);
 }
 
-// The pattern is the volume at the middle seed. Every seed that no row has reached yet starts another.
-Scan scanFromSeeds(const Eigen::VectorXf& steps, double period, const std::vector<Index>& seeds,
-                   const Job& job) {
-  const VolumeTracker tracker(steps, period, seeds[(seeds.size() - 1) / 2]);
-  Scan scan{period};
+// Every seed that no row has reached yet starts another.
+void addVolumes(Scan& scan, const VolumeTracker& tracker, Index offset, const std::vector<Index>& seeds,
+                const Job& job) {
   Index reached = 0;
   for (const Index seed : seeds) {
     job.throwIfStopped();
-    if (!scan.volumes.empty() && seed + kShiftReach < reached) continue;
-    for (const Volume& volume : tracker.follow(seed, reached)) {
-      scan.volumes.push_back(volume);
+    if (reached > 0 && seed + kShiftReach < reached) continue;
+    for (Volume volume : tracker.follow(seed, reached)) {
       reached = volume.present.first + volume.present.count;
+      volume.start += static_cast<double>(offset);
+      volume.present.first += offset;
+      scan.volumes.push_back(volume);
     }
+  }
+}
+
+// The pattern is the volume at the middle seed, of those whose volume meets no break.
+Scan scanFromSeeds(const Eigen::VectorXf& steps, const Segments& segments, double period,
+                   const std::vector<Index>& seeds, const Job& job) {
+  const auto length = static_cast<Index>(period);
+  std::vector<Index> whole = seeds;
+  std::erase_if(
+      whole, [&](Index seed) { return segments.around(seed + length - 1).first > std::max<Index>(seed, 0); });
+  Scan scan{period};
+  if (whole.empty()) return scan;
+  const Eigen::VectorXf pattern = paddedPart(steps, whole[(whole.size() - 1) / 2], length);
+  for (Index first = 0, count = 0; first < steps.size(); first += count) {
+    count = segments.around(first).count;
+    const VolumeTracker tracker(steps.segment(first, count), period, pattern);
+    std::vector<Index> own;
+    for (auto seed = std::ranges::lower_bound(seeds, first); seed != seeds.end() && *seed < first + count;
+         ++seed)
+      own.push_back(*seed - first);
+    // Beyond a break the scan may go on at any phase.
+    if (own.empty() && count < steps.size()) {
+      for (const Index from : {Index{0}, std::max<Index>(count - 3 * length, 0)}) {
+        if (const auto seed = tracker.seek(from)) own.push_back(*seed);
+      }
+    }
+    addVolumes(scan, tracker, first, own, job);
   }
   std::vector<double> intervals;
   for (size_t i = 1; i < scan.volumes.size(); ++i)
@@ -169,7 +219,21 @@ SampleRange loudestStretch(const Eigen::VectorXf& steps, double rate) {
   return {first * frame, kFrames * frame};
 }
 
-std::optional<double> periodIn(const Eigen::VectorXf& steps, SampleRange stretch, double rate) {
+// The part of `stretch` between two breaks that has the most energy.
+SampleRange unbrokenPart(const Eigen::VectorXf& steps, const Segments& segments, SampleRange stretch) {
+  SampleRange best = stretch;
+  float most = 0;
+  const Index end = stretch.first + stretch.count;
+  for (Index first = stretch.first, count = 0; first < end; first += count) {
+    const SampleRange segment = segments.around(first);
+    count = std::min(segment.first + segment.count, end) - first;
+    const float energy = steps.segment(first, count).squaredNorm();
+    if (energy > std::exchange(most, std::max(most, energy))) best = {first, count};
+  }
+  return best;
+}
+
+std::optional<GradientPeriod> periodIn(const Eigen::VectorXf& steps, SampleRange stretch, double rate) {
   // Without its quiet ends, in which nothing repeats.
   const Index frame = std::max(1L, std::lround(rate / 2));
   const std::vector<double> energies = frameEnergies(steps.segment(stretch.first, stretch.count), frame);
@@ -180,26 +244,32 @@ std::optional<double> periodIn(const Eigen::VectorXf& steps, SampleRange stretch
   return findGradientPeriod(steps.segment(stretch.first + first * frame, (end - first) * frame), rate);
 }
 
-Scan scanFromData(const Eigen::VectorXf& steps, double rate, std::optional<double> givenPeriod,
-                  const Job& job) {
-  const SampleRange stretch = loudestStretch(steps, rate);
-  const auto period = givenPeriod ? *givenPeriod * rate : periodIn(steps, stretch, rate);
+Scan scanFromData(const Eigen::VectorXf& steps, const Segments& segments, double rate,
+                  std::optional<double> givenPeriod, const Job& job) {
+  const SampleRange loudest = loudestStretch(steps, rate);
+  const SampleRange stretch = unbrokenPart(steps, segments, loudest);
+  auto period = givenPeriod ? GradientPeriod{*givenPeriod * rate} : periodIn(steps, stretch, rate);
+  if (!period && stretch.count < loudest.count) period = periodIn(steps, loudest, rate);
+  if (!period) return {};
   Scan best;
-  for (Index quarter = 1; period && quarter <= 3; ++quarter) {
-    const Scan scan = scanFromSeeds(steps, *period, {stretch.first + quarter * stretch.count / 4}, job);
+  for (Index quarter = 1; quarter <= 3; ++quarter) {
+    const Scan scan =
+        scanFromSeeds(steps, segments, period->length, {stretch.first + quarter * stretch.count / 4}, job);
     if (wholeVolumes(scan) > wholeVolumes(best)) best = scan;
   }
   if (wholeVolumes(best) < kFewestVolumes) return {};
   // Again, with volumes that start where the scanner did.
   const Index middle = std::ssize(best.volumes) / 2;
   const double shift = static_cast<double>(best.volumes.front().present.first) - best.volumes.front().start;
-  const Scan rephased =
-      scanFromSeeds(steps, best.period, {static_cast<Index>(best.volumes[middle - 1].start + shift)}, job);
-  return wholeVolumes(rephased) >= wholeVolumes(best) ? rephased : best;
+  const Scan rephased = scanFromSeeds(steps, segments, best.period,
+                                      {static_cast<Index>(best.volumes[middle - 1].start + shift)}, job);
+  if (wholeVolumes(rephased) >= wholeVolumes(best)) best = rephased;
+  best.slice = period->slice;
+  return best;
 }
 
-Scan scanFromMarkers(const Eigen::VectorXf& steps, const std::vector<Event>& events, double rate,
-                     const TimingSettings& settings, const Job& job) {
+Scan scanFromMarkers(const Eigen::VectorXf& steps, const Segments& segments, const std::vector<Event>& events,
+                     double rate, const TimingSettings& settings, const Job& job) {
   std::map<std::string, std::vector<Index>> markers;
   for (const Event& event : events) {
     if (settings.marker.empty() || event.label == settings.marker)
@@ -209,21 +279,24 @@ Scan scanFromMarkers(const Eigen::VectorXf& steps, const std::vector<Event>& eve
     throw InputError(
         concat("There is no event labelled \"", settings.marker, "\". The command `events` lists them."));
   Scan best;
-  for (const auto& [label, samples] : markers) {
+  for (auto& [label, samples] : markers) {
+    std::ranges::sort(samples);
     const std::vector<double> intervals = intervalsOf({samples.begin(), samples.end()});
     const double usual = median(intervals);
     const auto regular =
         std::ranges::count_if(intervals, [&](double interval) { return std::abs(interval - usual) <= 2; });
     if (samples.size() < kFewestVolumes || (settings.marker.empty() && 2 * regular < std::ssize(intervals)))
       continue;
-    double period = settings.period.value_or(usual / rate) * rate;
+    GradientPeriod period{settings.period.value_or(usual / rate) * rate};
     // Markers of slices: the data tell after how many the pattern repeats.
-    if (!settings.period && period < 0.5 * rate)
-      period = periodIn(steps, loudestStretch(steps, rate), rate).value_or(period);
-    if (period < 4 * kShiftReach || period > 30 * rate) continue;
+    if (!settings.period && period.length < 0.5 * rate)
+      period =
+          periodIn(steps, unbrokenPart(steps, segments, loudestStretch(steps, rate)), rate).value_or(period);
+    if (period.length < 4 * kShiftReach || period.length > 30 * rate) continue;
     const Eigen::VectorXf sample = paddedPart(steps, samples[samples.size() / 2], std::lround(10 * rate));
     if (settings.marker.empty() && !soundsLikeGradients(sample, rate)) continue;
-    Scan scan = scanFromSeeds(steps, period, samples, job);
+    Scan scan = scanFromSeeds(steps, segments, period.length, samples, job);
+    scan.slice = period.slice;
     scan.marker = label;
     if (wholeVolumes(scan) > wholeVolumes(best)) best = scan;
   }
@@ -248,7 +321,11 @@ Eigen::VectorXf stepsOfStrongestChannel(const Stream& stream, const Survey& surv
   forEachPiece(stream, 1, "Timing the volumes", job, [&](Index first, const Eigen::MatrixXf& samples) {
     steps.segment(first, samples.cols()) = samples.row(row);
   });
-  for (Index i = steps.size() - 1; i >= 0; --i) steps[i] -= steps[std::max<Index>(i - 1, 0)];
+  const Segments segments(stream);
+  for (Index end = steps.size(); end > 0;) {
+    const Index first = segments.around(end - 1).first;
+    for (; end > first; --end) steps[end - 1] -= steps[std::max(end - 2, first)];
+  }
   return steps;
 }
 
@@ -258,7 +335,7 @@ void describeOddVolumes(const Scan& scan, const std::vector<Event>& events, doub
     if (!volume.whole && static_cast<double>(volume.present.count) > 0.02 * scan.period)
       cut.push_back(formatNumber(static_cast<double>(volume.present.first) / rate, 6) + " s");
   }
-  if (!cut.empty())
+  if (!cut.empty() && !scan.slice)
     warnings.push_back(concat("Short volumes, cleaned as far as they go: at ", listSome(cut), "."));
   const Index unmarked =
       static_cast<Index>(wholeVolumes(scan)) - std::ranges::count(events, scan.marker, &Event::label);
@@ -279,18 +356,19 @@ GradientTiming findGradientTiming(const Stream& stream, const Survey& survey, co
   const Index frame = std::max(1L, std::lround(rate / 2));
   if (steps.size() < 4 * frame) return timing;
   const double loud = quantile(frameEnergies(steps, frame), 0.95);
-  Scan scan = scanFromMarkers(steps, events, rate, settings, job);
+  const Segments segments(stream);
+  Scan scan = scanFromMarkers(steps, segments, events, rate, settings, job);
   if (scan.volumes.empty() && !settings.marker.empty()) {
     throw InputError(concat("No artifact repeats at ", kFewestVolumes, " or more of the events \"",
                             settings.marker, "\". Choose the scanner's marker, or none."));
   }
-  if (scan.volumes.empty()) scan = scanFromData(steps, rate, settings.period, job);
+  if (scan.volumes.empty()) scan = scanFromData(steps, segments, rate, settings.period, job);
   // What a scan explains is silenced, so that the next search finds another run or sequence.
   while (!scan.volumes.empty() && timing.scans.size() < kMostScans) {
     for (const Volume& volume : scan.volumes)
       steps.segment(volume.present.first, volume.present.count).setZero();
     describeOddVolumes(scan, events, rate, timing.warnings);
-    timing.scans.push_back(std::exchange(scan, scanFromData(steps, rate, std::nullopt, job)));
+    timing.scans.push_back(std::exchange(scan, scanFromData(steps, segments, rate, std::nullopt, job)));
   }
   const std::vector<double> left = frameEnergies(steps, frame);
   const auto isLoud = [&](double energy) { return energy > 0.1 * loud; };
@@ -298,7 +376,15 @@ GradientTiming findGradientTiming(const Stream& stream, const Survey& survey, co
     timing.warnings.push_back(
         concat(static_cast<double>(frames) / 2,
                " s as loud as the scanner do not repeat with it and stay, first at ",
-               static_cast<double>(std::ranges::find_if(left, isLoud) - left.begin()) / 2, " s."));
+               static_cast<double>(std::ranges::find_if(left, isLoud) - left.begin()) / 2,
+               " s. They are marked as bad spans."));
+    const double seconds = static_cast<double>(frame) / rate;
+    for (size_t i = 0; i < left.size(); ++i) {
+      if (!isLoud(left[i])) continue;
+      if (i == 0 || !isLoud(left[i - 1]))
+        timing.left.push_back({static_cast<double>(i) * seconds, 0, "BAD_gradient"});
+      timing.left.back().duration += seconds;
+    }
   }
   return timing;
 }

@@ -16,6 +16,8 @@ struct Scan {
   double period = 0;  ///< In samples.
   std::vector<Volume> volumes;
   std::string marker;  ///< The events that timed it; empty when the data did.
+  /// The slices' period, when the data do not show the volumes. `volumes` are then just groups of slices.
+  std::optional<double> slice;
 };
 
 struct TimingSettings {
@@ -28,6 +30,7 @@ struct TimingSettings {
 struct GradientTiming {
   std::vector<Scan> scans;
   Warnings warnings;
+  std::vector<Event> left;  ///< Bad spans that are as loud as the scanner, and in no scan.
 };
 
 /// Markers, or else the loudest stretch, give a first volume. From there it follows the artifact both ways

@@ -15,6 +15,8 @@ struct Preparation {
   /// The same, filtered and divided down to between 250 and 500 Hz where the low-pass allows: the pulse
   /// artifact is modelled here.
   Stream working;
+  /// `working` without its steps, pops and dropouts: what beats and models are found in.
+  Stream modelled;
   std::vector<Index> sound;
   std::vector<Index> suspect;
   std::vector<std::string> notes;

@@ -2,6 +2,7 @@
 
 #include "core/base/text.h"
 #include "core/preprocess/scanner/stored.h"
+#include "core/preprocess/segments.h"
 #include "core/preprocess/triggers.h"
 
 namespace sourcescope::scanner {
@@ -16,9 +17,30 @@ struct ChannelTally {
   Index finite = 0;
   double sum = 0;
   double roughness = 0;
+  Index shortestRest = 0;
+  Index seen = 0;
+  Index resting = 0;  // the latest samples that are NaN, or repeat the one before
+  bool lost = false;  // whether any of them is NaN
+  std::vector<SampleRange> rests;
+
+  void endRest() {
+    constexpr size_t kMostRests = 1000;
+    if ((lost || resting >= shortestRest) && rests.size() < kMostRests)
+      rests.push_back({seen - resting, resting});
+    resting = 0;
+    lost = false;
+  }
 
   void add(float value) {
-    if (!std::isfinite(value)) return;
+    const bool number = std::isfinite(value);
+    if (!number || value == previous) {
+      ++resting;
+      lost = lost || !number;
+    } else if (resting > 0) {
+      endRest();
+    }
+    ++seen;
+    if (!number) return;
     if (value <= least) atLeast = std::exchange(least, value) == value ? atLeast + 1 : 1;
     if (value >= greatest) atGreatest = std::exchange(greatest, value) == value ? atGreatest + 1 : 1;
     const double step = value - std::exchange(previous, value);
@@ -51,12 +73,23 @@ Warnings healthWarnings(const std::vector<Channel>& channels, const std::vector<
   return warnings;
 }
 
+// The zeros of a gap are no fault of a channel. They alone fill a segment.
+void addDropouts(const Segments& segments, Index row, const ChannelTally& tally,
+                 std::vector<Fault>& dropouts) {
+  for (const SampleRange rest : tally.rests) {
+    const SampleRange segment = segments.around(rest.first + rest.count / 2);
+    if (segment.count > rest.count + 1 || segment.count == tally.seen)
+      dropouts.push_back({row, rest, 0, true});
+  }
+}
+
 }  // namespace
 
 Survey surveyChannels(const Stream& stream, const Job& job) {
   const std::vector<Channel>& channels = stream.header.channels;
   const Index count = std::ssize(channels);
-  std::vector<ChannelTally> tallies(count);
+  std::vector<ChannelTally> tallies(
+      count, {.shortestRest = std::max(25L, std::lround(0.2 * stream.header.samplingRate))});
   TriggerFinder triggers(stream.header);
   forEachPiece(stream, 1, "Checking the channels", job, [&](Index first, const Eigen::MatrixXf& samples) {
     triggers.add(first, samples);
@@ -69,9 +102,13 @@ Survey surveyChannels(const Stream& stream, const Job& job) {
     });
   });
   Survey survey{{}, Eigen::VectorXf::Zero(count), Eigen::VectorXd(count), triggers.events()};
+  const Segments segments(stream);
   for (Index i = 0; i < count; ++i) {
-    const ChannelTally& tally = tallies[i];
+    ChannelTally& tally = tallies[i];
+    tally.endRest();
     survey.health.push_back(tally.health(stream.samples->samples()));
+    if (channels[i].type == ChannelType::Eeg && survey.health[i] != Health::Flat)
+      addDropouts(segments, i, tally, survey.dropouts);
     survey.roughness[i] = tally.roughness;
     if (tally.finite > 0 && channels[i].type != ChannelType::Stim)
       survey.means[i] = static_cast<float>(tally.sum / static_cast<double>(tally.finite));
