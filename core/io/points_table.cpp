@@ -42,10 +42,13 @@ Points parsePoints(const std::string& text) {
     return row.cells.size() == 3 &&
            std::ranges::all_of(row.cells, [](const auto& c) { return parseCellNumber(c).has_value(); });
   };
-  const auto table = parseTable(text, isHeader, isData);
+  auto table = parseTable(text, isHeader, isData);
   if (!table) throw InputError("No columns x, y and z were found. Name them in a header row.");
   const std::array columns{pointColumn(table->header, 'x'), pointColumn(table->header, 'y'),
                            pointColumn(table->header, 'z')};
+  std::erase_if(table->rows, [](const TableRow& row) {
+    return join(row.cells, "").find_first_not_of('-') == std::string::npos;
+  });
   if (table->rows.empty()) throw InputError("The table has no rows. Add one row for each point.");
   Points points(3, table->rows.size());
   NumberReader number;

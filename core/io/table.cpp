@@ -68,6 +68,57 @@ bool startsWithCellError(std::string_view row) {
   return std::ranges::any_of(kErrors, [&](std::string_view error) { return row.starts_with(error); });
 }
 
+// The line that a text editor or Markdown draws under a header.
+bool isRuleRow(const TableRow& row) {
+  std::string all = join(row.cells, " ");
+  for (const std::string_view dash : {"\u2013", "\u2014", "\u2500"}) all = replaceAll(all, dash, "-");
+  return all.find_first_not_of("-=_+|:;, \t") == std::string::npos &&
+         (all.find("---") != std::string::npos || all.find("===") != std::string::npos ||
+          all.find("___") != std::string::npos);
+}
+
+// The number without `mark`, if that divides its whole part into thousands.
+std::optional<std::string> withoutGrouping(std::string_view cell, std::string_view mark) {
+  const size_t sign = cell.starts_with('-') || cell.starts_with('+') ? 1 : 0;
+  const auto digitsFrom = [&](size_t at) {
+    return std::min(cell.find_first_not_of("0123456789", at), cell.size()) - at;
+  };
+  size_t at = sign + digitsFrom(sign);
+  if (at == sign || at > sign + 3 || cell[sign] == '0' || !cell.substr(at).starts_with(mark))
+    return std::nullopt;
+  std::string plain(cell.substr(0, at));
+  for (; cell.substr(at).starts_with(mark); at += 3) {
+    at += mark.size();
+    if (digitsFrom(at) != 3) return std::nullopt;
+    plain += cell.substr(at, 3);
+  }
+  return plain.append(cell.substr(at));
+}
+
+struct CellNumber {
+  std::optional<double> value;
+  char decimalMark = 0;  ///< The one that the cell has, or that its grouping leaves.
+  bool grouped = false;
+};
+
+// A lone point or comma is the decimal mark.
+CellNumber readCellNumber(std::string_view cell) {
+  const auto plain = [](std::string_view text) -> CellNumber {
+    if (text.find(',') != std::string_view::npos) return {parseNumber(replaceAll(text, ",", ".")), ','};
+    return {parseNumber(text), text.find('.') != std::string_view::npos ? '.' : '\0'};
+  };
+  if (const CellNumber number = plain(cell); number.value) return number;
+  for (const std::string_view mark : {",", ".", " ", "'", "\u2019", "\u202F", "\u2009"}) {
+    const auto digits = withoutGrouping(trimmed(cell), mark);
+    if (!digits) continue;
+    CellNumber number = plain(*digits);
+    number.grouped = mark == "," || mark == ".";
+    if (number.grouped) number.decimalMark = mark == "," ? '.' : ',';
+    return number;
+  }
+  return {};
+}
+
 }  // namespace
 
 std::string decodeText(std::string_view bytes) {
@@ -86,8 +137,7 @@ std::string decodeText(std::string_view bytes) {
 }
 
 std::optional<double> parseCellNumber(std::string_view cell) {
-  if (cell.find(',') == std::string_view::npos) return parseNumber(cell);
-  return parseNumber(replaceAll(cell, ",", "."));
+  return readCellNumber(cell).value;
 }
 
 std::string_view TableRow::cell(size_t column) const {
@@ -138,17 +188,30 @@ bool RowReader::next(TableRow& row, bool withComments) {
     const bool comment = rest_.starts_with('#') && !startsWithCellError(rest_);
     if (comment) rest_.remove_prefix(withComments ? 1 : std::min(rest_.find('\n'), rest_.size()));
     splitRow(row.cells);
-    if (!row.cells.empty()) return true;
+    if (row.cells.empty()) continue;
+    // Looking at one cell spares the rows of numbers the full test.
+    if (row.cells.back().find_first_of("0123456789") != std::string::npos || !isRuleRow(row)) return true;
   }
   return false;
 }
 
 double NumberReader::operator()(const TableRow& row, size_t column) {
   const std::string_view cell = row.cell(column);
-  const auto value = parseCellNumber(cell);
-  if (!value) throw InputError(concat("Line ", row.line, " has \"", cell, "\" where a number belongs."));
-  if (withPoint_.empty() && cell.find('.') != std::string_view::npos) withPoint_ = cell;
-  if (withComma_.empty() && cell.find(',') != std::string_view::npos) withComma_ = cell;
+  const CellNumber number = readCellNumber(cell);
+  const std::optional<double> value = number.value;
+  if (!value) {
+    throw InputError(cell.empty() ? concat("Line ", row.line, " has no number in column ", column + 1, ".")
+                                  : concat("Line ", row.line, " has \"", cell, "\" where a number belongs."));
+  }
+  if (number.decimalMark == 0) return *value;
+  const bool point = number.decimalMark == '.';
+  const std::string& other = point ? withComma_ : withPoint_;
+  // After 1,212.81 it is known that 1,213 is a whole number.
+  if (!other.empty() && !number.grouped && readCellNumber(other).grouped) {
+    if (const auto whole = parseNumber(withoutGrouping(cell, point ? "." : ",").value_or(""))) return *whole;
+  }
+  if (std::string& example = point ? withPoint_ : withComma_; example.empty() || number.grouped)
+    example = cell;
   if (!withPoint_.empty() && !withComma_.empty()) {
     throw InputError(concat("By line ", row.line, " the table has both ", withPoint_, " and ", withComma_,
                             ", so its decimal mark is ambiguous. Use one mark and no thousands separator."));

@@ -2,6 +2,7 @@
 
 #include "core/inverse/method.h"
 #include "core/io/json.h"
+#include "core/io/json_fault.h"
 #include "core/simulate/options.h"
 #include "core/study/cleaning_scene.h"
 #include "core/study/options.h"
@@ -171,7 +172,7 @@ Lesson parseLesson(const std::string& file, std::string_view json) {
     }
     return lesson;
   } catch (const LessonJson::exception& error) {
-    throw refuse(error);
+    throw refuse(InputError(describeJsonFault(error)));
   } catch (const InputError& error) {
     throw refuse(error);
   } catch (const UsageError& error) {

@@ -140,7 +140,7 @@ NamedElectrodes namedElectrodes(const Layout& layout) {
     named.standard.rightCols<1>() = *standard;
   }
   // Caps that count A1 to D32 have a few standard names by chance.
-  return 2 * named.actual.cols() >= std::ssize(layout.sensors) ? named : NamedElectrodes{};
+  return 2 * named.actual.cols() >= std::ssize(sensorPoints(layout)) ? named : NamedElectrodes{};
 }
 
 // The orthogonal matrix that takes the electrodes nearest to where their names belong, if it does so well.

@@ -71,7 +71,7 @@ class MatBytes {
 
 class MatWalk {
  public:
-  MatWalk(MatBytes& bytes, std::endian order) : bytes_(bytes), order_(order) {}
+  MatWalk(MatBytes& bytes, std::endian order, const Job& job) : bytes_(bytes), order_(order), job_(job) {}
 
   struct Element {
     Index type = 0;
@@ -145,6 +145,7 @@ class MatWalk {
     require(8 * count <= static_cast<double>(std::max<Index>(0, end - at)));
     double memory = 0;
     for (auto left = static_cast<Index>(count); left > 0; --left) {
+      job_.throwIfStopped();
       const Element member = element(at, end);
       memory += array(member, depth + 1);
       at = member.next;
@@ -154,17 +155,18 @@ class MatWalk {
 
   MatBytes& bytes_;
   std::endian order_;
+  const Job& job_;
 };
 
 }  // namespace
 
-void requireSoundMatFile(const Path& path) {
+MatVersion checkMatFile(const Path& path, const Job& job) {
   const InputFile file(path);
   if (!file.start(6).starts_with("MATLAB")) {
-    throw InputError("This is not a MATLAB file of version 5 or later. Save the data set again in EEGLAB.");
+    throw InputError("This is not a MATLAB file of version 5 or later. Save it again, with save -v7.");
   }
   const auto requireRoom = [](double bytes) {
-    requireMemory(bytes, "The data set", "Save it with a separate .fdt file.");
+    requireMemory(bytes, "The data set", "Save a part of it or, in EEGLAB, use a separate .fdt file.");
   };
   const std::string mark = file.read(kMatHeader - 2, 2);
   const std::endian order = mark == "IM" ? std::endian::little : std::endian::big;
@@ -172,7 +174,7 @@ void requireSoundMatFile(const Path& path) {
   if ((mark != "IM" && mark != "MI") || (version != MAT_FT_MAT5 && version != MAT_FT_MAT73))
     throwDamagedFile("its header gives no version of MATLAB's format");
   requireRoom(4.0 * static_cast<double>(file.size()));
-  if (version == MAT_FT_MAT73) return;
+  if (version == MAT_FT_MAT73) return MatVersion::Hdf5;
   double unpacked = 0;
   double memory = 0;
   for (Index at = kMatHeader; at + 8 <= file.size();) {
@@ -180,15 +182,16 @@ void requireSoundMatFile(const Path& path) {
     const Index end = at + 8 + Index{tag.at<std::uint32_t>(4)};
     if (end > file.size()) throw InputError("The file is truncated: a variable ends early. Copy it again.");
     // Padding may follow the last variable.
-    if (tag.int32(0) == 0) return;
+    if (tag.int32(0) == 0) break;
     const bool packed = tag.int32(0) == MAT_T_COMPRESSED;
     MatBytes bytes(file, packed ? at + 8 : at, end, packed);
-    MatWalk walk(bytes, order);
+    MatWalk walk(bytes, order, job);
     const MatWalk::Element variable = walk.element(0, bytes.mostBytes());
     if (packed) limits::require(limits::kUnpackedBytes, unpacked += static_cast<double>(variable.size));
     requireRoom(memory += 3 * walk.array(variable, 1));
     at = end;
   }
+  return MatVersion::Five;
 }
 
 }  // namespace sourcescope::formats

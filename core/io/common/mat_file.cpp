@@ -1,127 +1,132 @@
 #include "core/io/common/mat_file.h"
 
-#include <matio.h>
-
 #include <cmath>
-#include <mutex>
 
 #include "core/base/text.h"
 #include "core/io/common/binary.h"
 #include "core/io/common/mat_check.h"
+#include "core/io/common/mat_node.h"
 #include "core/io/table.h"
 
 namespace sourcescope::formats {
 namespace {
 
-// matio reports damage only through its log, which like HDF5 belongs to the whole process.
-std::mutex matioMutex;
-std::string matioError;
-
-void noteMatioMessage(int level, char* message) {
-  if (level <= MATIO_LOG_LEVEL_CRITICAL && matioError.empty()) matioError = trimmed(message);
-}
-
-// Calls `use` with the elements as an array of their own type.
-template <typename Use>
-void withMatElements(const matvar_t* variable, Index size, Use use) {
-  if (size == 0 || variable->data == nullptr || variable->isComplex != 0) return;
-  const auto as = [&]<typename Stored>(Stored) {
-    if (variable->nbytes / sizeof(Stored) < static_cast<size_t>(size)) return;
-    use(static_cast<const Stored*>(variable->data));
+Eigen::MatrixXd fullMatMatrix(const MatNode& node) {
+  constexpr Index kMostElements = 30'000'000;
+  const MatNode::Entries entries = node.entries();
+  const Index rows = node.sides.at(0);
+  const Index columns = node.size / rows;
+  if (node.size > kMostElements || entries.starts.size() != columns + 1)
+    throwDamagedFile("a sparse matrix has a wrong size");
+  const auto within = [](double value, Index end) {
+    if (!(value >= 0 && value < static_cast<double>(end)))
+      throwDamagedFile("a sparse matrix has a wrong index");
+    return static_cast<Index>(value);
   };
-  switch (variable->class_type) {
-    case MAT_C_DOUBLE:
-      return as(double{});
-    case MAT_C_SINGLE:
-      return as(float{});
-    case MAT_C_INT8:
-      return as(std::int8_t{});
-    case MAT_C_UINT8:
-      return as(std::uint8_t{});
-    case MAT_C_INT16:
-      return as(std::int16_t{});
-    case MAT_C_UINT16:
-      return as(std::uint16_t{});
-    case MAT_C_INT32:
-      return as(std::int32_t{});
-    case MAT_C_UINT32:
-      return as(std::uint32_t{});
-    case MAT_C_INT64:
-      return as(std::int64_t{});
-    case MAT_C_UINT64:
-      return as(std::uint64_t{});
-    default:
-      return;
+  const Index count = std::min(entries.rows.size(), entries.values.size());
+  Eigen::MatrixXd full = Eigen::MatrixXd::Zero(rows, columns);
+  for (Index column = 0, at = 0; column < columns; ++column) {
+    for (const Index end = within(entries.starts[column + 1], count + 1); at < end; ++at)
+      full(within(entries.rows[at], rows), column) = entries.values[at];
   }
+  return full;
 }
 
 }  // namespace
 
+std::vector<std::string> matLines(std::string_view bytes, size_t width, size_t rows) {
+  std::vector<std::string> lines;
+  for (size_t row = 0; row < rows && (row + 1) * width <= bytes.size(); ++row) {
+    std::string line;
+    for (size_t at = row * width; at + width <= bytes.size(); at += rows * width) {
+      const std::string_view letter = bytes.substr(at, width);
+      if (letter.find_first_not_of('\0') == std::string_view::npos) break;
+      line += letter;
+    }
+    lines.emplace_back(trimmed(width == 2 ? decodeText("\xFF\xFE" + line) : toUtf8(line)));
+  }
+  return lines;
+}
+
 bool MatValue::isStruct() const {
-  return variable_ != nullptr && variable_->class_type == MAT_C_STRUCT;
+  return node_ && node_->kind == MatNode::Kind::Struct;
+}
+
+bool MatValue::isCell() const {
+  return node_ && node_->kind == MatNode::Kind::Cell;
 }
 
 bool MatValue::isText() const {
-  return variable_ != nullptr && variable_->class_type == MAT_C_CHAR;
+  return node_ && node_->kind == MatNode::Kind::Text;
+}
+
+bool MatValue::isNumeric() const {
+  return node_ && node_->kind == MatNode::Kind::Numbers;
+}
+
+bool MatValue::isOpaque() const {
+  return node_ && node_->kind == MatNode::Kind::Opaque;
 }
 
 Index MatValue::size() const {
-  if (variable_ == nullptr || variable_->dims == nullptr || variable_->data == nullptr) return 0;
-  size_t count = 1;
-  for (int i = 0; i < variable_->rank; ++i) count *= variable_->dims[i];
-  return count > variable_->nbytes ? 0 : static_cast<Index>(count);
+  return node_ && !isOpaque() ? node_->size : 0;
 }
 
-MatValue MatValue::field(const char* name, Index element) const {
-  if (!isStruct() || element >= size()) return MatValue();
-  return MatValue(Mat_VarGetStructFieldByName(variable_, name, element));
+Index MatValue::side(size_t dimension) const {
+  if (size() == 0) return 0;
+  return dimension < node_->sides.size() ? node_->sides[dimension] : 1;
+}
+
+std::vector<std::string> MatValue::fieldNames() const {
+  return isStruct() && size() > 0 ? node_->fieldNames() : std::vector<std::string>();
+}
+
+MatValue MatValue::field(const std::string& name, Index element) const {
+  return MatValue(isStruct() && element < size() ? node_->field(name, element) : nullptr);
+}
+
+MatValue MatValue::cell(Index element) const {
+  return MatValue(isCell() && element < size() ? node_->cell(element) : nullptr);
 }
 
 std::optional<double> MatValue::number() const {
-  double value = NAN;
-  withMatElements(variable_, size(), [&](const auto* elements) { value = static_cast<double>(*elements); });
-  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  const MatValue value = isCell() ? cell(0) : *this;
+  if (!value.isNumeric() || value.size() == 0) return std::nullopt;
+  const Eigen::VectorXd all = value.node_->doubles();
+  return all.size() > 0 && std::isfinite(all[0]) ? std::optional(all[0]) : std::nullopt;
 }
 
 std::string MatValue::text() const {
-  if (size() == 0) return {};
-  if (variable_->class_type == MAT_C_CELL) return MatValue(Mat_VarGetCell(variable_, 0)).text();
-  if (const auto value = number()) return formatNumber(*value, 15);
-  if (!isText()) return {};
-  const std::string bytes(static_cast<const char*>(variable_->data), variable_->nbytes);
-  const bool wide = variable_->data_type == MAT_T_UINT16 || variable_->data_type == MAT_T_UTF16;
-  return std::string(trimmed(wide ? decodeText("\xFF\xFE" + bytes) : toUtf8(bytes.c_str())));
+  const MatValue value = isCell() ? cell(0) : *this;
+  if (const auto found = value.number()) return formatNumber(*found, 15);
+  if (!value.isText()) return {};
+  return join(value.texts(), " ");
+}
+
+std::vector<std::string> MatValue::texts() const {
+  if (isText() && size() > 0) return node_->lines();
+  std::vector<std::string> all(isCell() ? size() : 0);
+  for (size_t i = 0; i < all.size(); ++i) all[i] = cell(static_cast<Index>(i)).text();
+  return all;
 }
 
 Eigen::VectorXf MatValue::numbers() const {
-  Eigen::VectorXf values;
-  withMatElements(variable_, size(), [&](const auto* elements) {
-    values.resize(size());
-    std::transform(elements, elements + size(), values.begin(), [](auto x) { return static_cast<float>(x); });
-  });
-  return values;
+  if (!isNumeric() || size() == 0) return {};
+  Eigen::VectorXf all = node_->singles();
+  if (all.size() != size()) throwDamagedFile("an array does not match its stated size");
+  return all;
 }
 
-MatFile::MatFile(const Path& path, std::initializer_list<const char*> names) {
-  requireSoundMatFile(path);
-  const std::scoped_lock lock(matioMutex);
-  Mat_LogInitFunc("matio", noteMatioMessage);
-  matioError.clear();
-  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), &Mat_Close);
-  if (!file) throwDamagedFile("it is truncated, or is no MATLAB file");
-  while (matvar_t* next = Mat_VarReadNext(file.get())) {
-    std::shared_ptr<matvar_t> variable(next, [](matvar_t* done) { Mat_VarFree(done); });
-    const auto isNext = [&](std::string_view name) { return next->name != nullptr && name == next->name; };
-    if (std::ranges::any_of(names, isNext)) variables_.push_back(std::move(variable));
-  }
-  if (variables_.empty() && !matioError.empty()) throwDamagedFile(concat("matio says \"", matioError, "\""));
+Eigen::MatrixXd MatValue::matrix() const {
+  if (size() == 0) return {};
+  if (node_->kind == MatNode::Kind::Sparse) return fullMatMatrix(*node_);
+  if (!isNumeric()) return {};
+  const Eigen::VectorXd all = node_->doubles();
+  if (all.size() != size()) throwDamagedFile("an array does not match its stated size");
+  return Eigen::Map<const Eigen::MatrixXd>(all.data(), side(0), size() / side(0));
 }
 
-MatValue MatFile::operator[](std::string_view name) const {
-  for (const auto& variable : variables_) {
-    if (name == variable->name) return MatValue(variable.get());
-  }
-  return MatValue();
-}
+MatFile::MatFile(const Path& path, const Job& job)
+    : variables_(checkMatFile(path, job) == MatVersion::Hdf5 ? openMat73(path, job) : openMat5(path, job)) {}
 
 }  // namespace sourcescope::formats

@@ -59,11 +59,17 @@ Columns columnsOfHeader(const TableRow& header) {
   return columns;
 }
 
-// "t" for each text and "9" for each number.
+bool isMissing(std::string_view cell) {
+  const std::string key = columnKey(cell);
+  return key.empty() || key == "na" || key == "nan" || key == "#na" || key == "null" || key == "?" ||
+         key.find_first_not_of('-') == std::string::npos || key == "\u2013" || key == "\u2014";
+}
+
+// "t" for each text and "9" for each number, also for one that is marked as missing after the first cell.
 std::string shapeOf(const TableRow& row) {
   std::string shape;
   for (const std::string& cell : row.cells) {
-    if (!cell.empty()) shape += parseCellNumber(cell) ? '9' : 't';
+    if (!cell.empty()) shape += parseCellNumber(cell) || (!shape.empty() && isMissing(cell)) ? '9' : 't';
   }
   return shape;
 }
@@ -102,18 +108,50 @@ std::optional<Table> bareTable(std::string_view text, const RowTest& isData, War
   return table;
 }
 
-bool isMissing(std::string_view cell) {
-  const std::string key = columnKey(cell);
-  return key.empty() || key == "na" || key == "nan";
-}
-
+// Nothing if a coordinate is missing.
 std::optional<Point> tripleAt(NumberReader& number, const TableRow& row,
                               const std::optional<Triple>& columns) {
-  if (!columns || std::ranges::all_of(*columns, [&](size_t column) { return isMissing(row.cell(column)); }))
+  if (!columns || std::ranges::any_of(*columns, [&](size_t column) { return isMissing(row.cell(column)); }))
     return std::nullopt;
   Point point;
   for (Index axis = 0; axis < 3; ++axis) point[axis] = number(row, columns->at(axis));
   return point;
+}
+
+bool isPartlyMissing(const TableRow& row, const std::optional<Triple>& columns) {
+  const auto missing = [&](size_t column) { return isMissing(row.cell(column)); };
+  return columns && std::ranges::any_of(*columns, missing) && !std::ranges::all_of(*columns, missing);
+}
+
+void warnOfIncomplete(Layout& layout, const std::vector<std::string>& rows) {
+  if (!rows.empty())
+    layout.warnings.push_back(
+        concat("A coordinate is missing, so these have no position: ", listSome(rows), "."));
+}
+
+std::string rowTitle(const TableRow& row, const std::string& name) {
+  return name.empty() ? concat("line ", row.line) : concat(name, " (line ", row.line, ")");
+}
+
+// Electrodes may be numbered, but angles or coordinates in the place of names mean that the columns are
+// others.
+void refuseMeasuresAsNames(const Layout& layout) {
+  size_t numbers = 0;
+  bool counted = true;
+  std::string example;
+  for (const LayoutSensor& sensor : layout.sensors) {
+    const auto value = parseCellNumber(sensor.name);
+    if (!value) continue;
+    ++numbers;
+    // A spreadsheet may write a count as 1.0.
+    const bool decimal = sensor.name.find_first_of(".,") != std::string::npos && !sensor.name.ends_with(".0");
+    counted = counted && *value == static_cast<double>(numbers);
+    if (example.empty() && (decimal || *value < 0)) example = sensor.name;
+  }
+  if (example.empty() || counted || 2 * numbers <= layout.sensors.size()) return;
+  throw InputError(concat(
+      "The sensors' names would be numbers such as ", example, ", so the columns are not ",
+      "understood. Head them name, x, y and z or, if it is the CSD Toolbox's file, end its name in .csd."));
 }
 
 int coilAt(NumberReader& number, const TableRow& row, size_t column) {
@@ -136,13 +174,22 @@ void addCartesian(Layout& layout, const Table& table, const Columns& columns) {
   if (!columns.normal && table.header.find({"nx", "ny", "nz"}))
     throw InputError("An orientation needs all three columns nx, ny and nz. Add the missing one.");
   if (table.header.find({"sphtheta"})) layout.axes = "ALS";
+  std::vector<std::string> incomplete;
   for (const TableRow& row : table.rows) {
-    LayoutSensor sensor{columns.name ? std::string(row.cell(*columns.name)) : "",
-                        tripleAt(number, row, columns.position), tripleAt(number, row, columns.normal),
-                        tripleAt(number, row, columns.baseline),
-                        columns.coil ? coilAt(number, row, *columns.coil) : 0};
+    LayoutSensor sensor;
+    if (columns.name) sensor.name = row.cell(*columns.name);
+    sensor.position = tripleAt(number, row, columns.position);
+    sensor.normal = tripleAt(number, row, columns.normal);
+    sensor.baseline = tripleAt(number, row, columns.baseline);
+    if (columns.coil) sensor.coil = coilAt(number, row, *columns.coil);
+    if (isPartlyMissing(row, columns.position) || isPartlyMissing(row, columns.normal) ||
+        isPartlyMissing(row, columns.baseline)) {
+      incomplete.push_back(rowTitle(row, sensor.name));
+      sensor.position.reset();
+    }
     if (columnKey(sensor.name) != "total") layout.add(std::move(sensor));
   }
+  warnOfIncomplete(layout, incomplete);
 }
 
 void addSpherical(Layout& layout, const Table& table, const Columns& columns) {
@@ -150,13 +197,22 @@ void addSpherical(Layout& layout, const Table& table, const Columns& columns) {
   layout.axes = "RAS";
   if (!columns.radius) layout.unit = LengthUnit::Sphere;
   double greatest = 0;
+  std::vector<std::string> incomplete;
   for (const TableRow& row : table.rows) {
+    const std::string name(columns.name ? row.cell(*columns.name) : "");
+    if (isMissing(row.cell(columns.theta.value_or(0))) || isMissing(row.cell(columns.phi.value_or(0))) ||
+        (columns.radius && isMissing(row.cell(*columns.radius)))) {
+      incomplete.push_back(rowTitle(row, name));
+      layout.add({name});
+      continue;
+    }
     const double theta = number(row, columns.theta.value_or(0));
     const double phi = number(row, columns.phi.value_or(0));
     greatest = std::max({greatest, std::abs(theta), std::abs(phi)});
-    layout.add({columns.name ? std::string(row.cell(*columns.name)) : "",
-                (columns.radius ? number(row, *columns.radius) : 1) * directionFromAngles(theta, phi)});
+    const double radius = columns.radius ? number(row, *columns.radius) : 1;
+    layout.add({name, radius * directionFromAngles(theta, phi)});
   }
+  warnOfIncomplete(layout, incomplete);
   if (table.rows.size() > 1 && greatest <= 2 * std::numbers::pi)
     throw InputError("The angles are so small that they seem to be radians. Give them in degrees.");
 }
@@ -175,7 +231,11 @@ Layout readColumns(std::string_view text) {
   }
   const Columns columns =
       table->header.cells.empty() ? columnsOfData(table->rows.front()) : columnsOfHeader(table->header);
+  // Without names, a row of missing values keeps the later electrodes in their order.
+  if (columns.name)
+    std::erase_if(table->rows, [](const TableRow& row) { return std::ranges::all_of(row.cells, isMissing); });
   (columns.position ? addCartesian : addSpherical)(layout, *table, columns);
+  refuseMeasuresAsNames(layout);
   return layout;
 }
 

@@ -57,7 +57,8 @@ bool isOneOf(const std::string& cell, std::initializer_list<std::string_view> ke
 }
 
 bool isAbsent(std::string_view cell) {
-  return cell.empty() || (cell.size() <= 3 && isOneOf(std::string(cell), {"nan", "na"}));
+  return cell.find_first_not_of('-') == std::string_view::npos || cell == "\u2013" || cell == "\u2014" ||
+         (cell.size() <= 3 && isOneOf(std::string(cell), {"nan", "na"}));
 }
 
 // A row of units beneath the names becomes part of them.
@@ -116,7 +117,8 @@ class Reader {
     for (TableRow row; table->rows.next(row);) {
       if (lines_.size() % 4096 == 0) job.throwIfStopped();
       requireRowWidth(row, table->header.cells.size());
-      readRow(row);
+      // A row of dashes has no time, so it is no sample.
+      if (!timeColumn_ || !std::ranges::all_of(row.cells, isAbsent)) readRow(row);
     }
     if (lines_.size() < 2) throw InputError("The table has fewer than two rows of samples. Export it again.");
     const double firstTime = timeColumn_ ? readTimes() : 0;
@@ -166,8 +168,9 @@ class Reader {
     }
     for (const size_t column : eventColumns_) {
       const std::string label(row.cell(column));
-      if (isOneOf(label, {"", "na", "nan"}) || parseCellNumber(label) == 0.0) continue;
-      recording_.events.push_back({static_cast<double>(lines_.size()), 0, label});
+      if (isOneOf(label, {"", "na", "nan"}) || isAbsent(label) || parseCellNumber(label) == 0.0) continue;
+      recording_.events.push_back({static_cast<double>(lines_.size()), 0, label, parseCount(label)});
+      limits::require(limits::kEvents, static_cast<double>(recording_.events.size()));
     }
     lines_.push_back(row.line);
   }

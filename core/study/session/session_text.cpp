@@ -2,6 +2,7 @@
 
 #include "core/inverse/method.h"
 #include "core/io/json.h"
+#include "core/io/json_fault.h"
 #include "core/preprocess/epoch_options.h"
 #include "core/simulate/options.h"
 #include "core/study/layout_options.h"
@@ -347,10 +348,7 @@ Session parseSession(std::string_view json, const Path& folder) {
     });
     return session;
   } catch (const SessionJson::exception& error) {
-    // The library's messages start with a code in brackets.
-    const std::string_view message = error.what();
-    throw refuse(concat("Its JSON has a fault (", message.substr(message.find("] ") + 2),
-                        "). Correct that, or save it again."));
+    throw refuse(concat(describeJsonFault(error), " Correct that, or save it again."));
   } catch (const UsageError& error) {
     throw refuse(error.what());
   }
