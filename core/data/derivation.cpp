@@ -143,7 +143,7 @@ void placeReferences(Info& info) {
     }
   };
   fill();
-  if (lacking.empty() || shhaveOneReference(info, eegChannels(info))) return;
+  if (lacking.empty() || shareOneReference(info, eegChannels(info))) return;
   const StandardToMeasured estimateOf(info);
   std::vector<std::string> digitised;
   std::vector<std::string> estimated;
@@ -177,7 +177,7 @@ bool haveOneReference(const Channel& a, const Channel& b) {
   return std::ranges::is_permutation(a.reference, b.reference, areOneElectrode);
 }
 
-bool shhaveOneReference(const Info& info, std::span<const Index> channels) {
+bool shareOneReference(const Info& info, std::span<const Index> channels) {
   return std::ranges::all_of(channels, [&](Index row) {
     return haveOneReference(info.channels[row], info.channels[channels.front()]);
   });
@@ -232,7 +232,7 @@ Derivations derivationsOf(const Info& info, std::span<const Index> channels) {
 std::vector<std::optional<Point>> cathodesOf(const Info& info) {
   std::vector<std::optional<Point>> cathodes(info.channels.size());
   const std::vector<Index> eeg = eegChannels(info);
-  if (shhaveOneReference(info, eeg)) return cathodes;
+  if (shareOneReference(info, eeg)) return cathodes;
   // An electrode where chains meet serves a few channels, and a reference many.
   constexpr Index kMostChains = 4;
   for (const Index row : eeg) {
