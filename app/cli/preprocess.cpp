@@ -19,7 +19,7 @@ Warnings joinWarnings(Warnings first, const Warnings& second) {
 Report runEvents(const Arguments& arguments) {
   OpenedData input = openInput(arguments);
   // Before the steps, since resampling would round their times.
-  namingFile(arguments.file, [&] { addTriggerEvents(input.placed, input.source.layout.triggers); });
+  namingFile(arguments.file, [&] { addTriggerEvents(input.placed); });
   const Stream stream = annotatedInput(input);
   Report report{.json = {{"events", Json::array()}}, .warnings = stream.header.warnings};
   std::vector<std::vector<std::string>> rows{{"Onset (s)", "Duration (s)", "Label"}};
@@ -100,7 +100,7 @@ Report runAverage(const Arguments& arguments) {
       return labels.contains(label);
     });
     const TriggerSettings& triggers = input.source.layout.triggers;
-    if (!known || triggers != TriggerSettings{}) addTriggerEvents(input.placed, triggers);
+    if (!known || triggers != TriggerSettings{}) addTriggerEvents(input.placed);
     if (input.source.annotations)
       input.placed = withoutMarkedEpochs(input.placed, input.source.annotations->events);
     Averages result = averageEpochs(preprocessed(input.placed, input.steps), epochs);

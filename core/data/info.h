@@ -5,6 +5,7 @@
 #include <vector>
 #include "core/base/error.h"
 #include "core/data/channel.h"
+#include "core/data/trigger_settings.h"
 #include "core/geometry/transform.h"
 #include "core/platform/file_identity.h"
 
@@ -53,6 +54,7 @@ struct Info {
   std::optional<double> mains;
   /// The MEG was recorded with MaxShield, and is distorted until it has been Maxwell filtered.
   bool activeShielding = false;
+  TriggerSettings triggers;        ///< How the trigger channels give events.
   std::string fifHistory;          ///< FIF's record of the processing as it was stored, to be written again.
   std::vector<std::string> files;  ///< Every file that belongs to the recording, sidecars too.
   std::vector<FileIdentity> identities;  ///< Of the files that were read, as they were then.

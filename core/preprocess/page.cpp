@@ -89,13 +89,13 @@ Page makePage(const Stream& stream, const Montage& montage, SampleRange range, I
   return builder.finish();
 }
 
-Overview makeOverview(const Stream& stream, Index columns, const Job& job, const TriggerSettings& settings) {
+Overview makeOverview(const Stream& stream, Index columns, const Job& job) {
   const std::vector<Channel>& channels = stream.header.channels;
   const Index samples = stream.samples->samples();
   constexpr Index kShortestRun = 4;
   if (samples < kShortestRun) return {};
   PageBuilder builder(std::ssize(channels), {0, samples}, std::min(columns, samples / kShortestRun));
-  TriggerFinder triggers(stream.header, settings);
+  TriggerFinder triggers(stream.header);
   forEachPiece(stream, 1, "Reading the overview", job, [&](Index first, const Eigen::MatrixXf& piece) {
     builder.add(piece);
     triggers.add(first, piece);

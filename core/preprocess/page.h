@@ -1,7 +1,6 @@
 #pragma once
 
 #include "core/data/stream.h"
-#include "core/data/trigger_settings.h"
 #include "core/preprocess/montage.h"
 
 namespace sourcescope {
@@ -49,7 +48,6 @@ struct Overview {
   Warnings notes;  ///< On how the triggers were read.
 };
 
-Overview makeOverview(const Stream& stream, Index columns, const Job& job = {},
-                      const TriggerSettings& settings = {});
+Overview makeOverview(const Stream& stream, Index columns, const Job& job = {});
 
 }  // namespace sourcescope

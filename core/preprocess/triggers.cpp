@@ -12,8 +12,8 @@ bool passesUnfiltered(const Channel& channel) {
   return channel.type == ChannelType::Stim || (auxiliary && channel.otherUnit);
 }
 
-TriggerFinder::TriggerFinder(const Recording& header, TriggerSettings settings)
-    : settings_(std::move(settings)), rate_(header.samplingRate) {
+TriggerFinder::TriggerFinder(const Recording& header)
+    : settings_(header.triggers), rate_(header.samplingRate) {
   const std::string& channel = settings_.channel;
   std::vector<Index> rows;
   if (!channel.empty()) {
@@ -78,9 +78,8 @@ std::vector<Event> TriggerFinder::events(Warnings* notes) const {
   return found;
 }
 
-std::vector<Event> findTriggerEvents(const Stream& stream, const TriggerSettings& settings, const Job& job,
-                                     Warnings* notes) {
-  TriggerFinder finder(stream.header, settings);
+std::vector<Event> findTriggerEvents(const Stream& stream, const Job& job, Warnings* notes) {
+  TriggerFinder finder(stream.header);
   if (finder.hasChannels()) {
     forEachPiece(stream, 1, "Finding triggers", job,
                  [&](Index first, const Eigen::MatrixXf& samples) { finder.add(first, samples); });
@@ -88,11 +87,10 @@ std::vector<Event> findTriggerEvents(const Stream& stream, const TriggerSettings
   return finder.events(notes);
 }
 
-void addTriggerEvents(Stream& stream, const TriggerSettings& settings, const Job& job) {
+void addTriggerEvents(Stream& stream, const Job& job) {
   Recording& header = stream.header;
   if (header.continuous)
-    mergeEvents(header.events, findTriggerEvents(stream, settings, job, &header.warnings),
-                header.samplingRate);
+    mergeEvents(header.events, findTriggerEvents(stream, job, &header.warnings), header.samplingRate);
 }
 
 std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate) {

@@ -14,7 +14,7 @@ bool passesUnfiltered(const Channel& channel);
 /// there are several) and lasts while that holds. docs/review.md gives the rules.
 class TriggerFinder {
  public:
-  explicit TriggerFinder(const Recording& header, TriggerSettings settings = {});
+  explicit TriggerFinder(const Recording& header);
 
   [[nodiscard]] bool hasChannels() const { return !lines_.empty(); }
   void add(Index first, const Eigen::MatrixXf& samples);
@@ -37,11 +37,10 @@ class TriggerFinder {
 };
 
 /// Reads the whole stream, unless it has no trigger channel.
-std::vector<Event> findTriggerEvents(const Stream& stream, const TriggerSettings& settings = {},
-                                     const Job& job = {}, Warnings* notes = nullptr);
+std::vector<Event> findTriggerEvents(const Stream& stream, const Job& job = {}, Warnings* notes = nullptr);
 
 /// Adds those events and notes to a continuous stream's header.
-void addTriggerEvents(Stream& stream, const TriggerSettings& settings, const Job& job = {});
+void addTriggerEvents(Stream& stream, const Job& job = {});
 
 /// Those of `events` that no `known` one equals in label and sample.
 std::vector<Event> eventsNotAmong(std::vector<Event> events, const std::vector<Event>& known, double rate);

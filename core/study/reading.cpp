@@ -69,7 +69,7 @@ void addOverrides(ChannelOverrides& overrides, const ChannelOverrides& more) {
 Stream openRecordingFile(const RecordingFile& source, bool withTriggers, const Job& job) {
   Stream stream = withoutAveragedTrials(openUnplaced(source.file, job));
   annotateAndPlace(stream, source);
-  if (withTriggers) namingFile(source.file, [&] { addTriggerEvents(stream, source.layout.triggers, job); });
+  if (withTriggers) namingFile(source.file, [&] { addTriggerEvents(stream, job); });
   return stream;
 }
 

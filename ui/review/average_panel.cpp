@@ -3,7 +3,9 @@
 #include <QFileDialog>
 #include <QListWidget>
 
+#include "core/preprocess/event_choice.h"
 #include "core/preprocess/reference.h"
+#include "core/study/layout_options.h"
 #include "ui/common/setting_controls.h"
 #include "ui/common/widgets.h"
 #include "ui/review/page_controls.h"
@@ -31,6 +33,7 @@ AveragePanel::AveragePanel(ReviewModel& model, QWidget* parent)
   addStepRows();
   form_->addRow("Reference", reference_);
   addEpochRows();
+  addReadingRows();
   addActions();
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins(0, 0, 3, 3);
@@ -60,11 +63,39 @@ void AveragePanel::addStepRows() {
   steps.addRows(*form_, "preprocess");
 }
 
+void AveragePanel::addReadingRows() {
+  SettingForm<LayoutSettings> reading;
+  reading.options = layoutOptions();
+  reading.current = [this] {
+    return model_.recording() != nullptr ? model_.recording()->layout : LayoutSettings{};
+  };
+  reading.change = [this](const auto& edit) {
+    if (model_.recording() == nullptr) return;
+    LayoutSettings changed = model_.recording()->layout;
+    edit(changed);
+    if (changed != model_.recording()->layout) model_.setLayout(changed);
+  };
+  reading.follow = [this](QObject* owner, const auto& show) {
+    connect(&model_, &ReviewModel::recordingChanged, owner, show);
+    connect(&model_, &ReviewModel::failed, owner, show);
+    show();
+  };
+  reading.refuse = [this](const QString& message) { emit model_.failed(message); };
+  reading.addRows(*form_, "reading");
+}
+
 void AveragePanel::addEpochRows() {
   labels_->setObjectName("epochLabels");
   labels_->setFixedHeight(4 * fontMetrics().height() + 16);
   connect(labels_, &QListWidget::itemChanged, this, &AveragePanel::store);
   form_->addRow("Events", labels_);
+  QLabel* notes = plainLabel("triggerNotes");
+  notes->hide();
+  connect(&model_, &ReviewModel::overviewChanged, notes, [this, notes] {
+    notes->setText(qs(join(model_.overview().notes, " ")));
+    notes->setVisible(!notes->text().isEmpty());
+  });
+  form_->addRow(notes);
   constexpr std::array kNames{"epochFrom", "epochTo", "baselineFrom", "baselineTo"};
   for (size_t i = 0; i < times_.size(); ++i) {
     QDoubleSpinBox* box = times_.at(i) = new QDoubleSpinBox;
@@ -153,8 +184,17 @@ void AveragePanel::showLabels() {
   const std::vector<std::string> chosen = model_.recipe().epochs.labels;
   const QSignalBlocker quiet(labels_);
   labels_->clear();
-  for (const auto& [label, count] : countEpochLabels(
-           placed.continuous ? model_.events().events(true) : model_.recording()->header().events)) {
+  const std::vector<Event> events =
+      placed.continuous ? model_.events().events(true) : model_.recording()->header().events;
+  const std::map<std::string, int> single = countEpochLabels(events);
+  std::map<std::string, int> choices = countLabelGroups(events);
+  choices.insert(single.begin(), single.end());
+  // A session may choose by a part of the labels, or by a code.
+  for (const std::string& choice : chosen) {
+    if (choices.contains(choice)) continue;
+    for (const std::string& label : labelsChosenBy(choice, events)) choices[choice] += single.at(label);
+  }
+  for (const auto& [label, count] : choices) {
     auto* item = new QListWidgetItem(qs(concat(label, " (", count, ")")), labels_);
     item->setData(Qt::UserRole, qs(label));
     item->setCheckState(std::ranges::count(chosen, label) > 0 ? Qt::Checked : Qt::Unchecked);

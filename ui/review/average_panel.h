@@ -25,6 +25,7 @@ class AveragePanel : public QWidget {
 
  private:
   void addStepRows();
+  void addReadingRows();
   void addEpochRows();
   void addActions();
   void showReading();

@@ -157,7 +157,7 @@ QWidget* LayoutDialog::sourceRow() {
     const QString path = QFileDialog::getOpenFileName(
         this, "Choose a layout", QFileInfo(qs(model_.recording()->header().name)).path(),
         "Layouts (*.elc *.sfp *.loc *.locs *.eloc *.ced *.elp *.bvct *.bvef *.hpts *.xyz *.tsv *.csv "
-        "*.txt);;All files (*)");
+        "*.txt *.csd *.pos *.fif coordinates.xml);;All files (*)");
     if (!path.isEmpty()) use(path);
   });
   auto* standard = new QPushButton("Standard 10-05");
@@ -179,7 +179,10 @@ void LayoutDialog::apply() {
   if (unit_->currentIndex() > 0) settings.unit = chosenIn(*unit_, lengthUnitNames());
   if (matching_->currentIndex() > 0) settings.matching = static_cast<Matching>(matching_->currentIndex() - 1);
   if (settings.file == kStandardLayout) settings = {settings.file};
-  settings.channels = model_.recording()->layout.channels;
+  const LayoutSettings& old = model_.recording()->layout;
+  settings.channels = old.channels;
+  settings.triggers = old.triggers;
+  settings.projectorFile = old.projectorFile;
   model_.setLayout(settings);
 }
 

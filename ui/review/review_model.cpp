@@ -118,9 +118,10 @@ void ReviewModel::useRecording(const std::shared_ptr<const OpenRecording>& recor
     edit(view);
     if (!montageFits(view, *recording)) view.montage = MontageKind::Referential;
   });
-  if (recording->layout.channels != old->layout.channels) {
-    markEdited();
-    // A trigger channel may have come or gone.
+  const bool retyped = recording->layout.channels != old->layout.channels;
+  if (retyped) markEdited();
+  // With the types, a trigger channel may have come or gone.
+  if (retyped || recording->layout.triggers != old->layout.triggers) {
     events_.dropTriggers();
     overview_ = {};
     surveying_ = false;
@@ -135,10 +136,12 @@ void ReviewModel::setLayout(const LayoutSettings& layout) {
         useRecording(recording, [](ReviewView&) {});
     };
   };
-  run(kOpening, task,
-      [this, ofChannels = layout.channels != recording()->layout.channels](const std::exception_ptr& error) {
-        emit(ofChannels ? failed(describeFailure(error)) : layoutFailed(describeFailure(error)));
-      });
+  const LayoutSettings& now = recording()->layout;
+  const bool ofPositions = layout.channels == now.channels && layout.triggers == now.triggers &&
+                           layout.projectorFile == now.projectorFile;
+  run(kOpening, task, [this, ofPositions](const std::exception_ptr& error) {
+    emit(ofPositions ? layoutFailed(describeFailure(error)) : failed(describeFailure(error)));
+  });
 }
 
 void ReviewModel::overrideChannels(const std::function<void(ChannelOverrides&)>& edit) {

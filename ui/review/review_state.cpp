@@ -50,7 +50,7 @@ ResumedReview prepareReview(const Reviewing& settings, bool withTriggers, const 
     // Without a first page no control could take back a filter that is refused.
     if (placed.samples->samples() > 0) filtered(review.recording->shown, filterOf(settings.steps));
     if (placed.header.continuous && (withTriggers || !known))
-      review.triggers = findTriggerEvents(placed, {}, job);
+      review.triggers = findTriggerEvents(placed, job, &review.warnings);
   });
   return review;
 }

@@ -11,6 +11,7 @@
 #include "core/data/layout/standard_positions.h"
 #include "core/io/layouts/bids_electrodes.h"
 #include "core/io/layouts/layout_file.h"
+#include "core/io/projector_file.h"
 
 namespace sourcescope {
 namespace {
@@ -197,6 +198,25 @@ Placement placeByDefault(Recording& recording, const LayoutSettings& settings) {
   return applyLayout(recording, standardLayout());
 }
 
+void addProjectors(Recording& recording, const std::string& file) {
+  std::vector<std::string> unused;
+  const std::vector<Projector> projectors = openProjectors(file);
+  for (const Projector& projector : projectors) {
+    const auto isChannel = [&](const std::string& name) { return recording.findChannel(name).has_value(); };
+    if (std::ranges::any_of(projector.channels, isChannel)) {
+      recording.projectors.push_back(projector);
+    } else {
+      unused.push_back(projector.name);
+    }
+  }
+  if (unused.size() == projectors.size())
+    throw InputError(concat(file, ": None of its projectors is for a channel of this recording."));
+  if (!unused.empty())
+    recording.warnings.push_back(
+        concat(file, ": ", listSome(unused), " are for other channels, and are not used."));
+  recording.files.push_back(file);
+}
+
 }  // namespace
 
 Placement applyLayout(Recording& recording, const Layout& layout, const LayoutSettings& settings) {
@@ -250,13 +270,20 @@ Placement placeSensors(Stream& stream, const LayoutSettings& settings) {
   for (size_t i = 0; i < before.size(); ++i) {
     if (settings.channels.types.contains(before[i].name)) header.channels[i].type = before[i].type;
   }
+  if (!settings.projectorFile.empty()) addProjectors(header, settings.projectorFile);
+  header.triggers = settings.triggers;
+  const std::string& trigger = settings.triggers.channel;
+  if (!trigger.empty() && !header.findChannel(trigger))
+    throw InputError(
+        concat(header.name, ": There is no trigger channel \"", trigger, "\". Check its spelling."));
   return placement;
 }
 
 bool isNamedAsLayout(const Path& path) {
-  constexpr std::array kEndings{".elc", ".sfp",  ".loc",  ".locs", ".eloc",
-                                ".ced", ".bvct", ".bvef", ".hpts", ".xyz"};
-  return std::ranges::count(kEndings, lowerCase(path.extension().string())) > 0;
+  constexpr std::array kEndings{".elc",  ".sfp",  ".loc",  ".locs", ".eloc", ".ced",
+                                ".bvct", ".bvef", ".hpts", ".xyz",  ".csd"};
+  return std::ranges::count(kEndings, lowerCase(path.extension().string())) > 0 ||
+         lowerCase(path.filename().string()) == "coordinates.xml";
 }
 
 }  // namespace sourcescope
