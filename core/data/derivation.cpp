@@ -198,7 +198,7 @@ std::string describeReferences(const Info& info, std::span<const Index> channels
     references.insert(names.empty() ? "an unnamed reference" : join(names, "+"));
   }
   if (references.size() > 2 && 3 * references.size() > channels.size()) return "bipolar";
-  return "against " + listSome({references.begin(), references.end()});
+  return "against " + listSome(std::vector(references.begin(), references.end()));
 }
 
 Derivations derivationsOf(const Info& info, std::span<const Index> channels) {

@@ -57,7 +57,7 @@ Stream openStream(const Path& path, const Job& job) {
     recording.name = main.string();
     recording.files.insert(recording.files.begin(), {main.string(), path.string()});
     formats::makeNamesUnique(recording);
-    formats::applyBidsSidecars(format.bidsNamesItsFolder ? main.parent_path() : main, stream);
+    formats::applyBidsSidecars(format.bidsNamesItsFolder ? main.parent_path() : main, stream, job);
     if (!format.statesChannelTypes) formats::warnOfUnknownUnits(recording);
     tidyOpened(recording);
     watchFiles(stream, identity);

@@ -22,14 +22,14 @@ class RereferencedSamples : public Raw {
     Eigen::MatrixXf data = input_->read(first, count);
     for (auto sample : data.colwise()) {
       double sum = 0;
-      double count = 0;
+      double finite = 0;
       // A channel that drops out must not take the others with it.
       for (const Index row : reference_) {
         if (!std::isfinite(sample[row])) continue;
         sum += sample[row];
-        ++count;
+        ++finite;
       }
-      const double mean = sum / count;
+      const double mean = sum / finite;
       for (const Index row : eeg_) sample[row] = static_cast<float>(sample[row] - mean);
     }
     return data;

@@ -175,11 +175,11 @@ class LayoutTest : public QObject {
   void namesThatOnlyLookStandardGetNoPositions() {
     std::string lettered = "A1";
     for (int i = 1; i < 128; ++i) lettered += concat(",", std::string(1, "ABCD"[i / 32]), i % 32 + 1);
-    for (const std::string& names :
-         {lettered, std::string("Fp1-F7,F7-T3,T3-T5,T5-O1"), std::string("EEG Fpz-Cz,EEG Pz-Oz")}) {
-      Recording recording = electrodes(names);
-      QCOMPARE(placeSensors(recording).placed, 0);
-    }
+    Recording numbered = electrodes(lettered);
+    QCOMPARE(placeSensors(numbered).placed, 0);
+    Recording chain = electrodes("Fp1-F7,F7-T3,T3-T5,T5-O1");
+    QCOMPARE(placeSensors(chain).placed, 4);
+    QCOMPARE(chain.channels[0].reference.at(0).position, chain.channels[1].position);
     Recording common = electrodes("Fp1-Cz,F7-Cz,O2-Cz");
     QCOMPARE(placeSensors(common).placed, 3);
   }

@@ -117,7 +117,8 @@ class PreprocessTest : public QObject {
     stream.header.channels[0].type = ChannelType::Stim;
     TriggerFinder finder(stream.header);
     for (const Index first : {0, 500}) finder.add(first, stream.samples->read(first, 500));
-    QCOMPARE(finder.events().size(), size_t{2});
+    QCOMPARE(finder.events().size(), size_t{3});
+    QCOMPARE(finder.events()[2].label, std::string("2"));
     QCOMPARE(finder.events()[1].label, std::string("32"));
     QCOMPARE(finder.events()[1].onset, 0.498);
     VERIFY_BELOW(std::abs(finder.events()[1].duration - 0.004), 1e-12);
@@ -125,7 +126,7 @@ class PreprocessTest : public QObject {
     QCOMPARE(slower.at(0).label, std::string("5"));
     QCOMPARE(slower.at(0).onset, 0.1);
     mergeEvents(slower, findTriggerEvents(resampled(stream, 100)), 100);
-    QCOMPARE(slower.size(), size_t{2});
+    QCOMPARE(slower.size(), size_t{3});
   }
 
   void referencesLeaveOutBadAndOtherChannels() {

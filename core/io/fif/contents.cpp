@@ -34,7 +34,7 @@ std::optional<OtherContent> otherContentOf(const Node& root) {
        {BlockId::Annotations, {Kind::Annotations, "annotations", kUsedAsAnnotations}},
        {BlockId::MeasurementInfo, {Kind::Other, "the description of a measurement", kChooseRecording}},
        {BlockId::Projector,
-        {Kind::Projectors, "projectors", "Open its recording, and give this file with --projectors."}},
+        {Kind::Projectors, "projectors", "Open its recording, and give this file with --proj."}},
        {BlockId::Digitisation,
         {Kind::Points, "digitised points", "Give it as a layout, or as an MRI's fiducials."}}}};
   for (const auto& [id, content] : kContents) {

@@ -5,10 +5,11 @@
 #include "core/base/text.h"
 #include "core/data/clock.h"
 #include "core/data/layout/layout.h"
-#include "core/io/common/amplifier_band.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/passband.h"
 #include "core/io/common/positions.h"
+#include "core/io/edf/edf.h"
 #include "core/io/format.h"
 #include "core/io/gdf/gdf.h"
 
@@ -42,17 +43,6 @@ std::string unitOfCode(Index code, const std::string& text) {
   return found == units.end() ? text : found->second;
 }
 
-// The number after "hp:" in "HP:0.1Hz LP:70Hz"; zero without one.
-double cornerAfter(const std::string& filters, std::string_view key) {
-  const std::string text = replaceAll(lowerCase(filters), " ", "");
-  const size_t at = text.find(key);
-  if (at == std::string::npos) return 0;
-  const std::string rest = text.substr(at + key.size());
-  const size_t end = std::min(rest.find_first_not_of("0123456789."), rest.size());
-  if (rest.substr(end).starts_with('s')) return 0;  // A time constant.
-  return parseNumber(rest.substr(0, end)).value_or(0) * (rest.substr(end).starts_with('k') ? 1000 : 1);
-}
-
 class Reader {
  public:
   Reader(const Path& path, const Job& job)
@@ -80,10 +70,12 @@ class Reader {
     recording_.samplingRate = static_cast<double>(records_.samples) / recordSeconds();
     requireSamplingRate(recording_.samplingRate);
     inferTypes(recording_.channels);
+    std::vector<Passband> bands;
     for (size_t i = 0; i < stored.size(); ++i) {
       calibrate(stored[i], recording_.channels[i], records_.signals[i]);
-      if (recording_.channels[i].type == ChannelType::Eeg) readFilters(stored[i]);
+      bands.push_back(passband(stored[i]));
     }
+    applyPassbands(recording_, bands);
     if (!isFirstVersion()) readPositions(stored);
     if (countRecords()) readEventTable(records_, version_, codeNames(), recording_, job_);
     auto source = recordSamples(std::move(records_));
@@ -177,14 +169,10 @@ class Reader {
     signal.shift = same ? 0 : factor * (least - step * digital(120));
   }
 
-  void readFilters(Index i) {
-    if (isFirstVersion()) {
-      const std::string filters = text(136, 80, i);
-      narrowToAmplifierBand(recording_, cornerAfter(filters, "hp:"), cornerAfter(filters, "lp:"));
-      return;
-    }
-    narrowToAmplifierBand(recording_, field<float>(208, i), field<float>(204, i));
-    if (const auto notch = field<float>(212, i); notch == 50 || notch == 60) recording_.mains = notch;
+  [[nodiscard]] Passband passband(Index i) const {
+    if (!isFirstVersion())
+      return {field<float>(208, i), field<float>(204, i), mainsOfNotch(field<float>(212, i))};
+    return edf::parsePrefiltering(text(136, 80, i));
   }
 
   // GDF fixes neither the unit nor the axes of positions.

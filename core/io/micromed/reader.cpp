@@ -9,9 +9,9 @@
 #include "core/data/layout/electrode_names.h"
 #include "core/data/layout/layout.h"
 #include "core/data/layout/standard_positions.h"
-#include "core/io/common/amplifier_band.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
+#include "core/io/common/passband.h"
 #include "core/io/common/positions.h"
 #include "core/io/common/timed_stretches.h"
 #include "core/io/format.h"
@@ -131,6 +131,7 @@ class Reader {
     inferTypes(channels);
     scale_.resize(std::ssize(inputs_));
     zero_.resize(std::ssize(inputs_));
+    std::vector<Passband> bands;
     for (Index i = 0; i < std::ssize(inputs_); ++i) {
       const Fields& input = inputs_[i];
       Channel& channel = channels[i];
@@ -145,9 +146,9 @@ class Reader {
       const double factor = applyUnit(channel, calibrated ? unitOfCode(input.int16(34)) : "");
       scale_[i] = calibrated ? factor * static_cast<double>(span) / static_cast<double>(steps) : 1;
       zero_[i] = static_cast<double>(input.int32(22));
-      if (channel.type == ChannelType::Eeg)
-        narrowToAmplifierBand(recording_, 1e-3 * input.at<std::uint16_t>(36), input.at<std::uint16_t>(40));
+      bands.push_back({1e-3 * input.at<std::uint16_t>(36), input.at<std::uint16_t>(40)});
     }
+    applyPassbands(recording_, bands);
   }
 
   void readReferences() {

@@ -156,7 +156,7 @@ Timeline::Timeline(const std::vector<double>& times, double nominalRate, const J
     if (at < count && !breaksAt(times, at, std::max<Index>(window, 4), pace)) continue;
     runs_.push_back({first, {0, at - first}});
     limits::require(limits::kEvents, static_cast<double>(runs_.size()));
-    const TimeFit fit(std::span(times).subspan(first, at - first));
+    const TimeFit fit(std::span<const double>(times).subspan(first, at - first));
     product += fit.product;
     square += fit.square;
     first = at;
