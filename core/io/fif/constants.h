@@ -119,6 +119,7 @@ enum class TagId {
   ReferencePosition = 31015,
   ActiveShielding = 31016,
   EventCodes = 31017,
+  DetailsVersion = 31018,
 };
 
 enum class Type {
@@ -175,6 +176,7 @@ inline constexpr int kAspectAlternating = 104;
 inline constexpr int kAspectSample = 105;
 inline constexpr int kNoiseCovariance = 1;
 inline constexpr int kResidualsVersion = 1;
+inline constexpr int kDetailsVersion = 1;
 inline constexpr int kRolePreviousFile = 1;
 inline constexpr int kRoleNextFile = 2;
 inline constexpr int kNameLength = 16;

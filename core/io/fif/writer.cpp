@@ -70,6 +70,7 @@ void writeOwnDetails(TagStream& out, const Recording& recording) {
   if (!counted && !recording.activeShielding && std::ranges::none_of(recording.channels, needsDetails))
     return;
   out.begin(BlockId::Details);
+  out.integer(TagId::DetailsVersion, kDetailsVersion);
   if (counted) out.integer(TagId::FirstSample, storedFirstSample(recording));
   if (recording.activeShielding) out.integer(TagId::ActiveShielding, 1);
   for (Index i = 0; i < std::ssize(recording.channels); ++i) {
