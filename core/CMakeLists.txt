@@ -3,6 +3,8 @@ find_package(TBB REQUIRED)
 find_library(NLOPT_LIBRARY nlopt REQUIRED)
 find_library(QHULL_LIBRARY qhull_r REQUIRED)
 find_library(MATIO_LIBRARY matio REQUIRED)
+# The same build of HDF5 as matio uses.
+find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
 find_library(NIFTI_LIBRARY nifti2 REQUIRED)
 find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -25,7 +27,8 @@ add_layer(numeric USES platform LIBRARIES ${LAPACKE_LIBRARY} ${NLOPT_LIBRARY} TB
 add_layer(geometry USES numeric LIBRARIES ${QHULL_LIBRARY})
 add_layer(data USES geometry)
 add_layer(io USES data
-  LIBRARIES ${MATIO_LIBRARY} ${NIFTI_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json pugixml::pugixml)
+  LIBRARIES ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${NIFTI_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json
+    pugixml::pugixml)
 # The computing layers do not use io, so they cannot open files.
 add_layer(preprocess USES data)
 add_layer(anatomy USES data)

@@ -7,8 +7,11 @@ namespace sourcescope {
 namespace {
 
 constexpr int kEight = 8;
-// NOLINTNEXTLINE(modernize-use-using): Clang drops the alignment from an alias.
-typedef float Eight __attribute__((vector_size(4 * kEight), aligned(4)));
+using Eight = float __attribute__((vector_size(4 * kEight)));
+
+struct [[gnu::packed, gnu::may_alias]] UnalignedEight {
+  Eight lanes;
+};
 
 // The compiler's own loop would end each column one float at a time, and add its lanes one by one.
 template <int Components>
@@ -26,15 +29,16 @@ template <int Components>
     Eight sums[kEntries] = {};
     for (std::ptrdiff_t i = 0; i <= whole; i += kEight) {
       const float* first = columns + (i < whole ? i : rows - kEight);
-      const Eight weight = i < whole ? *reinterpret_cast<const Eight*>(weights + i) : lastWeights;
+      const Eight weight =
+          i < whole ? reinterpret_cast<const UnalignedEight*>(weights + i)->lanes : lastWeights;
       __builtin_prefetch(columns + Components * i + kAhead);
       if constexpr (Components == 3) __builtin_prefetch(columns + Components * i + kAhead + 12);
 #pragma GCC unroll 3
       for (int a = 0, entry = 0; a < Components; ++a) {
-        const Eight weighted = weight * *reinterpret_cast<const Eight*>(first + a * rows);
+        const Eight weighted = weight * reinterpret_cast<const UnalignedEight*>(first + a * rows)->lanes;
 #pragma GCC unroll 3
         for (int b = 0; b <= a; ++b)
-          sums[entry++] += weighted * *reinterpret_cast<const Eight*>(first + b * rows);
+          sums[entry++] += weighted * reinterpret_cast<const UnalignedEight*>(first + b * rows)->lanes;
       }
     }
 #pragma GCC unroll 6

@@ -10,23 +10,27 @@ using std::ptrdiff_t;
 
 template <int Width>
 struct Registers;
-// NOLINTBEGIN(modernize-use-using): Clang drops the alignment from an alias.
 template <>
 struct Registers<4> {
-  typedef float Lanes __attribute__((vector_size(16), aligned(4)));
+  using Lanes = float __attribute__((vector_size(16)));
   static constexpr int kHighestTile = 2;
 };
 template <>
 struct Registers<8> {
-  typedef float Lanes __attribute__((vector_size(32), aligned(4)));
+  using Lanes = float __attribute__((vector_size(32)));
   static constexpr int kHighestTile = 2;
 };
 template <>
 struct Registers<16> {
-  typedef float Lanes __attribute__((vector_size(64), aligned(4)));
+  using Lanes = float __attribute__((vector_size(64)));
   static constexpr int kHighestTile = 4;
 };
-// NOLINTEND(modernize-use-using)
+
+// A vector at any address. An alias cannot say that: compilers drop its alignment in `auto` and templates.
+template <int Width>
+struct [[gnu::packed, gnu::may_alias]] Unaligned {
+  typename Registers<Width>::Lanes lanes;
+};
 
 // Whole points of one, two or three components, and with its height all the registers that there are.
 constexpr int kTileColumns = 6;
@@ -42,12 +46,12 @@ struct Tile {
   [[gnu::always_inline]] void add(const float* left, ptrdiff_t leftStep, const float* const* right,
                                   ptrdiff_t rightStep, ptrdiff_t from, ptrdiff_t to) {
     for (ptrdiff_t k = from; k < to; ++k) {
-      const auto* vectors = reinterpret_cast<const Lanes*>(left + k * leftStep);
+      const auto* vectors = reinterpret_cast<const Unaligned<Width>*>(left + k * leftStep);
 #pragma GCC unroll 6
       for (int column = 0; column < kTileColumns; ++column) {
         const float factor = right[column][k * rightStep];
 #pragma GCC unroll 4
-        for (int i = Top; i < Height; ++i) sums[column][i] += vectors[i] * factor;
+        for (int i = Top; i < Height; ++i) sums[column][i] += vectors[i].lanes * factor;
       }
     }
   }
@@ -79,9 +83,9 @@ template <int Width, int Height>
 #pragma GCC unroll 6
   for (int c = 0; c < kTileColumns; ++c) {
     if (column + c >= a.rows) break;
-    auto* target = reinterpret_cast<typename Registers<Width>::Lanes*>(sum + (column + c) * a.rows + row);
+    auto* target = reinterpret_cast<Unaligned<Width>*>(sum + (column + c) * a.rows + row);
 #pragma GCC unroll 4
-    for (int i = 0; i < Height; ++i) target[i] += tile.sums[c][i];
+    for (int i = 0; i < Height; ++i) target[i].lanes += tile.sums[c][i];
   }
 }
 
@@ -172,18 +176,19 @@ template <int Width>
   for (ptrdiff_t row = 0; row < kPanelRows; row += kHeight * Width) {
     Lanes sums[3][kHeight] = {};
     for (ptrdiff_t k = 0; k < inner; ++k) {
-      const auto* vectors = reinterpret_cast<const Lanes*>(panel + k * kPanelRows + row);
+      const auto* vectors = reinterpret_cast<const Unaligned<Width>*>(panel + k * kPanelRows + row);
 #pragma GCC unroll 4
       for (int i = 0; i < kHeight; ++i) {
 #pragma GCC unroll 3
-        for (int column = 0; column < 3; ++column) sums[column][i] += vectors[i] * three[column * inner + k];
+        for (int column = 0; column < 3; ++column)
+          sums[column][i] += vectors[i].lanes * three[column * inner + k];
       }
     }
 #pragma GCC unroll 3
     for (ptrdiff_t column = 0; column < 3; ++column) {
 #pragma GCC unroll 4
       for (int i = 0; i < kHeight; ++i)
-        reinterpret_cast<Lanes*>(product + column * kPanelRows + row)[i] = sums[column][i];
+        reinterpret_cast<Unaligned<Width>*>(product + column * kPanelRows + row)[i].lanes = sums[column][i];
     }
   }
 }

@@ -8,6 +8,7 @@
 #include "core/geometry/mesh.h"
 #include "core/io/layouts/layout_file.h"
 #include "core/io/layouts/placement.h"
+#include "core/io/open.h"
 #include "core/io/table.h"
 #include "core/numeric/random.h"
 #include "core/study/anatomy_files.h"
@@ -212,6 +213,12 @@ class LayoutTest : public QObject {
         "NumberPositions=\t15\nUnitPosition\tcm\nPositions\n" + capText("@ :\t$x\t$y\t$z", scaled(100)));
     row("polhemus.elp", "3\t2\n//Probe\n%N\tName\n0\t15\n%F\t0.09\t0\t0\n%F\t0\t0.08\t0\n%F\t0\t-0.08\t0\n" +
                             capText("%S\t400\n//Sensor\n%N\t@\n$x\t$y\t$z", noseFirst()));
+    row("digitised.pos",
+        "15\n" + capText("1 @ $x $y $z", 100 * noseFirst()) + "NA 9 0 0\nLPA 0 8 0\nRPA 0 -8 0\n");
+    row("ruled.txt",
+        "| name | x | y | z |\n|---|---|---|---|\n" + capText("| @ | $x | $y | $z |", scaled(1e3)));
+    row("dashes.csv", "name,x,y,z\n-,-,-,-\n" + capText("@,$x,$y,$z", scaled(1e3)));
+    row("incomplete.csv", "name,x,y,z\nOz,0,,20\n" + capText("@,$x,$y,$z", scaled(1e3)));
     row("points.hpts", "# digitised\ncardinal 1 -80 0 0\ncardinal nasion 0 90 0\ncardinal 3 80 0 0\n" +
                            capText("eeg @ $x $y $z", scaled(1e3)));
   }
@@ -244,6 +251,28 @@ class LayoutTest : public QObject {
       place(recording, name, text);
       VERIFY_BELOW(relativeError(positions(recording), positions(expected)), 1e-9);
     }
+  }
+
+  void aFifFileServesAsALayout() {
+    Recording measured = cap();
+    applyLayout(measured, sphericalLayout());
+    measured.samplingRate = 100;
+    measured.conditions.push_back({.name = "a", .data = Eigen::MatrixXf::Ones(15, 2)});
+    saveRecording(scratch_.path("measured-ave.fif"), measured);
+    Recording recording = cap();
+    placeSensors(recording, {.file = scratch_.path("measured-ave.fif")});
+    VERIFY_BELOW(relativeError(positions(recording), standardCap()), 1e-7);
+  }
+
+  void theCsdToolboxsAnglesAreNoNames() {
+    REQUIRE_SHARED_DATA();
+    const std::string text = readFile(sharedData("faults/layout-csd/cap.csd"));
+    Recording recording = electrodes("Fz,Fp1,Fp2,T7");
+    place(recording, "cap.csd", text);
+    // The file gives x, y and z beside the angles.
+    const Points found = positions(recording);
+    VERIFY_BELOW(((found.col(0) - found.col(3)) / 0.095 - Point(0.9994, 0.7193, 0.7296)).norm(), 3e-4);
+    VERIFY_REFUSED(place(recording, "cap.txt", text), "names would be numbers");
   }
 
   void aUnitSphereIsNotReadAsMetres() {

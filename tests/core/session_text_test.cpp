@@ -159,6 +159,8 @@ class SessionTextTest : public QObject {
     VERIFY_REFUSED(with("\"7.3\"", "\"0\""), "grid");
     VERIFY_REFUSED(with("\"0.07\"", "\"much\""), "much");
     VERIFY_REFUSED(parseSession(text.substr(0, text.size() / 2), "/d"), "cannot be used");
+    VERIFY_REFUSED(parseSession(text.substr(0, text.size() / 2), "/d"), "Its JSON ends early, in line");
+    VERIFY_REFUSED(with("\"version\": 2", "\"version\": 2,"), "such as a missing or extra comma");
     Session latin = fullSession();
     latin.marks[0].path = "/d/caf\xe9.edf";
     VERIFY_REFUSED(formatSession(latin, "/d"), "UTF-8");

@@ -71,6 +71,14 @@ class TableTest : public QObject {
     COMPARE_TEXT(decodeText("\x80 \xB5"), "€ µ");
   }
 
+  void thousandsMayBeMarked() {
+    for (const char* text :
+         {"time (s),Cz (uV)\n0,\"1,212.81\"\n0.1,3.5\n", "time (s);Cz (uV)\n0;1.212,81\n0,1;3,5\n",
+          "time (s);Cz (uV)\n0;1'212.81\n0.1;3.5\n"}) {
+      VERIFY_BELOW(relativeError(samplesOf(open(text)), Eigen::MatrixXd{{1212.81e-6, 3.5e-6}}), 1e-7);
+    }
+  }
+
   void namesWhatIsAmbiguous() {
     VERIFY_REFUSED(open("time,Cz\n0,1,5\n0,1,2,5\n"), "decimal commas");
     VERIFY_REFUSED(open("time;Cz\n0;1,234\n0.1;2\n"), "ambiguous");

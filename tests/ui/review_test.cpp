@@ -285,6 +285,26 @@ class ReviewTest : public QObject {
     VERIFY_BELOW(std::abs(openStream(scratch_.path("part.vhdr")).samples->samples() - 513), 6);
   }
 
+  void theTriggersSettingsChangeTheEventsAndAreKept() {
+    ReviewDriver app(file_);
+    app.showTab("reviewPanels", "Preprocess");
+    const auto labels = [&] {
+      QStringList texts;
+      const auto* list = app.find<QListWidget>("epochLabels");
+      for (int row = 0; row < list->count(); ++row) texts << list->item(row)->text();
+      return texts;
+    };
+    QVERIFY(labels().contains("5 (19)"));
+    app.type("trigger-mask", "0x3");
+    QVERIFY(labels().contains("1 (19)") && !labels().contains("5 (19)"));
+    app.average("1 (19)");
+    QCOMPARE(app.text("averageResult"), "Averaged 19 × 1; rejected 0.");
+    app.showTab("workspaces", "Review");
+    app.type("trigger", "Nothing");
+    VERIFY_CONTAINS(app.failure(), "no trigger channel");
+    QVERIFY(app.model().recording()->layout.triggers == TriggerSettings{.mask = 3});
+  }
+
   void theLayoutDialogShowsWhatItInferredAndCanBeOverruled() {
     std::string table = "name;x;y;z\n";
     Recording header = openStream(file_).header;

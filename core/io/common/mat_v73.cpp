@@ -4,9 +4,6 @@
 #else
 #include <hdf5.h>
 #endif
-#ifdef __clang__
-#pragma comment(lib, "hdf5_serial")
-#endif
 
 #include <mutex>
 
