@@ -1,4 +1,3 @@
-#include <numbers>
 
 #include "core/io/open.h"
 #include "core/numeric/random.h"
@@ -36,7 +35,7 @@ class ScanTimingTest : public QObject {
     if (slice >= sequence.slices) return 0;
     const double t = within - slice * length;
     const double height = (slice * 2 % (sequence.slices | 1)) / static_cast<double>(sequence.slices) - 0.5;
-    const double envelope = std::pow(std::sin(std::numbers::pi * t / length), 2);
+    const double envelope = std::pow(std::sin(M_PI * t / length), 2);
     return 1e-3 * envelope *
            (sine(90 + 800 * t, t) + 0.5 * sine(230, t) + 2 * sequence.unlike * height * sine(160, t) +
             sequence.aliased * sine(730, t));
