@@ -1,4 +1,3 @@
-
 #include "core/io/open.h"
 #include "core/numeric/random.h"
 #include "core/preprocess/scanner/gradient_period.h"
