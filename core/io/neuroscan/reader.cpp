@@ -56,10 +56,13 @@ class Reader {
     Extent extent{file_, dataAt_, {width_ == 2 ? Number::Int16 : Number::Int32}};
     extent.run = std::max<Index>(1, setup_.int32(894) / width_);
     // SynAmps writes blocks; others leave the size of one sample in this field.
-    extent.range.count =
-        extent.run * soundSamples(bytes, channels_ * width_ * extent.run, {}, recording_.warnings);
+    Warnings cut;
+    const Index present = extent.run * soundSamples(bytes, channels_ * width_ * extent.run, {}, cut);
+    extent.range.count = present;
     const std::vector<TableEntry> entries = hasTable ? readTable(tableAt, job) : std::vector<TableEntry>();
     extent.range.count = trueSamples(extent, entries);
+    // An uneven end matters only where the samples reach it.
+    if (extent.range.count == present) std::ranges::copy(cut, std::back_inserter(recording_.warnings));
     addEvents(entries, extent.range.count, job);
     return {std::move(recording_), storedSamples({extent}, scale_, zero_)};
   }
