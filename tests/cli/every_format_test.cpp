@@ -1,7 +1,7 @@
 #include "core/data/layout/standard_positions.h"
-#include "core/forward/head_model.h"
 #include "core/io/format.h"
 #include "core/io/layouts/placement.h"
+#include "core/study/head_files.h"
 #include "tests/support/recording_files.h"
 
 namespace sourcescope::test {

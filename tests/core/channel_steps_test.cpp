@@ -71,7 +71,7 @@ class ChannelStepsTest : public QObject {
  private slots:
   void aStepInRealEegStaysLocal() {
     REQUIRE_SHARED_DATA();
-    const Stream whole = openStream(sharedFile("eeg-fmri/steady.edf"));
+    const Stream whole = openStream(sharedData("eeg-fmri/steady.edf"));
     const double rate = whole.header.samplingRate;
     const Stream sound = streamOf(loadStretch(whole, {0, std::lround(45 * rate)}));
     const Stream faulty = withFault(sound, pop(1e9));

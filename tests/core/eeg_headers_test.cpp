@@ -1,3 +1,6 @@
+// Qt takes the name of a member of the EDF reader as a keyword.
+#undef signals
+
 #include <QtTest>
 
 #include "core/io/edf/edf.h"

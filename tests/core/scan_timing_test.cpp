@@ -130,7 +130,7 @@ class ScanTimingTest : public QObject {
 
   void aScanMayStartAtTheFirstSample() {
     REQUIRE_SHARED_DATA();
-    const scanner::Cleaning cleaning = cleaned(openStream(sharedFile("faults/scan-starts-at-edge/a.vhdr")));
+    const scanner::Cleaning cleaning = cleaned(openStream(sharedData("faults/scan-starts-at-edge/a.vhdr")));
     VERIFY_BELOW(allSamples(cleaning.result()).leftCols(100).cwiseAbs().maxCoeff(), 20e-6);
   }
 
