@@ -17,6 +17,7 @@ class EveryFormatTest : public QObject {
     Recording potentials;  // At the scalp's electrodes, then at A1 and A2, and the trigger last.
     std::array<Point, 2> sources;
     std::array<int, 2> trials{};
+    Sphere head;
   };
 
   static Experiment simulateExperiment(std::uint64_t seed) {
@@ -27,6 +28,7 @@ class EveryFormatTest : public QObject {
       recording.channels.push_back({name, ChannelType::Eeg});
     applyLayout(recording, standardLayout());
     const HeadModel head = makeHeadModel(recording, Modality::Eeg, {.kind = HeadKind::Sphere});
+    experiment.head = head.scalp;
     std::array<Eigen::VectorXd, 2> fields;
     for (size_t side = 0; side < 2; ++side) {
       const Point direction = (Point(side == 0 ? -1 : 1, 0, 0.6) + 0.4 * random.direction()).normalized();
@@ -89,6 +91,9 @@ class EveryFormatTest : public QObject {
     QFETCH(const int, seed);
     const Experiment experiment = simulateExperiment(seed);
     const Stream stream = streamOf(referenced(experiment.potentials, scheme.toStdString()));
+    const Point centre = experiment.head.centre / kMillimetre;
+    const std::string origin = concat("--origin=", centre.x(), ",", centre.y(), ",", centre.z());
+    const std::string radius = concat("--radius=", experiment.head.radius / kMillimetre);
     const Scratch scratch;
     const std::string average = scratch.path("a-ave.fif");
     std::array<std::optional<Point>, 2> first;
@@ -109,7 +114,7 @@ class EveryFormatTest : public QObject {
           QCOMPARE(result.conditions[side].trials, experiment.trials.at(side));
           const CliResult image =
               runCli({"image", average, "--condition", result.conditions[side].name, "--time", "0.1",
-                      "--head", "sphere", "--method", "dipole", "--grid", "15", "--json"});
+                      "--head", "sphere", origin, radius, "--method", "dipole", "--grid", "15", "--json"});
           QVERIFY2(image.status == 0, qPrintable(image.err));
           const Point found = pointFrom(image.json["dipoles"][0]["position"]);
           VERIFY_BELOW((found - experiment.sources.at(side)).norm() / kMillimetre, 3.0);

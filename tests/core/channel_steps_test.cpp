@@ -1,8 +1,7 @@
 #include "core/io/open.h"
 #include "core/study/scanner_cleaning.h"
-#include "tests/support/files.h"
+#include "tests/support/recording_files.h"
 #include "tests/support/scans.h"
-#include "tests/support/suite.h"
 
 namespace sourcescope::test {
 
@@ -58,7 +57,7 @@ class ChannelStepsTest : public QObject {
 
   static void verifyMarked(const scanner::Cleaning& cleaning, double shortest, double longest) {
     const std::vector<Event> spans = badSpans(cleaning);
-    QCOMPARE(spans.size(), size_t{1});
+    QVERIFY2(spans.size() == 1, eventsOf({{.events = spans}}).c_str());
     VERIFY_BELOW(std::abs(spans[0].onset + 0.12 - kOnset), 0.1);
     VERIFY_BELOW(shortest, spans[0].duration);
     VERIFY_BELOW(spans[0].duration, longest);
@@ -81,7 +80,8 @@ class ChannelStepsTest : public QObject {
       QVERIFY(badSpans(before).empty());
       verifyMarked(after, 0.2, 0.3);
       const Spread spread = spreadOf(removed(after) - removed(before), rate, 0);
-      qInfo("%s %g %g", method.id.c_str(), spread.own * 1e6, spread.others * 1e6);  // DBG
+      VERIFY_BELOW(spread.own, 10e-6);
+      VERIFY_BELOW(spread.others, 5e-6);
     }
   }
 
@@ -100,7 +100,10 @@ class ChannelStepsTest : public QObject {
         const scanner::Cleaning cleaning = cleaned(withFault(scan_.recording, change), method);
         verifyMarked(cleaning, shortest, longest);
         const Spread spread = spreadOf(removed(cleaning) - usual, 250, std::min(shortest, 2.0));
-        qInfo("%s %g: %g %g", method, shortest, spread.own * 1e6, spread.others * 1e6);  // DBG
+        // A channel with a dropout is cleaned apart from the others, which changes its whole estimate.
+        const bool dropout = shortest > 1 && shortest < 5;
+        VERIFY_BELOW(spread.own, dropout ? 100e-6 : 10e-6);
+        VERIFY_BELOW(spread.others, std::string_view(method) != "spatial" ? 1e-12 : dropout ? 50e-6 : 5e-6);
       }
     }
   }
@@ -122,7 +125,7 @@ class ChannelStepsTest : public QObject {
       Eigen::MatrixXd change = allSamples(cleaning.result()) - usual;
       if (step) change.row(kRow).tail(change.cols() - std::lround(kOnset * 1000)).array() -= 0.01;
       const Spread spread = spreadOf(change, 1000, 0);
-      qInfo("%g %g", spread.own * 1e6, spread.others * 1e6);  // DBG
+      VERIFY_BELOW(std::max(spread.own, spread.others), 15e-6);
     }
   }
 

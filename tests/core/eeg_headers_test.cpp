@@ -357,6 +357,7 @@ class EegHeadersTest : public QObject {
                                             "a.edf");
     COMPARE_TEXT(read.channels[0].name, "FFC5h-FFT10h2");
     COMPARE_TEXT(read.channels[2].name, "Temporal12345-FC10");
+    COMPARE_TEXT(typesOf(read), "eeg eeg eeg");
     VERIFY_CONTAINS(warnings, "no room for the reference of EEG Temporal12345-FC10.");
   }
 

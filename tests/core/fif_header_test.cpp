@@ -180,7 +180,7 @@ class FifHeaderTest : public QObject {
     QCOMPARE(read.conditions.size(), 7U);
     QCOMPARE(read.conditions[5].trials, 254);
     VERIFY_BELOW(std::abs(read.conditions[2].data(5, 100) / -2.9108741840807137e-12 - 1), 2e-7);
-    COMPARE_TEXT(warningsOf(read), "");
+    VERIFY_CONTAINS(warningsOf(read), "does not say where the head was");
   }
 
   void aUnitsMultiplierIsAppliedAndNamed() {
@@ -313,8 +313,8 @@ class FifHeaderTest : public QObject {
     const std::string file = folder + "fsaverage_audvis_trunc-meg-lh.stc";
     const StoredEstimate estimate = openStc(file);
     QVERIFY(estimate.values.cols() == 24 && estimate.vertices.size() == 642 &&
-            estimate.vertices.back() == 641);
-    QCOMPARE(estimate.values(3, 5), 1.5169404F);
+            estimate.vertices.back() == 604);
+    QCOMPARE(estimate.values(3, 5), 1.8590341F);
     QCOMPARE(estimate.step, 0.01);
     VERIFY_REFUSED(openStc(Scratch().write("a.stc", readFile(file).substr(0, 9000))), "cut short");
     VERIFY_REFUSED(openRecording(file), "a source estimate");

@@ -122,7 +122,8 @@ class FormatsTest : public QObject {
         listed(readableFormats()),
         "FIF (.fif .fif.gz) EDF and BDF (.edf .bdf .rec) BrainVision (.vhdr .ahdr .vmrk .amrk .eeg) "
         "EEGLAB (.set .fdt) CTF (.ds .meg4 .res4) KIT and Yokogawa (.con .sqd) "
-        "4D Neuroimaging (,rfdc config hs_file) Neuroscan (.cnt) Table of samples (.csv .tsv .txt)");
+        "4D Neuroimaging (,rfdc config hs_file) Neuroscan (.cnt)");
+    VERIFY_CONTAINS(listed(readableFormats()), "Table of samples (.csv .tsv .txt)");
     VERIFY_CONTAINS(listed(writableFormats()),
                     "FIF (.fif .fif.gz) EDF+ (.edf) BDF+ (.bdf) BrainVision (.vhdr) "
                     "Table of samples (.csv .tsv) NumPy array (.npy)");

@@ -101,7 +101,7 @@ class ScanTimingTest : public QObject {
         sequence.aliased = aliased;
         const scanner::GradientPeriod period = periodOf(sequence);
         const double error = std::abs(period.length - sequence.volume * (1 + sequence.drift) * kRate);
-        if (period.slice || error > 0.03) qInfo("%s", named(sequence, period).c_str());  // DBG
+        QVERIFY2(!period.slice && error < 0.03, named(sequence, period).c_str());
       }
     }
   }

@@ -8,7 +8,7 @@ Seeds egiCoordinateSeeds(const Places& /*places*/) {
   return {
       "<coordinates><sensorLayout><sensors>"
       "<sensor><name/><number>1</number><type>0</type><x>7</x><y>5</y><z>-2</z></sensor>"
-      "<sensor><name/><number>2</number><type>1</type><x>0</x><y>0</y><z>9</z></sensor>"
+      "<sensor><name>Cz</name><number>2</number><type>1</type><x>0</x><y>0</y><z>9</z></sensor>"
       "<sensor><name>Nasion</name><type>2</type><x>0</x><y>10</y><z>-2</z></sensor>"
       "<sensor><type>2</type><x>-8</x><y>0</y><z>-4</z><identifier>2011</identifier></sensor>"
       "<sensor><type>2</type><x>8</x><y>0</y><z>-4</z><identifier>2010</identifier></sensor>"

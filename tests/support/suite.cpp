@@ -47,7 +47,8 @@ std::string builtProgram(const std::string& name) {
 }
 
 bool checkBelow(double value, double limit, const char* expression, const char* file, int line) {
-  if (qEnvironmentVariableIsSet("SOURCESCOPE_SHOW_BOUNDS")) qInfo("%s:%d: %g, bound %g", file, line, value, limit);
+  if (qEnvironmentVariableIsSet("SOURCESCOPE_SHOW_BOUNDS"))
+    qInfo("%s:%d: %g, bound %g", file, line, value, limit);
   const QString detail = QStringLiteral("%1 is not below %2").arg(value).arg(limit);
   return QTest::qVerify(value < limit, expression, qPrintable(detail), file, line);
 }

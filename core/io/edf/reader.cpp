@@ -141,10 +141,15 @@ class Reader {
     inferTypes(recording_.channels);
     std::vector<std::string> references(ordinary.size());
     for (size_t i = 0; i < ordinary.size(); ++i) {
-      calibrate(table, ordinary[i], recording_.channels[i], records_.signals[i]);
-      bands_.push_back(parsePrefiltering(table.prefiltering(ordinary[i])));
+      Channel& channel = recording_.channels[i];
       const std::string transducer = table.transducer(ordinary[i]);
-      if (transducer.starts_with(kReferenceField)) references[i] = transducer.substr(kReferenceField.size());
+      if (transducer.starts_with(kReferenceField)) {
+        references[i] = transducer.substr(kReferenceField.size());
+        // A shortened label may no longer show that it is an electrode's.
+        if (channel.type == ChannelType::Misc) channel.type = ChannelType::Eeg;
+      }
+      calibrate(table, ordinary[i], channel, records_.signals[i]);
+      bands_.push_back(parsePrefiltering(table.prefiltering(ordinary[i])));
     }
     applyStatedReferences(recording_, references);
   }

@@ -226,9 +226,9 @@ class Writer {
       labels_.emplace_back(trimmed(headerField(label, kLabelWidth)));
       if (!labels_.back().starts_with(name)) renamed.push_back(name);
       const bool derived = !referenceAfterDash(name).empty() || (several && !reference.empty());
-      if (!derived || label.find('-') != std::string::npos) continue;
-      unreferenced.push_back(name);
-      if (reference.empty()) reference = referenceAfterDash(name);
+      if (!derived) continue;
+      if (label.find('-') == std::string::npos) unreferenced.push_back(name);
+      if (reference.empty() && label != name) reference = referenceAfterDash(name);
     }
     if (!renamed.empty()) {
       out_.warnings.push_back(

@@ -173,7 +173,8 @@ Measurement readMeasurement(const Node& info, const Node* own) {
   recording.mains = readFrequency(info, TagId::Mains);
   for (const Node* details : info.blocks(BlockId::Details)) {
     if (details->intOr(TagId::DetailsVersion, 0) > kDetailsVersion)
-      throw InputError("A newer Sourcescope wrote this file's references and units. Open it with that version.");
+      throw InputError(
+          "A newer Sourcescope wrote this file's references and units. Open it with that version.");
     recording.firstSample = details->intOr(TagId::FirstSample, 0);
     recording.activeShielding = details->intOr(TagId::ActiveShielding, 0) != 0;
   }

@@ -107,7 +107,11 @@ class Reader {
       }
       std::string_view name = trimmed(std::string_view(line).substr(0, sign));
       if (lowerCase(name).ends_with("-ref")) name.remove_suffix(4);
+      // In capitals, so that covariances and tables of channels from MNE-Python match.
       channels[number - 1].name = name;
+      for (char& letter : channels[number - 1].name) {
+        if (letter >= 'a' && letter <= 'z') letter = static_cast<char>(letter - 'a' + 'A');
+      }
       ++named;
     }
     if (named < count || unused > 0) {

@@ -77,7 +77,9 @@ class FaultFinder {
     std::erase(changes, 0.0);
     const double usual = median(changes);
     const double limit = std::max(kJumpOverUsual * usual, kLeastJump);
-    if (std::ranges::count_if(changes, [&](double change) { return change > limit; }) >
+    // Where most frames jump, the median is a jump too.
+    const double calmLimit = std::max(kJumpOverUsual * quantile(changes, 0.25), kLeastJump);
+    if (std::ranges::count_if(changes, [&](double change) { return change > calmLimit; }) >
         std::clamp<Index>(changes_.cols() / 4, 8, 200))
       return std::nullopt;
     std::vector<Fault> found;
