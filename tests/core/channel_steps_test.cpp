@@ -57,7 +57,7 @@ class ChannelStepsTest : public QObject {
 
   static void verifyMarked(const scanner::Cleaning& cleaning, double shortest, double longest) {
     const std::vector<Event> spans = badSpans(cleaning);
-    QVERIFY2(spans.size() == 1, eventsOf({{.events = spans}}).c_str());
+    QVERIFY2(spans.size() == 1, eventsOf(Recording{.events = spans}).c_str());
     VERIFY_BELOW(std::abs(spans[0].onset + 0.12 - kOnset), 0.1);
     VERIFY_BELOW(shortest, spans[0].duration);
     VERIFY_BELOW(spans[0].duration, longest);
