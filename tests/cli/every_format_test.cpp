@@ -118,7 +118,7 @@ class EveryFormatTest : public QObject {
           QVERIFY2(image.status == 0, qPrintable(image.err));
           const Point found = pointFrom(image.json["dipoles"][0]["position"]);
           VERIFY_BELOW((found - experiment.sources.at(side)).norm() / kMillimetre, 3.0);
-          VERIFY_BELOW((found - first.at(side).value_or(found)).norm() / kMillimetre, 0.1);
+          VERIFY_BELOW((found - first.at(side).value_or(found)).norm() / kMillimetre, 0.002);
           first.at(side) = found;
         }
       }

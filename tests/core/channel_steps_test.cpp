@@ -55,9 +55,10 @@ class ChannelStepsTest : public QObject {
     return spans;
   }
 
-  static void verifyMarked(const scanner::Cleaning& cleaning, double shortest, double longest) {
+  static void verifyMarked(const scanner::Cleaning& cleaning, double shortest, double longest,
+                           size_t later = 0) {
     const std::vector<Event> spans = badSpans(cleaning);
-    QVERIFY2(spans.size() == 1, eventsOf(Recording{.events = spans}).c_str());
+    QVERIFY2(spans.size() == 1 + later, eventsOf(Recording{.events = spans}).c_str());
     VERIFY_BELOW(std::abs(spans[0].onset + 0.12 - kOnset), 0.1);
     VERIFY_BELOW(shortest, spans[0].duration);
     VERIFY_BELOW(spans[0].duration, longest);
@@ -117,11 +118,13 @@ class ChannelStepsTest : public QObject {
                                                 .gradient = 100,
                                                 .volumeTime = 1})
                                       .recording);
-    const Eigen::MatrixXd usual = allSamples(cleaned(sound, "none").result());
+    const scanner::Cleaning faultless = cleaned(sound, "none");
+    const Eigen::MatrixXd usual = allSamples(faultless.result());
     for (const bool step : {true, false}) {
       const Change lost = [](double time, float value) { return time < 0.5 ? std::nanf("") : value; };
       const scanner::Cleaning cleaning = cleaned(withFault(sound, step ? pop(1e9) : lost), "none");
-      verifyMarked(cleaning, 0.2, 0.8);
+      // The simulated scan is cut off within a slice, which leaves a pop of its own.
+      verifyMarked(cleaning, 0.2, 0.8, badSpans(faultless).size());
       Eigen::MatrixXd change = allSamples(cleaning.result()) - usual;
       if (step) change.row(kRow).tail(change.cols() - std::lround(kOnset * 1000)).array() -= 0.01;
       const Spread spread = spreadOf(change, 1000, 0);

@@ -30,7 +30,8 @@ Seeds fifLayoutSeeds(const Places& places) {
   points.put(36, 104, 3, 4, 0, 107);
   points.put(56, 213, 33, 20, 0, 3, 1, 0.0F, 0.01F, 0.1F);
   points.put(92, 213, 33, 20, 0, 1, 2, 0.0F, 0.1F, 0.0F);
-  points.put(128, 105, 3, 4, -1, 107);
+  points.put(128, 213, 33, 20, 0, 3, 2, 0.0F, 0.09F, 0.04F);
+  points.put(164, 105, 3, 4, -1, 107);
   const Path recording = places.scratch / "layout_raw.fif";
   saveRecording(recording, seedRecording());
   return {points.bytes, storedBytes(recording)};

@@ -298,8 +298,8 @@ class ReviewTest : public QObject {
     app.type("trigger-mask", "0x3");
     QVERIFY(labels().contains("1 (19)") && !labels().contains("5 (19)"));
     app.average("1 (19)");
-    QCOMPARE(app.text("averageResult"), "Averaged 19 × 1; rejected 0.");
     app.showTab("workspaces", "Review");
+    QCOMPARE(app.text("averageResult"), "Averaged 19 × 1; rejected 0.");
     app.type("trigger", "Nothing");
     VERIFY_CONTAINS(app.failure(), "no trigger channel");
     QVERIFY(app.model().recording()->layout.triggers == TriggerSettings{.mask = 3});
