@@ -81,7 +81,13 @@ class LibraryTest : public QObject {
                                     {"bad", channel.bad},
                                     {"position", asJson(channel.position)}});
       }
-      QCOMPARE(channels, info["channels"].toArray());
+      QJsonArray described;
+      for (const auto& entry : info["channels"].toArray()) {
+        QJsonObject channel = entry.toObject();
+        channel.remove("reference");  // The library's Channel keeps its released members.
+        described.append(channel);
+      }
+      QCOMPARE(channels, described);
       QCOMPARE(std::ssize(recording.conditions()), info["conditions"].toArray().size());
       QCOMPARE(recording.samples(), file == long_ ? 70U * 250 : 0);
     }
