@@ -7,6 +7,7 @@ check, and exits with 1 if any fails.
 """
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -74,6 +75,8 @@ class Checks:
         expected = original.get_data()[rows]
         placed = [i for i, c in enumerate(ours["channels"]) if c["position"] and c["type"] == "eeg"]
         electrodes = np.array([ours["channels"][i]["position"] for i in placed]).reshape(-1, 3) / 1e3
+        # MNE-Python takes the onsets in Nihon Kohden's EDF for texts.
+        events = sum(not re.fullmatch(r"\+[0-9.]+", text) for text in original.annotations.description)
         for ending, tolerance in TOLERANCES.items():
             out = self.folder / f"a{ending}"
             self.run("convert", source, out)
@@ -83,7 +86,7 @@ class Checks:
             agree = {
                 "rate": bool(np.isclose(back.info["sfreq"], original.info["sfreq"], rtol=1e-7)),
                 "names": back.ch_names == [channel["name"] for channel in ours["channels"]],
-                "events": len(notes) == len(original.annotations)
+                "events": len(notes) == events
                 and all(
                     any(
                         abs(n["onset"] - e["onset"]) < step / 2 and n["description"].endswith(e["label"])
