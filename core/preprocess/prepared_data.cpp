@@ -1,6 +1,7 @@
 #include "core/preprocess/prepared_data.h"
 
 #include <algorithm>
+#include <map>
 #include "core/base/text.h"
 #include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"

@@ -110,7 +110,8 @@ class MoreFormatsTest : public QObject {
   void aPausedMffKeepsItsTimes() {
     const Recording paused = open("egi/test_egi_multiepoch_paused.mff");
     VERIFY_CONTAINS(eventsOf(paused), "0.8828+0.001 SESS");
-    VERIFY_CONTAINS(eventsOf(paused), "1.304+0.468 BAD_ACQ_SKIP");
+    // Each block of the signal file ends in 28 zeros.
+    VERIFY_CONTAINS(eventsOf(paused), "1.192+0 boundary; 1.192+0.112 BAD_PADDING; 1.304+0.468 BAD_ACQ_SKIP");
     VERIFY_CONTAINS(eventsOf(paused), "8.66+3.636 BAD_ACQ_SKIP");
     // E1 is at (6.962, 5.382, −2.191) cm, the ears at (±8.592, 0.498, −4.128) and the nasion at (0, 10.564,
     // −2.051).

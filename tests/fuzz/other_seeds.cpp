@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "core/data/annotations.h"
 #include "core/data/dictionary.h"
 #include "core/data/layout/standard_positions.h"

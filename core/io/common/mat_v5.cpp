@@ -1,5 +1,6 @@
 #include <matio.h>
 
+#include <map>
 #include <mutex>
 
 #include "core/base/text.h"

@@ -5,6 +5,7 @@
 #include <hdf5.h>
 #endif
 
+#include <map>
 #include <mutex>
 
 #include "core/io/common/binary.h"

@@ -1,5 +1,6 @@
 #include <Eigen/Geometry>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <set>
 

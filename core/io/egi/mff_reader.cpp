@@ -120,6 +120,7 @@ class MffReader {
     placeEvents(std::move(events), trials);
     markBadChannels(segments, trials);
     std::shared_ptr<const Raw> samples = placedSamples(net_, netScale_);
+    if (!trials) markPadding(*samples);
     if (box_.channels > 0)
       samples = std::make_shared<StackedSignals>(samples, placedSamples(box_, boxScale_));
     const std::vector<StoredTrial> stored = trials ? trialsOf(segments) : std::vector<StoredTrial>();
@@ -246,6 +247,27 @@ class MffReader {
     if (misfits > 0)
       warn(concat("The times in epochs.xml do not match the samples of ", misfits,
                   " stretches. Check the events."));
+  }
+
+  // Net Station may fill the end of a stretch with zeros. Far from a DC amplifier's level, they would make
+  // filters ring.
+  void markPadding(const Raw& samples) {
+    constexpr Index kFewest = 4;
+    Index padded = 0;
+    for (const Stretch& stretch : stretches_) {
+      job_.throwIfStopped();
+      const Index count = std::min({stretch.range.count, std::lround(net_.rate), Index{1024}});
+      const Index end = stretch.range.first + stretch.range.count;
+      const Eigen::MatrixXf last = samples.read(end - count, count);
+      Index zeros = 0;
+      while (zeros < count && last.col(count - 1 - zeros).isZero(0)) ++zeros;
+      if (zeros < kFewest || zeros == count) continue;
+      const double onset = static_cast<double>(end - zeros) / net_.rate;
+      recording_.events.push_back({onset, 0, std::string(kJoinLabel)});
+      recording_.events.push_back({onset, static_cast<double>(zeros) / net_.rate, "BAD_PADDING"});
+      ++padded;
+    }
+    if (padded > 0) warn(concat("Stretches that end in zeros (", padded, ") are marked BAD_PADDING there."));
   }
 
   std::shared_ptr<const Raw> placedSamples(const SignalFile& signal, const Eigen::VectorXd& scale) {

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/data/layout/electrode_names.h"

@@ -1,3 +1,5 @@
+#include <map>
+
 #include <Eigen/Geometry>
 
 #include "core/base/limits.h"

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 
 #include "core/base/limits.h"
 #include "core/base/text.h"

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/io/common/channels.h"
