@@ -1,5 +1,7 @@
 #include "core/preprocess/scanner/gradient_period.h"
 
+#include <span>
+
 #include <numbers>
 
 #include "core/numeric/fourier.h"
@@ -49,9 +51,8 @@ std::vector<Repeat> repeatsIn(const Eigen::VectorXf& correlation, Index last, do
   }
   std::vector<Repeat> repeats;
   for (const Repeat& maximum : maxima) {
-    const auto near =
-        std::ranges::subrange(std::ranges::lower_bound(maxima, maximum.lag - apart, {}, &Repeat::lag),
-                              std::ranges::upper_bound(maxima, maximum.lag + apart, {}, &Repeat::lag));
+    const auto near = std::span(std::ranges::lower_bound(maxima, maximum.lag - apart, {}, &Repeat::lag),
+                                std::ranges::upper_bound(maxima, maximum.lag + apart, {}, &Repeat::lag));
     if (&*std::ranges::min_element(near, {}, &Repeat::mismatch) == &maximum) repeats.push_back(maximum);
   }
   return repeats;
@@ -119,7 +120,7 @@ std::optional<GradientPeriod> findGradientPeriod(const Signal& steps, double rat
   const Index first = std::max(std::lround(kShortestTemplate * rate) - 2, kShiftReach + 1);
   if (last <= first + 2 * kShiftReach || !soundsLikeGradients(steps, rate)) return std::nullopt;
   const std::vector<Repeat> repeats = repeatsIn(selfCorrelation(steps, last + kShiftReach + 2), last, rate);
-  const auto longer = std::ranges::subrange(
+  const auto longer = std::span(
       std::ranges::lower_bound(repeats, static_cast<double>(first), {}, &Repeat::lag), repeats.end());
   if (longer.empty()) return std::nullopt;
   const double best = std::ranges::min(longer, {}, &Repeat::mismatch).mismatch;
