@@ -1,5 +1,6 @@
 #include "core/simulate/arrays.h"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <numbers>
 #include "core/base/text.h"

@@ -1,8 +1,7 @@
 #include "core/preprocess/scanner/gradient_period.h"
 
-#include <span>
-
 #include <numbers>
+#include <span>
 
 #include "core/numeric/fourier.h"
 
