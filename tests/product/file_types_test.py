@@ -136,7 +136,9 @@ class FileTypesTest(unittest.TestCase):
             self.cohort_settings(self.program_that_prints("Unknown command"))
 
     def test_people_get_a_table(self) -> None:
-        self.assertRegex(run(CLI, "formats").stdout, r"BrainVision +\.vhdr \.ahdr +\.vmrk \.amrk \.eeg +\.vhdr")
+        self.assertRegex(
+            run(CLI, "formats").stdout, r"BrainVision +\.vhdr \.ahdr +\.vmrk \.amrk \.eeg +\.vhdr"
+        )
 
 
 if __name__ == "__main__":
