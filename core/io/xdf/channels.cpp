@@ -47,7 +47,8 @@ void readFiltering(const pugi::xml_node& filtering, Recording& recording) {
   // Each filter gives both ends of its transition.
   recording.highPass = edge("highpass", "upper");
   recording.lowPass = edge("lowpass", "lower");
-  if (const auto notch = edge("notch", "center"); notch == 50 || notch == 60) recording.mains = notch;
+  if (const double notch = edge("notch", "center").value_or(0); notch == 50 || notch == 60)
+    recording.mains = notch;
 }
 
 }  // namespace
