@@ -34,6 +34,12 @@ Seeds mffSeeds(const Places& /*places*/) {
     return concat("<dataInfo><generalInformation><fileDataType><", name,
                   "/></fileDataType></generalInformation>", more, "</dataInfo>");
   };
+  const char* track =
+      "<eventTrack><event><beginTime>2019-04-03T14:01:13.500000Z</beginTime><code>DIN2</code><keys><key>"
+      "<keyCode>cel#</keyCode><data>1</data></key></keys></event></eventTrack>";
+  const char* layout =
+      "<sensorLayout><sensors><sensor><type>0</type></sensor><sensor><type>1</type></sensor></sensors>"
+      "</sensorLayout>";
   const auto set = [&](const std::string& categories) {
     return fileSet(
         {mffSignal(2), "<fileInfo><recordTime>2019-04-03T16:01:10.000000+02:00</recordTime></fileInfo>",
@@ -41,12 +47,7 @@ Seeds mffSeeds(const Places& /*places*/) {
               "<calibrations><calibration><type>GCAL</type><channels><ch n=\"1\">2</ch></channels>"
               "</calibration></calibrations><filters><filter><type>highpass</type>"
               "<cutoffFrequency>0.1</cutoffFrequency></filter></filters>"),
-         xmlElement("epochs", epoch(0, 1) + epoch(3, 2)),
-         "<eventTrack><event><beginTime>2019-04-03T14:01:13.500000Z</beginTime><code>DIN2</code><keys><key>"
-         "<keyCode>cel#</keyCode><data>1</data></key></keys></event></eventTrack>",
-         "<sensorLayout><sensors><sensor><type>0</type></sensor><sensor><type>1</type></sensor></sensors>"
-         "</sensorLayout>",
-         mffSignal(1), kind("PNSData", ""),
+         xmlElement("epochs", epoch(0, 1) + epoch(3, 2)), track, layout, mffSignal(1), kind("PNSData", ""),
          "<PNSSet><sensors><sensor><name>ECG</name><unit>mV</unit></sensor></sensors></PNSSet>", categories});
   };
   const char* averaged =
