@@ -45,4 +45,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {
   sourcescope::fuzz::tryInput(*chosenTarget, {reinterpret_cast<const char*>(data), size}, scratchFolder);
   return 0;
 }
+
+// matio does not free the few hundred bytes that describe a function handle in a MATLAB file.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT(bugprone-reserved-identifier)
+  return "leak:Mat_VarCalloc";
+}
 // NOLINTEND(readability-identifier-naming)
