@@ -57,5 +57,11 @@ target_link_libraries(window_benchmarks PRIVATE test_support sourcescope_ui benc
 add_executable(versus_jobs bench/versus/main.cpp)
 target_link_libraries(versus_jobs PRIVATE test_support)
 
+# The presets fuzz and threads build these. Listed here, they are seen by clang-tidy.
+add_library(sanitizer_mains OBJECT EXCLUDE_FROM_ALL fuzz/main.cpp threads/job_runner_stress.cpp)
+target_link_libraries(sanitizer_mains PRIVATE test_support)
+target_compile_definitions(sanitizer_mains PRIVATE SOURCE_DIRECTORY="" INVOKE_SYMBOL="invoke")
+set_target_properties(sanitizer_mains PROPERTIES AUTOMOC OFF UNITY_BUILD OFF)
+
 add_subdirectory(library)
 add_subdirectory(product)
