@@ -30,12 +30,12 @@ add_layer(io USES data
   LIBRARIES ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${NIFTI_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json
     pugixml::pugixml)
 # The computing layers do not use io, so they cannot open files.
-add_layer(preprocess USES data)
 add_layer(anatomy USES data)
 add_layer(forward USES anatomy)
-add_layer(inverse USES forward preprocess)
+add_layer(preprocess USES forward)
+add_layer(inverse USES preprocess)
 add_layer(trust USES inverse)
-add_layer(simulate USES forward preprocess)
+add_layer(simulate USES preprocess)
 add_layer(study USES io simulate trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
 add_library(sourcescope_core ALIAS sourcescope_study)
 

@@ -12,11 +12,13 @@ class ExcerptCache {
  public:
   /// `settings` become those of the excerpt.
   const std::shared_ptr<const Recording>& load(const Stream& stream, AnalysisSettings& settings) {
-    if (!recording_ || timesOf(settings) != asked_) {
+    const bool whole = imagesWholeRecording(settings);
+    if (!recording_ || timesOf(settings) != asked_ || whole != whole_) {
       Excerpt excerpt = namingFile(stream.header.name, [&] { return loadExcerpt(stream, settings); });
       if (!recording_ || (stream.header.continuous && !sameSamples(excerpt.recording, *recording_)))
         recording_ = std::make_shared<const Recording>(std::move(excerpt.recording));
       asked_ = timesOf(settings);
+      whole_ = whole;
       moved_ = timesOf(excerpt.settings);
       notes_ = std::move(excerpt.notes);
     }
@@ -38,13 +40,14 @@ class ExcerptCache {
   static bool sameSamples(const Recording& one, const Recording& other) {
     const auto& first = one.conditions.front();
     const auto& second = other.conditions.front();
-    return first.firstTime == second.firstTime && first.data.cols() == second.data.cols() &&
-           first.data == second.data;
+    return one.whole == other.whole && first.firstTime == second.firstTime &&
+           first.data.cols() == second.data.cols() && first.data == second.data;
   }
 
   std::shared_ptr<const Recording> recording_;
   Times asked_;
   Times moved_;
+  bool whole_ = false;
   std::vector<std::string> notes_;
 };
 

@@ -13,6 +13,7 @@ const Image::State::Findings& Image::State::findings() const {
     const Verdict verdict = withPublicErrors([&] { return judge(image); });
     findings_.reliable = verdict.reliable();
     findings_.notes = image.notes;
+    if (!verdict.test.empty()) findings_.notes.push_back(verdict.test);
     findings_.notes.push_back(verdict.text());
     for (size_t i = 0; i < image.peaks.size(); ++i) {
       const sourcescope::Peak& found = image.peaks[i];

@@ -38,6 +38,7 @@ struct Recording::State {
   std::vector<Condition> conditions;
   std::vector<std::string> notes;
   ExportRecord record{.what = "map, by the library"};
+  Reading reading;
   ExcerptCache excerpts;
   Pipeline pipeline;
   Cache<std::shared_ptr<const SourceSpace>, std::vector<Position>> points;
@@ -56,6 +57,7 @@ Recording::Recording(const std::filesystem::path& path, const Options& options)
     const OpenedData data = openData(path.string(), readingSettings(options), "the option annotations");
     stream = data.processed();
     state_->notes = data.notes();
+    state_->reading = {data.source.layout, data.steps};
   });
   for (const std::string& file : stream.header.files) addInput(state_->record, file);
   addOptions(state_->record, options);
@@ -97,6 +99,7 @@ const std::vector<std::string>& Recording::warnings() const {
 Image Recording::image(const Options& options) {
   return withPublicErrors([&] {
     AnalysisSettings settings = imagingSettings(options);
+    settings.reading = state_->reading;
     const auto& excerpt = state_->excerpts.load(state_->stream, settings);
     auto made = std::make_shared<Image::State>();
     Reconstruction& image = made->image = state_->pipeline.image(excerpt, settings);

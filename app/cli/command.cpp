@@ -15,7 +15,8 @@ size_t displayWidth(const std::string& text) {
 }  // namespace
 
 Flag flagOf(const Setting& setting) {
-  Flag flag{setting.id, setting.placeholder, setting.help, setting.repeats};
+  Flag flag{setting.id, setting.placeholder, setting.help, setting.repeats, setting.bare};
+  if (setting.bare) return flag;
   if (const std::string& usual = setting.initial.empty() ? setting.unset : setting.initial; !usual.empty())
     flag.help += concat(flag.help.ends_with('.') ? "" : ".", " Default: ", usual);
   return flag;

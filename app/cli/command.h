@@ -14,6 +14,7 @@ struct Flag {
   std::string placeholder;  ///< Such as "X,Y,Z".
   std::string help;
   bool repeats = false;
+  bool bare = false;  ///< It takes no value.
 };
 
 /// Its help ends with the default.
@@ -86,6 +87,7 @@ Command imageCommand();
 Command resolutionCommand();
 Command runCommand();
 Command icaCommand();
+Command componentsCommand();
 Command methodsCommand();
 Command formatsCommand();
 Command simulateCommand();

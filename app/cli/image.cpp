@@ -1,6 +1,8 @@
 #include "app/cli/image_outputs.h"
 #include "app/cli/image_report.h"
 #include "app/cli/input.h"
+#include "core/preprocess/event_choice.h"
+#include "core/preprocess/segments.h"
 #include "core/study/options.h"
 
 namespace sourcescope::cli {
@@ -8,34 +10,71 @@ namespace sourcescope::cli {
 namespace {
 
 std::vector<Flag> imagingOptions(std::vector<Flag> own) {
-  return inputOptions(flagsOf(analysisOptions(), std::move(own)));
+  return inputOptions(flagsOf(imagedEpochOptions(), flagsOf(analysisOptions(), std::move(own))));
 }
 
-Imaging imagingOf(const OpenedData& input, AnalysisSettings settings) {
+Imaging imagingOf(const Recipe& recipe, AnalysisSettings settings) {
   // A session without an MRI shows the template, and this command shows none.
   if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings)) settings.anatomy.mri = kNoMri;
   const Pane pane{std::exchange(settings.method, {})};
-  return {.data = Recipe{.source = input.source, .steps = input.steps, .about = ExcerptTimes::of(settings)},
-          .settings = settings,
-          .panes = {pane}};
+  return {.data = recipe, .settings = settings, .panes = {pane}};
+}
+
+// A condition that has lost all its trials must not give way to the next.
+void nameConditions(AnalysisSettings& settings, const Recipe& recipe, const std::vector<Event>& events,
+                    const Recording& averages) {
+  std::string& minus = settings.contrast.minus;
+  if (!minus.empty()) minus = conditionNameOf(minus, events);
+  const std::vector<std::string>& labels = recipe.epochs.labels;
+  const std::string first = settings.condition.empty() && !labels.empty()
+                                ? conditionNameOf(labels.front(), events)
+                                : settings.condition;
+  for (const std::string& label : labels) {
+    const std::string name = conditionNameOf(label, events);
+    if ((name == first || name == minus) && std::ranges::count(averages.conditions, name, &Evoked::name) == 0)
+      throw InputError(concat("No trials are left of \"", name,
+                              "\". Raise the limits, mark channels bad or shorten the epoch."));
+  }
 }
 
 void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   refuseRivalOptions(arguments);
-  const AnalysisSettings settings = arguments.read(analysisOptions());
+  AnalysisSettings settings = arguments.read(analysisOptions());
   requireMriForItsOptions(arguments, settings.anatomy);
   checkImageOutputs(arguments, settings);
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
-  const OpenedData input = openInput(arguments, leftToTheAnalysis(arguments));
-  const Stream stream = input.processed();
-  Excerpt excerpt = namingFile(arguments.file, [&] { return loadExcerpt(stream, settings); });
-  made.imaging = imagingOf(input, settings);
-  made.settings = excerpt.settings;
-  const auto recording = std::make_shared<Recording>(std::move(excerpt.recording));
+  if (findMethod(settings.method.id).needsBand && !settings.contrast.band)
+    throw UsageError(
+        concat("--method ", settings.method.id, " needs a band. Give one, such as --band=8,13."));
+  OpenedData input = openInput(arguments, leftToTheAnalysis(arguments));
+  const bool continuous = input.placed.header.continuous;
+  Recipe recipe;
+  recipe.source = input.source;
+  recipe.steps = input.steps;
+  if (cutsEpochs(arguments) || (continuous && !settings.contrast.minus.empty())) {
+    if (!arguments.has("event") && !settings.condition.empty() && continuous)
+      recipe.epochs.labels = {settings.condition};
+    readEpochOptions(recipe, settings, arguments);
+  } else if (continuous && imagesWholeRecording(settings)) {
+    recipe.take = DataPart::Whole;
+  } else {
+    recipe.about = ExcerptTimes::of(settings);
+  }
+  const Dataset data = namingFile(arguments.file, [&] {
+    if (recipe.take == DataPart::Average) addTriggersIfNeeded(input, recipe.epochs);
+    Dataset taken = takePart(input.placed, recipe, stepContext());
+    if (recipe.take == DataPart::Average)
+      nameConditions(settings, recipe, endToEnd(input.placed).header.events, *taken.recording);
+    return taken;
+  });
+  made.imaging = imagingOf(recipe, settings);
+  made.settings = data.placed(settings);
+  const auto& recording = data.recording;
   made.image = show == Show::Map ? made.pipeline.judged(recording, made.settings)
                                  : made.pipeline.image(recording, made.settings);
-  std::ranges::copy(input.notes(), std::back_inserter(excerpt.notes));
-  made.image.notes.insert(made.image.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
+  std::vector<std::string> notes = data.notes;
+  if (const std::string layout = input.layoutNote(); !layout.empty()) notes.push_back(layout);
+  made.image.notes.insert(made.image.notes.begin(), notes.begin(), notes.end());
 }
 
 Report runImage(const Arguments& arguments) {

@@ -8,6 +8,7 @@
 #include "core/study/exports.h"
 #include "core/study/options.h"
 #include "core/study/session/session_file.h"
+#include "core/study/source_trials.h"
 
 namespace sourcescope::cli {
 
@@ -95,12 +96,31 @@ void recordImage(Report& report, const MadeImage& made, const Arguments& argumen
   for (const std::string& file : made.image.recording->files) {
     if (std::ranges::count(record.inputs, file) == 0) record.inputs.push_back(file);
   }
-  for (const char* option : {"out", "peaks-csv", "courses-csv", "save-session"}) {
+  for (const char* option : {"out", "peaks-csv", "courses-csv", "trials-csv", "spectrum-csv",
+                             "time-frequency-csv", "save-session"}) {
     if (!arguments.has(option)) continue;
     requireNotAnInput(arguments.text(option), record.inputs);
     // An output that cannot be started is refused before another is replaced.
     const OutputFile trial(arguments.text(option));
   }
+}
+
+// Each table with its file. All are made before any is written.
+std::vector<std::pair<std::string, TextRows>> trialTables(const Reconstruction& image,
+                                                          const Arguments& arguments,
+                                                          const std::optional<Point>& chosen) {
+  std::vector<std::pair<std::string, TextRows>> tables;
+  const Point position =
+      chosen.value_or(image.peaks.empty() ? image.head->scalp.centre : image.peaks[0].position);
+  const auto add = [&](const char* option, TextRows rows) {
+    tables.emplace_back(tableOutput(arguments, option), std::move(rows));
+  };
+  if (arguments.has("trials-csv")) add("trials-csv", sourceTrialRows(image, position));
+  if (!arguments.has("spectrum-csv") && !arguments.has("time-frequency-csv")) return tables;
+  const SourceSpectra spectra = sourceSpectra(image, position);
+  if (arguments.has("spectrum-csv")) add("spectrum-csv", spectrumRows(spectra));
+  if (arguments.has("time-frequency-csv")) add("time-frequency-csv", timeFrequencyRows(spectra));
+  return tables;
 }
 
 void saveSessionIfAsked(const Report& report, const MadeImage& made, const Arguments& arguments) {
@@ -128,12 +148,17 @@ std::vector<Flag> imageOutputOptions(std::vector<Flag> own) {
       {{"course", "X,Y,Z", "Also give the time course at this point"},
        {"series", "A,B[,STEP]", "Make --out four-dimensional: the map at each time from A to B seconds"},
        {"peaks-csv", "FILE", "Write the peaks as a table"},
-       {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"}});
+       {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"},
+       {"trials-csv", "FILE", "Write each trial's course at --course, or else at the strongest peak"},
+       {"spectrum-csv", "FILE", "Write the spectrum there"},
+       {"time-frequency-csv", "FILE", "Write the time-frequency map there, in decibels"}});
   return own;
 }
 
 void checkImageOutputs(const Arguments& arguments, const AnalysisSettings& settings) {
-  for (const char* option : {"peaks-csv", "courses-csv", "save-session"}) tableOutput(arguments, option);
+  for (const char* option :
+       {"peaks-csv", "courses-csv", "trials-csv", "spectrum-csv", "time-frequency-csv", "save-session"})
+    tableOutput(arguments, option);
   seriesFrom(arguments);
   if (arguments.has("course")) static_cast<void>(arguments.required("course").position());
   if (arguments.has("out")) requireMapName(arguments.output());
@@ -165,6 +190,8 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
     }
     report.text += "\n" + formatTable(rows);
   }
+  for (const auto& table : trialTables(image, arguments, coursePosition))
+    writeFile(table.first, asCsv(table.second));
   if (!coursesFile.empty()) {
     auto positions = namedPeaks(image);
     if (coursePosition) positions.emplace_back("point", *coursePosition);

@@ -185,24 +185,30 @@ Json dipoleAsJson(const FittedDipole& dipole) {
 
 Report reportImage(const Reconstruction& image) {
   const std::string& condition = image.recording->conditions[image.condition].name;
-  const Interval shown = image.data->axis.interval(image.window->range);
+  const Interval shown = image.imagedTimes();
   Report report{.json = {{"method", image.method->id},
                          {"parameters", image.parameters},
                          {"condition", condition},
                          {"channels", channelNames().of(image.channels).id},
                          {"simulated", image.recording->isSimulated()},
-                         {"window", secondsOf(image, image.window->range)},
+                         {"window", {shown.from, shown.to}},
                          {"unit", image.unit},
                          {"rank", image.data->rank()},
                          {"n_points", image.space->size()},
                          {"notes", image.notes}},
                 .warnings = image.warnings};
+  report.json.update({{"image_of", image.power ? "power" : "average"},
+                      {"signed", image.isSigned},
+                      {"n_trials", image.recording->conditions[image.condition].trials}});
+  if (image.minus) report.json["minus"] = image.recording->conditions[*image.minus].name;
+  if (image.power && image.power->band)
+    report.json["band"] = {image.power->band->low, image.power->band->high};
   if (image.covariance) report.json["cov_window"] = secondsOf(image, *image.covariance);
   if (image.control) report.json["control"] = secondsOf(image, *image.control);
   const auto& regularisation = image.solution->regularisation;
   report.text =
       concat(image.method->title, regularisation ? concat(" (reg ", *regularisation, ")") : "", " of ",
-             condition, image.recording->isSimulated() ? " (simulated)" : "", ", ", shown.from,
+             image.title(), image.recording->isSimulated() ? " (simulated)" : "", ", ", shown.from,
              shown.to > shown.from ? concat(" to ", shown.to) : "", " s\n", join(image.notes, "\n"), "\n");
   if (image.verdict) addVerdict(report.json, image, *image.verdict);
   addPeaks(report, image);

@@ -1,6 +1,9 @@
 #include "app/cli/input.h"
 
 #include "app/cli/records.h"
+#include "core/preprocess/epoch_options.h"
+#include "core/preprocess/event_choice.h"
+#include "core/preprocess/triggers.h"
 
 namespace sourcescope::cli {
 
@@ -18,8 +21,66 @@ DataSettings dataSettingsFrom(Arguments arguments, const std::vector<std::string
   return arguments.read(dataOptions(), settings);
 }
 
+const Options<EpochSettings>& imagedEpochOptions() {
+  static const auto options = [] {
+    Options<EpochSettings> own = epochOptions();
+    std::erase_if(own, [](const auto& option) {
+      return option.about.id == "baseline" || option.about.id == "cov-window";
+    });
+    return own;
+  }();
+  return options;
+}
+
+bool cutsEpochs(const Arguments& arguments) {
+  return std::ranges::any_of(imagedEpochOptions(),
+                             [&](const auto& option) { return arguments.has(option.about.id); });
+}
+
+void readEpochOptions(Recipe& recipe, AnalysisSettings& settings, const Arguments& arguments) {
+  EpochSettings& epochs = recipe.epochs;
+  if (arguments.has("event")) {
+    epochs.labels.clear();
+    if (!arguments.has("condition")) settings.condition.clear();
+  }
+  epochs = arguments.read(imagedEpochOptions(), epochs);
+  if (recipe.take != DataPart::Average || arguments.has("baseline")) {
+    epochs.baseline = settings.preparation.baseline;
+    epochs.subtractBaseline = settings.preparation.subtractBaseline;
+  }
+  recipe.take = DataPart::Average;
+  recipe.about = {};
+  const std::string& minus = settings.contrast.minus;
+  const auto isCalledMinus = [&](const std::string& label) {
+    return label == minus || label.starts_with(minus + "=");
+  };
+  if (!minus.empty() && !epochs.labels.empty() && std::ranges::none_of(epochs.labels, isCalledMinus))
+    epochs.labels.push_back(minus);
+}
+
+void addTriggersIfNeeded(OpenedData& input, const EpochSettings& epochs) {
+  const auto labels = countEpochLabels(input.placed.header.events);
+  const bool known = !epochs.labels.empty() && std::ranges::all_of(epochs.labels, [&](const auto& label) {
+    return labels.contains(label);
+  });
+  if (!known || input.source.layout.triggers != TriggerSettings{}) addTriggerEvents(input.placed);
+}
+
+void addNotes(Report& report, const Info& info) {
+  if (info.notes.empty()) return;
+  report.json["notes"] = info.notes;
+  report.text += join(info.notes, "\n") + "\n";
+}
+
 std::vector<std::string> leftToTheAnalysis(const Arguments& arguments) {
-  return std::vector<std::string>(arguments.has("reference") ? 0 : 1, "bad");
+  const auto given = [&](const auto& option) {
+    return option.about.id != "bad" && arguments.has(option.about.id);
+  };
+  const bool mixed = arguments.has("reference") || cutsEpochs(arguments) ||
+                     std::ranges::any_of(knownSteps(), [&](const Step& step) {
+                       return step.cleans && std::ranges::any_of(step.settings, given);
+                     });
+  return std::vector<std::string>(mixed ? 0 : 1, "bad");
 }
 
 OpenedData openInput(const Arguments& arguments, const std::vector<std::string>& own) {

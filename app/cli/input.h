@@ -2,6 +2,7 @@
 
 #include "app/cli/command.h"
 #include "core/study/reading.h"
+#include "core/study/recipe.h"
 
 namespace sourcescope::cli {
 
@@ -12,8 +13,23 @@ std::vector<Flag> inputOptions(std::vector<Flag> own = {});
 DataSettings dataSettingsFrom(Arguments arguments, const std::vector<std::string>& own = {},
                               const DataSettings& settings = {});
 
-/// A command that images gives --bad to its analysis, which the window can take back. A new reference needs
-/// it earlier too.
+/// The options of `average` that the commands which image take too. The analysis has the others itself.
+const Options<EpochSettings>& imagedEpochOptions();
+
+/// Whether one of those is given.
+bool cutsEpochs(const Arguments& arguments);
+
+/// Makes the recipe one of averages, with those options on top of its own, and with the event to subtract.
+void readEpochOptions(Recipe& recipe, AnalysisSettings& settings, const Arguments& arguments);
+
+/// Reading the trigger channels takes a pass over the file, which events that it lists itself can spare.
+void addTriggersIfNeeded(OpenedData& input, const EpochSettings& epochs);
+
+/// What the steps found and did.
+void addNotes(Report& report, const Info& info);
+
+/// A command that images gives --bad to its analysis, which the window can take back. Epochs, a new reference
+/// and the steps that clean need it earlier too.
 std::vector<std::string> leftToTheAnalysis(const Arguments& arguments);
 
 /// Opens `arguments.file`. A command that calls it lists `inputOptions()`.

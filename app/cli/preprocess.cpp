@@ -43,6 +43,7 @@ Report runPreprocess(const Arguments& arguments) {
       concat("Wrote ", out, ": ", stream.header.channels.size(), " channels, ", stream.samples->samples(),
              " samples at ", formatNumber(stream.header.samplingRate, 6), " Hz\n"),
       joinWarnings(stream.header.warnings, lost)};
+  addNotes(report, stream.header);
   addPlacement(report, input.placement);
   return report;
 }
@@ -78,10 +79,13 @@ Report reportAverages(const Averages& averages) {
     rows.push_back({condition.name, concat(condition.trials), concat(rejected)});
   }
   report.text = formatTable(rows);
+  addNotes(report, recording);
+  for (const auto& [type, limit] : averages.limits)
+    report.json["limits"][std::string(typeName(type))] = limit;
   rows = {{"Rejected at (s)", "Event", "Reason"}};
   for (const RejectedEpoch& epoch : averages.rejected) {
     report.json["rejected"].push_back(
-        {{"onset", epoch.onset}, {"label", epoch.label}, {"reason", epoch.reason}});
+        {{"onset", epoch.onset}, {"label", epoch.label}, {"reason", epoch.reason}, {"id", epoch.id}});
     rows.push_back({formatNumber(epoch.onset, 9), epoch.label, epoch.reason});
   }
   if (rows.size() > 1) report.text += "\n" + formatTable(rows);
@@ -89,21 +93,15 @@ Report reportAverages(const Averages& averages) {
 }
 
 Report runAverage(const Arguments& arguments) {
-  EpochSettings epochs = arguments.read(epochOptions(), {.keepEpochs = arguments.has("epochs-out")});
+  EpochSettings epochs = arguments.read(epochOptions());
   if (arguments.has("data-cov-out") && !epochs.dataWindow) epochs.dataWindow = {0, 1e9};
   const std::string out = arguments.required("out").text();
   OpenedData input = openInput(arguments);
   checkAverageOutputs(arguments, input.placed.header.files);
   Averages averages = namingFile(arguments.file, [&] {
-    const auto labels = countEpochLabels(input.placed.header.events);
-    const bool known = !epochs.labels.empty() && std::ranges::all_of(epochs.labels, [&](const auto& label) {
-      return labels.contains(label);
-    });
-    const TriggerSettings& triggers = input.source.layout.triggers;
-    if (!known || triggers != TriggerSettings{}) addTriggerEvents(input.placed);
-    if (input.source.annotations)
-      input.placed = withoutMarkedEpochs(input.placed, input.source.annotations->events);
-    Averages result = averageEpochs(preprocessed(input.placed, input.steps), epochs);
+    addTriggersIfNeeded(input, epochs);
+    Averages result = averagesOf(input.placed, input.source.annotations.value_or(Annotations()).events,
+                                 input.steps, epochs, stepContext());
     if ((arguments.has("noise-cov-out") && !result.recording.noise) ||
         (arguments.has("data-cov-out") && !result.dataCovariance))
       throw InputError(
@@ -136,7 +134,7 @@ Command eventsCommand() {
 
 Command preprocessCommand() {
   return {.name = "preprocess",
-          .help = "Filter, resample and re-reference a recording",
+          .help = "Clean, filter, resample and re-reference a recording",
           .options = inputOptions({{"out", "FILE", "Where to write, in the format of its ending"}}),
           .run = runPreprocess};
 }

@@ -17,8 +17,10 @@ void addSubcommand(CLI::App& app, const Command& command, Arguments& arguments, 
     parser->add_option("OUT", arguments.target, command.targetHelp)->required()->type_name("");
   parser->add_flag("--json", asJson, "Print one JSON object");
   for (const Flag& option : withRecordOptions(command)) {
-    parser->add_option("--" + option.name, option.help)
-        ->type_name(option.placeholder)
+    CLI::Option* added =
+        option.bare ? parser->add_flag(concat("--", option.name, "{yes}"), option.help)
+                    : parser->add_option("--" + option.name, option.help)->type_name(option.placeholder);
+    added
         ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
                                              : CLI::MultiOptionPolicy::Throw)
         ->each([&arguments, name = option.name](const std::string& text) {
@@ -69,6 +71,7 @@ std::vector<Command> allCommands() {
       imageCommand(),
       runCommand(),
       resolutionCommand(),
+      componentsCommand(),
       icaCommand(),
       methodsCommand(),
       formatsCommand(),

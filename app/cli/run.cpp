@@ -45,6 +45,7 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
                          : 1;
   Pane pane = imaging.panes.at(number - 1);
   AnalysisSettings& settings = imaging.settings;
+  settings = pane.applied(settings);
   const bool followsTimes = imaging.data && imaging.data->about == ExcerptTimes::of(settings);
   settings.method =
       arguments.has("method") && arguments.text("method") != pane.method.id ? MethodChoice{} : pane.method;
@@ -69,6 +70,8 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
   if (!imaging.data) return;
   if (followsTimes && imaging.data->take == DataPart::Excerpt)
     imaging.data->about = ExcerptTimes::of(settings);
+  if (cutsEpochs(arguments) || (imaging.data->take == DataPart::Average && arguments.has("minus")))
+    readEpochOptions(*imaging.data, settings, arguments);
   overrideRecipe(*imaging.data, arguments);
 }
 
@@ -160,7 +163,8 @@ Report runSessionImage(Session session, const Arguments& arguments) {
   Imaging& imaging = made.imaging;
   checkImageOutputs(arguments, imaging.settings);
   const Pane& pane = imaging.panes.front();
-  for (const char* option : {"course", "series", "peaks-csv", "courses-csv"}) {
+  for (const char* option :
+       {"course", "series", "peaks-csv", "courses-csv", "trials-csv", "spectrum-csv", "time-frequency-csv"}) {
     if (pane.show != Show::Map && arguments.has(option))
       throw InputError(concat(arguments.file, ": The session shows a property of the filter, and --", option,
                               " needs the source map. Add --show map."));
@@ -227,8 +231,9 @@ Command runCommand() {
       {"cleaned-out", "FILE", "In place of imaging, write the recording as the Clean workspace cleans it"}};
   return {.name = "run",
           .help = "Compute what a saved session describes; the options of `image` replace its settings",
-          .options =
-              inputOptions(flagsOf(analysisOptions(), flagsOf(resolutionOptions(), imageOutputOptions(own)))),
+          .options = inputOptions(
+              flagsOf(imagedEpochOptions(),
+                      flagsOf(analysisOptions(), flagsOf(resolutionOptions(), imageOutputOptions(own))))),
           .run = runSession,
           .fileName = "SESSION",
           .fileHelp = "The session, or the record beside an export"};

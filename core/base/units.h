@@ -25,4 +25,12 @@ struct Interval {
   bool operator==(const Interval&) const = default;
 };
 
+/// Hertz; both ends belong to it.
+struct FrequencyBand {
+  double low = 0;
+  double high = 0;
+
+  bool operator==(const FrequencyBand&) const = default;
+};
+
 }  // namespace sourcescope

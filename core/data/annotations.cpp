@@ -50,7 +50,9 @@ Stream withoutMarkedEpochs(Stream stream, const std::vector<Event>& events) {
   const double rate = stream.header.samplingRate;
   Epochs kept;
   Index end = 0;
+  double number = 0;
   for (Epoch& epoch : epochs) {
+    epoch.id = epoch.id.value_or(++number);
     const Index first = std::exchange(end, end + epoch.data.cols());
     const auto touches = [&](const Event& event) {
       return std::lround(event.onset * rate) < end &&

@@ -40,6 +40,8 @@ struct Channel {
   /// EEG: the channel is the potential at `position` minus the mean of these. Channels without any share one
   /// reference that is not known.
   std::vector<Electrode> reference;
+  /// It was rebuilt from the other channels, and so tells nothing that they do not.
+  bool interpolated = false;
 };
 
 /// "V", "T", "T/m", "V/m²", or the channel's other unit. Trigger codes have none.

@@ -13,6 +13,7 @@ struct Covariance {
   std::vector<std::string> badChannels;
   /// Set when it was estimated here from a noise recording: how many independent samples that had.
   std::optional<double> independentSamples;
+  bool ofImagedTrials = false;  ///< It is of the baselines of the very trials that are imaged.
 };
 
 }  // namespace sourcescope

@@ -58,6 +58,7 @@ struct Info {
   std::string fifHistory;          ///< FIF's record of the processing as it was stored, to be written again.
   std::vector<std::string> files;  ///< Every file that belongs to the recording, sidecars too.
   std::vector<FileIdentity> identities;  ///< Of the files that were read, as they were then.
+  std::vector<std::string> notes;        ///< What the steps found and did, for people.
   Warnings warnings;
 
   [[nodiscard]] bool isSimulated() const { return simulatedHead.has_value(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include "core/base/units.h"
 
@@ -15,5 +16,13 @@ class Raw {
 };
 
 std::shared_ptr<const Raw> samplesInMemory(Eigen::MatrixXf data);
+
+/// Samples that `read` computes whenever they are wanted. It must own all that it uses.
+std::shared_ptr<const Raw> computedSamples(Index samples,
+                                           std::function<Eigen::MatrixXf(Index first, Index count)> read);
+
+/// Another source's samples after `change`, which may add channels.
+std::shared_ptr<const Raw> changedSamples(std::shared_ptr<const Raw> source,
+                                          std::function<void(Eigen::MatrixXf&)> change);
 
 }  // namespace sourcescope

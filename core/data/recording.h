@@ -20,6 +20,8 @@ struct Recording : Info {
   Epochs epochs;
   std::optional<Covariance> noise;
   std::vector<TrueSource> trueSources;
+  /// Set when only the start of a long continuous recording is in `conditions`: all of its samples.
+  std::shared_ptr<const Raw> whole;
 
   [[nodiscard]] std::optional<Truth> truth() const {
     return simulatedHead ? std::optional(Truth{*simulatedHead, trueSources}) : std::nullopt;
@@ -28,15 +30,9 @@ struct Recording : Info {
     simulatedHead = known ? std::optional(known->head) : std::nullopt;
     trueSources = known.value_or(Truth{}).sources;
   }
-  /// Visits the samples of every average, residual and epoch.
-  template <typename Visit>
-  void forEachMatrix(Visit visit) {
-    for (Evoked& condition : conditions) {
-      visit(condition.data);
-      for (Eigen::MatrixXf& residual : condition.residuals) visit(residual);
-    }
-    for (Epoch& epoch : epochs) visit(epoch.data);
-  }
+  /// Changes the samples of every average and residual now, and those of each epoch whenever it is read. So
+  /// `change` must own all that it uses.
+  void changeSamples(const std::function<void(Eigen::MatrixXf&)>& change);
 };
 
 }  // namespace sourcescope

@@ -25,7 +25,8 @@ std::vector<Eigen::MatrixXf> residualsOf(const Recording& recording, const Evoke
   if (!condition.residuals.empty()) return condition.residuals;
   TrialGroups groups;
   for (const Epoch& epoch : recording.epochs) {
-    if (epoch.name == condition.name && epoch.data.cols() == condition.data.cols()) groups.add(epoch.data);
+    if (epoch.name == condition.name && epoch.data.cols() == condition.data.cols())
+      groups.add(epoch.data.read());
   }
   return groups.residuals();
 }

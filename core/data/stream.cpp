@@ -13,18 +13,6 @@ Index samplesPerPiece(const Stream& stream) {
   return std::max<Index>(1, kValues / std::max<Index>(1, std::ssize(stream.header.channels)));
 }
 
-Eigen::MatrixXf joinEpochs(const Epochs& epochs) {
-  Index total = 0;
-  for (const Epoch& epoch : epochs) total += epoch.data.cols();
-  Eigen::MatrixXf joined(epochs.front().data.rows(), total);
-  Index first = 0;
-  for (const Epoch& epoch : epochs) {
-    joined.middleCols(first, epoch.data.cols()) = epoch.data;
-    first += epoch.data.cols();
-  }
-  return joined;
-}
-
 Recording withSamples(const Stream& stream, SampleRange range, const Job& job) {
   const Index channels = std::ssize(stream.header.channels);
   requireMemory(8.0 * static_cast<double>(range.count) * static_cast<double>(channels), "The recording",
@@ -45,10 +33,12 @@ Recording withSamples(const Stream& stream, SampleRange range, const Job& job) {
 }  // namespace
 
 Stream streamOf(Recording recording) {
-  Eigen::MatrixXf data(std::ssize(recording.channels), 0);
   if (!recording.epochs.empty()) {
-    data = joinEpochs(recording.epochs);
-  } else if (!recording.conditions.empty() && !recording.continuous) {
+    auto joined = joinedEpochs(recording.epochs, std::ssize(recording.channels));
+    return {std::move(recording), std::move(joined)};
+  }
+  Eigen::MatrixXf data(std::ssize(recording.channels), 0);
+  if (!recording.conditions.empty() && !recording.continuous) {
     data = recording.conditions.front().data;
   } else if (!recording.conditions.empty()) {
     data = std::move(recording.conditions.front().data);
@@ -78,7 +68,16 @@ Recording loadStretch(const Stream& stream, SampleRange range, const Job& job) {
 }
 
 Recording loadAll(const Stream& stream, const Job& job) {
-  return stream.header.continuous ? withSamples(stream, {0, stream.samples->samples()}, job) : stream.header;
+  if (stream.header.continuous) return withSamples(stream, {0, stream.samples->samples()}, job);
+  Recording recording = stream.header;
+  requireMemory(
+      4.0 * static_cast<double>(stream.samples->samples()) * static_cast<double>(recording.channels.size()),
+      "The epochs", "Export fewer of them.");
+  for (Epoch& epoch : recording.epochs) {
+    job.throwIfStopped();
+    epoch.data = epoch.data.read();
+  }
+  return recording;
 }
 
 void forEachPiece(const Stream& stream, Index unit, std::string_view step, const Job& job,

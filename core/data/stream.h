@@ -11,7 +11,7 @@ namespace sourcescope {
 
 /// A recording that may be longer than memory.
 ///
-/// With continuous data `header.conditions` is empty. Averages and epochs are small and stay in the header;
+/// With continuous data `header.conditions` is empty. Averages and epochs stay in the header;
 /// `samples` then gives the epochs end to end or, without epochs, the first average.
 struct Stream {
   Recording header;

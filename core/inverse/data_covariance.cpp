@@ -48,11 +48,16 @@ DataCovariance::DataCovariance(const PreparedData& data, SampleRange range, cons
       fourthMoment_(fourthMoment(data.samples(range))),
       fingerprint_(hashOfMatrix(matrix_)) {}
 
-// Without the samples, the fourth moment is taken to be that of Gaussian data.
 DataCovariance::DataCovariance(const Info& recording, const PreparedData& data, const Covariance& sensors,
-                               int trials)
-    : matrix_(whitenCovariance(recording, data, sensors) / std::max(trials, 1)),
-      samples_(sensors.degreesOfFreedom),
+                               double trials)
+    : DataCovariance(whitenCovariance(recording, data, sensors) / trials, sensors.degreesOfFreedom,
+                     std::nullopt) {}
+
+// Without the samples, the fourth moment is taken to be that of Gaussian data.
+DataCovariance::DataCovariance(Eigen::MatrixXd whitened, Index samples, std::optional<SampleRange> range)
+    : matrix_(std::move(whitened)),
+      samples_(samples),
+      range_(range),
       fourthMoment_(matrix_.trace() * matrix_.trace() + 2 * matrix_.squaredNorm()),
       fingerprint_(hashOfMatrix(matrix_)) {}
 
@@ -67,9 +72,15 @@ ControlCovariance::ControlCovariance(const PreparedData& data, SampleRange range
       independentSamples_(effectiveSamples(data.samples(range))) {}
 
 ControlCovariance::ControlCovariance(const Info& recording, const PreparedData& data,
-                                     const Covariance& sensors, int trials)
+                                     const Covariance& sensors, double trials)
     : DataCovariance(recording, data, sensors, trials),
       factor_(squareRootFactor(matrix())),
       independentSamples_(sensors.independentSamples.value_or(sensors.degreesOfFreedom)) {}
+
+ControlCovariance::ControlCovariance(Eigen::MatrixXd whitened, Index samples, double independentSamples,
+                                     std::optional<SampleRange> range)
+    : DataCovariance(std::move(whitened), samples, range),
+      factor_(choleskyFactor(matrix())),
+      independentSamples_(independentSamples) {}
 
 }  // namespace sourcescope

@@ -15,7 +15,9 @@ class DataCovariance {
   DataCovariance(const PreparedData& data, SampleRange range, const Job& job = {});
   /// From a covariance of single trials at the sensors, scaled like the noise to an average of `trials`. It
   /// is an InputError when it lacks an imaged channel or its degrees of freedom.
-  DataCovariance(const Info& recording, const PreparedData& data, const Covariance& sensors, int trials);
+  DataCovariance(const Info& recording, const PreparedData& data, const Covariance& sensors, double trials);
+  /// From a second moment of so many `samples` that is whitened already.
+  DataCovariance(Eigen::MatrixXd whitened, Index samples, std::optional<SampleRange> range);
 
   /// Rank × rank.
   [[nodiscard]] const Eigen::MatrixXd& matrix() const { return matrix_; }
@@ -40,7 +42,10 @@ class DataCovariance {
 class ControlCovariance : public DataCovariance {
  public:
   ControlCovariance(const PreparedData& data, SampleRange range, const Job& job = {});
-  ControlCovariance(const Info& recording, const PreparedData& data, const Covariance& sensors, int trials);
+  ControlCovariance(const Info& recording, const PreparedData& data, const Covariance& sensors,
+                    double trials);
+  ControlCovariance(Eigen::MatrixXd whitened, Index samples, double independentSamples,
+                    std::optional<SampleRange> range);
 
   /// F with F Fᵀ = matrix().
   [[nodiscard]] const Eigen::MatrixXd& factor() const { return factor_; }

@@ -58,6 +58,9 @@ struct Method {
   bool usesCovariance = false;  ///< It receives MethodInput::covariance.
   bool usesControl = false;     ///< It receives MethodInput::control.
   bool adaptive = false;        ///< Its weights depend on the data.
+  /// It gives one filter for any samples, so it can image the power of trials or of a band.
+  bool imagesPower = true;
+  bool needsBand = false;  ///< Its covariance is a cross-spectrum.
   std::function<Solution(const MethodInput&)> solve;
   std::vector<std::string> references;  ///< The literature that it implements, one full citation each.
 

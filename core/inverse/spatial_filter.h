@@ -20,6 +20,8 @@ struct SpatialFilter {
   [[nodiscard]] Blocks unmixedPower(const Eigen::MatrixXd& factor, const Job& job) const;
   /// The root mean square of |ŝ| at each point, for such data. One sample is its own factor.
   [[nodiscard]] Eigen::VectorXf amplitude(const Eigen::MatrixXd& factor, const Job& job) const;
+  /// The same for each of several second moments of b, as columns.
+  [[nodiscard]] Eigen::MatrixXf amplitudes(const std::vector<Eigen::MatrixXd>& moments, const Job& job) const;
 };
 
 /// A x for each point's `mixing` A and its `components` entries x of `values`.

@@ -61,8 +61,8 @@ void applyOverrides(Stream& stream, const ChannelOverrides& overrides) {
 void rescaleChannels(Stream& stream, const Eigen::VectorXf& factors) {
   if (factors.isOnes(0)) return;
   const auto rescale = [factors](Eigen::MatrixXf& data) { data.array().colwise() *= factors.array(); };
-  stream.header.forEachMatrix(rescale);
-  stream.samples = formats::changedSamples(stream.samples, rescale);
+  stream.header.changeSamples(rescale);
+  stream.samples = changedSamples(stream.samples, rescale);
 }
 
 }  // namespace sourcescope

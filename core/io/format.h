@@ -72,7 +72,7 @@ struct FileFormat {
   /// - Frames: positions are in metres, in head coordinates (x to the right ear, y to the nasion, z up).
   ///   `moveCoilsToHead` brings MEG sensors there, and warns when the file does not tell how.
   /// - Laziness: continuous samples stay in the file until `Raw::read` asks for them, which several threads
-  ///   may do at once, long after this has returned. Averages and epochs are read whole.
+  ///   may do at once, long after this has returned. So do epochs, where the format allows it.
   /// - Limits: no size in a header is trusted. Check it against the file (`InputFile` does), against
   ///   core/base/limits.h and with `requireMemory` before allocating. Report to the job in long loops, so
   ///   that they can be cancelled.

@@ -1,6 +1,10 @@
 #include "core/numeric/kernels.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <vector>
 
 namespace sourcescope {
 
@@ -62,6 +66,20 @@ void storeShortForms(const float* columns, std::ptrdiff_t rows, int components, 
   }
 }
 
+// exp(−2x) for x ≥ 0, in steps that the compiler can vectorise, as it cannot the library's.
+[[gnu::always_inline]] inline float expOfMinusTwice(float x) {
+  // Positive floats are ordered as their bits are, and integers compare without a branch.
+  const float limited =
+      std::bit_cast<float>(std::min(std::bit_cast<std::int32_t>(x), std::bit_cast<std::int32_t>(20.F)));
+  const float exponent = -2.885390082F * limited;  // of 2
+  const auto whole = static_cast<std::int32_t>(exponent - 0.5F);
+  const float rest = 0.693147181F * (exponent - static_cast<float>(whole));
+  const float series =
+      1 + rest * (1 + rest * (0.5F + rest * (1.F / 6 +
+                                             rest * (1.F / 24 + rest * (1.F / 120 + rest * (1.F / 720))))));
+  return series * std::bit_cast<float>((whole + 127) << 23);
+}
+
 }  // namespace
 
 SOURCESCOPE_VECTORISED
@@ -88,6 +106,40 @@ void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const flo
   if (count == 2) return;
 #pragma omp simd
   for (std::ptrdiff_t i = 0; i < rows; ++i) target[i] += third * columns[2 * rows + i];
+}
+
+SOURCESCOPE_VECTORISED
+void squashColumns(const float* values, std::ptrdiff_t rows, std::ptrdiff_t count, float* squashed,
+                   double* contrasts, double* slopes) {
+  // log 2 cosh y = |y| + log(1 + exp(−2|y|)). So many of the last terms share one logarithm of their product.
+  constexpr std::ptrdiff_t kRun = 96;
+  std::vector<float> sums(3 * rows);
+  float* sizes = sums.data();
+  float* products = sizes + rows;
+  float* squares = products + rows;
+  for (std::ptrdiff_t first = 0; first < count; first += kRun) {
+    std::fill(sums.begin(), sums.end(), 0.F);
+    std::fill_n(products, rows, 1.F);
+    const std::ptrdiff_t last = std::min(count, first + kRun);
+    for (std::ptrdiff_t column = first; column < last; ++column) {
+      const float* in = values + column * rows;
+      float* out = squashed + column * rows;
+#pragma omp simd
+      for (std::ptrdiff_t i = 0; i < rows; ++i) {
+        const float size = std::abs(in[i]);
+        const float small = expOfMinusTwice(size);
+        const float tangent = (1 - small) / (1 + small);
+        out[i] = std::copysign(tangent, in[i]);
+        sizes[i] += size;
+        products[i] *= 1 + small;
+        squares[i] += tangent * tangent;
+      }
+    }
+    for (std::ptrdiff_t i = 0; i < rows; ++i) {
+      contrasts[i] += sizes[i] + std::log(static_cast<double>(products[i]));
+      slopes[i] += static_cast<double>(last - first) - squares[i];
+    }
+  }
 }
 
 }  // namespace sourcescope

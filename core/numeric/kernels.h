@@ -21,4 +21,9 @@ void weightedForms(const float* columns, std::ptrdiff_t rows, int components, st
 /// `target` = the sum of `count` (1 to 3) consecutive `columns` of `rows` floats, each times its weight.
 void weightedSum(const float* columns, std::ptrdiff_t rows, int count, const float* weights, float* target);
 
+/// Writes tanh y for `count` consecutive columns of `rows` values y. For each row it adds the sum of
+/// log 2 cosh y to `contrasts`, and that of 1 − tanh² y to `slopes`.
+void squashColumns(const float* values, std::ptrdiff_t rows, std::ptrdiff_t count, float* squashed,
+                   double* contrasts, double* slopes);
+
 }  // namespace sourcescope

@@ -90,6 +90,19 @@ MatrixXd squareRootFactor(MatrixXd symmetric) {
   return system.vectors * system.values.cwiseMax(0).cwiseSqrt().asDiagonal();
 }
 
+MatrixXd choleskyFactor(const MatrixXd& symmetric) {
+  const auto size = static_cast<int>(symmetric.rows());
+  const double largest = symmetric.diagonal().maxCoeff();
+  if (largest == 0) return MatrixXd::Zero(size, size);
+  for (const double share : {1e-12, 1e-9, 1e-6}) {
+    MatrixXd factor = symmetric;
+    factor.diagonal().array() += share * (symmetric.diagonal().array() + 1e-6 * largest);
+    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', size, factor.data(), size) == 0)
+      return factor.triangularView<Eigen::Lower>();
+  }
+  throw InputError("A covariance has negative or infinite power. Check the data for extreme values.");
+}
+
 MatrixXd secondMomentFactor(const Eigen::Ref<const MatrixXf>& samples, const Job& job) {
   if (samples.cols() <= samples.rows()) return samples.cast<double>() / std::sqrt(samples.cols());
   return squareRootFactor(secondMoment(samples, job));

@@ -36,6 +36,10 @@ Eigen::MatrixXd secondMoment(const Eigen::Ref<const Eigen::MatrixXf>& samples, c
 /// F with F Fᵀ = a symmetric positive semi-definite matrix.
 Eigen::MatrixXd squareRootFactor(Eigen::MatrixXd symmetric);
 
+/// The same, lower triangular and ten times as quick. The diagonal is raised by a rounding error where the
+/// matrix is singular.
+Eigen::MatrixXd choleskyFactor(const Eigen::MatrixXd& symmetric);
+
 /// F with F Fᵀ = secondMoment(samples) and no more columns than rows.
 Eigen::MatrixXd secondMomentFactor(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Job& job = {});
 

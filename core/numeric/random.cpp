@@ -29,4 +29,9 @@ Eigen::Vector3d Random::inBall() {
   return radius * direction();
 }
 
+Eigen::VectorXf Random::shuffled(Eigen::VectorXf values) {
+  for (Eigen::Index i = values.size(); i > 1; --i) std::swap(values[i - 1], values[below(i)]);
+  return values;
+}
+
 }  // namespace sourcescope

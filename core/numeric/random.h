@@ -15,6 +15,12 @@ class Random {
   double uniform();
   double normal();
   Eigen::MatrixXd normals(Eigen::Index rows, Eigen::Index columns);
+  /// From 0 to `count` − 1.
+  Eigen::Index below(Eigen::Index count) {
+    return static_cast<Eigen::Index>(uniform() * static_cast<double>(count));
+  }
+  /// The values in a random order.
+  Eigen::VectorXf shuffled(Eigen::VectorXf values);
   Eigen::Vector3d direction();
   /// Uniform in the unit ball.
   Eigen::Vector3d inBall();

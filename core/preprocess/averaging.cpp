@@ -3,9 +3,13 @@
 #include "core/base/text.h"
 #include "core/data/residuals.h"
 #include "core/numeric/linear_algebra.h"
+#include "core/numeric/parallel.h"
+#include "core/numeric/statistics.h"
 #include "core/platform/memory.h"
 #include "core/preprocess/bad_channels.h"
+#include "core/preprocess/sample_covariance.h"
 #include "core/preprocess/segments.h"
+#include "core/preprocess/spatial_change.h"
 
 namespace sourcescope {
 namespace {
@@ -30,6 +34,11 @@ class CovarianceSum {
     samples = samples.array().isFinite().select(samples, 0);
     sum_.matrix += static_cast<double>(range_.count) * secondMoment(samples);
     samples_ += range_.count;
+  }
+
+  void add(const CovarianceSum& other) {
+    sum_.matrix += other.sum_.matrix;
+    samples_ += other.samples_;
   }
 
   [[nodiscard]] std::optional<Covariance> finish(std::string_view what, Warnings& warnings) const {
@@ -68,6 +77,9 @@ class Averager {
       const TimeAxis own{epoch.firstTime, rate, epoch.data.cols()};
       span = {own.start, own.end()};
       eventTime_ = std::clamp(0.0, span.from, span.to);
+      ownLength_ = own.samples;
+      for (const Epoch& one : stream.header.epochs)
+        ownIds_.push_back(one.id.value_or(static_cast<double>(ownIds_.size() + 1)));
     }
     span = settings.span.value_or(span);
     if (!((span.to - span.from) * rate < static_cast<double>(stream_.samples->samples())) ||
@@ -88,16 +100,13 @@ class Averager {
 
   Averages run(const Job& job) {
     const std::vector<Trial> trials = chosenTrials();
-    if (settings_.keepEpochs) {
-      requireMemory(12.0 * static_cast<double>(trials.size() * header_.channels.size() * axis_.samples),
-                    "The epochs", "Resample, or keep only the averages.");
-    }
+    if (settings_.automaticLimits) chooseLimits(trials, job);
     for (size_t i = 0; i < trials.size(); ++i) {
       job.report("Averaging", static_cast<double>(i) / static_cast<double>(trials.size()));
       const std::string reason = add(trials[i]);
       if (reason.empty()) continue;
       for (const std::string& condition : trials[i].conditions)
-        rejected_.push_back({trials[i].onset, condition, reason});
+        rejected_.push_back({trials[i].onset, condition, reason, idOf(trials[i])});
     }
     return finish();
   }
@@ -105,6 +114,7 @@ class Averager {
  private:
   struct Sum {
     Eigen::MatrixXd data;
+    Eigen::MatrixXd squares;
     int trials = 0;
     TrialGroups groups;
   };
@@ -125,9 +135,13 @@ class Averager {
           settings_.labels.empty() ? std::set{label} : labelsChosenBy(label, header_.events);
       if (chosen.empty())
         throw InputError(concat("There is no event \"", label, "\". Choose one of: ", listSome(known), "."));
-      if (!sums_.emplace(label, Sum{}).second) continue;
-      labels_.push_back(label);
-      for (const std::string& one : chosen) conditionsOf[one].push_back(label);
+      const std::string name = conditionNameOf(label, header_.events);
+      if (!sums_.emplace(name, Sum{}).second) {
+        if (std::ranges::count(settings_.labels, label) > 1) continue;
+        throw InputError(concat("Two conditions are named \"", name, "\". Rename one."));
+      }
+      labels_.push_back(name);
+      for (const std::string& one : chosen) conditionsOf[one].push_back(name);
     }
     // An event that is marked twice, as by a trigger and by a table, is one trial.
     std::map<Index, Trial> trials;
@@ -142,6 +156,49 @@ class Averager {
     list.reserve(trials.size());
     for (auto& entry : trials) list.push_back(std::move(entry.second));
     return list;
+  }
+
+  [[nodiscard]] Index firstSampleOf(const Trial& trial) const {
+    return std::lround(trial.onset * axis_.rate) + lead_;
+  }
+
+  [[nodiscard]] double idOf(const Trial& trial) const {
+    return ownIds_.empty() ? trial.onset : ownIds_.at(std::lround(trial.onset * axis_.rate) / ownLength_);
+  }
+
+  // A time may have been typed to the millisecond.
+  [[nodiscard]] bool isDropped(const Trial& trial) const {
+    const double slack = std::max(0.5 / axis_.rate, 6e-4);
+    const auto next = settings_.dropped.lower_bound(idOf(trial) - slack);
+    return next != settings_.dropped.end() && *next <= idOf(trial) + slack;
+  }
+
+  // The greatest peak-to-peak of a trial is about log-normal, and artifacts lie in its upper tail.
+  void chooseLimits(const std::vector<Trial>& trials, const Job& job) {
+    constexpr double kDeviations = 2.5;
+    constexpr double kLeastRatio = 1.5;
+    std::map<ChannelType, std::vector<double>> logarithms;
+    for (size_t i = 0; i < trials.size(); ++i) {
+      job.report("Choosing the limits", static_cast<double>(i) / static_cast<double>(trials.size()));
+      if (!faultInTime(firstSampleOf(trials[i])).empty()) continue;
+      const Eigen::MatrixXf epoch = stream_.samples->read(firstSampleOf(trials[i]), axis_.samples);
+      const Eigen::VectorXf ranges = epoch.rowwise().maxCoeff() - epoch.rowwise().minCoeff();
+      std::map<ChannelType, float> greatest;
+      for (const Index row : brainChannels(header_, true)) {
+        float& own = greatest[header_.channels[row].type];
+        if (std::isfinite(ranges[row])) own = std::max(own, ranges[row]);
+      }
+      for (const auto& [type, range] : greatest) {
+        if (range > 0) logarithms[type].push_back(std::log(range));
+      }
+    }
+    for (const auto& [type, list] : logarithms) {
+      const Eigen::VectorXd values = Eigen::VectorXd::Map(list.data(), std::ssize(list));
+      // From the lower half, which the artifacts leave alone.
+      const double deviation = (median(values) - quantile(values, 0.25)) / 0.6745;
+      limits_.emplace(type,
+                      std::exp(median(values) + std::max(kDeviations * deviation, std::log(kLeastRatio))));
+    }
   }
 
   [[nodiscard]] std::string faultInTime(Index first) const {
@@ -164,16 +221,16 @@ class Averager {
       if (channel.bad) continue;
       if (!std::isfinite(sums[row]) && (isMeg(channel.type) || channel.type == ChannelType::Eeg))
         return "NaN in " + channel.name;
-      const auto limit = settings_.limits.find(channel.type);
-      if (limit != settings_.limits.end() && ranges[row] > limit->second)
-        return "over the limit in " + channel.name;
+      const auto limit = limits_.find(channel.type);
+      if (limit != limits_.end() && ranges[row] > limit->second) return "over the limit in " + channel.name;
     }
     return {};
   }
 
   // Returns the reason when it is rejected.
   std::string add(const Trial& trial) {
-    const Index first = std::lround(trial.onset * axis_.rate) + lead_;
+    const Index first = firstSampleOf(trial);
+    if (isDropped(trial)) return std::string(kDroppedByHand);
     if (std::string fault = faultInTime(first); !fault.empty()) return fault;
     Eigen::MatrixXf epoch = stream_.samples->read(first, axis_.samples);
     if (std::string fault = faultInSamples(epoch); !fault.empty()) return fault;
@@ -188,13 +245,22 @@ class Averager {
     // An offset is not noise, so the covariances lose it in any case.
     if (noise_) noise_->add(corrected);
     if (data_) data_->add(corrected);
-    if (settings_.subtractBaseline) epoch.swap(corrected);
+    Epoch kept{.firstTime = axis_.start, .id = idOf(trial)};
+    kept.data = EpochSamples(stream_.samples, {first, axis_.samples});
+    if (settings_.subtractBaseline && baseline_) {
+      epoch.swap(corrected);
+      kept.data =
+          EpochSamples(changedSamples(stream_.samples,
+                                      [offset](Eigen::MatrixXf& samples) { samples.colwise() -= offset; }),
+                       {first, axis_.samples});
+    }
     for (const std::string& condition : trial.conditions) {
       Sum& sum = sums_[condition];
-      if (sum.trials++ == 0) sum.data.setZero(epoch.rows(), epoch.cols());
+      if (sum.trials++ == 0) sum.squares = sum.data.setZero(epoch.rows(), epoch.cols());
       sum.data += epoch.cast<double>();
+      sum.squares += epoch.cast<double>().cwiseAbs2();
       sum.groups.add(epoch);
-      if (settings_.keepEpochs) kept_.push_back({condition, axis_.start, epoch});
+      kept_.emplace_back(kept).name = condition;
     }
     return {};
   }
@@ -216,10 +282,19 @@ class Averager {
         Evoked& average = recording.conditions.back();
         if (baseline_ && settings_.subtractBaseline) average.baseline = axis_.interval(*baseline_);
         average.residuals = sum.groups.residuals();
+        const Eigen::MatrixXd scatter = (sum.squares - sum.data.cwiseAbs2() / sum.trials).cwiseMax(0);
+        result.standardErrors.emplace_back(
+            (scatter / (sum.trials * std::max(sum.trials - 1.0, 1.0))).cwiseSqrt().cast<float>());
       }
     }
+    result.limits = limits_;
+    for (const auto& [type, limit] : limits_) {
+      if (!settings_.limits.contains(type))
+        recording.notes.push_back(
+            concat("Rejection limit from the data: ", typeName(type), "=", formatNumber(limit, 3)));
+    }
     if (recording.conditions.empty()) {
-      throw InputError(concat("All ", rejected_.size(),
+      throw InputError(concat("No trials are left. All ", rejected_.size(),
                               " epochs were rejected (the first: ", rejected_.at(0).reason,
                               "). Raise the limits, mark channels bad or shorten the epoch."));
     }
@@ -232,6 +307,9 @@ class Averager {
   Stream stream_;
   Segments segments_;
   const Recording& header_;
+  std::map<ChannelType, double> limits_ = settings_.limits;
+  Index ownLength_ = 0;  // Of a file's epochs.
+  std::vector<double> ownIds_;
   double eventTime_ = 0;  // Not 0 for epochs that do not hold their event.
   Index lead_ = 0;
   TimeAxis axis_;
@@ -249,6 +327,29 @@ class Averager {
 
 Averages averageEpochs(const Stream& stream, const EpochSettings& settings, const Job& job) {
   return Averager(stream, settings).run(job);
+}
+
+std::optional<Covariance> baselineCovariance(const Recording& recording, SampleRange baseline,
+                                             const Job& job) {
+  constexpr Index kParts = 4;
+  const Index count = std::ssize(recording.epochs);
+  const Index partSize = (count + kParts - 1) / kParts;
+  std::vector<CovarianceSum> sums(kParts, CovarianceSum(recording, {0, baseline.count}));
+  job.report("Reading the trials' baselines");
+  forEachBlock(count, partSize, job, [&](Index first, Index size) {
+    for (Index i = first; i < first + size; ++i) {
+      job.throwIfStopped();
+      const Epoch& epoch = recording.epochs[i];
+      if (!epoch.name.empty()) sums[first / partSize].add(withoutMean(epoch.data.read(baseline)));
+    }
+  });
+  for (Index i = 1; i < kParts; ++i) sums[0].add(sums[i]);
+  Warnings unused;
+  std::optional<Covariance> noise = sums[0].finish("noise", unused);
+  if (!noise) return noise;
+  noise->ofImagedTrials = true;
+  noise->badChannels.clear();
+  return noise;
 }
 
 }  // namespace sourcescope

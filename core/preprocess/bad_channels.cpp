@@ -221,13 +221,11 @@ Step badChannelStep() {
   struct Settings {
     std::vector<std::string> names;
   };
-  return makeStep<Settings>(
+  return makeCleaningStep<Settings>(
       "bad",
       {declare({.id = "bad", .title = "Bad channel", .help = "Mark a channel bad"}, values::text("NAME"),
                &Settings::names)},
-      [](const Stream& stream, const Settings& settings) { return withBadChannels(stream, settings.names); },
-      // An image's own notes list the channels that it leaves out.
-      [](const Settings&) { return std::string(); });
+      [](const Stream& stream, const Settings& settings) { return withBadChannels(stream, settings.names); });
 }
 
 }  // namespace sourcescope

@@ -13,7 +13,9 @@ std::map<std::string, int> countEpochLabels(const std::vector<Event>& events) {
   return counts;
 }
 
-std::set<std::string> labelsChosenBy(const std::string& choice, const std::vector<Event>& events) {
+namespace {
+
+std::set<std::string> labelsOfOneChoice(const std::string& choice, const std::vector<Event>& events) {
   const std::map<std::string, int> known = countEpochLabels(events);
   if (known.contains(choice)) return {choice};
   const std::vector<std::string> wanted = split(choice, '/');
@@ -29,6 +31,27 @@ std::set<std::string> labelsChosenBy(const std::string& choice, const std::vecto
     if (code && std::to_string(*code) == choice && known.contains(event.label)) labels.insert(event.label);
   }
   return labels;
+}
+
+}  // namespace
+
+std::set<std::string> labelsChosenBy(const std::string& choice, const std::vector<Event>& events) {
+  std::set<std::string> labels = labelsOfOneChoice(choice, events);
+  if (!labels.empty()) return labels;
+  const std::string list = choice.substr(choice.find('=') + 1);
+  // A label may hold a plus itself, so each part is made longer until it names something.
+  std::string pending;
+  for (const std::string& part : split(list, '+')) {
+    const std::set<std::string> own = labelsOfOneChoice(pending + part, events);
+    pending = own.empty() ? concat(pending, part, "+") : "";
+    labels.insert(own.begin(), own.end());
+  }
+  return pending.empty() ? labels : std::set<std::string>();
+}
+
+std::string conditionNameOf(const std::string& choice, const std::vector<Event>& events) {
+  const std::string name = choice.substr(0, choice.find('='));
+  return name.empty() || !labelsOfOneChoice(choice, events).empty() ? choice : name;
 }
 
 std::map<std::string, int> countLabelGroups(const std::vector<Event>& events) {

@@ -184,10 +184,10 @@ Stream filtered(const Stream& stream, const FilterSettings& settings) {
   for (Index row = 0; row < std::ssize(header.channels); ++row) {
     if (!passesUnfiltered(header.channels[row])) rows.push_back(row);
   }
-  Stream result = wrapSamples(stream, [&](SharedSamples input, Segments segments) {
-    return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows,
-                                             std::ssize(header.channels));
-  });
+  Stream result = wrapSamples(
+      stream, [taps, rows, channels = std::ssize(header.channels)](SharedSamples input, Segments segments) {
+        return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows, channels);
+      });
   if (const auto high = settings.highPass)
     result.header.highPass = std::max(*high, header.highPass.value_or(0));
   if (const auto low = settings.lowPass)

@@ -31,7 +31,7 @@ void addEveryChannel(Montage& montage, const std::vector<Channel>& channels, boo
     for (Index row = 0; row < std::ssize(channels); ++row) {
       const ChannelType type = kind(row);
       if (brain != (type == ChannelType::Mag || type == ChannelType::Eeg || type == ChannelType::Seeg ||
-                    type == ChannelType::Ecog)) {
+                    type == ChannelType::Ecog || type == ChannelType::Csd)) {
         continue;
       }
       Trace trace = lessAverage && type == ChannelType::Eeg ? averageTrace(channels, row)
@@ -170,6 +170,7 @@ const Names<MontageKind>& montageNames() {
                                         {Average, "average", "Average"},
                                         {Longitudinal, "longitudinal", "Longitudinal bipolar"},
                                         {Transverse, "transverse", "Transverse bipolar"},
+                                        {Laplacian, "laplacian", "Surface Laplacian"},
                                         {Custom, "custom", "User-defined…"}};
   return names;
 }

@@ -5,7 +5,7 @@
 
 namespace sourcescope {
 
-enum class MontageKind { Referential, Average, Longitudinal, Transverse, Custom };
+enum class MontageKind { Referential, Average, Longitudinal, Transverse, Laplacian, Custom };
 
 /// One line on a page: a channel, less another or less the average of the good EEG.
 struct Trace {
@@ -30,6 +30,7 @@ struct Montage {
 
 /// The bipolar montages are the ACNS's LB-18.3 and TB-18.1, followed by the EOG, ECG and EMG. A custom
 /// montage's `definition` has a trace a line ("Fp1-F7", "C3-avg" or "ECG") and an empty line between groups.
+/// The Laplacian is referential here: `surfaceLaplacian` changes the channels themselves.
 /// A montage that leaves no trace, or a line that names no channels, is an InputError.
 Montage makeMontage(const std::vector<Channel>& channels, MontageKind kind,
                     const std::string& definition = {});

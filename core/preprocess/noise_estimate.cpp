@@ -86,6 +86,8 @@ NoiseEstimate fromCovariance(const Covariance& covariance, bool own, const Noise
                            : independentSamplesIn(baselines, picked) / static_cast<double>(baselines.cols());
   noise.independent = covariance.independentSamples.value_or(share * noise.samples);
   noise.origin = own ? "the recording's covariance" : "the covariance file";
+  if (covariance.ofImagedTrials)
+    noise.origin = concat(covariance.degreesOfFreedom + 1, " baseline samples of the trials");
   if (covariance.independentSamples) {
     noise.source = NoiseSource::Recording;
     noise.origin = concat(covariance.degreesOfFreedom, " samples of the noise recording");
@@ -116,7 +118,8 @@ NoiseEstimate estimateNoise(const Recording& recording, const Evoked& condition,
   const bool asFirst = model == NoiseModel::Auto && rules.firstEdition();
   NoiseEstimate noise;
   if (given != nullptr) {
-    noise = fromCovariance(*given, recording.noise && given == &*recording.noise, picked, baselines);
+    noise = fromCovariance(*given, given->ofImagedTrials || (recording.noise && given == &*recording.noise),
+                           picked, baselines);
   } else if (baseline && baseline->count >= kFewestBaselineSamples && !baselines.isZero(0)) {
     noise = fromBaselines(baselines, picked, asFirst, job);
   } else {

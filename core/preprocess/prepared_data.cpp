@@ -23,12 +23,27 @@ TimeAxis axisOf(const Recording& recording, const Evoked& condition) {
   return {condition.firstTime, recording.samplingRate, condition.data.cols()};
 }
 
+std::optional<Evoked> differenceOf(const Recording& recording, const Selection& selection) {
+  if (!selection.minus) return std::nullopt;
+  Evoked difference = recording.conditions.at(selection.condition);
+  const Evoked& other = recording.conditions.at(*selection.minus);
+  if (selection.minus == selection.condition)
+    throw InputError(
+        concat("\"", other.name, "\" minus itself is nothing. Choose two different conditions."));
+  if (other.firstTime != difference.firstTime || other.data.cols() != difference.data.cols())
+    throw InputError(concat("\"", difference.name, "\" and \"", other.name,
+                            "\" cover different times. Average them with the same epoch."));
+  difference.data -= other.data;
+  return difference;
+}
+
 class Preparer {
  public:
   Preparer(const Recording& recording, const Selection& selection, const Preparation& preparation,
            const Covariance* noise, const Rules& rules, const Job& job)
       : recording_(recording),
-        condition_(recording.conditions.at(selection.condition)),
+        difference_(differenceOf(recording, selection)),
+        condition_(difference_ ? *difference_ : recording.conditions.at(selection.condition)),
         selection_(selection),
         preparation_(preparation),
         noise_(noise == nullptr && recording.noise ? &*recording.noise : noise),
@@ -40,6 +55,9 @@ class Preparer {
     data_.channels = channels;
     data_.axis = axisOf(recording_, condition_);
     data_.cleaned = condition_.data(channels, Eigen::all);
+    data_.trials = std::max(condition_.trials, 1);
+    if (const auto minus = selection_.minus)
+      data_.trials = 1 / (1 / data_.trials + 1.0 / std::max(recording_.conditions[*minus].trials, 1));
     chooseChannels();
     leaveOutFaulty();
     correctBaseline();
@@ -52,6 +70,9 @@ class Preparer {
     whiten(false);
     data_.cleaned = multiplyWide(data_.projector.cast<float>(), data_.cleaned, job_);
     data_.whitened = multiplyWide(data_.whitener.cast<float>(), data_.cleaned, job_);
+    if (const auto minus = selection_.minus)
+      data_.subtracted = multiplyWide(data_.whitener.cast<float>(),
+                                      correctedSamples(recording_.conditions[*minus], channels), job_);
     data_.noiseFactor = noiseFactor();
     data_.peakPower = peakPower(data_.whitener, data_.channels);
     return std::move(data_);
@@ -62,8 +83,14 @@ class Preparer {
 
   [[nodiscard]] bool isBad(const Channel& channel) const {
     const bool badInNoise = noise_ != nullptr && std::ranges::count(noise_->badChannels, channel.name) > 0;
+    bool badInControl = false;
+    if (const Recording* control = selection_.control) {
+      const auto row = control->findChannel(channel.name);
+      if (!row) return true;
+      badInControl = control->channels[*row].bad || control->channels[*row].interpolated;
+    }
     return preparation_.bad.contains(channel.name) ||
-           ((channel.bad || badInNoise) && !preparation_.good.contains(channel.name));
+           ((channel.bad || badInNoise || badInControl) && !preparation_.good.contains(channel.name));
   }
 
   void chooseChannels() {
@@ -76,6 +103,7 @@ class Preparer {
     }
     std::vector<std::string> bad;
     std::vector<std::string> nonFinite;
+    std::vector<std::string> interpolated;
     for (Index row = 0; row < data_.cleaned.rows(); ++row) {
       const Channel& channel = channelAt(row);
       const bool finite = data_.cleaned.row(row).allFinite();
@@ -84,6 +112,8 @@ class Preparer {
       if (!isChosen(channel.type, selection_.choice)) continue;
       if (data_.bad.back()) {
         bad.push_back(channel.name);
+      } else if (channel.interpolated) {
+        interpolated.push_back(channel.name);
       } else {
         data_.used.push_back(row);
         if (!finite) nonFinite.push_back(channel.name);
@@ -99,12 +129,28 @@ class Preparer {
           "No good channel of the chosen kind is left. Choose another kind, or mark fewer as bad.");
     }
     if (!bad.empty()) data_.notes.push_back(concat("Bad, left out: ", listSome(bad)));
+    if (!interpolated.empty())
+      data_.notes.push_back(
+          concat("Not imaged, as the channels that they were rebuilt from are: ", listSome(interpolated)));
+  }
+
+  void addFaultsOfControl(const Recording& control, const std::vector<Index>& candidates) {
+    std::vector<Index> rows;
+    rows.reserve(candidates.size());
+    for (const Index channel : candidates)
+      rows.push_back(control.findChannel(recording_.channels[channel].name).value_or(0));
+    for (ChannelFault fault : findFaultyChannels(control, rows, rules_)) {
+      fault.channel = candidates[std::ranges::find(rows, fault.channel) - rows.begin()];
+      if (std::ranges::count(data_.faults, fault.channel, &ChannelFault::channel) == 0)
+        data_.faults.push_back(fault);
+    }
   }
 
   void leaveOutFaulty() {
     std::vector<Index> candidates;
     for (const Index row : data_.used) candidates.push_back(data_.channels[row]);
     data_.faults = findFaultyChannels(recording_, candidates, rules_);
+    if (selection_.control != nullptr) addFaultsOfControl(*selection_.control, candidates);
     // Fewer could not be imaged at all.
     constexpr size_t kFewestLeft = 7;
     const bool leaveOut = (preparation_.faulty == FaultyChannels::LeaveOut ||
@@ -127,20 +173,8 @@ class Preparer {
           concat("Used although they seem faulty: ", describeFaults(recording_, kept), "."));
   }
 
-  [[nodiscard]] std::optional<SampleRange> baselineOf(const Evoked& condition) const {
-    const TimeAxis axis = axisOf(recording_, condition);
-    if (preparation_.baseline) return axis.range(*preparation_.baseline, "baseline");
-    if (recording_.continuous) return SampleRange{0, axis.samples};
-    // One that runs on past time 0 only took out an offset, and holds the response.
-    if (const auto& stored = condition.baseline;
-        stored && !rules_.firstEdition() && (stored->from > 0 || stored->to * axis.rate < 1.5))
-      return axis.range(*stored, "baseline");
-    if (axis.time(1) > 0) return std::nullopt;
-    return axis.range({axis.start, 0}, "baseline");
-  }
-
   void correctBaseline() {
-    data_.baseline = baselineOf(condition_);
+    data_.baseline = baselineOf(recording_, condition_, preparation_, rules_);
     data_.baselineIsNoise = data_.baseline && (!recording_.continuous || preparation_.baseline);
     if (!data_.baseline || !preparation_.subtractBaseline) {
       data_.notes.emplace_back(data_.baseline ? "Baseline: not subtracted"
@@ -177,24 +211,26 @@ class Preparer {
                                     ". Consider marking as bad."));
   }
 
+  [[nodiscard]] Eigen::MatrixXf correctedSamples(const Evoked& condition,
+                                                 const std::vector<Index>& channels) const {
+    Eigen::MatrixXf samples = condition.data(channels, Eigen::all);
+    samples = samples.array().isFinite().select(samples, 0);
+    if (const auto& range = data_.baseline; range && preparation_.subtractBaseline)
+      samples.colwise() -=
+          samples.middleCols(range->first, range->count).cast<double>().rowwise().mean().cast<float>().eval();
+    return samples;
+  }
+
   // Over the responses of all conditions, each against its own noise: one number, so that they share a
   // filter. `transform` is for the imaged condition's noise.
   [[nodiscard]] double peakPower(const Eigen::MatrixXd& transform, const std::vector<Index>& channels) const {
-    const Eigen::MatrixXf single = (transform / std::sqrt(std::max(condition_.trials, 1))).cast<float>();
+    const Eigen::MatrixXf single = (transform / std::sqrt(data_.trials)).cast<float>();
     double greatest = 0;
     for (const Evoked& condition : recording_.conditions) {
       const bool sameTimes =
           condition.firstTime == condition_.firstTime && condition.data.cols() == data_.axis.samples;
       if (!sameTimes || data_.noiseSource == NoiseSource::Assumed) continue;
-      Eigen::MatrixXf samples = condition.data(channels, Eigen::all);
-      samples = samples.array().isFinite().select(samples, 0);
-      if (const auto& range = data_.baseline; range && preparation_.subtractBaseline)
-        samples.colwise() -= samples.middleCols(range->first, range->count)
-                                 .cast<double>()
-                                 .rowwise()
-                                 .mean()
-                                 .cast<float>()
-                                 .eval();
+      const Eigen::MatrixXf samples = correctedSamples(condition, channels);
       const Eigen::MatrixXf response = multiplyWide(single, samples.rightCols(data_.response().count), job_);
       greatest =
           std::max<double>(greatest, std::max(condition.trials, 1) *
@@ -270,6 +306,8 @@ class Preparer {
     std::vector<Projector> projectors = recording_.projectors;
     if (noise_ != nullptr)
       projectors.insert(projectors.end(), noise_->projectors.begin(), noise_->projectors.end());
+    if (const Recording* control = selection_.control)
+      projectors.insert(projectors.end(), control->projectors.begin(), control->projectors.end());
     // The head model has decided by all its electrodes, and by the bad ones too.
     std::vector<Index> modelled = data_.channels;
     std::erase_if(modelled, [&](Index channel) { return isMeg(recording_.channels[channel].type); });
@@ -303,7 +341,7 @@ class Preparer {
     const NoiseEstimate noise =
         estimateNoise(recording_, condition_, channels, data_.baselineIsNoise ? data_.baseline : std::nullopt,
                       noise_, preparation_.noiseModel, rules_, job_);
-    input.noise = noise.matrix / std::max(condition_.trials, 1);
+    input.noise = noise.matrix / data_.trials;
     const std::string kind = project(input, channels, names, noise.source == NoiseSource::Assumed);
     if (noise.model == NoiseModel::Diagonal) {
       // Projected first, or the recording's reference would decide which electrodes count as quiet.
@@ -334,6 +372,7 @@ class Preparer {
   }
 
   const Recording& recording_;
+  std::optional<Evoked> difference_;
   const Evoked& condition_;
   const Selection& selection_;
   const Preparation& preparation_;
@@ -361,6 +400,19 @@ PreparedData prepareData(const Recording& recording, const Selection& selection,
                          const Preparation& preparation, const Covariance* noise, const Rules& rules,
                          const Job& job) {
   return Preparer(recording, selection, preparation, noise, rules, job).prepare();
+}
+
+std::optional<SampleRange> baselineOf(const Recording& recording, const Evoked& condition,
+                                      const Preparation& preparation, const Rules& rules) {
+  const TimeAxis axis = axisOf(recording, condition);
+  if (preparation.baseline) return axis.range(*preparation.baseline, "baseline");
+  if (recording.continuous) return SampleRange{0, axis.samples};
+  // One that runs on past time 0 only took out an offset, and holds the response.
+  if (const auto& stored = condition.baseline;
+      stored && !rules.firstEdition() && (stored->from > 0 || stored->to * axis.rate < 1.5))
+    return axis.range(*stored, "baseline");
+  if (axis.time(1) > 0) return std::nullopt;
+  return axis.range({axis.start, 0}, "baseline");
 }
 
 }  // namespace sourcescope

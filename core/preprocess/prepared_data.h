@@ -23,6 +23,9 @@ struct Selection {
   Index condition = 0;
   std::vector<Index> channels;  ///< The head model's.
   ChannelChoice choice = ChannelChoice::Meg;
+  std::optional<Index> minus;  ///< The condition that is subtracted.
+  /// Another recording that the same filter must serve. Its bad channels and its projectors count too.
+  const Recording* control = nullptr;
 };
 
 struct Preparation {
@@ -49,6 +52,8 @@ struct PreparedData {
   Eigen::MatrixXd projector;         ///< Channels × channels: what `cleaned` went through.
   Eigen::MatrixXd whitener;          ///< Rank × channels, zero for the channels that are not used.
   Eigen::MatrixXf whitened;          ///< Rank × samples; its noise has about unit variance.
+  Eigen::MatrixXf subtracted;        ///< Of a difference: the second condition, whitened likewise.
+  double trials = 1;                 ///< The noise is that of an average of so many.
   std::vector<ChannelFault> faults;  ///< Found in the data, whether they are left out or not.
   NoiseSource noiseSource = NoiseSource::Assumed;
   bool baselineIsNoise = false;  ///< False when there is none, or it is a whole continuous recording.
@@ -75,5 +80,9 @@ struct PreparedData {
 PreparedData prepareData(const Recording& recording, const Selection& selection,
                          const Preparation& preparation, const Covariance* noise, const Rules& rules = {},
                          const Job& job = {});
+
+/// The samples of `Preparation::baseline`, or of its default.
+std::optional<SampleRange> baselineOf(const Recording& recording, const Evoked& condition,
+                                      const Preparation& preparation, const Rules& rules);
 
 }  // namespace sourcescope

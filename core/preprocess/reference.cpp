@@ -101,7 +101,7 @@ Stream rereferenced(const Stream& given, const std::vector<std::string>& referen
   const std::vector<Index> eeg = eegChannels(stream.header);
   if (eeg.empty() || rows.empty())
     throw InputError("There are no good EEG channels to re-reference. Leave the reference as it is.");
-  Stream result = wrapSamples(stream, [&](SharedSamples input, const Segments&) {
+  Stream result = wrapSamples(stream, [eeg, rows](SharedSamples input, const Segments&) {
     return std::make_shared<RereferencedSamples>(std::move(input), eeg, rows);
   });
   noteReference(result.header, eeg, rows, std::ranges::count(reference, kAverageReference) > 0);

@@ -170,9 +170,10 @@ Stream resampled(const Stream& stream, double rate) {
   for (Index row = 0; row < std::ssize(stream.header.channels); ++row) {
     if (stream.header.channels[row].type == ChannelType::Stim) triggers.push_back(row);
   }
-  Stream result = wrapSamples(stream, [&](SharedSamples input, Segments segments) {
-    return std::make_shared<ResampledSamples>(std::move(input), std::move(segments), step,
-                                              stream.header.samplingRate, triggers);
+  Stream result = wrapSamples(stream, [step, triggers, inputRate = stream.header.samplingRate](
+                                          SharedSamples input, Segments segments) {
+    return std::make_shared<ResampledSamples>(std::move(input), std::move(segments), step, inputRate,
+                                              triggers);
   });
   result.header.samplingRate = rate;
   result.header.firstSample = std::lround(static_cast<double>(stream.header.firstSample) / step);

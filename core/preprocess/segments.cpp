@@ -23,6 +23,31 @@ SampleRange Segments::around(Index sample) const {
   return {*(next - 1), *next - *(next - 1)};
 }
 
+std::vector<SampleRange> soundStretches(const Stream& stream) {
+  const Segments segments(stream);
+  const Index samples = stream.samples->samples();
+  const auto sampleOf = [&](double seconds) {
+    return std::lround(std::clamp(seconds * stream.header.samplingRate, 0.0, static_cast<double>(samples)));
+  };
+  std::vector<std::pair<Index, Index>> bad{{samples, samples}};
+  for (const Event& event : stream.header.events) {
+    if (marksBadStretch(event))
+      bad.emplace_back(sampleOf(event.onset), sampleOf(event.onset + event.duration));
+  }
+  std::ranges::sort(bad);
+  std::vector<SampleRange> stretches;
+  Index at = 0;
+  for (const auto& [from, to] : bad) {
+    while (at < from) {
+      const SampleRange segment = segments.around(at);
+      stretches.push_back({at, std::min(from, segment.first + segment.count) - at});
+      at += stretches.back().count;
+    }
+    at = std::max(at, to);
+  }
+  return stretches;
+}
+
 Stream endToEnd(const Stream& stream) {
   if (stream.header.continuous) return stream;
   Recording recording = stream.header;
@@ -51,11 +76,10 @@ Stream endToEnd(const Stream& stream) {
 Stream wrapSamples(const Stream& stream, const std::function<SharedSamples(SharedSamples, Segments)>& wrap) {
   if (stream.header.continuous) return {stream.header, wrap(stream.samples, Segments(stream))};
   Recording recording = stream.header;
-  const auto pass = [&](Eigen::MatrixXf& data) {
+  recording.changeSamples([wrap](Eigen::MatrixXf& data) {
     const SharedSamples wrapped = wrap(samplesInMemory(data), Segments(data.cols()));
     data = wrapped->read(0, wrapped->samples());
-  };
-  recording.forEachMatrix(pass);
+  });
   return streamOf(std::move(recording));
 }
 

@@ -11,9 +11,15 @@ namespace sourcescope {
 std::vector<Step> builtInSteps() {
   std::vector<Step> list;
   ADD_STEP(badChannelStep);
+  ADD_STEP(scannerStep);
+  ADD_STEP(projectorStep);
+  ADD_STEP(componentStep);
+  ADD_STEP(badSpanStep);
+  ADD_STEP(interpolationStep);
   ADD_STEP(filterStep);
   ADD_STEP(resampleStep);
   ADD_STEP(referenceStep);
+  ADD_STEP(laplacianStep);
   return list;
 }
 
@@ -94,8 +100,20 @@ Steps withFilter(Steps steps, const FilterSettings& filter) {
   return withStep(std::move(steps), "filter", optionsOf(filterOptions(), filter));
 }
 
-Stream preprocessed(Stream stream, const Steps& steps) {
-  for (const StepChoice& step : steps) stream = findStep(step.id).apply(stream, step.options);
+Steps cleaningSteps(Steps steps, bool cleaning) {
+  std::erase_if(steps, [&](const StepChoice& step) { return findStep(step.id).cleans != cleaning; });
+  return steps;
+}
+
+Stream preprocessed(Stream stream, const Steps& steps, StepContext context) {
+  context.origin = stream.samples;
+  if (!context.memory) context.memory = std::make_shared<StepMemory>();
+  for (const StepChoice& step : steps) {
+    stream = findStep(step.id).apply(stream, step.options, context);
+    // The marks themselves are part of every key.
+    if (step.id == "bad") continue;
+    for (const auto& [name, text] : step.options) context.earlier += concat(name, "=", text, "\n");
+  }
   return stream;
 }
 

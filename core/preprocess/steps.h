@@ -2,6 +2,7 @@
 
 #include "core/base/option.h"
 #include "core/preprocess/filter.h"
+#include "core/preprocess/step_context.h"
 
 namespace sourcescope {
 
@@ -10,29 +11,40 @@ namespace sourcescope {
 /// The contract of `apply`:
 /// - It returns a new stream in SI units and leaves the given one as it is. It keeps the channels' order and
 ///   the events' times in seconds.
-/// - For continuous data it reads no samples itself. The returned stream computes them as they are read, from
-///   any thread, and a sample's value does not depend on the stretch that was asked for.
+/// - The returned stream computes its samples as they are read, from any thread, and a sample's value does
+/// not
+///   depend on the stretch that was asked for. A step that must first learn from the data does so through
+///   `StepContext::remembered`, and says in the header's notes what it found.
+/// - A pattern that it takes out of the data goes into the header's projectors, so that the lead field loses
+///   it too.
 /// - It treats each epoch and average in the header alike, and lets nothing cross a break in the recording.
 /// - It throws InputError, with a remedy, when the settings do not suit the data. It opens no files.
 struct Step {
   std::string id;
   /// Their ids are flags of every command that reads a recording. The step is used once one of them is set.
   Options<OptionTexts> settings;
-  std::function<Stream(const Stream&, const OptionTexts&)> apply;
+  std::function<Stream(const Stream&, const OptionTexts&, const StepContext&)> apply;
   /// A line for the result's notes, or nothing.
   std::function<std::string(const OptionTexts&)> describe;
+  /// It runs before the filter, and Review shows its result.
+  bool cleans = false;
 };
 
-/// A step with settings of its own type, which a recipe keeps as texts.
-template <typename Settings>
-Step makeStep(std::string id, const Options<Settings>& known,
-              std::type_identity_t<std::function<Stream(const Stream&, const Settings&)>> apply,
+/// A step with settings of its own type, which a recipe keeps as texts. `apply` takes the stream, the
+/// settings and, if it needs that, the context.
+template <typename Settings, typename Apply>
+Step makeStep(std::string id, const Options<Settings>& known, Apply apply,
               std::type_identity_t<std::function<std::string(const Settings&)>> describe) {
   Step step;
   step.id = std::move(id);
   const auto read = [known](const OptionTexts& texts) { return settingsFrom(known, texts); };
-  step.apply = [read, apply](const Stream& stream, const OptionTexts& texts) {
-    return apply(stream, read(texts));
+  step.apply = [read, apply](const Stream& stream, const OptionTexts& texts,
+                             const StepContext& context) -> Stream {
+    if constexpr (std::is_invocable_v<Apply, Stream, Settings, StepContext>) {
+      return apply(stream, read(texts), context);
+    } else {
+      return apply(stream, read(texts));
+    }
   };
   step.describe = [read, describe](const OptionTexts& texts) { return describe(read(texts)); };
   for (const Option<Settings>& option : known) {
@@ -46,6 +58,14 @@ Step makeStep(std::string id, const Options<Settings>& known,
       std::erase_if(texts, [&](const auto& text) { return text.first == name; });
     };
   }
+  return step;
+}
+
+/// The same for a step that cleans, and writes its own notes.
+template <typename Settings, typename Apply>
+Step makeCleaningStep(std::string id, const Options<Settings>& known, Apply apply) {
+  Step step = makeStep(std::move(id), known, apply, [](const Settings&) { return std::string(); });
+  step.cleans = true;
   return step;
 }
 
@@ -76,8 +96,11 @@ Steps withStep(Steps steps, std::string_view id, OptionTexts options);
 FilterSettings filterOf(const Steps& steps);
 Steps withFilter(Steps steps, const FilterSettings& filter);
 
-/// Continuous samples are computed only when they are read.
-Stream preprocessed(Stream stream, const Steps& steps);
+/// Those of the steps that clean, or else the others.
+Steps cleaningSteps(Steps steps, bool cleaning = true);
+
+/// Samples are computed only when they are read.
+Stream preprocessed(Stream stream, const Steps& steps, StepContext context = {});
 std::vector<std::string> describeSteps(const Steps& steps);
 
 }  // namespace sourcescope

@@ -39,6 +39,22 @@ MaybeDoubt checkArtifact(const Evidence& evidence) {
 
 MaybeDoubt checkNoise(const Evidence& evidence) {
   const Confidence& first = evidence.verdict.peaks.front();
+  const Reconstruction& image = evidence.image;
+  if (image.power && !first.p) {
+    if (image.power->control)
+      return Doubt{"no-noise", "there are too few trials or pieces to permute",
+                   "Use four or more on each side."};
+    return Doubt{"no-noise", "there is no control to judge the power by",
+                 "Choose a control window, condition or recording."};
+  }
+  if (first.withinNoise() && (image.power || image.minus)) {
+    return Doubt{"within-noise",
+                 concat(image.power ? "no change of power" : "no difference",
+                        " stands out from chance here (", chanceText(first.p.value_or(1)), ")"),
+                 image.power && !image.power->band && image.trials->count() > 1
+                     ? "Use more trials, choose a band, or image the average."
+                     : "Use more data, or choose another window."};
+  }
   if (!first.p)
     return Doubt{"no-noise", "there is no noise to judge the peak by",
                  "Choose a quiet baseline of 12 samples or more, or a noise recording."};
@@ -84,7 +100,7 @@ MaybeDoubt checkEdge(const Evidence& evidence) {
                "Look for artifacts, and check the sensors' positions."};
 }
 
-MaybeDoubt checkFit(const Evidence& evidence) {
+MaybeDoubt checkExplained(const Evidence& evidence) {
   const PreparedData& data = *evidence.image.data;
   const double explained = evidence.verdict.explained;
   const double left =
@@ -159,7 +175,10 @@ std::vector<Doubt> findDoubts(const Reconstruction& image, const Verdict& verdic
   const Evidence evidence{image, verdict, space, factor, job};
   std::vector<Doubt> doubts;
   for (const auto check :
-       {checkArtifact, checkNoise, checkSensors, checkEdge, checkFit, checkAgreement, checkRadius}) {
+       {checkArtifact, checkNoise, checkSensors, checkEdge, checkExplained, checkAgreement, checkRadius}) {
+    // These are about the field of one instant and one source, and a rhythm has neither.
+    if (image.power && (check == checkArtifact || check == checkExplained || check == checkAgreement))
+      continue;
     if (MaybeDoubt doubt = check(evidence)) doubts.push_back(std::move(*doubt));
     // Where noise lies, and how well it fits, is of no interest.
     if (check == checkSensors && verdict.peaks.front().withinNoise()) break;

@@ -31,6 +31,9 @@ Warnings compareWithTodaysDefaults(const Reconstruction& image, const AnalysisSe
   differs(usesTemplate && !headShapeOf(*image.recording, today.rules).named.empty(), "the template's fit");
   differs(settings.space.pointsFile.empty() && limitInUse(*image.recording, today) != image.limit,
           "the source points");
+  differs(image.trials && image.trials->count() > 1 &&
+              (data.noiseSource == NoiseSource::Baselines || image.covariance),
+          "the use of the single trials");
   differs(!settings.time && !settings.window, "the choice of time");
   differs(reg != image.parameters.end() && !parseNumber(reg->second) && !image.method->usesControl,
           "the regularisation");

@@ -35,11 +35,32 @@ Interval prependSamples(Recording& recording, const Eigen::MatrixXf& samples) {
 
 }  // namespace
 
+Recording loadWhole(const Stream& stream, const Job& job) {
+  constexpr Index kMostValues = 8'000'000;
+  if (!stream.header.continuous) return stream.header;
+  const TimeAxis axis = axisOfStream(stream);
+  const Index loaded = std::min(axis.samples, kMostValues / std::ssize(stream.header.channels));
+  Recording recording = loadStretch(stream, {0, loaded}, job);
+  if (loaded == axis.samples) return recording;
+  recording.events = stream.header.events;
+  recording.whole = stream.samples;
+  return recording;
+}
+
+bool imagesWholeRecording(const AnalysisSettings& settings) {
+  return settings.contrast.asksForPower() && !settings.time && !settings.window && !settings.covariance &&
+         !settings.preparation.baseline;
+}
+
 Excerpt loadExcerpt(const Stream& stream, AnalysisSettings settings, const Job& job) {
   constexpr double kWholeUpTo = 60;
   constexpr double kMargin = 10;
   constexpr double kMostValuesToSearch = 1e8;
   if (!stream.header.continuous) return {stream.header, std::move(settings)};
+  if (imagesWholeRecording(settings)) {
+    Recording whole = loadWhole(stream, job);
+    return {std::move(whole), std::move(settings)};
+  }
   const TimeAxis axis = axisOfStream(stream);
   const bool timed = settings.time || settings.window;
   if (!timed &&
@@ -58,7 +79,8 @@ Excerpt loadExcerpt(const Stream& stream, AnalysisSettings settings, const Job& 
        {std::pair("baseline", &settings.preparation.baseline), std::pair("control window", &settings.control),
         std::pair("covariance window", &settings.covariance)}) {
     std::optional<Interval>& window = *interval;
-    if (!window) continue;
+    // With a control recording, the control window is a time in that.
+    if (!window || (interval == &settings.control && !settings.contrast.controlFile.empty())) continue;
     const SampleRange range = axis.range(*window, what);
     if (widened(range, 0, loaded) == range) continue;
     window = prependSamples(excerpt.recording, loadStretch(stream, range, job).conditions.front().data);

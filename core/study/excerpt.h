@@ -17,6 +17,13 @@ struct Excerpt {
 /// before that.
 Excerpt loadExcerpt(const Stream& stream, AnalysisSettings settings, const Job& job = {});
 
+/// For the power of a whole recording, however long. Of continuous data it loads the start, which shows the
+/// channels' faults, and leaves the rest to `Recording::whole`.
+Recording loadWhole(const Stream& stream, const Job& job = {});
+
+/// Whether `loadExcerpt` leaves continuous data to `loadWhole`.
+bool imagesWholeRecording(const AnalysisSettings& settings);
+
 /// A marked instant (`from` = `to`) or span with 2 s on each side. The background before it, or near the
 /// start after it, is the baseline and so the noise.
 Excerpt loadMarked(const Stream& stream, Interval mark, const Job& job = {});

@@ -253,7 +253,9 @@ SourceEstimate seriesEstimate(Pipeline& pipeline, const Reconstruction& image, A
   const SampleRange range = namingFile(image.recording->name, [&] { return axis.range(span, "series"); });
   const Index stride = std::max<Index>(1, std::lround(step * axis.rate));
   const Index count = (range.count + stride - 1) / stride;
-  if (!settings.covariance) settings.covariance = settings.window;
+  // Each frame must be of the same kind as the image. Maximum contrast's is its covariance window anyway.
+  if (!image.method->usesControl) settings.contrast.imaged = image.power ? Imaged::Power : Imaged::Average;
+  if (!settings.covariance && !settings.contrast.band) settings.covariance = settings.window;
   settings.window.reset();
   const auto mapAt = [=, &pipeline, given = image.given, recording = image.recording](Index i) mutable {
     job.report("Series of maps", static_cast<double>(i) / static_cast<double>(count));
@@ -262,6 +264,7 @@ SourceEstimate seriesEstimate(Pipeline& pipeline, const Reconstruction& image, A
   };
   SourceEstimate::Header header{image.space};
   header.unit = image.unit;
+  if (image.isSigned) header.sign = SourceEstimate::Sign::Signed;
   header.axis = {
       .first = axis.time(range.first), .step = static_cast<double>(stride) / axis.rate, .count = count};
   return {std::move(header), mapAt};

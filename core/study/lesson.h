@@ -9,6 +9,16 @@ namespace sourcescope {
 struct Pane {
   MethodChoice method;
   Show show = Show::Map;
+  std::string condition;  ///< In place of the one that the panes share.
+
+  /// `settings` with this pane's method and condition.
+  [[nodiscard]] AnalysisSettings applied(AnalysisSettings settings) const {
+    settings.method = method;
+    if (condition.empty()) return settings;
+    settings.condition = condition;
+    if (settings.contrast.minus == condition) settings.contrast.minus.clear();
+    return settings;
+  }
 
   bool operator==(const Pane&) const = default;
 };

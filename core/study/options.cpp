@@ -44,9 +44,74 @@ Options<AnalysisSettings> timeOptions() {
                   interval(), &Settings::covariance),
           declare({.id = "control",
                    .title = "Control window",
-                   .help = "The control window of a contrast",
-                   .unset = "the baseline"},
+                   .help = "The control window, against which power is in decibels. For maximum contrast it "
+                           "is the baseline by default"},
                   interval(), &Settings::control)};
+}
+
+Options<ContrastSettings> contrastOptions() {
+  using namespace values;
+  using Settings = ContrastSettings;
+  const auto band = custom<FrequencyBand>(
+      "LOW,HIGH",
+      [](const OptionValue& value) {
+        const std::vector<double> ends = value.numbers(2);
+        if (!(ends[0] >= 0 && ends[0] < ends[1]))
+          value.refuse("the lower frequency and then the higher, in hertz");
+        return FrequencyBand{ends[0], ends[1]};
+      },
+      [](FrequencyBand own) {
+        return exactList(std::array{own.low, own.high});
+      });
+  const Names<Imaged> imaged{{Imaged::Auto, "auto", "Automatic"},
+                             {Imaged::Average, "average", "The average"},
+                             {Imaged::Power, "power", "The trials' power"}};
+  const Names<CovarianceSource> sources{{CovarianceSource::Auto, "auto", "Automatic"},
+                                        {CovarianceSource::Trials, "trials", "The trials"},
+                                        {CovarianceSource::Average, "average", "The average"}};
+  const auto covariance = file("Covariances (*.fif *.fif.gz)");
+  return {declare({.id = "minus",
+                   .title = "Minus",
+                   .help = "The condition or event to contrast with, through one shared filter"},
+                  text("NAME"), &Settings::minus),
+          declare({.id = "band",
+                   .title = "Band",
+                   .help = "Image the power in this band of hertz: of the trials, else of the window, else "
+                           "of the whole recording",
+                   .unit = "Hz"},
+                  band, &Settings::band),
+          declare({.id = "control-file",
+                   .title = "Control",
+                   .help = "Another recording, against whose power the map is in decibels",
+                   .unset = "no recording",
+                   .personal = true},
+                  file("Recordings (*)"), &Settings::controlFile),
+          declare({.id = "image-of",
+                   .title = "Image of",
+                   .help = "The average, or the power of the single trials. With auto a beamformer images "
+                           "the power over a window, and whenever the average holds no response",
+                   .panel = "trials"},
+                  oneOf(imaged), &Settings::imaged),
+          declare({.id = "cov-from",
+                   .title = "Covariance of",
+                   .help = "What gives a method its covariances. With auto the trials give a beamformer's, "
+                           "and the average gives MUSIC's",
+                   .panel = "trials"},
+                  oneOf(sources), &Settings::covariances),
+          declare({.id = "data-cov",
+                   .title = "Covariance",
+                   .help = "A file with the single trials' covariance, in place of the covariance window",
+                   .unset = "no file",
+                   .panel = "trials",
+                   .personal = true},
+                  covariance, &Settings::covarianceFile),
+          declare({.id = "control-cov",
+                   .title = "Control's",
+                   .help = "A file with the control's covariance, for maximum contrast",
+                   .unset = "no file",
+                   .panel = "trials",
+                   .personal = true},
+                  covariance, &Settings::controlCovarianceFile)};
 }
 
 Options<SpaceSettings> spaceOptions() {
@@ -80,9 +145,10 @@ Options<SpaceSettings> spaceOptions() {
 
 Options<AnalysisSettings>& registeredImageOptions() {
   using Settings = AnalysisSettings;
-  static auto options = joined({signalOptions(), icaOptions(), within(&Settings::head, headOptions()),
-                                within(&Settings::anatomy, anatomyOptions()), timeOptions(),
-                                within(&Settings::space, spaceOptions())});
+  static auto options =
+      joined({signalOptions(), icaOptions(), within(&Settings::head, headOptions()),
+              within(&Settings::anatomy, anatomyOptions()), timeOptions(),
+              within(&Settings::contrast, contrastOptions()), within(&Settings::space, spaceOptions())});
   return options;
 }
 

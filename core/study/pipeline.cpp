@@ -20,8 +20,6 @@ namespace sourcescope {
 
 namespace {
 
-constexpr Index kMostPeaks = 10;
-
 ChannelChoice defaultChannels(const Recording& recording) {
   const auto has = [&](auto test) { return std::ranges::any_of(recording.channels, test, &Channel::type); };
   const bool eegPlaced = !placedChannels(recording, Modality::Eeg).empty();
@@ -59,8 +57,48 @@ SampleRange activeAround(const PreparedData& data, Index sample) {
   return {first, std::min(data.axis.samples, sample + reach + 1) - first};
 }
 
+// Three cycles about an instant, moved to lie within the data.
+SampleRange bandWindowAround(const TimeAxis& axis, Index sample, FrequencyBand band) {
+  const double seconds = std::max(3 / (band.low > 0 ? band.low : band.high), 1 / (band.high - band.low));
+  const Index count = std::min<Index>(axis.samples, std::lround(std::min(seconds * axis.rate, 1e15)) + 1);
+  return {std::clamp<Index>(sample - count / 2, 0, axis.samples - count), count};
+}
+
+// `instant` is the average's, where that has one worth imaging.
+SampleRange powerSamples(const Reconstruction& image, const AnalysisSettings& settings,
+                         std::optional<Index> instant) {
+  const TimeAxis& axis = image.trials->axis();
+  if (image.method->usesControl && settings.covariance)
+    return axis.range(*settings.covariance, "covariance window");
+  if (settings.window) return axis.range(*settings.window, "window");
+  if (settings.time) instant = image.data->axis.sampleAt(*settings.time);
+  if (const auto band = settings.contrast.band; band && instant)
+    return bandWindowAround(axis, *instant, *band);
+  if (instant) return activeAround(*image.data, *instant);
+  if (settings.covariance) return axis.range(*settings.covariance, "covariance window");
+  return image.trials->isContinuous() ? SampleRange{0, axis.samples} : image.data->response();
+}
+
+void requireSuitableMethod(const Method& method, const ContrastSettings& contrast) {
+  if (method.needsBand && !contrast.band)
+    throw InputError(concat(method.title, " needs a band. Choose one, such as 8 to 13 Hz."));
+  if (contrast.asksForPower() && !method.imagesPower)
+    throw InputError(
+        concat(method.title,
+               " is not a linear filter, so it cannot image power. Choose DICS, LCMV or a minimum norm."));
+  if (contrast.band && !(contrast.covarianceFile.empty() && contrast.controlCovarianceFile.empty()))
+    throw InputError("A covariance file holds no cross-spectrum. Leave out the file, or the band.");
+}
+
 void chooseWindows(Reconstruction& image, const AnalysisSettings& settings) {
   const PreparedData& data = *image.data;
+  if (image.power) {
+    const bool ownWindow = settings.covariance && !image.method->usesControl;
+    if (image.method->usesCovariance && !image.given.covariance)
+      image.covariance =
+          ownWindow ? data.axis.range(*settings.covariance, "covariance window") : image.window->range;
+    return;
+  }
   if (image.method->usesCovariance && !image.given.covariance) {
     const auto interval = settings.covariance ? settings.covariance : settings.window;
     image.covariance = interval ? data.axis.range(*interval, "covariance window") : data.response();
@@ -82,25 +120,8 @@ std::shared_ptr<const Value> covarianceFor(Cache<Key, Value, Capacity>& cache, c
   const SampleRange samples = range.value_or(SampleRange{});
   return cache.get({image.data, given, samples}, [&] {
     if (!given) return Value(*image.data, samples, job);
-    return Value(*image.recording, *image.data, *given, image.recording->conditions[image.condition].trials);
+    return Value(*image.recording, *image.data, *given, image.data->trials);
   });
-}
-
-std::vector<Peak> findPeaks(const Reconstruction& image) {
-  if (!image.solution->peaks.empty()) return image.solution->peaks;
-  const SampleRange range = image.window->range;
-  std::vector<Peak> peaks;
-  const SourceEstimate located({.space = image.space}, Eigen::MatrixXf(image.locator));
-  for (const Index point : peakPoints(located, 0, kMostPeaks)) {
-    Index strongest = range.count / 2;
-    if (range.count > 1) {
-      const TimeCourse course = image.courseAt(point, range);
-      if (course.range == range) course.vectors.colwise().squaredNorm().maxCoeff(&strongest);
-    }
-    peaks.push_back(
-        {image.space->points.col(point), image.map[point], image.data->axis.time(range.first + strongest)});
-  }
-  return peaks;
 }
 
 void appendLines(std::vector<std::string>& lines, const std::vector<std::string>& more) {
@@ -117,11 +138,20 @@ Warnings checkSizesOf(const Recording& recording, const PreparedData& data) {
                                           : data.cleaned(data.used, Eigen::all));
 }
 
+void describeControl(PreparedData& data, const Recording& recording, const Recording& control) {
+  for (const std::string& note : control.notes) data.notes.push_back("In the control recording, " + note);
+  for (const std::string& warning : control.warnings) {
+    if (std::ranges::count(recording.warnings, warning) == 0)
+      data.warnings.push_back("In the control recording: " + warning);
+  }
+}
+
 void describeSignals(Reconstruction& image) {
   for (const Warnings* warnings : {&image.recording->warnings, &image.head->warnings, &image.data->warnings})
     appendLines(image.warnings, *warnings);
   if (image.components) appendLines(image.warnings, image.components->warnings);
-  image.notes = {image.head->description};
+  image.notes = image.recording->notes;
+  image.notes.push_back(image.head->description);
   appendLines(image.notes, image.data->notes);
   if (!image.anatomy) return;
   appendLines(image.notes, image.anatomy->notes);
@@ -154,7 +184,27 @@ void describe(Reconstruction& image, AnalysisSettings settings) {
   image.notes.push_back(concat(image.space->size(), " source points",
                                lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : "",
                                limit.empty() ? "" : ", within " + limit));
+  if (image.power) {
+    image.notes.push_back(describePower(image, settings));
+  } else if (image.minus) {
+    image.notes.push_back(concat("The map is of ", image.title(),
+                                 image.isSigned ? ", and positive where the first is the stronger"
+                                                : ", and has no sign with this method"));
+  }
+  if (!image.power && image.covariance && usesTrialCovariance(image, settings))
+    image.notes.emplace_back("The filter is made from the single trials, and applied to their average");
   appendLines(image.notes, image.solution->notes);
+}
+
+// Those of a difference are the differences of its conditions'.
+std::vector<Eigen::MatrixXf> imagedResiduals(const Reconstruction& image) {
+  const Recording& recording = *image.recording;
+  std::vector<Eigen::MatrixXf> residuals = residualsOf(recording, recording.conditions[image.condition]);
+  if (!image.minus) return residuals;
+  const std::vector<Eigen::MatrixXf> others = residualsOf(recording, recording.conditions[*image.minus]);
+  residuals.resize(std::min(residuals.size(), others.size()));
+  for (size_t i = 0; i < residuals.size(); ++i) residuals[i] -= others[i];
+  return residuals;
 }
 
 // A scalar or adaptive filter passes only the direction that the data hold, so that is the one to show.
@@ -188,25 +238,30 @@ Index findCondition(const Recording& recording, const std::string& name) {
 }
 
 void Pipeline::prepareSignals(Reconstruction& image, const AnalysisSettings& settings,
-                              const Shared<Covariance>& noise, const Job& job) {
+                              Shared<Covariance> noise, const Shared<Recording>& control, const Job& job) {
   const Recording& recording = *image.recording;
+  if (!noise) noise = trials_.noiseOfTrials(image.recording, settings, job);
   image.condition = findCondition(recording, settings.condition);
+  if (!settings.contrast.minus.empty()) image.minus = findCondition(recording, settings.contrast.minus);
   image.channels = settings.channels ? *settings.channels : defaultChannels(recording);
   const Modality modality = modalityOf(recording, image.channels);
   const HeadSettings placed = coregisteredHead(image, settings);
   image.head = *heads_.get({image.recording, modality, placed},
                            [&] { return forward_->head(recording, modality, placed, job); });
   const HeadModel& head = *image.head;
-  image.data = data_.get({image.recording, head.channels, image.condition, image.channels,
-                          settings.preparation, noise, settings.rules},
-                         [&] {
-                           PreparedData data =
-                               prepareData(recording, {image.condition, head.channels, image.channels},
-                                           settings.preparation, noise.get(), settings.rules, job);
-                           appendLines(data.warnings, checkSizesOf(recording, data));
-                           return data;
-                         });
+  image.data =
+      data_.get({image.recording, head.channels, image.condition, image.channels, settings.preparation, noise,
+                 settings.rules, image.minus, control},
+                [&] {
+                  PreparedData data = prepareData(
+                      recording, {image.condition, head.channels, image.channels, image.minus, control.get()},
+                      settings.preparation, noise.get(), settings.rules, job);
+                  appendLines(data.warnings, checkSizesOf(recording, data));
+                  if (control) describeControl(data, recording, *control);
+                  return data;
+                });
   if (settings.ica.enabled) decompose(image, settings.ica, job);
+  trials_.findTrials(image, settings, control);
 }
 
 void Pipeline::decompose(Reconstruction& image, const IcaSettings& ica, const Job& job) {
@@ -241,6 +296,7 @@ void Pipeline::prepareSources(Reconstruction& image, const AnalysisSettings& set
       4.0 * static_cast<double>(5 * field->gain.size() + 2 * field->gain.rows() * image.data->axis.samples);
   image.problem = problems_.get({field, image.data}, [&] {
     solutions_.clear();
+    maps_.clear();
     resolutionMaps_.clear();
     problems_.clear();
     modes_.clear();
@@ -268,7 +324,7 @@ void Pipeline::findResponses(Reconstruction& image, const Job& job) {
   });
 }
 
-void Pipeline::chooseSamples(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
+void Pipeline::chooseInstant(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
   const PreparedData& data = *image.data;
   SampleRange samples{0, 1};
   if (settings.window) {
@@ -286,16 +342,49 @@ void Pipeline::chooseSamples(Reconstruction& image, const AnalysisSettings& sett
   });
 }
 
-Solution Pipeline::runMethod(const Reconstruction& image, const Parameters& parameters, const Job& job) {
+const NullDistribution* Pipeline::nullDistribution(Reconstruction& image, const AnalysisSettings& settings,
+                                                   const Job& job) {
+  findResponses(image, job);
+  const PreparedData& data = *image.data;
+  const auto draws = surrogates_.get(image.modes, [&] {
+    if (image.minus) {
+      if (auto permuted = permutedSurrogates(data, *image.trials, *image.controlTrials, *image.modes, job))
+        return permuted;
+    }
+    return makeSurrogates(data, imagedResiduals(image), settings.preparation.subtractBaseline, *image.modes,
+                          job);
+  });
+  const std::optional<Surrogates>& maybeSurrogates = *draws;
+  if (!maybeSurrogates) return nullptr;
+  const Surrogates& known = *maybeSurrogates;
+  const Index length = image.window->range.count;
+  image.noise = nullDistributions_.get({image.modes, length},
+                                       [&] { return NullDistribution(known, *image.modes, length, job); });
+  return image.noise.get();
+}
+
+bool Pipeline::holdsResponse(Reconstruction image, const AnalysisSettings& settings, const Job& job) {
+  const NullDistribution* noise = nullDistribution(image, settings, job);
+  return noise == nullptr || noise->statistics(image.window->factor, job).maxCoeff() > noise->critical();
+}
+
+void Pipeline::chooseSamples(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
+  const ContrastSettings& contrast = settings.contrast;
   const Method& method = *image.method;
-  job.report(method.title);
-  Shared<DataCovariance> covariance;
-  if (method.usesCovariance)
-    covariance = covarianceFor(covariances_, image, image.given.covariance, image.covariance, job);
-  Shared<ControlCovariance> control;
-  if (method.usesControl) control = covarianceFor(controls_, image, image.given.control, image.control, job);
-  return method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window,
-                       covariance.get(), control.get(), parameters, job, image.region, image.rules});
+  requireSuitableMethod(method, contrast);
+  const bool open =
+      contrast.imaged == Imaged::Auto && method.imagesPower && usesTrialCovariance(image, settings);
+  std::optional<Index> instant;
+  if (!contrast.asksForPower() && !(open && settings.window)) {
+    chooseInstant(image, settings, job);
+    if (!open) return;
+    // A source that is not locked to the event leaves nothing in the average.
+    if (settings.time || holdsResponse(image, settings, job)) {
+      if (!method.usesControl) return;
+      instant = image.window->range.first;
+    }
+  }
+  trials_.measure(image, settings, powerSamples(image, settings, instant), job);
 }
 
 void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
@@ -303,30 +392,32 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
   const Parameters parameters(method.parameters, settings.method.values);
   image.parameters = parameters.all();
   chooseWindows(image, settings);
-  const SampleRange covariance = image.covariance.value_or(SampleRange{});
-  const SampleRange control = image.control.value_or(SampleRange{});
-  const auto key = [&](SampleRange imaged) {
-    return std::tuple(&method, image.parameters, covariance, control, imaged, image.given.covariance,
-                      image.given.control);
+  Shared<DataCovariance> covariance =
+      method.usesCovariance ? trials_.covariance(image, settings, job) : nullptr;
+  if (method.usesCovariance && !covariance)
+    covariance = covarianceFor(covariances_, image, image.given.covariance, image.covariance, job);
+  Shared<ControlCovariance> control = method.usesControl ? trials_.control(image, settings, job) : nullptr;
+  if (method.usesControl && !control)
+    control = covarianceFor(controls_, image, image.given.control, image.control, job);
+  const auto key = [&](const Shared<DataWindow>& imaged) {
+    return std::tuple(&method, image.parameters, covariance, control, imaged);
   };
-  image.solution = solutions_.find(key({}));
-  if (!image.solution) image.solution = solutions_.find(key(image.window->range));
+  image.solution = solutions_.find(key(nullptr));
+  if (!image.solution) image.solution = solutions_.find(key(image.window));
   if (!image.solution) {
-    Solution solution = runMethod(image, parameters, job);
-    const SampleRange served = solution.followsWindow ? image.window->range : SampleRange{};
-    image.solution = solutions_.put(key(served), std::move(solution));
+    job.report(method.title);
+    Solution solution =
+        method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window, covariance.get(),
+                      control.get(), parameters, job, image.region, image.rules});
+    const auto served = key(solution.followsWindow ? image.window : nullptr);
+    image.solution = solutions_.put(served, std::move(solution));
   }
-  const bool asMoment = !image.solution->toMoment.empty();
-  image.map = amplitudeMap(*image.solution, *image.window, Output::AsShown, job);
-  if (image.map.size() != image.space->size())
-    throw std::logic_error(
-        concat("The method \"", method.id, "\" did not give one value for each source point."));
-  image.locator = asMoment ? amplitudeMap(*image.solution, *image.window, Output::Native, job) : image.map;
-  image.unit = asMoment ? kMomentUnit : method.unit;
-  if (!image.map.allFinite()) {
-    throw InputError(
-        concat(method.title, " has no finite solution for these data. Raise the regularisation."));
-  }
+  const auto values = maps_.get({image.solution, image.window}, [&] { return mapOf(image, job); });
+  image.map = values->map;
+  image.isSigned = values->isSigned;
+  image.locator = values->locator;
+  image.unit = values->unit;
+  image.peaks = values->peaks;
 }
 
 Reconstruction Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& settings,
@@ -343,7 +434,8 @@ Reconstruction Pipeline::components(const Shared<Recording>& recording, const An
   if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoise(noiseFile, job); });
   if (const std::string& mri = settings.anatomy.mri; !mri.empty() && mri != kNoMri)
     image.regions = image.anatomy = forward_->anatomies().place(*image.recording, settings, job);
-  namingFile(recording->name, [&] { prepareSignals(image, settings, noise, job); });
+  const Shared<Recording> control = trials_.controlRecording(settings, job);
+  namingFile(recording->name, [&] { prepareSignals(image, settings, noise, control, job); });
   describeSignals(image);
   return image;
 }
@@ -359,33 +451,28 @@ Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Record
   Shared<SourceSpace> points = given.space;
   if (!points && !pointsFile.empty()) points = forward_->pointsIn(pointsFile);
   Reconstruction image = components(recording, settings, job);
-  image.given = given;
+  image.given = trials_.withCovarianceFiles(given, settings);
   namingFile(recording->name, [&] {
     prepareSources(image, settings, points, job);
     chooseSamples(image, settings, job);
     solve(image, settings, job);
   });
-  image.peaks = findPeaks(image);
+
   describe(image, settings);
   return image;
 }
 
 void Pipeline::weigh(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
-  findResponses(image, job);
+  image.weighed = true;
+  // Its permutations differ for each band and window, so they are left to the verdict.
+  if (image.power) return;
+  const bool known = nullDistribution(image, settings, job) != nullptr;
   const PreparedData& data = *image.data;
   appendLines(
       image.warnings,
       checkBaseline(data, image.peaks.empty() ? image.latencies[0] : data.axis.nearest(image.peaks[0].time)));
-  const auto draws = surrogates_.get(image.modes, [&] {
-    return makeSurrogates(data, residualsOf(*image.recording, image.recording->conditions[image.condition]),
-                          settings.preparation.subtractBaseline, *image.modes, job);
-  });
-  const std::optional<Surrogates>& maybeSurrogates = *draws;
-  if (!maybeSurrogates) return;
-  const Surrogates& known = *maybeSurrogates;
+  if (!known) return;
   const Index length = image.window->range.count;
-  image.noise = nullDistributions_.get({image.modes, length},
-                                       [&] { return NullDistribution(known, *image.modes, length, job); });
   // A scan of a covariance holds sources from all its samples, and not from the imaged instant alone.
   const bool scan = image.method->usesCovariance && image.solution->map && length == 1;
   image.overNoise = image.noise->statistics(image.window->factor, job);

@@ -5,6 +5,8 @@
 #include "core/inverse/resolution.h"
 #include "core/study/forward_cache.h"
 #include "core/study/reconstruction.h"
+#include "core/study/source_map.h"
+#include "core/study/trial_stage.h"
 #include "core/trust/significance.h"
 
 namespace sourcescope {
@@ -50,27 +52,33 @@ class Pipeline {
   template <typename Value>
   using Shared = std::shared_ptr<const Value>;
 
-  void prepareSignals(Reconstruction& image, const AnalysisSettings& settings,
-                      const Shared<Covariance>& noise, const Job& job);
+  void prepareSignals(Reconstruction& image, const AnalysisSettings& settings, Shared<Covariance> noise,
+                      const Shared<Recording>& control, const Job& job);
   void decompose(Reconstruction& image, const IcaSettings& ica, const Job& job);
   void prepareSources(Reconstruction& image, const AnalysisSettings& settings,
                       const Shared<SourceSpace>& points, const Job& job);
   void findResponses(Reconstruction& image, const Job& job);
+  const NullDistribution* nullDistribution(Reconstruction& image, const AnalysisSettings& settings,
+                                           const Job& job);
+  /// Whether the average exceeds the noise at the imaged samples.
+  bool holdsResponse(Reconstruction image, const AnalysisSettings& settings, const Job& job);
+  void chooseInstant(Reconstruction& image, const AnalysisSettings& settings, const Job& job);
   void chooseSamples(Reconstruction& image, const AnalysisSettings& settings, const Job& job);
   template <typename Value>
   using CovarianceCache = Cache<std::tuple<Shared<PreparedData>, Shared<Covariance>, SampleRange>, Value, 3>;
-  Solution runMethod(const Reconstruction& image, const Parameters& parameters, const Job& job);
+
   void solve(Reconstruction& image, const AnalysisSettings& settings, const Job& job);
 
   std::shared_ptr<ForwardCache> forward_;
   double bytes_ = 0;
+  TrialStage trials_;
   Cache<std::string, Covariance> noises_;
 
   Cache<std::tuple<Shared<Recording>, AnatomySettings, BemSettings, Rules>, Shared<Recording>> placed_;
   Cache<Shared<Recording>, bool> standard_;
   Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, Shared<HeadModel>> heads_;
   Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation,
-                   Shared<Covariance>, Rules>,
+                   Shared<Covariance>, Rules, std::optional<Index>, Shared<Recording>>,
         PreparedData>
       data_;
   Cache<std::tuple<Shared<PreparedData>, int, std::uint64_t>, Components> components_;
@@ -85,12 +93,13 @@ class Pipeline {
   Cache<Shared<SpatialModes>, std::optional<Surrogates>> surrogates_;
   // By the window's length; an instant's is kept beside it.
   Cache<std::tuple<Shared<SpatialModes>, Index>, NullDistribution, 2> nullDistributions_;
-  // By method, parameters, the covariance, control and imaged samples, and the given covariance and control.
-  // Three can be compared.
-  Cache<std::tuple<const Method*, ParameterValues, SampleRange, SampleRange, SampleRange, Shared<Covariance>,
-                   Shared<Covariance>>,
+  // By method, parameters, covariance, control and imaged samples. Three can be compared.
+  Cache<std::tuple<const Method*, ParameterValues, Shared<DataCovariance>, Shared<ControlCovariance>,
+                   Shared<DataWindow>>,
         Solution, 3>
       solutions_;
+  // A move of the crosshair must not compute a map of power again.
+  Cache<std::tuple<Shared<Solution>, Shared<DataWindow>>, SourceMap, 3> maps_;
   Cache<Shared<Solution>, ResolutionMaps, 3> resolutionMaps_;
 };
 

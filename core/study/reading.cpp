@@ -5,6 +5,7 @@
 #include "core/io/open.h"
 #include "core/preprocess/triggers.h"
 #include "core/study/layout_options.h"
+#include "core/study/noise_file.h"
 
 namespace sourcescope {
 
@@ -73,6 +74,17 @@ Stream openRecordingFile(const RecordingFile& source, bool withTriggers, const J
   return stream;
 }
 
+StepContext stepContext(const Job& job, std::shared_ptr<StepMemory> memory) {
+  return {job, openNoise, std::move(memory)};
+}
+
+Averages averagesOf(const Stream& placed, const std::vector<Event>& marks, const Steps& steps,
+                    const EpochSettings& epochs, const StepContext& context) {
+  // The components must be those that Review shows, and the marks count samples at the file's own rate.
+  const Stream cleaned = withoutMarkedEpochs(preprocessed(placed, cleaningSteps(steps), context), marks);
+  return averageEpochs(preprocessed(cleaned, cleaningSteps(steps, false), context), epochs, context.job);
+}
+
 Options<DataSettings> dataOptions() {
   const Option<DataSettings> annotations =
       declare({.id = "annotations",
@@ -85,14 +97,19 @@ Options<DataSettings> dataOptions() {
 }
 
 Stream OpenedData::processed() const {
-  return namingFile(source.file, [&] { return preprocessed(placed, steps); });
+  return namingFile(source.file, [&] { return preprocessed(placed, steps, stepContext()); });
 }
 
 std::vector<std::string> OpenedData::notes() const {
   std::vector<std::string> lines = describeSteps(steps);
-  if (!placement.source.empty())
-    lines.push_back(concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes));
+  if (!placement.source.empty()) lines.push_back(layoutNote());
   return lines;
+}
+
+std::string OpenedData::layoutNote() const {
+  return placement.source.empty()
+             ? ""
+             : concat("Layout: ", placement.source, "; ", placement.unit, "; ", placement.axes);
 }
 
 OpenedData openData(const std::string& file, const DataSettings& settings, std::string_view annotationsOption,

@@ -2,6 +2,7 @@
 
 #include "core/data/annotations.h"
 #include "core/io/layouts/placement.h"
+#include "core/preprocess/averaging.h"
 #include "core/preprocess/steps.h"
 
 namespace sourcescope {
@@ -28,6 +29,13 @@ void addOverrides(ChannelOverrides& overrides, const ChannelOverrides& more);
 /// With its sensors placed and its annotations applied; `withTriggers` reads it all for their events.
 Stream openRecordingFile(const RecordingFile& source, bool withTriggers, const Job& job = {});
 
+/// With which the steps can open an empty room.
+StepContext stepContext(const Job& job = {}, std::shared_ptr<StepMemory> memory = {});
+
+/// The steps, and then the averages. `marks` are annotations, which count along a file's epochs end to end.
+Averages averagesOf(const Stream& placed, const std::vector<Event>& marks, const Steps& steps,
+                    const EpochSettings& epochs, const StepContext& context);
+
 /// What a command, or a caller of the library, says about any recording.
 struct DataSettings {
   LayoutSettings layout;
@@ -48,6 +56,8 @@ struct OpenedData {
   [[nodiscard]] Stream processed() const;
   /// What the steps do, and where the sensors' positions came from.
   [[nodiscard]] std::vector<std::string> notes() const;
+  /// The last of those; empty when the positions are the file's own.
+  [[nodiscard]] std::string layoutNote() const;
 };
 
 /// `annotationsOption` is what the caller's users would give to use annotations that lie beside the file.

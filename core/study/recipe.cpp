@@ -6,34 +6,10 @@
 
 namespace sourcescope {
 
-namespace {
-
-Dataset takePart(Stream stream, const Recipe& recipe, const Job& job) {
-  const auto taken = [&](Recording recording) {
-    return datasetOf(recipe, std::make_shared<const Recording>(std::move(recording)));
-  };
-  if (recipe.take == DataPart::Average) {
-    if (const auto& annotations = recipe.source.annotations)
-      stream = withoutMarkedEpochs(stream, annotations->events);
-    return taken(averageEpochs(preprocessed(stream, recipe.steps), recipe.epochs, job).recording);
-  }
-  if (recipe.take == DataPart::Span)
-    return taken(loadSpan(preprocessed(endToEnd(stream), recipe.steps), recipe.span, job));
-  if (recipe.take == DataPart::Marked)
-    return taken(loadMarked(preprocessed(endToEnd(stream), recipe.steps), recipe.span, job).recording);
-  Excerpt excerpt = loadExcerpt(preprocessed(stream, recipe.steps), recipe.about.asSettings(), job);
-  Dataset data = taken(std::move(excerpt.recording));
-  data.notes.insert(data.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
-  data.asked = recipe.about;
-  data.given = ExcerptTimes::of(excerpt.settings);
-  return data;
-}
-
-}  // namespace
-
 ExcerptTimes ExcerptTimes::of(const AnalysisSettings& settings) {
-  return {settings.time, settings.window, settings.preparation.baseline, settings.control,
-          settings.covariance};
+  // With a control recording, the control window is a time in that.
+  return {settings.time, settings.window, settings.preparation.baseline,
+          settings.contrast.controlFile.empty() ? settings.control : std::nullopt, settings.covariance};
 }
 
 AnalysisSettings ExcerptTimes::asSettings() const {
@@ -45,6 +21,7 @@ AnalysisSettings ExcerptTimes::asSettings() const {
 }
 
 AnalysisSettings Dataset::placed(AnalysisSettings settings) const {
+  settings.reading = reading;
   if (settings.preparation.baseline == asked.baseline) settings.preparation.baseline = given.baseline;
   if (settings.control == asked.control) settings.control = given.control;
   if (settings.covariance == asked.covariance && (asked.covariance || !settings.window))
@@ -62,6 +39,33 @@ Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recordi
   Dataset data;
   data.recording = std::move(recording);
   data.notes = describeSteps(recipe.steps);
+  data.reading = {recipe.source.layout, recipe.steps};
+  return data;
+}
+
+Dataset takePart(const Stream& stream, const Recipe& recipe, const StepContext& context) {
+  const Job& job = context.job;
+  const auto taken = [&](Recording recording) {
+    return datasetOf(recipe, std::make_shared<const Recording>(std::move(recording)));
+  };
+  if (recipe.take == DataPart::Average) {
+    const auto& annotations = recipe.source.annotations;
+    return taken(averagesOf(stream, annotations ? annotations->events : std::vector<Event>(), recipe.steps,
+                            recipe.epochs, context)
+                     .recording);
+  }
+  const Stream cleaned = preprocessed(stream, cleaningSteps(recipe.steps), context);
+  const bool spanned = recipe.take == DataPart::Span || recipe.take == DataPart::Marked;
+  const Stream processed =
+      preprocessed(spanned ? endToEnd(cleaned) : cleaned, cleaningSteps(recipe.steps, false), context);
+  if (recipe.take == DataPart::Span) return taken(loadSpan(processed, recipe.span, job));
+  if (recipe.take == DataPart::Marked) return taken(loadMarked(processed, recipe.span, job).recording);
+  if (recipe.take == DataPart::Whole) return taken(loadWhole(processed, job));
+  Excerpt excerpt = loadExcerpt(processed, recipe.about.asSettings(), job);
+  Dataset data = taken(std::move(excerpt.recording));
+  data.notes.insert(data.notes.begin(), excerpt.notes.begin(), excerpt.notes.end());
+  data.asked = recipe.about;
+  data.given = ExcerptTimes::of(excerpt.settings);
   return data;
 }
 
@@ -71,7 +75,7 @@ Dataset loadDataset(const Recipe& recipe, const Job& job) {
                               : openRecordingFile(recipe.source,
                                                   recipe.cleaning || recipe.take == DataPart::Average, job);
   if (recipe.cleaning) stream = scanner::cleanRecording(stream, *recipe.cleaning, job).after;
-  return namingFile(stream.header.name, [&] { return takePart(stream, recipe, job); });
+  return namingFile(stream.header.name, [&] { return takePart(stream, recipe, stepContext(job)); });
 }
 
 }  // namespace sourcescope

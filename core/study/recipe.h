@@ -28,6 +28,7 @@ enum class DataPart {
   Marked,   ///< The span with its background, by `loadMarked`.
   Span,     ///< The span alone.
   Average,  ///< Of epochs.
+  Whole,    ///< All of it, by `loadWhole`.
 };
 
 /// How the imaged data are made, step by step. Without a file or a scan they are the demo's.
@@ -51,7 +52,9 @@ struct Dataset {
   ExcerptTimes asked;
   ExcerptTimes given;  ///< Where what was asked for stands in `recording`.
 
-  /// With each window that the excerpt had to move in its new place.
+  Reading reading;
+
+  /// With the reading, and with each window that the excerpt had to move in its new place.
   [[nodiscard]] AnalysisSettings placed(AnalysisSettings settings) const;
 };
 
@@ -60,6 +63,9 @@ Recording loadSpan(const Stream& stream, Interval span, const Job& job = {});
 
 /// For a `recording` that has been made as the recipe says.
 Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recording);
+/// From a `stream` that is opened and, if the recipe says so, free of the scanner's artifacts.
+Dataset takePart(const Stream& stream, const Recipe& recipe, const StepContext& context);
+
 Dataset loadDataset(const Recipe& recipe, const Job& job = {});
 
 }  // namespace sourcescope

@@ -20,15 +20,28 @@ Eigen::VectorXf storedFrame(const SampleEstimates& estimates, int components, In
 
 }  // namespace
 
+std::string Reconstruction::title() const {
+  std::string text = recording->conditions[condition].name;
+  if (minus) text += concat(power ? " against " : " minus ", recording->conditions[*minus].name);
+  if (power && power->band) text += ", " + bandText(*power->band);
+  return text;
+}
+
+Interval Reconstruction::imagedTimes() const {
+  return data->axis.interval(power ? power->active.window.range : window->range);
+}
+
 SourceEstimate Reconstruction::mapEstimate() const {
-  const Interval imaged = data->axis.interval(window->range);
+  const Interval imaged = imagedTimes();
   SourceEstimate::Header header{.space = space, .axis = {.first = (imaged.from + imaged.to) / 2}};
   header.unit = unit;
+  if (isSigned) header.sign = SourceEstimate::Sign::Signed;
   return {std::move(header), Eigen::MatrixXf(map)};
 }
 
 std::string Reconstruction::signedUnit() const {
-  return method->usesControl && unit == method->unit ? "control RMS" : unit;
+  if (!solution->toMoment.empty()) return std::string(kMomentUnit);
+  return method->usesControl ? "control RMS" : method->unit;
 }
 
 SourceEstimate Reconstruction::estimate(SampleRange range) const {

@@ -2,6 +2,7 @@
 
 #include "core/data/source_estimate.h"
 #include "core/inverse/method.h"
+#include "core/inverse/trial_power.h"
 #include "core/study/settings.h"
 
 namespace sourcescope {
@@ -24,6 +25,7 @@ struct Reconstruction {
   std::shared_ptr<const Recording> recording;
   GivenInputs given;
   Index condition = 0;
+  std::optional<Index> minus;  ///< With it, `data` holds the difference.
   ChannelChoice channels = ChannelChoice::Meg;
   std::shared_ptr<const HeadModel> head;
   std::shared_ptr<const Anatomy> anatomy;  ///< Null unless the settings name an MRI or the template.
@@ -39,6 +41,9 @@ struct Reconstruction {
   std::shared_ptr<const Components> components;
   std::shared_ptr<const std::vector<FittedDipole>> componentDipoles;
   std::shared_ptr<const InverseProblem> problem;
+  std::shared_ptr<const Trials> trials;
+  std::shared_ptr<const Trials> controlTrials;  ///< Of `minus`, or of the control recording; else null.
+  std::shared_ptr<const TrialPower> power;      ///< Null when the map is of the average.
   std::shared_ptr<const DataWindow> window;
   std::optional<SampleRange> covariance;  ///< Set when the method uses it, unless it is given.
   std::optional<SampleRange> control;     ///< Likewise.
@@ -47,21 +52,29 @@ struct Reconstruction {
   std::shared_ptr<const Solution> solution;
 
   Eigen::VectorXf map;
-  Eigen::VectorXf locator;  ///< What peaks and thresholds follow: the map, unless that is a dipole moment.
+  bool isSigned = false;  ///< The map is a contrast.
+  /// What peaks and thresholds follow: the map's magnitude, unless that is a dipole moment.
+  Eigen::VectorXf locator;
   std::string unit;
   std::vector<Peak> peaks;  ///< Strongest first.
   std::vector<std::string> notes;
   Warnings warnings;
 
-  // Set by `Pipeline::weigh`.
+  // Set by `Pipeline::weigh`. Of an image of power it sets only the first, and the verdict brings
+  // `overNoise`.
+  bool weighed = false;
   std::shared_ptr<const SpatialModes> modes;
   std::vector<Index> latencies;                   ///< The samples at which responses peak, strongest first.
   std::shared_ptr<const NullDistribution> noise;  ///< Null when there is no noise to judge by.
-  Eigen::VectorXf overNoise;                      ///< With `noise`: above 1 at the points that exceed it.
+  Eigen::VectorXf overNoise;  ///< Above 1 at the points that exceed the noise; else empty.
 
   std::shared_ptr<const Verdict> verdict;  ///< Set by `adoptVerdict`.
 
-  /// `map` as one frame of magnitudes, at the middle of the imaged samples.
+  /// The condition, with what it is contrasted with and the band.
+  [[nodiscard]] std::string title() const;
+  /// The imaged samples. Of a long recording they may be more than `data` holds.
+  [[nodiscard]] Interval imagedTimes() const;
+  /// `map` as one frame, at the middle of the imaged samples.
   [[nodiscard]] SourceEstimate mapEstimate() const;
   /// The signed components at each sample of `range`, computed on demand, from any thread. A method without
   /// time courses for those samples is an InputError.

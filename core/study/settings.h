@@ -4,7 +4,9 @@
 #include "core/base/setting.h"
 #include "core/data/source_space.h"
 #include "core/forward/head_model.h"
+#include "core/io/layouts/placement.h"
 #include "core/preprocess/components.h"
+#include "core/preprocess/steps.h"
 
 namespace sourcescope {
 
@@ -22,6 +24,36 @@ struct MethodChoice {
   ParameterValues values;
 
   bool operator==(const MethodChoice&) const = default;
+};
+
+/// What a map is of: the average, which holds what is locked to the event, or the power of the single trials.
+enum class Imaged { Auto, Average, Power };
+
+/// Where a method's covariances come from, unless a file gives them.
+enum class CovarianceSource { Auto, Trials, Average };
+
+/// What is compared, and in which band (docs/contrasts.md).
+struct ContrastSettings {
+  std::string minus;  ///< A condition, as `AnalysisSettings::condition`.
+  std::optional<FrequencyBand> band;
+  std::string controlFile;
+  Imaged imaged = Imaged::Auto;
+  CovarianceSource covariances = CovarianceSource::Auto;
+  std::string covarianceFile;
+  std::string controlCovarianceFile;
+
+  /// Whether it leaves no doubt that power is imaged.
+  [[nodiscard]] bool asksForPower() const { return band || !controlFile.empty() || imaged == Imaged::Power; }
+
+  bool operator==(const ContrastSettings&) const = default;
+};
+
+/// How the imaged recording was read, and so how its control is.
+struct Reading {
+  LayoutSettings layout;
+  Steps steps;
+
+  bool operator==(const Reading&) const = default;
 };
 
 /// Everything that decides a source image, besides the recording. What is unset has a default that the
@@ -42,6 +74,8 @@ struct AnalysisSettings {
   MethodChoice method;
   AnatomySettings anatomy;
   Rules rules;
+  ContrastSettings contrast;
+  Reading reading;  ///< No option sets it: it comes with the data.
 
   bool operator==(const AnalysisSettings&) const = default;
 };

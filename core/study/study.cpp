@@ -9,7 +9,7 @@ double Study::Member::bytes() const {
   if (data.recording) {
     for (const Evoked& condition : data.recording->conditions)
       values += condition.data.size() * (1 + std::ssize(condition.residuals));
-    for (const Epoch& epoch : data.recording->epochs) values += epoch.data.size();
+    for (const Epoch& epoch : data.recording->epochs) values += epoch.data.heldValues();
   }
   return 4.0 * static_cast<double>(values) + (pipeline ? pipeline->bytes() : 0);
 }

@@ -24,7 +24,10 @@ struct Doubt {
 struct Verdict {
   std::vector<Confidence> peaks;
   std::vector<Confidence> dipoles;
-  double explained = 0;       ///< The share of the whitened field that dipoles at the main peaks explain.
+  double explained = 0;  ///< The share of the whitened field that dipoles at the main peaks explain.
+  /// Of an image of power, which `Pipeline::weigh` leaves open: as `Reconstruction::overNoise`, and a note.
+  Eigen::VectorXf overNoise;
+  std::string test;
   std::vector<Doubt> doubts;  ///< The gravest first.
 
   [[nodiscard]] bool reliable() const { return doubts.empty(); }

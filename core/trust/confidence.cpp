@@ -150,4 +150,16 @@ double radius95(const SearchSpace& space, const LocalisedSource& source, Index d
   return quantile(std::move(distances), 0.95);
 }
 
+double radius95(const SourceSpace& space, const Point& position, const std::vector<Index>& resampled,
+                double headError) {
+  constexpr Index kHeadsEach = 10;
+  const double error = std::hypot(headError, space.spacing() / std::sqrt(12));
+  Random random(1);
+  Eigen::VectorXd distances(kHeadsEach * std::ssize(resampled));
+  for (Index i = 0; i < distances.size(); ++i)
+    distances[i] =
+        (space.points.col(resampled[i / kHeadsEach]) + error * random.normals(3, 1) - position).norm();
+  return quantile(std::move(distances), 0.95);
+}
+
 }  // namespace sourcescope

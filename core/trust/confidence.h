@@ -21,6 +21,10 @@ double headError(const Recording& recording, const PreparedData& data, const Hea
 /// dipole is fitted again and again with new noise, and each fit is moved by an error of the head.
 double radius95(const SearchSpace& space, const LocalisedSource& source, Index draws);
 
+/// The same distance from `position` when the source may lie at any of the `resampled` points.
+double radius95(const SourceSpace& space, const Point& position, const std::vector<Index>& resampled,
+                double headError);
+
 /// The power of the whitened noise in one sample; 0 when it is only assumed.
 double noisePower(const PreparedData& data);
 

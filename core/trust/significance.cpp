@@ -7,7 +7,7 @@
 namespace sourcescope {
 namespace {
 
-constexpr Index kDraws = 160;
+constexpr Index kDraws = Surrogates::kDraws;
 constexpr double kFilterRegularisation = 0.1;
 // The draws cannot tell smaller chances apart.
 constexpr double kLeastPValue = 1e-4;
@@ -97,8 +97,7 @@ NullDistribution::NullDistribution(const Surrogates& draws, const SpatialModes& 
   std::array<Eigen::ArrayXXd, 2> greatest{Eigen::ArrayXXd::Zero(kDraws, 2), Eigen::ArrayXXd::Zero(kDraws, 2)};
   forEachBlock(kDraws, 8, job, [&](Index first, Index size) {
     for (Index i = first; i < first + size; ++i) {
-      Random random(i);
-      const Eigen::ArrayXXf power = subsampled.power(draws.draw(random));
+      const Eigen::ArrayXXf power = subsampled.power(draws.draw(i));
       std::vector<Eigen::ArrayXf> noiseEstimates{known};
       if (draws.baseline > 0)
         noiseEstimates = {shrunkToMean(power.leftCols(draws.baseline).rowwise().mean()),

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "core/base/text.h"
+#include "core/numeric/parallel.h"
 #include "core/preprocess/sample_covariance.h"
 
 namespace sourcescope {
@@ -59,7 +60,8 @@ std::optional<Surrogates> fromResiduals(const PreparedData& data,
   draws.stride = stride;
   draws.repeats =
       repeatsFor(range.count, length, stride, toModes * last.middleCols(range.first, range.count));
-  draws.draw = [groups = Eigen::MatrixXf(toModes * pooled), length](Random& random) {
+  draws.draw = [groups = Eigen::MatrixXf(toModes * pooled), length](Index number) {
+    Random random(number);
     const Index count = groups.cols() / length;
     Eigen::MatrixXf sum = Eigen::MatrixXf::Zero(groups.rows(), length);
     for (Index i = 0; i < count; ++i)
@@ -124,7 +126,8 @@ Surrogates fromBaseline(const PreparedData& data, SampleRange range, const Spati
   draws.observed.rightCols(length - count) = modes.fromWhitened.cast<float>() * response;
   draws.stride = stride;
   draws.repeats = repeatsFor(searched, length - count, stride, baseline);
-  draws.draw = [waves, weights, count, basis = cosines(length)](Random& random) -> Eigen::MatrixXf {
+  draws.draw = [waves, weights, count, basis = cosines(length)](Index number) -> Eigen::MatrixXf {
+    Random random(number);
     Eigen::MatrixXf mixture = weights;
     for (float& weight : mixture.reshaped()) weight *= weight > 0 ? static_cast<float>(random.normal()) : 0;
     const Eigen::MatrixXf drawn = (waves * mixture) * basis;
@@ -143,7 +146,8 @@ Surrogates fromCovariance(const PreparedData& data, const SpatialModes& modes) {
   draws.factor = data.noiseFactor;
   draws.repeats = static_cast<double>(searched) / static_cast<double>(length);
   draws.draw = [root = Eigen::MatrixXd(noise.vectors * noise.values.cwiseMax(0).cwiseSqrt().asDiagonal()),
-                length](Random& random) -> Eigen::MatrixXf {
+                length](Index number) -> Eigen::MatrixXf {
+    Random random(number);
     return (root * random.normals(root.cols(), length)).cast<float>();
   };
   return draws;
@@ -165,6 +169,63 @@ std::optional<Surrogates> makeSurrogates(const PreparedData& data,
     return fromBaseline(data, baseline, modes, job);
   if (data.noiseSource == NoiseSource::Baselines) return std::nullopt;
   return fromCovariance(data, modes);
+}
+
+std::optional<Surrogates> permutedSurrogates(const PreparedData& data, const Trials& first,
+                                             const Trials& second, const SpatialModes& modes,
+                                             const Job& job) {
+  constexpr Index kAtOnce = 64;
+  if (first.count() < 2 || second.count() < 2) return std::nullopt;
+  const SampleRange range = searchedSamples(data);
+  const Index stride = dividedUp(range.count, kLongestDraw);
+  const Index length = dividedUp(range.count, stride);
+  const Index total = first.count() + second.count();
+  Eigen::VectorXf labels = Eigen::VectorXf::Constant(total, -1 / static_cast<float>(second.count()));
+  labels.head(first.count()).setConstant(1 / static_cast<float>(first.count()));
+  Eigen::MatrixXf weights(total, Surrogates::kDraws);
+  Random random(1);
+  for (auto draw : weights.colwise()) draw = random.shuffled(labels);
+
+  const Eigen::MatrixXf toModes = (modes.fromWhitened * data.whitener).cast<float>();
+  const Index size = toModes.rows();
+  Eigen::MatrixXf drawn = Eigen::MatrixXf::Zero(size * length, Surrogates::kDraws);
+  Eigen::MatrixXd moment = Eigen::MatrixXd::Zero(size, size);
+  Eigen::VectorXd mean = Eigen::VectorXd::Zero(size * length);
+  Eigen::MatrixXf example;
+  first.hold(job);
+  second.hold(job);
+  for (Index done = 0; done < total; done += kAtOnce) {
+    job.report("Permuting the trials", static_cast<double>(done) / static_cast<double>(total));
+    Eigen::MatrixXf trials(size * length, std::min(kAtOnce, total - done));
+    forEachBlock(trials.cols(), 1, job, [&](Index i, Index) {
+      const Index trial = done + i;
+      const bool inFirst = trial < first.count();
+      (inFirst ? first : second)
+          .visit({inFirst ? trial : trial - first.count(), range.first}, range.count,
+                 [&](const auto& samples) {
+                   const Eigen::MatrixXf inModes = toModes * samples;
+                   for (Index column = 0; column < length; ++column)
+                     trials.col(i).segment(column * size, size) = inModes.col(column * stride);
+                   if (trial == 0) example = inModes;
+                 });
+    });
+    drawn.noalias() += trials * weights.middleRows(done, trials.cols());
+    mean += trials.cast<double>().rowwise().sum() / static_cast<double>(total);
+    moment += secondMoment(Eigen::MatrixXf::Map(trials.data(), size, length * trials.cols())) *
+              (static_cast<double>(trials.cols()) / static_cast<double>(total));
+  }
+  // The spread about the mean of all the trials does not depend on how they are dealt out.
+  const Eigen::MatrixXd means = Eigen::MatrixXd::Map(mean.data(), size, length);
+  const Eigen::MatrixXd spread = moment - means * means.transpose() / static_cast<double>(length);
+  if (!(spread.trace() > 1e-8 * moment.trace())) return std::nullopt;
+  Surrogates draws{concat("the ", total, " trials dealt out to the two conditions at random")};
+  draws.factor = solveLeastSquares(modes.fromWhitened, squareRootFactor(spread / data.trials));
+  draws.stride = stride;
+  draws.repeats = repeatsFor(range.count, length, stride, example);
+  draws.draw = [drawn, size, length](Index number) -> Eigen::MatrixXf {
+    return Eigen::MatrixXf::Map(drawn.col(number).data(), size, length);
+  };
+  return draws;
 }
 
 }  // namespace sourcescope

@@ -64,7 +64,7 @@ class SignalFaultsTest : public QObject {
                     "physiologically impossible: too large");
     for (const auto& [factor, said] : {std::pair{1e-6F, "too small"}, {1e6F, "too large"}}) {
       Recording scaled = *audvis();
-      scaled.forEachMatrix([by = factor](Eigen::MatrixXf& data) { data *= by; });
+      scaled.changeSamples([by = factor](Eigen::MatrixXf& data) { data *= by; });
       saveRecording(scratch_.path("scaled-ave.fif"), scaled);
       VERIFY_CONTAINS(image(scratch_.path("scaled-ave.fif"), {"--grid", "15"}).err, said);
     }

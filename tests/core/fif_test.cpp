@@ -108,12 +108,13 @@ class FifTest : public QObject {
     }
     saveStream(scratch.path("a-epo.fif"), streamOf(written));
     const Recording read = openRecording(scratch.path("a-epo.fif"));
-    QVERIFY(read.epochs.at(1).data == written.epochs[1].data);
+    QVERIFY(read.epochs.at(1).data.read() == written.epochs[1].data.read());
     COMPARE_TEXT(eventsOf(read), "0.01+0 a:1; 0.06+0 b; 0.11+0 a:1");
     QCOMPARE(read.conditions.at(0).trials, 2);
     QCOMPARE(read.conditions.at(1).firstTime, -0.01);
     VERIFY_BELOW(
-        relativeError(samplesOf(read), (written.epochs[0].data + written.epochs[2].data).cast<double>() / 2),
+        relativeError(samplesOf(read),
+                      (written.epochs[0].data.read() + written.epochs[2].data.read()).cast<double>() / 2),
         1e-6);
   }
 

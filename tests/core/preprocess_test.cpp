@@ -157,7 +157,7 @@ class PreprocessTest : public QObject {
   }
 
   void epochsCanBeAveragedAgain() {
-    const Averages first = averageEpochs(responses(), {.keepEpochs = true});
+    const Averages first = averageEpochs(responses(), {});
     const Averages again = averageEpochs(streamOf(first.recording), {{"b"}});
     QCOMPARE(again.recording.conditions.at(0).trials, first.recording.conditions.at(1).trials);
     QCOMPARE(again.recording.conditions.at(0).data, first.recording.conditions.at(1).data);

@@ -122,7 +122,7 @@ void tryRecording(const Path& path) {
   for (const Evoked& condition : header.conditions)
     promised(condition.data.rows() == channels && condition.trials > 0, "An average matches the channels.");
   for (const Epoch& epoch : header.epochs)
-    promised(epoch.data.rows() == channels, "An epoch matches the channels.");
+    promised(epoch.data.read({0, 0}).rows() == channels, "An epoch matches the channels.");
   if (header.startClock) formatDateAndTime(*header.startClock);
   placeSensors(stream, {});
 }

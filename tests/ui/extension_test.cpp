@@ -22,8 +22,9 @@ class ExtensionTest : public QObject {
     };
     const auto scaled = [](const Stream& stream, const Settings& settings) {
       Recording recording = loadAll(stream);
-      recording.forEachMatrix(
-          [&](Eigen::MatrixXf& samples) { samples.topRows(19) *= static_cast<float>(settings.factor); });
+      recording.changeSamples([settings](Eigen::MatrixXf& samples) {
+        samples.topRows(19) *= static_cast<float>(settings.factor);
+      });
       return streamOf(std::move(recording));
     };
     return makeStep<Settings>(

@@ -276,6 +276,7 @@ std::vector<Method> agmnRugMethods() {
            .unit = "array gain",
            .parameters = {regularisation, iterations, update, normalise, filters, outputParameter()},
            .adaptive = true,
+           .imagesPower = false,
            .solve = solveAgmnRug,
            .references = {kKumihashi2010}}};
 }

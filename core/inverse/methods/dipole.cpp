@@ -120,6 +120,7 @@ std::vector<Method> dipoleMethods() {
                        .initial = "fixed",
                        .choices = {{"fixed", "Fixed"}, {"moving", "Moving"}}}},
        .adaptive = true,
+       .imagesPower = false,
        .solve = solveDipoles,
        .references = {kMosher1992, kYang2005}}};
 }

@@ -16,6 +16,10 @@ constexpr const char* kSekihara2001 =
     "Sekihara K, Nagarajan SS, Poeppel D, Marantz A, Miyashita Y (2001). Reconstructing spatio-temporal "
     "activities of neural sources using an MEG vector beamformer technique. IEEE Trans Biomed Eng 48.";
 
+constexpr const char* kGross2001 =
+    "Gross J, Kujala J, Hämäläinen M, Timmermann L, Schnitzler A, Salmelin R (2001). Dynamic imaging of "
+    "coherent sources: studying neural interactions in the human brain. PNAS 98.";
+
 enum class Gain { Unit, Array, UnitNoise, ActivityIndex, Eigenspace };
 
 struct PointForms {
@@ -106,6 +110,12 @@ Method beamformer(std::string id, std::string title, Gain gain, std::string_view
 
 std::vector<Method> minimumVarianceMethods() {
   const Setting scalar = formParameter("scalar");
+  Method dics = beamformer("dics", "DICS", Gain::UnitNoise, "× noise", {scalar},
+                           "The weight-normalised beamformer of one band's cross-spectrum, for rhythms. With "
+                           "a control it gives decibels.",
+                           {kGross2001});
+  dics.needsBand = true;
+  dics.parameters.front().initial = "0.05";
   return {
       beamformer("lcmv", "LCMV, weight-normalised", Gain::UnitNoise, "× noise", {scalar},
                  "The Borgiotti–Kaplan beamformer: equal noise everywhere. Correlated sources cancel.",
@@ -124,6 +134,7 @@ std::vector<Method> minimumVarianceMethods() {
           {subspaceParameter(), formParameter("vector")},
           "The weight-normalised beamformer projected onto the signal subspace, for cleaner time courses.",
           {kSekihara2001}),
+      dics,
   };
 }
 

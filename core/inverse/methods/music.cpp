@@ -160,6 +160,7 @@ Method subspaceMethod(std::string id, std::string title, std::vector<Setting> pa
           .parameters = std::move(parameters),
           .usesCovariance = true,
           .adaptive = true,
+          .imagesPower = false,
           .solve = solve,
           .references = std::move(references)};
 }

@@ -56,7 +56,7 @@ std::vector<std::int64_t> triggersAtZero(const Recording& recording, const Layou
     std::vector<std::int64_t> codes;
     codes.reserve(best.size());
     for (const Epoch& epoch : recording.epochs)
-      codes.push_back(codeAtZero(epoch.data, row, std::lround(layout.zero)));
+      codes.push_back(codeAtZero(epoch.data.read(), row, std::lround(layout.zero)));
     if (std::ranges::count(codes, 0) < std::ranges::count(best, 0)) best = std::move(codes);
   }
   return best;
@@ -117,13 +117,11 @@ void cutIntoMarkedTrials(Stream& stream, const std::vector<std::optional<std::st
   const meg_trials::Layout layout{count, stream.samples->samples() / count, recording.samplingRate,
                                   -firstTime * recording.samplingRate};
   if (layout.length < 1) throwDamagedFile("its trials have no samples");
-  requireMemory(12.0 * static_cast<double>(count * layout.length * std::ssize(recording.channels)),
-                "The epochs", "Export fewer of them.");
-  for (Index i = 0; i < count; ++i) {
-    job.report("Reading", static_cast<double>(i) / static_cast<double>(count));
-    Eigen::MatrixXf data = stream.samples->read(i * layout.length, layout.length);
-    recording.epochs.push_back({"", firstTime, std::move(data)});
-  }
+  requireMemory(24.0 * static_cast<double>(layout.length * std::ssize(recording.channels)), "The epochs",
+                "Export shorter ones.");
+  for (Index i = 0; i < count; ++i)
+    recording.epochs.push_back(
+        {"", firstTime, EpochSamples(stream.samples, {i * layout.length, layout.length})});
   meg_trials::nameTrials(recording, classes, layout);
   std::vector<bool> bad = meg_trials::touchedByBadSpans(recording.events, layout);
   bool anyGood = false;
@@ -138,7 +136,7 @@ void cutIntoMarkedTrials(Stream& stream, const std::vector<std::optional<std::st
   if (const auto rejected = std::ranges::count(bad, true); rejected > 0)
     recording.warnings.push_back(
         concat("Trials rejected as the file marks them bad: ", rejected, " of ", count, "."));
-  averageNamedEpochs(recording);
+  averageNamedEpochs(recording, job);
 }
 
 }  // namespace sourcescope::formats

@@ -56,6 +56,10 @@ class StoredSamples : public Raw {
     }
     const Index inBlock = first % extent.run;
     Eigen::MatrixXd stored(std::min({wanted, extent.run - inBlock, kLongestRead}), channels);
+    if (stored.rows() == extent.run) {
+      decode(first * channels, stored.size(), stored.data());
+      return stored.transpose();
+    }
     for (Index channel = 0; channel < channels; ++channel) {
       decode((first - inBlock) * channels + channel * extent.run + inBlock, stored.rows(),
              stored.col(channel).data());
@@ -68,32 +72,11 @@ class StoredSamples : public Raw {
   Eigen::VectorXd zero_;
 };
 
-class ChangedSamples : public Raw {
- public:
-  ChangedSamples(std::shared_ptr<const Raw> source, std::function<void(Eigen::MatrixXf&)> change)
-      : source_(std::move(source)), change_(std::move(change)) {}
-  [[nodiscard]] Index samples() const override { return source_->samples(); }
-  [[nodiscard]] Eigen::MatrixXf read(Index first, Index count) const override {
-    Eigen::MatrixXf data = source_->read(first, count);
-    change_(data);
-    return data;
-  }
-
- private:
-  std::shared_ptr<const Raw> source_;
-  std::function<void(Eigen::MatrixXf&)> change_;
-};
-
 }  // namespace
 
 std::shared_ptr<const Raw> storedSamples(std::vector<Extent> extents, Eigen::VectorXd scale,
                                          Eigen::VectorXd zero) {
   return std::make_shared<StoredSamples>(std::move(extents), std::move(scale), std::move(zero));
-}
-
-std::shared_ptr<const Raw> changedSamples(std::shared_ptr<const Raw> source,
-                                          std::function<void(Eigen::MatrixXf&)> change) {
-  return std::make_shared<ChangedSamples>(std::move(source), std::move(change));
 }
 
 void requireSamples(const Raw& source, Index first, Index count) {
@@ -113,7 +96,7 @@ Index soundSamples(Index bytes, Index bytesPerSample, std::optional<Index> state
   return std::min(present, stated.value_or(present));
 }
 
-void averageNamedEpochs(Recording& recording) {
+void averageNamedEpochs(Recording& recording, const Job& job) {
   std::vector<std::string> names;
   std::map<std::string, std::vector<const Epoch*>> named;
   for (const Epoch& epoch : recording.epochs) {
@@ -123,9 +106,19 @@ void averageNamedEpochs(Recording& recording) {
   }
   if (names.empty()) throw InputError("Every trial is marked as bad or is no response. Export it again.");
   const Epoch& first = recording.epochs.front();
+  const Index channels = std::ssize(recording.channels);
+  requireMemory(
+      4.0 * static_cast<double>(names.size() + 5) * static_cast<double>(channels * first.data.cols()),
+      "The epochs", "Export fewer or shorter ones.");
+  double done = 0;
   for (const std::string& name : names) {
-    Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(first.data.rows(), first.data.cols());
-    for (const Epoch* epoch : named[name]) sum += epoch->data.cast<double>();
+    Eigen::MatrixXd sum;
+    for (const Epoch* epoch : named[name]) {
+      job.report("Reading", done++ / static_cast<double>(recording.epochs.size()));
+      const Eigen::MatrixXf samples = epoch->data.read();
+      if (sum.size() == 0) sum.setZero(samples.rows(), samples.cols());
+      sum += samples.cast<double>();
+    }
     const auto trials = static_cast<int>(named[name].size());
     recording.conditions.push_back({name, trials, first.firstTime, (sum / trials).cast<float>()});
   }
@@ -135,13 +128,9 @@ void averageNamedEpochs(Recording& recording) {
 void cutIntoEpochs(Stream& stream, const std::vector<std::string>& names, double firstTime, const Job& job) {
   const Index count = std::ssize(names);
   const Index length = stream.samples->samples() / count;
-  requireMemory(12.0 * static_cast<double>(count * length * std::ssize(stream.header.channels)), "The epochs",
-                "Export fewer of them.");
-  for (Index i = 0; i < count; ++i) {
-    job.report("Reading", static_cast<double>(i) / static_cast<double>(count));
-    stream.header.epochs.push_back({names[i], firstTime, stream.samples->read(i * length, length)});
-  }
-  averageNamedEpochs(stream.header);
+  for (Index i = 0; i < count; ++i)
+    stream.header.epochs.push_back({names[i], firstTime, EpochSamples(stream.samples, {i * length, length})});
+  averageNamedEpochs(stream.header, job);
 }
 
 }  // namespace sourcescope::formats

@@ -20,10 +20,6 @@ struct Extent {
 std::shared_ptr<const Raw> storedSamples(std::vector<Extent> extents, Eigen::VectorXd scale,
                                          Eigen::VectorXd zero = {});
 
-/// Another source's samples after `change`, which may add channels.
-std::shared_ptr<const Raw> changedSamples(std::shared_ptr<const Raw> source,
-                                          std::function<void(Eigen::MatrixXf&)> change);
-
 void requireSamples(const Raw& source, Index first, Index count);
 
 /// How many samples of `bytesPerSample` there are in `bytes`, but no more than the header's `stated` number.
@@ -34,6 +30,6 @@ Index soundSamples(Index bytes, Index bytesPerSample, std::optional<Index> state
 /// name. An epoch with an empty name joins no average.
 void cutIntoEpochs(Stream& stream, const std::vector<std::string>& names, double firstTime, const Job& job);
 /// Fills `conditions` from `epochs` in that way.
-void averageNamedEpochs(Recording& recording);
+void averageNamedEpochs(Recording& recording, const Job& job = {});
 
 }  // namespace sourcescope::formats

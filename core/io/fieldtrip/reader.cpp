@@ -261,11 +261,12 @@ class Reader {
       const SampleRange kept{window.first - firstOf(trial), window.count};
       cropped = cropped || trial.samples.cols() > window.count;
       Epoch epoch{names.empty() ? eventAtZero(i) : names[i], firstTime};
-      epoch.data = trial.samples.middleCols(kept.first, kept.count);
+      const Eigen::MatrixXf samples = trial.samples.middleCols(kept.first, kept.count);
+      epoch.data = samples;
       trial.samples.resize(0, 0);
       addMarks(i, kept, static_cast<Index>(i) * window.count);
       // FieldTrip may fill an artifact with NaN, or only note it.
-      if (epoch.data.array().isNaN().colwise().all().any()) epoch.name.clear();
+      if (samples.array().isNaN().colwise().all().any()) epoch.name.clear();
       if (!origins_.empty()) {
         const double first = origins_[i] + static_cast<double>(kept.first);
         const Index before =

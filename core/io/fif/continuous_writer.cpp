@@ -33,15 +33,6 @@ void writeAnnotations(TagStream& out, const Recording& recording) {
   });
 }
 
-std::string bigEndianFloats(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
-  std::string bytes(samples.size() * sizeof(float), '\0');
-  for (Index i = 0; i < samples.size(); ++i) {
-    const auto raw = std::bit_cast<std::array<char, sizeof(float)>>(samples.data()[i]);
-    std::ranges::reverse_copy(raw, &bytes[i * sizeof(float)]);
-  }
-  return bytes;
-}
-
 class PartWriter {
  public:
   explicit PartWriter(const Export& out) : out_(out) {}
@@ -56,14 +47,14 @@ class PartWriter {
     tags_.begin(rawBlock());
     if (const Index first = storedFirstSample(out_.stream.header) + firstSample; first != 0)
       tags_.integer(TagId::FirstSample, first);
-    if (part_ > 0) link(kRolePreviousFile, part_ - 1);
+    if (part_ > 0) linkToPart(tags_, kRolePreviousFile, out_.path, part_ - 1);
   }
   void add(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
     tags_.tag(TagId::DataBuffer, Type::Float, bigEndianFloats(samples));
     flush();
   }
   void end(bool continues) {
-    if (continues) link(kRoleNextFile, part_ + 1);
+    if (continues) linkToPart(tags_, kRoleNextFile, out_.path, part_ + 1);
     tags_.end(rawBlock());
     tags_.end(BlockId::Measurement);
     writeAppendix(tags_, out_.stream.header);
@@ -74,13 +65,6 @@ class PartWriter {
  private:
   [[nodiscard]] BlockId rawBlock() const {
     return out_.stream.header.activeShielding ? BlockId::ShieldedRaw : BlockId::Raw;
-  }
-  void link(int role, Index part) {
-    tags_.block(BlockId::Reference, [&] {
-      tags_.integer(TagId::ReferenceRole, role);
-      tags_.text(TagId::ReferenceFile, partName(out_.path, part).filename().string());
-      tags_.integer(TagId::ReferenceNumber, part);
-    });
   }
   void flush() {
     const std::string bytes = tags_.take();
@@ -96,6 +80,23 @@ class PartWriter {
 };
 
 }  // namespace
+
+std::string bigEndianFloats(const Eigen::Ref<const Eigen::MatrixXf>& samples) {
+  std::string bytes(samples.size() * sizeof(float), '\0');
+  for (Index i = 0; i < samples.size(); ++i) {
+    const auto raw = std::bit_cast<std::array<char, sizeof(float)>>(samples.data()[i]);
+    std::ranges::reverse_copy(raw, &bytes[i * sizeof(float)]);
+  }
+  return bytes;
+}
+
+void linkToPart(TagStream& out, int role, const Path& first, Index part) {
+  out.block(BlockId::Reference, [&] {
+    out.integer(TagId::ReferenceRole, role);
+    out.text(TagId::ReferenceFile, partName(first, part).filename().string());
+    out.integer(TagId::ReferenceNumber, part);
+  });
+}
 
 void writeContinuous(const Export& out, Index mostBytes) {
   if (storedFirstSample(out.stream.header) + out.stream.samples->samples() >

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/io/common/stored_samples.h"
 #include "core/io/fif/events.h"
 
 namespace sourcescope::fif {
@@ -46,7 +47,7 @@ std::optional<Interval> readBaseline(const Node& block, const TimeAxis& axis) {
   return axis.interval({first, last - first + 1});
 }
 
-void readEpochs(const Node& block, Measurement& measurement, const Job& job) {
+void readEpochs(const File& file, const Node& block, Measurement& measurement) {
   Recording& recording = measurement.recording;
   const Tag& tag = block.require(TagId::Epoch, "the epochs' samples");
   // After the values come the numbers of samples, channels and epochs, and a 3.
@@ -55,30 +56,27 @@ void readEpochs(const Node& block, Measurement& measurement, const Job& job) {
   const Index channels = tag.intAt(words - 3);
   const Index count = tag.intAt(words - 2);
   if (count == 0) throw InputError("The file has no epochs: all were dropped. Save it again with some.");
-  const Tag values{tag.id, Type{static_cast<int>(tag.type) & 0xFFFF}, tag.bytes.substr(0, 4 * (words - 4))};
+  const formats::Encoding encoding = Tag{tag.id, Type{static_cast<int>(tag.type) & 0xFFFF}}.encoding();
   const auto lists = block.blocks(BlockId::Events);
   const std::vector<ListedEvent> events =
       lists.empty() ? std::vector<ListedEvent>() : readEventList(*lists.front());
   const double firstTime = block.intOr(TagId::FirstSample, 0) / recording.samplingRate;
-  const Index width = values.encoding().width();
+  const Index values = (tag.size - 16) / encoding.width();
   if (std::ssize(events) != count || channels != measurement.calibrations.size() || length < 1 ||
-      std::ssize(values.bytes) / width / count != channels * length ||
+      values / count != channels * length ||
       (!recording.epochs.empty() &&
        (recording.epochs.front().data.cols() != length || recording.epochs.front().firstTime != firstTime))) {
     throwDamaged("its epochs do not match their channels and events");
   }
   const TimeAxis axis{firstTime, recording.samplingRate, length};
   const auto baseline = readBaseline(block, axis);
-  const Index bytes = channels * length * width;
-  Eigen::MatrixXd stored(length, channels);
+  const auto stored = formats::storedSamples(
+      {{file.input(), tag.offset, encoding, {0, count * length}, length}}, measurement.calibrations);
   for (Index i = 0; i < count; ++i) {
-    job.report("Reading", static_cast<double>(i) / static_cast<double>(count));
-    values.encoding().decode(values.bytes.substr(i * bytes, bytes), stored.data());
     const double start = static_cast<double>(length * std::ssize(recording.epochs)) / recording.samplingRate;
     recording.events.push_back({start - firstTime, 0, events[i].label, events[i].code});
-    recording.epochs.push_back({events[i].label, firstTime,
-                                (measurement.calibrations.asDiagonal() * stored.transpose()).cast<float>(),
-                                baseline});
+    recording.epochs.push_back(
+        {events[i].label, firstTime, EpochSamples(stored, {i * length, length}), baseline});
   }
   warnOfBadSpans(block, events, {firstTime, axis.end()}, recording);
 }

@@ -17,7 +17,7 @@ void writeAnyFif(const Export& out) {
   if (epoched && fif::isNamedAsFif(out.path, "epo")) {
     if (const auto rejected = std::ranges::count(recording.epochs, "", &Epoch::name); rejected > 0)
       out.warnings.push_back(concat("Rejected trials that are not written: ", rejected, "."));
-    out.files.add(out.path).append(fif::writeEpochs(recording));
+    fif::writeEpochs(out);
   } else if (!recording.continuous && (!epoched || fif::isNamedAsFif(out.path, "ave"))) {
     out.files.add(out.path).append(fif::writeAverages(recording));
   } else {

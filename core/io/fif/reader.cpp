@@ -280,9 +280,9 @@ Stream readStream(const Path& path, const Job& job) {
   } else if (epoched) {
     forEachPart(*file, measurement, job, [&](const File& part) {
       part.requireWhole();
-      for (const Node* block : part.root().blocks(BlockId::Epochs)) readEpochs(*block, measurement, job);
+      for (const Node* block : part.root().blocks(BlockId::Epochs)) readEpochs(part, *block, measurement);
     });
-    formats::averageNamedEpochs(recording);
+    formats::averageNamedEpochs(recording, job);
     for (Evoked& condition : recording.conditions) condition.baseline = recording.epochs.front().baseline;
   } else {
     readAllAverages(averages, measurement, job);

@@ -9,6 +9,7 @@
 #include "core/data/recording.h"
 #include "core/io/fif/constants.h"
 #include "core/io/fif/strings.h"
+#include "core/io/files.h"
 #include "core/io/table.h"
 
 namespace sourcescope::fif {
@@ -83,5 +84,11 @@ std::optional<std::array<int, 2>> storedDate(const Info& info);
 void writeInfo(TagStream& out, const Recording& recording);
 /// What follows the measurement block: the noise covariance.
 void writeAppendix(TagStream& out, const Recording& recording);
+
+/// Column by column.
+std::string bigEndianFloats(const Eigen::Ref<const Eigen::MatrixXf>& samples);
+
+/// Names another part of the recording whose first part is `first`.
+void linkToPart(TagStream& out, int role, const Path& first, Index part);
 
 }  // namespace sourcescope::fif

@@ -200,14 +200,24 @@ Node parse(std::string_view file) {
 }
 
 File::File(const Path& path, const Job& job) : input_(std::make_shared<formats::InputFile>(path, true, job)) {
+  bool inEpochs = false;
   root_ = buildTree(
       input_->size(), [&](Index offset, Index count) { return input_->read(offset, count); },
       [&](Index offset, Index count, TagId id) -> std::string_view {
         job.throwIfStopped();
         if (id == TagId::DataBuffer) return {};
+        // Of the epochs, only the four numbers that end them and give their shape.
+        constexpr Index kShapeBytes = 16;
+        if (id == TagId::Epoch && inEpochs && count >= kShapeBytes)
+          return contents_.emplace_back(input_->read(offset + count - kShapeBytes, kShapeBytes));
         if (id == TagId::Epoch)
-          requireMemory(6.0 * static_cast<double>(count), "The data", "Save fewer epochs.");
-        return contents_.emplace_back(input_->read(offset, count));
+          requireMemory(6.0 * static_cast<double>(count), "The data", "Save fewer averages.");
+        const std::string& content = contents_.emplace_back(input_->read(offset, count));
+        if (id == TagId::BlockStart || id == TagId::BlockEnd) {
+          if (count >= 4 && BlockId{Tag{.bytes = content}.intAt()} == BlockId::Epochs)
+            inEpochs = id == TagId::BlockStart;
+        }
+        return content;
       },
       truncated_);
 }

@@ -57,7 +57,7 @@ struct Node {
 
 Node parse(std::string_view file);
 
-/// A file's tree without its continuous samples. A truncated file gives the tags that are whole.
+/// A file's tree without its continuous samples and epochs. A truncated file gives the tags that are whole.
 class File {
  public:
   File(const Path& path, const Job& job);

@@ -221,49 +221,6 @@ void writeCovariance(TagStream& out, const Covariance& noise) {
   }
 }
 
-// A condition keeps the code of its events, or the number that is its name, unless another has that too.
-std::map<std::string, int> conditionCodes(const Recording& recording) {
-  std::map<std::string, double> known;
-  for (const Event& event : recording.events) {
-    if (event.code) known.emplace(event.label, static_cast<double>(*event.code));
-  }
-  std::map<std::string, int> codes;
-  std::set<int> taken;
-  for (const Epoch& epoch : recording.epochs) {
-    if (epoch.name.empty() || codes.contains(epoch.name)) continue;
-    const double code = known.contains(epoch.name) ? known[epoch.name] : parseNumber(epoch.name).value_or(0);
-    const bool fits = code >= 1 && code <= std::numeric_limits<int>::max() && code == std::floor(code);
-    if (fits && taken.insert(static_cast<int>(code)).second) codes[epoch.name] = static_cast<int>(code);
-  }
-  int next = 1;
-  for (const Epoch& epoch : recording.epochs) {
-    if (epoch.name.empty() || codes.contains(epoch.name)) continue;
-    while (taken.contains(next)) ++next;
-    codes[epoch.name] = next++;
-  }
-  return codes;
-}
-
-void writeEpochEvents(TagStream& out, const Recording& recording, Index firstSample) {
-  const std::map<std::string, int> codes = conditionCodes(recording);
-  if (codes.empty()) throw InputError("Every epoch is rejected, so there are none to write.");
-  std::set<int> listed;
-  std::vector<std::string> entries;
-  Payload events;
-  Index sample = std::max<Index>(0, -firstSample);
-  for (const Epoch& epoch : recording.epochs) {
-    if (epoch.name.empty()) continue;
-    const int code = codes.at(epoch.name);
-    if (listed.insert(code).second) entries.push_back(concat(replaceAll(epoch.name, ";", ","), ":", code));
-    events.add(static_cast<int>(sample)).add(0).add(code);
-    sample += epoch.data.cols();
-  }
-  out.block(BlockId::Events, [&] {
-    out.tag(TagId::EventList, Type::Int, events.bytes);
-    out.text(TagId::Comment, join(entries, ";"));
-  });
-}
-
 template <typename Content>
 std::string processedFile(const Recording& recording, Content content) {
   TagStream out;
@@ -344,33 +301,6 @@ std::string writeAverages(const Recording& recording) {
     for (const Evoked& condition : recording.conditions) {
       out.block(BlockId::Evoked, [&] { writeAverage(out, condition, recording); });
     }
-  });
-}
-
-std::string writeEpochs(const Recording& recording) {
-  const Epoch& shape = recording.epochs.front();
-  const Index first = std::lround(shape.firstTime * recording.samplingRate);
-  return processedFile(recording, [&](TagStream& out) {
-    out.block(BlockId::Epochs, [&] {
-      writeEpochEvents(out, recording, first);
-      out.integer(TagId::FirstSample, first);
-      out.integer(TagId::LastSample, first + shape.data.cols() - 1);
-      if (shape.baseline) {
-        out.real(TagId::BaselineFrom, shape.baseline->from);
-        out.real(TagId::BaselineTo, shape.baseline->to);
-      }
-      Payload values;
-      Index count = 0;
-      for (const Epoch& epoch : recording.epochs) {
-        if (epoch.name.empty()) continue;
-        values.addRows(epoch.data.cast<double>());
-        ++count;
-      }
-      for (const Index size : {shape.data.cols(), shape.data.rows(), count, Index{3}}) {
-        values.add(static_cast<int>(size));
-      }
-      out.tag(TagId::Epoch, Type::FloatMatrix, values.bytes);
-    });
   });
 }
 

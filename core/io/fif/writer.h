@@ -12,11 +12,12 @@ bool isNamedAsFif(const Path& path, std::string_view kind = "");
 /// The bytes of an evoked FIF file with one average for each condition.
 std::string writeAverages(const Recording& recording);
 
-/// Without the epochs that have no name.
-std::string writeEpochs(const Recording& recording);
 std::string writeNoiseCovariance(const Covariance& noise);
 
 /// The stream's samples as continuous data, in as many parts as `mostBytes` a file make necessary.
 void writeContinuous(const Export& out, Index mostBytes = 2'000'000'000);
+
+/// The stream's epochs that have a name, one at a time, and in parts likewise.
+void writeEpochs(const Export& out, Index mostBytes = 2'000'000'000);
 
 }  // namespace sourcescope::fif

@@ -14,6 +14,7 @@ OptionTexts optionsOf(const AnalysisSettings& settings) {
 OptionTexts optionsOf(const Pane& pane) {
   OptionTexts options{{"method", pane.method.id}};
   options.insert(options.end(), pane.method.values.begin(), pane.method.values.end());
+  if (!pane.condition.empty()) options.emplace_back("condition", pane.condition);
   std::ranges::copy(optionsOf(resolutionOptions(), {.show = pane.show}), std::back_inserter(options));
   return options;
 }

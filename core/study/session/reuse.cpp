@@ -1,6 +1,7 @@
 #include "core/study/session/reuse.h"
 
 #include "core/io/annotations_file.h"
+#include "core/preprocess/artifacts/component_step.h"
 #include "core/study/layout_options.h"
 #include "core/study/options.h"
 
@@ -24,7 +25,10 @@ Warnings useOtherRecording(Imaging& imaging, const std::string& file) {
   drop(imaging.settings.preparation.bad, "bad channels");
   drop(imaging.settings.preparation.good, "good channels");
   drop(imaging.settings.ica.removed, "removed components");
-  recipe.steps = withStep(recipe.steps, "bad", {});
+  drop(recipe.epochs.dropped, "dropped trials");
+  const Steps general = forOtherRecording(recipe.steps);
+  if (withStep(std::exchange(recipe.steps, general), "bad", {}) != general)
+    dropped.emplace_back("choices of single components or projectors");
   if (recipe.cleaning) {
     recipe.cleaning->bad.clear();
     if (recipe.cleaning->beats.given) drop(recipe.cleaning->beats, "heartbeats");

@@ -23,6 +23,8 @@ void forEachPath(Session& session, const std::function<void(std::string&)>& visi
   };
   if (session.review) ofSource(session.review->source);
   if (session.review) forEachPath(stepOptions(), session.review->steps, visit);
+  if (session.review && session.review->cleaning)
+    forEachPath(scanner::cleaningOptions(), *session.review->cleaning, visit);
   if (session.cleaning) {
     forEachPath(scanner::cleaningOptions(), session.cleaning->settings, visit);
     if (!session.cleaning->truthFile.empty()) visit(session.cleaning->truthFile);

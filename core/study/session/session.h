@@ -32,6 +32,7 @@ struct Reviewing {
   std::string definition;  ///< Of a custom montage.
   Steps steps;
   EpochSettings epochs;
+  std::optional<scanner::CleaningSettings> cleaning;  ///< As it was applied; it comes before the steps.
 
   bool operator==(const Reviewing&) const = default;
 };

@@ -19,7 +19,8 @@ constexpr std::string_view kSessionFormat = "sourcescope-session";
 const Names<DataPart> kDataParts{{DataPart::Excerpt, "excerpt"},
                                  {DataPart::Marked, "marked"},
                                  {DataPart::Span, "span"},
-                                 {DataPart::Average, "average"}};
+                                 {DataPart::Average, "average"},
+                                 {DataPart::Whole, "whole"}};
 
 SessionJson objectOf(const OptionTexts& options) {
   SessionJson object = SessionJson::object();
@@ -174,8 +175,9 @@ Pane paneFrom(const SessionJson& json) {
   }
   AnalysisSettings settings = settingsFrom(analysisOptions(), texts);
   pane.method = std::exchange(settings.method, {});
+  pane.condition = std::exchange(settings.condition, {});
   if (settings != AnalysisSettings{})
-    throw UsageError("A pane may set only the method, its parameters and \"show\".");
+    throw UsageError("A pane may set only the method, its parameters, the condition and \"show\".");
   const Parameters checked(findMethod(pane.method.id).parameters, pane.method.values);
   return pane;
 }
@@ -209,14 +211,17 @@ SessionJson toJson(const Reviewing& review) {
   if (!review.definition.empty()) json["custom_montage"] = review.definition;
   addOptions(json, "preprocess", optionsOf(review.steps));
   addOptions(json, "epochs", optionsOf(review.epochs));
+  if (review.cleaning) addCleaning(json, *review.cleaning);
   return json;
 }
 
 Reviewing reviewFrom(const SessionJson& json) {
-  const Fields fields(json, {"recording", "montage", "custom_montage", "preprocess", "epochs"});
+  const Fields fields(json,
+                      {"recording", "montage", "custom_montage", "preprocess", "epochs", "clean", "beats"});
   Reviewing review{sourceFrom(fields["recording"]), montageNames().read(fields.value("montage")),
                    fields.text("custom_montage"), fields.read("preprocess", stepOptions()),
                    fields.read("epochs", epochOptions())};
+  if (fields.has("clean")) review.cleaning = cleaningFrom(fields);
   if (review.source.file.empty()) throw UsageError("Its review names no file.");
   return review;
 }
