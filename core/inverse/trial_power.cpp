@@ -18,15 +18,11 @@ SampleRange binsIn(FrequencyBand band, Index samples, double rate) {
   return {first, last - first + 1};
 }
 
-// From this length on, every window holds a cycle of the band and one of its own frequencies lies within it.
-double secondsNeeded(FrequencyBand band) {
-  return std::max(1 / (band.low > 0 ? band.low : band.high), 1 / (band.high - band.low));
-}
-
-Eigen::MatrixXf taperedWaves(FrequencyBand band, Index length, double rate) {
+Eigen::MatrixXf taperedWaves(TaperedBand band, Index length, double rate) {
   const SampleRange bins = binsIn(band, length, rate);
   const auto size = static_cast<double>(length);
-  const Eigen::ArrayXd taper = Eigen::ArrayXd::LinSpaced(length, 0, std::numbers::pi).sin().square();
+  const Eigen::ArrayXd fromEnd = 1 - Eigen::ArrayXd::LinSpaced(length, -1, 1).abs();
+  const Eigen::ArrayXd taper = (std::numbers::pi / 2 * (fromEnd / band.taper).min(1)).sin().square();
   const Eigen::ArrayXd turns = Eigen::ArrayXd::LinSpaced(length, 0, 2 * std::numbers::pi * (size - 1) / size);
   Eigen::MatrixXd waves(length, 2 * bins.count);
   for (Index i = 0; i < bins.count; ++i) {
@@ -42,18 +38,21 @@ Eigen::MatrixXf taperedWaves(FrequencyBand band, Index length, double rate) {
 
 }  // namespace
 
+double secondsNeeded(FrequencyBand band) {
+  return std::max(1 / (band.low > 0 ? band.low : band.high), 1 / (band.high - band.low));
+}
+
 std::string bandText(FrequencyBand band) {
   return concat(band.low, " to ", band.high, " Hz");
 }
 
-bool PowerEstimator::suits(const std::optional<FrequencyBand>& band, Index samples, double rate) {
+bool PowerEstimator::suits(const std::optional<TaperedBand>& band, Index samples, double rate) {
   if (!band) return samples >= 2;
   return samples >= 4 && binsIn(*band, samples, rate).count > 0 &&
          (band->low == 0 || band->low * static_cast<double>(samples) > 0.999 * rate);
 }
 
-PowerEstimator::PowerEstimator(std::span<const TrialWindow> windows,
-                               const std::optional<FrequencyBand>& band) {
+PowerEstimator::PowerEstimator(std::span<const TrialWindow> windows, const std::optional<TaperedBand>& band) {
   constexpr double kContinuousPiece = 2;
   const double rate = windows.front().trials->axis().rate;
   length_ =
@@ -152,7 +151,7 @@ std::vector<Piece> activePieces(std::vector<Piece> pieces, Index length, const T
 }
 
 TrialPower measurePower(const PreparedData& data, const TrialWindow& active,
-                        const std::optional<TrialWindow>& control, const std::optional<FrequencyBand>& band,
+                        const std::optional<TrialWindow>& control, const std::optional<TaperedBand>& band,
                         const Job& job) {
   std::vector<TrialWindow> windows{active};
   if (control) windows.push_back(*control);
@@ -174,7 +173,7 @@ TrialPower measurePower(const PreparedData& data, const TrialWindow& active,
     powers[i].moment = whitener * estimator.momentOf(trials, pieces[i], job) * whitener.transpose();
     powers[i].samples = std::ssize(pieces[i]) * estimator.width();
     // A taper makes neighbouring frequencies alike, as a filter does neighbouring samples.
-    const double share = band ? 0.5
+    const double share = band ? 1 - band->taper / 2
                               : effectiveSamples(withoutMean(whitener.cast<float>() *
                                                              estimator.factorOf(trials, pieces[i].front()))) /
                                     static_cast<double>(estimator.width());

@@ -7,6 +7,17 @@
 
 namespace sourcescope {
 
+struct TaperedBand : FrequencyBand {
+  /// The share of a piece over which its Tukey taper rises and falls. With 1 that is a Hann taper.
+  double taper = 1;
+
+  bool operator==(const TaperedBand&) const = default;
+};
+
+/// From this length on, every window holds a cycle of the band, and one of its own frequencies lies within
+/// it.
+double secondsNeeded(FrequencyBand band);
+
 /// One window in each of some trials.
 struct TrialWindow {
   std::shared_ptr<const Trials> trials;
@@ -16,15 +27,15 @@ struct TrialWindow {
 };
 
 /// Takes the second moment between the channels from pieces of one length: of all their samples, or within a
-/// band. That is the real part of the cross-spectrum under a Hann taper, summed over the band's frequencies.
+/// band. That is the real part of the tapered cross-spectrum, summed over the band's frequencies.
 class PowerEstimator {
  public:
   /// For pieces that fit each of the `windows`, as two spectra compare only if their pieces are equally long.
   /// A band that the rate or the windows do not allow is an InputError.
-  PowerEstimator(std::span<const TrialWindow> windows, const std::optional<FrequencyBand>& band);
+  PowerEstimator(std::span<const TrialWindow> windows, const std::optional<TaperedBand>& band);
 
   /// Whether it would accept a window of so many samples.
-  static bool suits(const std::optional<FrequencyBand>& band, Index samples, double rate);
+  static bool suits(const std::optional<TaperedBand>& band, Index samples, double rate);
 
   [[nodiscard]] Index length() const { return length_; }
   /// How many numbers a piece gives for each channel.
@@ -53,7 +64,7 @@ struct WhitenedPower {
 
 /// The power of single trials, and that of their control.
 struct TrialPower {
-  std::optional<FrequencyBand> band;
+  std::optional<TaperedBand> band;
   WhitenedPower active;
   std::optional<WhitenedPower> control;
   Index pieceLength = 0;
@@ -67,7 +78,7 @@ std::vector<Piece> activePieces(std::vector<Piece> pieces, Index length, const T
                                 const std::optional<TrialWindow>& control);
 
 TrialPower measurePower(const PreparedData& data, const TrialWindow& active,
-                        const std::optional<TrialWindow>& control, const std::optional<FrequencyBand>& band,
+                        const std::optional<TrialWindow>& control, const std::optional<TaperedBand>& band,
                         const Job& job);
 
 /// "8 to 13 Hz".

@@ -101,9 +101,7 @@ NoiseEstimate typicalValues(const Recording& recording, const std::vector<Index>
     variances[i] = std::pow(typicalNoise(recording.channels[channels[i]].type), 2);
   NoiseEstimate noise{.origin = "typical values"};
   noise.matrix = variances.asDiagonal();
-  noise.warnings.emplace_back(
-      "No baseline or covariance gives the noise, so typical sensor noise is assumed. Choose a baseline, a "
-      "noise covariance or a noise recording.");
+  noise.warnings.emplace_back(kAssumedNoiseWarning);
   return noise;
 }
 

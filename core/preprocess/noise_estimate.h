@@ -4,6 +4,10 @@
 
 namespace sourcescope {
 
+inline constexpr std::string_view kAssumedNoiseWarning =
+    "No baseline or covariance gives the noise, so typical sensor noise is assumed. Choose a baseline, a "
+    "noise covariance or a noise recording.";
+
 /// The noise of one trial, before it is conditioned.
 struct NoiseEstimate {
   NoiseSource source = NoiseSource::Assumed;

@@ -80,6 +80,13 @@ Options<ContrastSettings> contrastOptions() {
                            "of the whole recording",
                    .unit = "Hz"},
                   band, &Settings::band),
+          declare({.id = "taper",
+                   .title = "Taper",
+                   .help = "The share of each piece that is tapered for a band. A little uses most of the "
+                           "data, and 1, a Hann taper, lets in least from outside the band",
+                   .panel = "trials",
+                   .step = 0.25},
+                  number(0.05, 1), &Settings::taper),
           declare({.id = "control-file",
                    .title = "Control",
                    .help = "Another recording, against whose power the map is in decibels",

@@ -7,6 +7,7 @@
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
 #include "core/io/files.h"
+#include "core/preprocess/noise_estimate.h"
 #include "core/preprocess/sample_covariance.h"
 #include "core/study/anatomy_files.h"
 #include "core/study/editions.h"
@@ -59,7 +60,7 @@ SampleRange activeAround(const PreparedData& data, Index sample) {
 
 // Three cycles about an instant, moved to lie within the data.
 SampleRange bandWindowAround(const TimeAxis& axis, Index sample, FrequencyBand band) {
-  const double seconds = std::max(3 / (band.low > 0 ? band.low : band.high), 1 / (band.high - band.low));
+  const double seconds = std::max(3 / (band.low > 0 ? band.low : band.high), secondsNeeded(band));
   const Index count = std::min<Index>(axis.samples, std::lround(std::min(seconds * axis.rate, 1e15)) + 1);
   return {std::clamp<Index>(sample - count / 2, 0, axis.samples - count), count};
 }
@@ -186,6 +187,8 @@ void describe(Reconstruction& image, AnalysisSettings settings) {
                                limit.empty() ? "" : ", within " + limit));
   if (image.power) {
     image.notes.push_back(describePower(image, settings));
+    // A ratio does not depend on the size of the noise.
+    if (image.power->control) std::erase(image.warnings, kAssumedNoiseWarning);
   } else if (image.minus) {
     image.notes.push_back(concat("The map is of ", image.title(),
                                  image.isSigned ? ", and positive where the first is the stronger"

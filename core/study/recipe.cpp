@@ -35,6 +35,11 @@ Recording loadSpan(const Stream& stream, Interval span, const Job& job) {
   return loadStretch(stream, {first, axis.nearest(span.to) - first + 1}, job);
 }
 
+Stream joinedAfterSteps(const Stream& stream, const Steps& steps, const StepContext& context) {
+  return preprocessed(endToEnd(preprocessed(stream, cleaningSteps(steps), context)),
+                      cleaningSteps(steps, false), context);
+}
+
 Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recording) {
   Dataset data;
   data.recording = std::move(recording);
@@ -54,10 +59,9 @@ Dataset takePart(const Stream& stream, const Recipe& recipe, const StepContext& 
                             recipe.epochs, context)
                      .recording);
   }
-  const Stream cleaned = preprocessed(stream, cleaningSteps(recipe.steps), context);
   const bool spanned = recipe.take == DataPart::Span || recipe.take == DataPart::Marked;
   const Stream processed =
-      preprocessed(spanned ? endToEnd(cleaned) : cleaned, cleaningSteps(recipe.steps, false), context);
+      spanned ? joinedAfterSteps(stream, recipe.steps, context) : preprocessed(stream, recipe.steps, context);
   if (recipe.take == DataPart::Span) return taken(loadSpan(processed, recipe.span, job));
   if (recipe.take == DataPart::Marked) return taken(loadMarked(processed, recipe.span, job).recording);
   if (recipe.take == DataPart::Whole) return taken(loadWhole(processed, job));

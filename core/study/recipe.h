@@ -61,6 +61,10 @@ struct Dataset {
 /// The samples nearest to the span's ends, and those between.
 Recording loadSpan(const Stream& stream, Interval span, const Job& job = {});
 
+/// After the steps, with epochs end to end. They are cleaned apart and filtered together, as Review shows
+/// them.
+Stream joinedAfterSteps(const Stream& stream, const Steps& steps, const StepContext& context);
+
 /// For a `recording` that has been made as the recipe says.
 Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recording);
 /// From a `stream` that is opened and, if the recipe says so, free of the scanner's artifacts.

@@ -36,6 +36,7 @@ enum class CovarianceSource { Auto, Trials, Average };
 struct ContrastSettings {
   std::string minus;  ///< A condition, as `AnalysisSettings::condition`.
   std::optional<FrequencyBand> band;
+  double taper = 0.25;  ///< As `TaperedBand::taper`.
   std::string controlFile;
   Imaged imaged = Imaged::Auto;
   CovarianceSource covariances = CovarianceSource::Auto;

@@ -16,6 +16,11 @@ SampleRange loadedPart(const PreparedData& data, SampleRange range) {
   return {first, std::min(range.count, data.axis.samples - first)};
 }
 
+std::optional<TaperedBand> taperedBand(const AnalysisSettings& settings) {
+  const auto& band = settings.contrast.band;
+  return band ? std::optional(TaperedBand{*band, settings.contrast.taper}) : std::nullopt;
+}
+
 std::optional<TrialWindow> controlOf(const Reconstruction& image, const AnalysisSettings& settings,
                                      SampleRange active) {
   if (!settings.contrast.controlFile.empty()) {
@@ -128,7 +133,7 @@ void TrialStage::findTrials(Reconstruction& image, const AnalysisSettings& setti
 
 TrialStage::Shared<TrialPower> TrialStage::powerOf(const Reconstruction& image, const TrialWindow& active,
                                                    const std::optional<TrialWindow>& control,
-                                                   const std::optional<FrequencyBand>& band, const Job& job) {
+                                                   const std::optional<TaperedBand>& band, const Job& job) {
   return powers_.get({image.data, active, control, band},
                      [&] { return measurePower(*image.data, active, control, band, job); });
 }
@@ -136,7 +141,7 @@ TrialStage::Shared<TrialPower> TrialStage::powerOf(const Reconstruction& image, 
 void TrialStage::measure(Reconstruction& image, const AnalysisSettings& settings, SampleRange range,
                          const Job& job) {
   const std::optional<TrialWindow> control = controlOf(image, settings, range);
-  image.power = powerOf(image, {image.trials, range}, control, settings.contrast.band, job);
+  image.power = powerOf(image, {image.trials, range}, control, taperedBand(settings), job);
   image.window = windows_.get(image.power, [&] {
     Eigen::MatrixXd factor = choleskyFactor(image.power->pooled().moment);
     return DataWindow{loadedPart(*image.data, range), std::move(factor)};
@@ -169,7 +174,7 @@ TrialStage::Shared<DataCovariance> TrialStage::covariance(const Reconstruction& 
   if (!power || range != image.window->range) {
     std::optional<TrialWindow> other;
     if (image.minus) other = TrialWindow{image.controlTrials, range};
-    power = powerOf(image, {image.trials, range}, other, settings.contrast.band, job);
+    power = powerOf(image, {image.trials, range}, other, taperedBand(settings), job);
   }
   // Maximum contrast has the control apart.
   const bool pooled = !image.method->usesControl;

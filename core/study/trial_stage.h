@@ -36,7 +36,7 @@ class TrialStage {
  private:
   Shared<TrialPower> powerOf(const Reconstruction& image, const TrialWindow& active,
                              const std::optional<TrialWindow>& control,
-                             const std::optional<FrequencyBand>& band, const Job& job);
+                             const std::optional<TaperedBand>& band, const Job& job);
 
   Cache<std::pair<std::string, Reading>, Recording> controls_;
   Cache<std::pair<Shared<Recording>, SampleRange>, std::optional<Covariance>> noises_;
@@ -44,9 +44,8 @@ class TrialStage {
   Cache<std::tuple<Shared<Recording>, Index, std::vector<Index>, std::optional<SampleRange>>, Shared<Trials>,
         2>
       trials_;
-  Cache<
-      std::tuple<Shared<PreparedData>, TrialWindow, std::optional<TrialWindow>, std::optional<FrequencyBand>>,
-      TrialPower, 3>
+  Cache<std::tuple<Shared<PreparedData>, TrialWindow, std::optional<TrialWindow>, std::optional<TaperedBand>>,
+        TrialPower, 3>
       powers_;
   Cache<Shared<TrialPower>, DataWindow, 3> windows_;
   Cache<std::pair<Shared<TrialPower>, bool>, DataCovariance, 3> covariances_;

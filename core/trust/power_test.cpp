@@ -1,6 +1,7 @@
 #include "core/trust/power_test.h"
 
 #include "core/base/text.h"
+#include "core/numeric/kernels.h"
 #include "core/numeric/parallel.h"
 #include "core/numeric/random.h"
 #include "core/trust/significance.h"
@@ -67,23 +68,25 @@ Eigen::MatrixXf beamformedPowers(Eigen::MatrixXf factors, Index groups, const Le
   Eigen::MatrixXf powers(field.points(), groups);
   forEachBlock(field.points(), 128, job, [&](Index first, Index count) {
     const Eigen::MatrixXf passed = inverted * field.gain.middleCols(first * size, count * size);
-    Eigen::MatrixXf weights(passed.rows(), count);
+    Eigen::MatrixXf weights(passed.rows(), passed.cols());
     for (Index i = 0; i < count; ++i) {
       Block output = Block::Zero();
-      Block noise = Block::Zero();
       for (int a = 0; a < size; ++a) {
-        for (int b = 0; b < size; ++b) {
+        for (int b = 0; b < size; ++b)
           output(a, b) = passed.col(i * size + a).dot(field.at(first + i).col(b));
-          noise(a, b) = passed.col(i * size + a).dot(passed.col(i * size + b));
-        }
       }
-      const Eigen::VectorXf direction = bestDirection(output, noise, size).head(size).cast<float>();
-      weights.col(i) = passed.middleCols(i * size, size) * direction;
+      const Eigen::Matrix3f unitGain =
+          blockPower(output / std::max(output.trace(), 1e-100), size, Power::Inverse).cast<float>();
+      for (int a = 0; a < size; ++a)
+        weightedSum(passed.col(i * size).data(), passed.rows(), size, unitGain.col(a).data(),
+                    weights.col(i * size + a).data());
     }
-    const Eigen::MatrixXf outputs = weights.transpose() * factors;
-    for (Index group = 0; group < groups; ++group)
-      powers.col(group).segment(first, count) =
-          outputs.middleCols(group * width, width).rowwise().squaredNorm().cwiseMax(1e-30F);
+    const Eigen::MatrixXf outputs = factors.transpose() * weights;
+    for (Index i = 0; i < count; ++i) {
+      for (Index group = 0; group < groups; ++group)
+        powers(first + i, group) =
+            std::max(outputs.block(group * width, i * size, width, size).squaredNorm(), 1e-30F);
+    }
   });
   return powers;
 }
@@ -91,7 +94,7 @@ Eigen::MatrixXf beamformedPowers(Eigen::MatrixXf factors, Index groups, const Le
 }  // namespace
 
 std::optional<PowerTest> PowerTest::of(const TrialWindow& active, const TrialWindow& control,
-                                       const std::optional<FrequencyBand>& band, const PreparedData& data,
+                                       const std::optional<TaperedBand>& band, const PreparedData& data,
                                        const InverseProblem& problem, const Job& job) {
   constexpr Index kFewestUnits = 4;
   constexpr Index kMostGroups = 100;

@@ -12,7 +12,7 @@ class PowerTest {
  public:
   /// Nothing when there are too few trials or pieces to permute.
   static std::optional<PowerTest> of(const TrialWindow& active, const TrialWindow& control,
-                                     const std::optional<FrequencyBand>& band, const PreparedData& data,
+                                     const std::optional<TaperedBand>& band, const PreparedData& data,
                                      const InverseProblem& problem, const Job& job);
 
   /// The chance of a change as clear as this point's, anywhere. It is 1 if the change has the other `sign`.

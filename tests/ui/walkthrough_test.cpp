@@ -102,7 +102,7 @@ class WalkthroughTest : public QObject {
     WindowDriver app;
     activate(app);
     app.trigger("Dark");
-    press(app, &app.window, Qt::Key_6, Qt::ControlModifier);
+    press(app, &app.window, Qt::Key_7, Qt::ControlModifier);
     QTRY_VERIFY(app.find<QComboBox>("lessons")->count() > 0);
     app.choose("lessons", "4.");
     app.keepPicture("lesson");
@@ -121,7 +121,7 @@ class WalkthroughTest : public QObject {
     const Scratch scratch;
     ReviewDriver app(ClinicalEeg().save(scratch.path("simulated.edf")));
     app.press(Qt::Key_I);
-    for (const char* workspace : {"Review", "Clean", "Image", "Compare", "Components", "Learn"}) {
+    for (const char* workspace : {"Review", "Clean", "Image", "Compare", "Components", "Trials", "Learn"}) {
       app.showTab("workspaces", workspace);
       for (QTabWidget* tabs : app.find("workspaces")->findChildren<QTabWidget*>()) {
         for (int tab = tabs->count() - 1; tab >= 0 && tabs->isVisible(); --tab) {

@@ -167,6 +167,7 @@ void CleanModel::apply() {
           appliedFrom_ = preview;
           applied_ = whole;
           emit appliedChanged();
+          if (isApplied() && !request_.simulation) emit appliedToReview(request_.settings);
           emit reported("The whole recording is cleaned. The original is unchanged.");
         };
   });

@@ -24,6 +24,7 @@ class CleanModel : public RequestModel<CleanRequest, CleanPicture> {
     return result_ && appliedFrom_ == result_->cleaning && result_->request.settings == request_.settings &&
            result_->request.sameData(request_);
   }
+  [[nodiscard]] const std::shared_ptr<const scanner::Cleaning>& applied() const { return applied_; }
   [[nodiscard]] bool isSettling() const { return isPending(); }
   /// Applying, exporting or imaging; one at a time.
   [[nodiscard]] const JobRunner& worker() const { return lane(kTasks); }
@@ -50,6 +51,8 @@ class CleanModel : public RequestModel<CleanRequest, CleanPicture> {
  signals:
   void chartsChanged();
   void appliedChanged();
+  /// The whole of the reviewed recording has been cleaned with these settings.
+  void appliedToReview(const scanner::CleaningSettings& settings);
   void imageRequested(const RecordingSource& source, const AnalysisSettings& settings);
 
  private:

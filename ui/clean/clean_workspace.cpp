@@ -160,6 +160,13 @@ class CleanWorkspace : public QSplitter {
     setSizes({280, 1080});
     for (const auto signal : {&ReviewModel::opened, &ReviewModel::closed})
       connect(&review, signal, &model, &CleanModel::dropRecording);
+    connect(&model, &CleanModel::appliedToReview, &review,
+            [&model, &review](const scanner::CleaningSettings& settings) {
+              if (review.recording() == nullptr) return;
+              const bool current = model.request().source == review.source();
+              review.setScanner(std::make_shared<const ScannerStep>(
+                  ScannerStep{settings, current ? model.applied() : nullptr, review.view().bad}));
+            });
     connect(&review, &ReviewModel::restored, this, [this] {
       if (isVisible()) takeRecording();
     });

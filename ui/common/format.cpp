@@ -9,6 +9,7 @@ namespace sourcescope::ui {
 
 ShownUnit sensorUnit(ChannelType type) {
   if (type == ChannelType::Grad) return {1e13, "fT/cm"};
+  if (type == ChannelType::Csd) return {1e2, "µV/cm²"};
   return type == ChannelType::Mag || type == ChannelType::RefMeg ? ShownUnit{1e15, "fT"}
                                                                  : ShownUnit{1e6, "µV"};
 }

@@ -5,6 +5,8 @@
 
 #include "core/base/text.h"
 #include "core/study/verdict.h"
+#include "ui/common/bands.h"
+#include "ui/common/format.h"
 
 namespace sourcescope::ui {
 
@@ -14,7 +16,8 @@ bool sameComponents(const ImagingRequest& one, const ImagingRequest& other) {
   const auto inputs = [](const ImagingRequest& request) {
     const AnalysisSettings& settings = request.settings;
     return std::tie(request.source, request.simulation, request.lendSensors, settings.condition,
-                    settings.channels, settings.preparation, settings.noiseFile, settings.ica);
+                    settings.channels, settings.preparation, settings.noiseFile, settings.ica,
+                    settings.contrast.minus, settings.contrast.controlFile);
   };
   return inputs(one) == inputs(other);
 }
@@ -34,8 +37,10 @@ void keepVerdicts(const ImagingResult& old, ImagingResult& result) {
     const Reconstruction& before = old.panes[i].image;
     Reconstruction& image = result.panes[i].image;
     if (before.verdict && before.solution == image.solution && before.window == image.window &&
-        before.regions == image.regions)
+        before.regions == image.regions) {
       adoptVerdict(image, before.verdict);
+      if (image.power) result.panes[i].makeField();
+    }
   }
 }
 
@@ -53,7 +58,7 @@ std::vector<Pane> usualPanes() {
   return {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
 }
 
-AnalysisModel::AnalysisModel() : RequestModel({kVerdicts}) {
+AnalysisModel::AnalysisModel() : RequestModel({kVerdicts, kSpectra}) {
   request_.panes = usualPanes();
   display_.slices.radiological = QSettings().value("radiological").toBool();
 }
@@ -73,7 +78,29 @@ const SensorMap* AnalysisModel::sensorMap() const {
   return shown == maps.end() ? &maps.front() : &*shown;
 }
 
+void AnalysisModel::matchMethodsAndBand(ImagingRequest& next) {
+  ContrastSettings& contrast = next.settings.contrast;
+  for (size_t i = 0; i < next.visiblePanes; ++i) {
+    MethodChoice& choice = next.panes[i].method;
+    const Method& method = findMethod(choice.id);
+    const bool justChosen = choice.id != request_.panes[i].method.id;
+    const bool lacksBand = method.needsBand && !contrast.band;
+    if (lacksBand && justChosen) {
+      contrast.band = kAlphaBand;
+      emit reported(qs(method.title) + " needs a band, so it starts with 8 to 13 Hz.");
+    } else if (!justChosen && (lacksBand || (contrast.asksForPower() && !method.imagesPower))) {
+      choice = {contrast.band ? "dics" : i == 0 ? MethodChoice().id : "lcmv"};
+      emit reported(qs(concat(method.title, lacksBand ? " needs a band" : " cannot image power", ", so ",
+                              findMethod(choice.id).title, " takes its place.")));
+    }
+  }
+}
+
 void AnalysisModel::propose(ImagingRequest next) {
+  matchMethodsAndBand(next);
+  if (next.simulation.has_value() != request_.simulation.has_value()) {
+    for (Pane& pane : next.panes) pane.condition.clear();
+  }
   auto& removed = next.settings.ica.removed;
   if (!removed.empty() && removed == request_.settings.ica.removed && !sameComponents(next, request_)) {
     removed.clear();
@@ -92,9 +119,36 @@ void AnalysisModel::askForVerdicts() {
     return [this, asked, judged = std::make_shared<const ImagingResult>(asked->judged(job))] {
       if (result_ != asked) return;
       result_ = judged;
+      // The test of a power comes with its verdict, and changes what is coloured.
+      if (std::ranges::any_of(judged->panes,
+                              [](const PaneResult& one) { return one.image.power != nullptr; }))
+        changeDisplay([](Display&) {});
       emit verdictArrived();
     };
   });
+}
+
+void AnalysisModel::wantSpectra(const QObject* view, bool wanted) {
+  wantingSpectra_.erase(view);
+  if (wanted) wantingSpectra_.insert(view);
+  askForSpectra();
+}
+
+void AnalysisModel::askForSpectra() {
+  lane(kSpectra).cancel();
+  if (wantingSpectra_.empty() || !result_) return spectra_.reset();
+  const auto deliver = [this](const std::shared_ptr<const SourceSpectra>& spectra, const QString& fault) {
+    spectra_ = spectra;
+    spectraFault_ = fault;
+    emit spectraChanged();
+  };
+  const auto task = [deliver, asked = result_](const Job& job) {
+    waitForQuiet(job);
+    return [deliver, spectra = std::make_shared<const SourceSpectra>(
+                         sourceSpectra(asked->image(), asked->cursor, job))] { deliver(spectra, {}); };
+  };
+  run(kSpectra, task,
+      [deliver](const std::exception_ptr& error) { deliver(nullptr, describeFailure(error)); });
 }
 
 AnalysisModel::Computation AnalysisModel::imaging(bool readTemplate) const {
@@ -146,6 +200,8 @@ void AnalysisModel::open(RecordingSource source, AnalysisSettings settings) {
                .visiblePanes = request.visiblePanes};
     // Values that suited the old data might keep the new from opening.
     for (Pane& pane : request.panes) pane = {{pane.method.id}};
+    if (const MethodChoice asked = std::exchange(request.settings.method, {}); asked != MethodChoice())
+      request.panes[0].method = asked;
   });
 }
 
@@ -255,13 +311,28 @@ void AnalysisModel::updateScales(bool keep) {
     const double locatorTop = locator.maxCoeff();
     const auto passes = locator.array() >= static_cast<float>(display_.threshold * locatorTop);
     scales_.resize(std::max(scales_.size(), i + 1));
-    scales_[i] = {passes.select(shown.shown.map, 0).maxCoeff(), locatorTop};
+    scales_[i] = {passes.select(shown.shown.map.cwiseAbs(), 0).maxCoeff(), locatorTop};
+  }
+  if (keep || !result_) return;
+  // Conditions can be compared only on one scale.
+  const std::vector<PaneResult>& panes = result_->panes;
+  const std::vector<std::pair<double, double>> own = scales_;
+  for (size_t i = 0; i < panes.size(); ++i) {
+    for (size_t other = 0; other < panes.size(); ++other) {
+      const auto kind = [&](size_t pane) {
+        return std::tie(panes[pane].image.method, panes[pane].shown.show, panes[pane].shown.unit,
+                        panes[pane].image.isSigned);
+      };
+      if (kind(i) == kind(other) && panes[i].image.condition != panes[other].image.condition)
+        scales_[i] = std::max(scales_[i], own[other]);
+    }
   }
 }
 
 void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous) {
   if (previous != nullptr) keepVerdicts(*previous, fresh);
   askForVerdicts();
+  askForSpectra();
   const bool newSource = !previous || previous->request.source != fresh.request.source;
   const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
     return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;

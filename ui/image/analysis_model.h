@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/study/source_trials.h"
 #include "ui/common/request_model.h"
 #include "ui/image/imaging_request.h"
 #include "ui/views/slice_frame.h"
@@ -44,6 +45,12 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
 
   /// Whether the verdicts, which follow each result, are still to come.
   [[nodiscard]] bool isJudging() const { return lane(kVerdicts).busy(); }
+  /// At the crosshair, for the first pane. They follow the result, and are null while they are not wanted.
+  [[nodiscard]] const SourceSpectra* spectra() const { return spectra_.get(); }
+  /// Why there are none, if they cannot be had.
+  [[nodiscard]] const QString& spectraFault() const { return spectraFault_; }
+  /// They are computed while any `view` wants them.
+  void wantSpectra(const QObject* view, bool wanted);
   /// For lessons, which show their truth instead.
   void doWithoutVerdicts() { givesVerdicts_ = false; }
 
@@ -52,7 +59,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void moveCursor(const Point& position);
   /// Towards a unit `direction`, by a voxel or a source point.
   void stepCursor(const Point& direction);
-  /// Replaces the data and keeps the methods.
+  /// Replaces the data and keeps the methods, unless `settings` name one for the first pane.
   void open(RecordingSource source, AnalysisSettings settings = {});
   void openFile(const std::string& path, AnalysisSettings settings = {});
   void openDemo();
@@ -69,10 +76,12 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
  signals:
   /// The result has gained its verdicts, and is otherwise the same.
   void verdictArrived();
+  void spectraChanged();
   void opened();
 
  private:
   static constexpr Lane kVerdicts{"verdicts", Lane::Kind::Background};
+  static constexpr Lane kSpectra{"spectra", Lane::Kind::Background};
 
   [[nodiscard]] Computation computation() const override { return imaging(false); }
   [[nodiscard]] Computation imaging(bool readTemplate) const;
@@ -81,10 +90,16 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void refused(const ImagingRequest& wanted, const std::exception_ptr& error) override;
   void rollBack() override;
   void askForVerdicts();
+  void askForSpectra();
+  /// A band needs a method that images power, and DICS needs a band.
+  void matchMethodsAndBand(ImagingRequest& next);
   [[nodiscard]] SliceFrame unzoomedFrame() const;
   void updateFrame(bool centreOnCursor);
   void updateScales(bool keep);
 
+  std::set<const QObject*> wantingSpectra_;
+  std::shared_ptr<const SourceSpectra> spectra_;
+  QString spectraFault_;
   Display display_;
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;

@@ -67,7 +67,7 @@ TimeMarks timeMarksOf(const AnalysisModel& model) {
   marks.latencies = result.image().latencies;
   // The cursor is the request's, so that it does not wait for the map.
   const AnalysisSettings& wanted = model.request().settings;
-  marks.isWindow = wanted.window.has_value();
+  marks.isWindow = wanted.window || (result.image().power && !wanted.time);
   marks.cursor = wanted.time.value_or(result.image().data->axis.time(marks.imaged.first));
   return marks;
 }

@@ -21,11 +21,17 @@ Imaging imagingOf(const ImagingRequest& request) {
   return imaging;
 }
 
+void PaneResult::makeField() {
+  field = MapField(*coloured, shown.map, locator(),
+                   shown.show == Show::Map ? image.overNoise : Eigen::VectorXf());
+}
+
 ImagingResult ImagingResult::judged(const Job& job) const {
   ImagingResult result = *this;
   for (PaneResult& pane : result.panes) {
-    if (!pane.image.verdict && pane.image.modes)
-      adoptVerdict(pane.image, std::make_shared<Verdict>(judge(pane.image, job)));
+    if (pane.image.verdict || !pane.image.weighed) continue;
+    adoptVerdict(pane.image, std::make_shared<Verdict>(judge(pane.image, job)));
+    if (pane.image.power) pane.makeField();
   }
   return result;
 }
@@ -95,12 +101,22 @@ std::shared_ptr<const SourceSpace> ImagingEngine::colouredSpace(const PaneResult
   });
 }
 
-void ImagingEngine::showPanes(ImagingResult& result, Pipeline& pipeline, const Job& job) {
+// Each file, and each condition that a pane has to itself, keeps its own stages, so going back redoes
+// nothing.
+Pipeline& ImagingEngine::pipelineFor(const ImagingRequest& request, size_t pane, const Dataset& data) {
+  const std::string name =
+      concat(request.simulation ? "" : data.recording->name, "\n", request.panes[pane].condition);
+  study_.add(name, request.source && !request.simulation ? request.source->recipe : Recipe(), data);
+  return study_.pipeline(name);
+}
+
+void ImagingEngine::showPanes(ImagingResult& result, const Dataset& data, const Job& job) {
   const ImagingRequest& request = result.request;
   const Index point = result.image().space->nearest(result.cursor);
   const auto show = [&](size_t index) {
     PaneResult& pane = result.panes[index];
     const Reconstruction& image = pane.image;
+    Pipeline& pipeline = pipelineFor(request, index, data);
     try {
       pane.shown = pipeline.resolution(image,
                                        {request.panes[index].show, image.space->points.col(point),
@@ -110,8 +126,8 @@ void ImagingEngine::showPanes(ImagingResult& result, Pipeline& pipeline, const J
       pane.shown = pipeline.resolution(image, {}, job);
       pane.refusal = error.what();
     }
-    pane.field = MapField(*colouredSpace(pane), pane.shown.map, pane.locator(),
-                          pane.shown.show == Show::Map ? image.overNoise : Eigen::VectorXf());
+    pane.coloured = colouredSpace(pane);
+    pane.makeField();
     pane.course = image.courseAt(point, {0, image.data->axis.samples});
     if (image.solution->gram) pane.curve = regularisationCurve(*image.solution->gram, image.window->factor);
   };
@@ -135,13 +151,9 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
   const std::string noTemplate = wantsTemplate && !result.awaitsTemplate ? whyNoTemplate(job) : "";
   const Dataset data = dataFor(request, job);
   const auto& recording = data.recording;
-  // Each file keeps its own stages, so going back to one redoes nothing.
-  const std::string name = request.simulation ? "" : recording->name;
-  study_.add(name, request.source && !request.simulation ? request.source->recipe : Recipe(), data);
-  Pipeline& pipeline = study_.pipeline(name);
   for (size_t i = 0; i < request.visiblePanes; ++i) {
-    AnalysisSettings settings = data.placed(request.settings);
-    settings.method = request.panes[i].method;
+    Pipeline& pipeline = pipelineFor(request, i, data);
+    AnalysisSettings settings = request.panes[i].applied(data.placed(request.settings));
     if (wantsTemplate && !result.awaitsTemplate && noTemplate.empty()) settings.anatomy.mri = kTemplateMri;
     result.panes.push_back({pipeline.image(recording, settings, job), settings});
     if (weigh) pipeline.weigh(result.panes.back().image, settings, job);
@@ -152,7 +164,7 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
   const Reconstruction& first = result.image();
   result.cursor =
       request.cursor.value_or(first.peaks.empty() ? first.head->scalp.centre : first.peaks[0].position);
-  showPanes(result, pipeline, job);
+  showPanes(result, data, job);
   result.sensorMaps = sensorMaps_.get({first.head, first.data->bad}, [&] {
     return makeSensorMaps(*first.recording, first.data->channels, first.data->bad, first.head->scalp.centre);
   });

@@ -34,6 +34,9 @@ struct PaneResult {
   TimeCourse course;    ///< At the cursor.
   std::optional<RegularisationCurve> curve;
   MapField field;
+  std::shared_ptr<const SourceSpace> coloured;  ///< The points of the image's space that `field` has.
+
+  void makeField();
 
   /// What the threshold cuts.
   [[nodiscard]] const Eigen::VectorXf& locator() const {
@@ -77,7 +80,8 @@ class ImagingEngine {
   Dataset dataFor(const ImagingRequest& request, const Job& job);
 
   std::shared_ptr<const SourceSpace> colouredSpace(const PaneResult& pane);
-  void showPanes(ImagingResult& result, Pipeline& pipeline, const Job& job);
+  Pipeline& pipelineFor(const ImagingRequest& request, size_t pane, const Dataset& data);
+  void showPanes(ImagingResult& result, const Dataset& data, const Job& job);
 
   /// Empty when the template can be shown.
   std::string whyNoTemplate(const Job& job);

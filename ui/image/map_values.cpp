@@ -21,6 +21,7 @@ MapScale scaleOf(const AnalysisModel& model, size_t index) {
   scale.floor = cutByAnotherMap ? 0 : scale.threshold;
   scale.coloured = !ofData || solution.dipoles.empty() || model.display().dipoleScan;
   scale.unit = pane.shown.unit;
+  scale.isSigned = ofData && pane.image.isSigned;
   return scale;
 }
 
@@ -67,10 +68,11 @@ MapPicture mapPictureOf(const AnalysisModel& model, size_t pane) {
   // These point into the result and keep it alive, so nothing is copied.
   map.field = {model.result(), &shown->field};
   map.locator = {model.result(), &shown->locator()};
-  if (model.display().aboveNoise && shown->shown.show == Show::Map && image.noise)
+  if (model.display().aboveNoise && shown->shown.show == Show::Map && image.overNoise.size() > 0)
     map.overNoise = {model.result(), &image.overNoise};
   map.space = image.space;
   map.scale = scaleOf(model, pane);
+  if (map.scale.isSigned) map.values = {model.result(), &image.map};
   map.scalp = image.head->scalp;
   map.anatomy = image.anatomy;
   // Otherwise nothing would show that only a part of the brain was searched.

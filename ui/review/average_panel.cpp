@@ -3,6 +3,7 @@
 #include <QFileDialog>
 #include <QListWidget>
 
+#include <QInputDialog>
 #include "core/preprocess/event_choice.h"
 #include "core/preprocess/reference.h"
 #include "core/study/layout_options.h"
@@ -19,6 +20,8 @@ AveragePanel::AveragePanel(ReviewModel& model, QWidget* parent)
       reference_(comboOf("reference", {})),
       labels_(new QListWidget),
       baseline_(new QCheckBox("Baseline")),
+      automatic_(new QCheckBox("Choose the limits from the data")),
+      merge_(new QPushButton("Merge into one condition…")),
       run_(new QPushButton("Average and image")),
       save_(new QPushButton("Save…")),
       result_(plainLabel("averageResult")) {
@@ -41,6 +44,7 @@ AveragePanel::AveragePanel(ReviewModel& model, QWidget* parent)
 
   connect(reference_, &QComboBox::activated, this, &AveragePanel::store);
   connect(&model, &ReviewModel::recordingChanged, this, &AveragePanel::showReading);
+  connect(&model, &ReviewModel::recipeReplaced, this, &AveragePanel::showReading);
   connect(&model, &ReviewModel::averagesChanged, this, &AveragePanel::showAverages);
   connect(&model.events(), &EventList::changed, this, &AveragePanel::showLabels);
   connect(&model.worker(), &JobRunner::busyChanged, this, &AveragePanel::enableActions);
@@ -53,10 +57,11 @@ void AveragePanel::addStepRows() {
   steps.change = [this](const auto& edit) {
     Steps changed = model_.recipe().steps;
     edit(changed);
-    model_.recipe().steps = std::move(changed);
+    model_.setRecipe({std::move(changed), model_.recipe().epochs});
   };
   steps.follow = [this](QObject* owner, const auto& show) {
     connect(&model_, &ReviewModel::recordingChanged, owner, show);
+    connect(&model_, &ReviewModel::recipeReplaced, owner, show);
     show();
   };
   steps.refuse = [this](const QString& message) { emit model_.failed(message); };
@@ -88,7 +93,9 @@ void AveragePanel::addEpochRows() {
   labels_->setObjectName("epochLabels");
   labels_->setFixedHeight(4 * fontMetrics().height() + 16);
   connect(labels_, &QListWidget::itemChanged, this, &AveragePanel::store);
-  form_->addRow("Events", labels_);
+  merge_->setObjectName("mergeEvents");
+  connect(merge_, &QPushButton::clicked, this, &AveragePanel::mergeEvents);
+  form_->addRow("Events", columnOf({labels_, merge_}, 0));
   QLabel* notes = plainLabel("triggerNotes");
   notes->hide();
   connect(&model_, &ReviewModel::overviewChanged, notes, [this, notes] {
@@ -112,6 +119,11 @@ void AveragePanel::addEpochRows() {
   connect(baseline_, &QCheckBox::toggled, this, &AveragePanel::store);
   form_->addRow("Epoch", rowOf({times_[0], times_[1]}));
   form_->addRow(baseline_, rowOf({times_[2], times_[3]}));
+  automatic_->setObjectName("automaticLimits");
+  automatic_->setToolTip(
+      "Rejects the epochs whose peak-to-peak lies far above the usual one. A limit that you set stands.");
+  connect(automatic_, &QCheckBox::toggled, this, &AveragePanel::store);
+  form_->addRow(automatic_);
   for (const ChannelType type : {ChannelType::Eeg, ChannelType::Mag, ChannelType::Grad, ChannelType::Eog}) {
     auto* limit = new LadderBox("reject-" + qs(typeName(type)), sensorUnit(type).name, 0, 1e7,
                                 isMeg(type) ? 3000 : 150);
@@ -123,7 +135,7 @@ void AveragePanel::addEpochRows() {
 void AveragePanel::addActions() {
   run_->setObjectName("average");
   save_->setObjectName("saveAverages");
-  connect(run_, &QPushButton::clicked, &model_, &ReviewModel::average);
+  connect(run_, &QPushButton::clicked, this, [this] { model_.average(); });
   connect(save_, &QPushButton::clicked, this, [this] {
     const QFileInfo source(qs(model_.recording()->header().name));
     const QString path = QFileDialog::getSaveFileName(this, "Save the averages",
@@ -133,7 +145,24 @@ void AveragePanel::addActions() {
   });
 }
 
+void AveragePanel::mergeEvents() {
+  // Those that are merged already stay as they are.
+  std::vector<std::string> merged;
+  std::vector<std::string> parts;
+  for (const std::string& label : checkedLabels())
+    (conditionNameOf(label, model_.events().events(true)) == label ? parts : merged).push_back(label);
+  const QString name =
+      QInputDialog::getText(this, "Merge the ticked events", "The condition's name").trimmed().remove('=');
+  if (name.isEmpty() || parts.empty()) return;
+  AveragingRecipe recipe = model_.recipe();
+  merged.push_back(concat(name.toStdString(), "=", join(parts, "+")));
+  recipe.epochs.labels = merged;
+  model_.setRecipe(std::move(recipe));
+  showLabels();
+}
+
 void AveragePanel::showReading() {
+  if (model_.recording() == nullptr) return;
   const AveragingRecipe recipe = model_.recipe();
   const Recording& header = model_.recording()->placed.header;
   showing_ = true;
@@ -165,6 +194,7 @@ void AveragePanel::showReading() {
   const std::array seconds{span.from, span.to, baseline.from, baseline.to};
   for (size_t i = 0; i < times_.size(); ++i) times_.at(i)->setValue(1e3 * seconds.at(i));
   baseline_->setChecked(recipe.epochs.subtractBaseline && baseline.to > baseline.from);
+  automatic_->setChecked(recipe.epochs.automaticLimits);
   for (const auto& [type, box] : limits_) {
     const bool present = std::ranges::count(header.channels, type, &Channel::type) > 0;
     box->display(recipe.epochs.limits.contains(type) ? recipe.epochs.limits.at(type) * sensorUnit(type).factor
@@ -199,7 +229,9 @@ void AveragePanel::showLabels() {
     item->setData(Qt::UserRole, qs(label));
     item->setCheckState(std::ranges::count(chosen, label) > 0 ? Qt::Checked : Qt::Unchecked);
   }
-  model_.recipe().epochs.labels = checkedLabels();
+  AveragingRecipe recipe = model_.recipe();
+  recipe.epochs.labels = checkedLabels();
+  model_.setRecipe(std::move(recipe));
   enableActions();
 }
 
@@ -227,7 +259,9 @@ void AveragePanel::store() {
   for (const auto& [type, box] : limits_) {
     if (box->value() > 0) recipe.epochs.limits[type] = box->value() / sensorUnit(type).factor;
   }
-  model_.recipe() = std::move(recipe);
+  recipe.epochs.automaticLimits = automatic_->isChecked();
+  recipe.epochs.dropped = model_.recipe().epochs.dropped;
+  model_.setRecipe(std::move(recipe));
   for (QDoubleSpinBox* box : {times_[2], times_[3]})
     enableUnless(*box, !baseline_->isChecked(), "The baseline is off.");
   enableActions();
@@ -240,6 +274,7 @@ void AveragePanel::enableActions() {
   if (model_.recording()->holdsAverages()) why = "The file holds averages already.";
   if (model_.worker().busy()) why = "Wait for the work under way, or cancel it.";
   enableUnless(*run_, !why.isEmpty(), why);
+  enableUnless(*merge_, model_.recipe().epochs.labels.size() < 2, "Tick two or more events.");
   enableUnless(*save_, model_.averages() == nullptr || model_.worker().busy(), "Average first.");
 }
 
@@ -252,6 +287,13 @@ void AveragePanel::showAverages() {
   for (const Evoked& condition : averages->recording.conditions)
     kept.push_back(concat(condition.trials, " × ", condition.name));
   result_->setText(qs(concat("Averaged ", listSome(kept), "; rejected ", averages->rejected.size(), ".")));
+  for (const auto& [type, limit] : averages->limits) {
+    if (!model_.recipe().epochs.limits.contains(type))
+      result_->setText(result_->text() + QString(" The limit for %1 is %2 %3.")
+                                             .arg(kindTitle(type),
+                                                  shortNumber(limit * sensorUnit(type).factor),
+                                                  sensorUnit(type).name));
+  }
   std::map<std::string, int> reasons;
   for (const RejectedEpoch& epoch : averages->rejected) ++reasons[epoch.reason];
   QString details;

@@ -31,6 +31,7 @@ class AveragePanel : public QWidget {
   void showReading();
   void showLabels();
   void showAverages();
+  void mergeEvents();
   /// Hands the controls' values to the model.
   void store();
   void enableActions();
@@ -44,6 +45,8 @@ class AveragePanel : public QWidget {
   std::array<QDoubleSpinBox*, 4> times_{};  // the epoch's ends, then the baseline's
   QCheckBox* baseline_;
   std::map<ChannelType, LadderBox*> limits_;
+  QCheckBox* automatic_;
+  QPushButton* merge_;
   QPushButton* run_;
   QPushButton* save_;
   QLabel* result_;

@@ -49,12 +49,6 @@ QValidator::State LadderBox::validate(QString& text, int& /*position*/) const {
 
 namespace {
 
-void followReview(ReviewModel& model, QObject* owner, const std::function<void()>& show) {
-  QObject::connect(&model, &ReviewModel::viewChanged, owner, show);
-  QObject::connect(&model, &ReviewModel::pictureChanged, owner, show);
-  show();
-}
-
 QComboBox* montageChoice(ReviewModel& model) {
   QComboBox* combo = comboOf("montage", montageNames().choices());
   combo->setMinimumContentsLength(14);
@@ -137,6 +131,12 @@ QCheckBox* displayCheck(ReviewModel& model, const QString& name, const QString& 
 }
 
 }  // namespace
+
+void followReview(ReviewModel& model, QObject* owner, const std::function<void()>& show) {
+  QObject::connect(&model, &ReviewModel::viewChanged, owner, show);
+  QObject::connect(&model, &ReviewModel::pictureChanged, owner, show);
+  show();
+}
 
 std::optional<ScaleKind> measuredKind(const ReviewModel& model) {
   const ReviewPicture* picture = model.picture();

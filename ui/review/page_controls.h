@@ -34,4 +34,7 @@ QWidget* makePageControls(ReviewModel& model);
 /// Of the measured trace or, if that is fitted to its line, of the first that is not.
 std::optional<ScaleKind> measuredKind(const ReviewModel& model);
 
+/// Runs `show` now, and whenever the view or the picture changes while `owner` lives.
+void followReview(ReviewModel& model, QObject* owner, const std::function<void()>& show);
+
 }  // namespace sourcescope::ui

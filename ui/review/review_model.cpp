@@ -3,13 +3,22 @@
 #include "core/data/annotations.h"
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
+#include "core/preprocess/artifacts/component_step.h"
 #include "ui/review/annotation_store.h"
 
 namespace sourcescope::ui {
 
-ReviewModel::ReviewModel() : RequestModel({kOpening, kOverview, kSpectra, kTasks, kSaving}) {
+ReviewModel::ReviewModel()
+    : RequestModel({kOpening, kOverview, kSpectra, kTasks, kComponents, kAveraging, kTrials, kSaving}) {
   connect(this, &Model::requestChanged, this, &ReviewModel::viewChanged);
   connect(&events_, &EventList::edited, this, &ReviewModel::markEdited);
+  connect(
+      &events_, &EventList::changed, this,
+      [this] {
+        if (!request_.cleaning.isEmpty()) change([](ReviewView&) {});
+        renewAverages();
+      },
+      Qt::QueuedConnection);
   connect(&events_, &EventList::refused, this, [this](const QString& message) { emit failed(message); });
 }
 
@@ -66,8 +75,13 @@ void ReviewModel::clear() {
   dropResult();
   lane(kSpectra).cancel();
   lane(kOverview).cancel();
+  for (const Lane& own : {kComponents, kAveraging, kTrials}) lane(own).cancel();
   spectra_.reset();
   averages_.reset();
+  averagedBy_ = {};
+  componentCharts_.reset();
+  trialCharts_.reset();
+  dropsPending_ = false;
   overview_ = {};
   surveying_ = false;
   recipe_ = {};
@@ -82,6 +96,8 @@ void ReviewModel::announceAll() {
   emit overviewChanged();
   emit spectraChanged();
   emit averagesChanged();
+  emit componentChartsChanged();
+  emit trialChartsChanged();
   emit unsavedChanged();
 }
 
@@ -115,6 +131,8 @@ void ReviewModel::useRecording(const std::shared_ptr<const OpenRecording>& recor
   if (recording != old) recipe_.steps = withStep(recipe_.steps, "reference", {});
   change([&](ReviewView& view) {
     view.recording = recording;
+    if (recording->layout.projectorFile != old->layout.projectorFile)
+      view.cleaning.steps = withProjectorsOn(view.cleaning.steps);
     edit(view);
     if (!montageFits(view, *recording)) view.montage = MontageKind::Referential;
   });
@@ -163,6 +181,16 @@ void ReviewModel::propose(ReviewView view) {
   const bool onPage = view.marked().to >= view.start && view.marked().from <= view.start + view.seconds;
   if (!onPage) view.cursor = view.reach = view.start + view.seconds / 2;
   for (double* time : {&view.cursor, &view.reach}) *time = axis.time(axis.nearest(*time));
+  const auto badSpansOf = [](std::vector<Event> events) {
+    std::erase_if(events, [](const Event& event) { return !marksBadStretch(event); });
+    return Annotations{std::move(events)};
+  };
+  if (view.cleaning.isEmpty()) {
+    view.events.reset();
+  } else if (std::vector<Event> now = events_.events(true);
+             !view.events || badSpansOf(*view.events) != badSpansOf(now)) {
+    view.events = std::make_shared<const std::vector<Event>>(std::move(now));
+  }
   if (view == request_) {
     // A control may show what was asked for, and not what the limits made of it.
     emit requestChanged();
@@ -179,6 +207,10 @@ ReviewModel::Computation ReviewModel::computation() const {
 }
 
 void ReviewModel::accepted(ReviewPicture& fresh, const ReviewPicture* previous) {
+  if (fresh.cleaned) {
+    if (request_.cleaning == fresh.view.cleaning) request_.cleaning = fresh.cleaned->cleaning;
+    fresh.view.cleaning = fresh.cleaned->cleaning;
+  }
   if (fresh.page) {
     if (previous && previous->montage && previous->view.montage != fresh.view.montage)
       display_.firstTrace = 0;
@@ -190,6 +222,8 @@ void ReviewModel::accepted(ReviewPicture& fresh, const ReviewPicture* previous) 
   }
   emit pictureChanged();
   requestSpectra();
+  requestComponentCharts();
+  renewAverages();
 }
 
 void ReviewModel::addMissingSensitivities() {
@@ -216,6 +250,9 @@ void ReviewModel::rollBack() {
   const bool kept = last.bad != request_.bad || last.recording != request_.recording;
   if (kept && request_.montage != MontageKind::Referential) {
     request_.montage = MontageKind::Referential;
+    submit(computation());
+  } else if (kept && !request_.cleaning.isEmpty()) {
+    request_.cleaning = {};
     submit(computation());
   } else {
     last.bad = request_.bad;
@@ -250,6 +287,20 @@ void ReviewModel::zoom(double seconds, double about) {
 void ReviewModel::toggleBad(Index channel) {
   change([&](ReviewView& view) { view.bad.at(channel).flip(); });
   markEdited();
+}
+
+void ReviewModel::changeCleaning(const std::function<void(Steps&)>& edit) {
+  change([&](ReviewView& view) {
+    edit(view.cleaning.steps);
+    view.showsCleaned = true;
+  });
+}
+
+void ReviewModel::setScanner(std::shared_ptr<const ScannerStep> step) {
+  change([&](ReviewView& view) {
+    view.cleaning.scanner = std::move(step);
+    view.showsCleaned = true;
+  });
 }
 
 void ReviewModel::markEdited() {

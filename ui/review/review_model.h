@@ -6,6 +6,7 @@
 #include "ui/common/recording_source.h"
 #include "ui/common/request_model.h"
 #include "ui/review/event_list.h"
+#include "ui/review/review_charts.h"
 #include "ui/review/trace_scale.h"
 
 namespace sourcescope::ui {
@@ -23,9 +24,11 @@ struct ReviewDisplay {
 
 /// What follows the page's filters on the way to an average.
 struct AveragingRecipe {
-  Steps steps;  ///< Without the filter, which is the page's.
+  Steps steps;  ///< Without the cleaning and the filter, which are the page's.
 
   EpochSettings epochs;
+
+  bool operator==(const AveragingRecipe&) const = default;
 };
 
 /// A session's recording, read by a worker and ready to be shown.
@@ -64,11 +67,16 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   [[nodiscard]] const Overview& overview() const { return overview_; }
   [[nodiscard]] const std::shared_ptr<const TraceSpectra>& spectra() const { return spectra_; }
   [[nodiscard]] const Averages* averages() const { return averages_.get(); }
+  /// Each is null until it is wanted, and lags behind what it is of.
+  [[nodiscard]] const ComponentCharts* componentCharts() const { return componentCharts_.get(); }
+  [[nodiscard]] const TrialCharts* trialCharts() const { return trialCharts_.get(); }
   /// The clock at the first sample, if times are shown by it.
   [[nodiscard]] std::optional<double> clock() const;
   [[nodiscard]] bool unsaved() const { return edits_ != savedEdits_; }
   /// Whether the recording, its layout or its page is about to change.
-  [[nodiscard]] bool isSettling() const { return lane(kOpening).busy() || isPending(); }
+  [[nodiscard]] bool isSettling() const {
+    return lane(kOpening).busy() || isPending() || lane(kAveraging).busy();
+  }
   [[nodiscard]] bool isOpening() const { return lane(kOpening).busy(); }
   [[nodiscard]] bool isSaving() const { return lane(kSaving).busy(); }
   [[nodiscard]] bool isExporting() const { return exporting_ && worker().busy(); }
@@ -77,19 +85,24 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   /// What opens the recording as it is now.
   [[nodiscard]] RecordingFile source() const;
   [[nodiscard]] bool badChannelsChangedSince(const RecordingFile& earlier) const;
+  /// Whether `earlier`, a recipe of this recording, is cleaned otherwise than it would be now.
+  [[nodiscard]] bool cleaningChangedSince(const Recipe& earlier) const;
+  /// The same part of the recording with the marks and the cleaning as they are now.
+  [[nodiscard]] RecordingSource renewed(Recipe earlier) const;
   [[nodiscard]] Reviewing settings() const;
   /// `stream`, which is one of the open recording's, with the user's events and bad channels.
   [[nodiscard]] Stream annotated(const Stream& stream) const;
 
   EventList& events() { return events_; }
-  AveragingRecipe& recipe() { return recipe_; }
+  [[nodiscard]] const AveragingRecipe& recipe() const { return recipe_; }
+  void setRecipe(AveragingRecipe recipe);
   /// Averaging or exporting; one at a time.
   [[nodiscard]] const JobRunner& worker() const { return lane(kTasks); }
 
   void open(const std::string& path);
   void resume(const ResumedReview& review);
-  /// Goes back to an earlier layout, montage, filter, bad channels and events of this recording. The page
-  /// stays.
+  /// Goes back to an earlier layout, montage, cleaning, filter, bad channels and events of this recording.
+  /// The page stays.
   void restore(const ReviewView& earlier, const std::vector<Event>& events);
   void close();
   void setLayout(const LayoutSettings& layout);
@@ -107,13 +120,28 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void survey();
   /// Spectra are computed only while they are looked at.
   void wantSpectra(bool wanted);
+  /// Likewise. `event` may be empty, for the commonest.
+  void wantComponentCharts(bool wanted, const std::string& event);
+  /// Likewise. While they are wanted, the averages follow the recipe and the cleaning. The names may be
+  /// empty.
+  void wantTrialCharts(bool wanted, const std::string& condition, const std::string& channel);
+  /// An edit that throws changes nothing.
+  void changeCleaning(const std::function<void(Steps&)>& edit);
+  /// Null takes the scanner's cleaning off.
+  void setScanner(std::shared_ptr<const ScannerStep> step);
+  /// Leaves a trial out of the averages, and out of the image that is made of them.
+  void dropTrial(double id);
+  void keepAllTrials();
 
   /// To where they were last saved, or beside the recording, by default. What others have saved there
   /// since is merged in. `then` follows success.
   void saveAnnotations(std::string path = {}, const std::function<void()>& then = {});
   void importAnnotations(const std::string& path);
   void imageMarked();
-  void average();
+  /// Images the averages with these settings, and with the epochs' baseline.
+  void average(AnalysisSettings settings = {});
+  /// The power of the whole recording, or of the marked span, as `settings` say.
+  void imagePower(const AnalysisSettings& settings, bool ofMarked);
   void saveAverages(const std::string& path);
   void exportRecording(const std::string& path, ExportPart part);
 
@@ -128,6 +156,13 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void overviewChanged();
   void spectraChanged();
   void averagesChanged();
+  void recipeChanged();
+  /// An earlier recipe has come back, or one has been set from outside its panel.
+  void recipeReplaced();
+  void componentChartsChanged();
+  void trialChartsChanged();
+  /// The averages that are imaged, if they are this recording's, are to be these.
+  void trialsDropped(const RecordingSource& source);
   void unsavedChanged();
   /// Saving has brought in somebody else's annotations.
   void merged();
@@ -140,6 +175,9 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   static constexpr Lane kOverview{"overview"};
   static constexpr Lane kSpectra{"spectra"};
   static constexpr Lane kTasks{"tasks"};
+  static constexpr Lane kComponents{"components"};
+  static constexpr Lane kAveraging{"averaging"};
+  static constexpr Lane kTrials{"trials"};
   static constexpr Lane kSaving{"saving", Lane::Kind::Committed};
 
   [[nodiscard]] Computation computation() const override;
@@ -155,6 +193,16 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
                     const std::function<void(ReviewView&)>& edit);
   void addMissingSensitivities();
   void requestSpectra();
+  void requestComponentCharts();
+  void requestTrialCharts();
+  /// Averages again if the trials are looked at and the averages are out of date.
+  void renewAverages();
+  [[nodiscard]] Recipe averagingRecipe() const;
+  void runAveraging(const Lane& which, const std::function<void(const RecordingSource&)>& then);
+  /// Tells the user if the components' numbers are just being found again.
+  bool mustWaitForComponents();
+  /// Gives the recording with its marks and without the scanner's artifacts, on a worker.
+  [[nodiscard]] std::function<Stream(const Job&)> beforeSteps() const;
   void markEdited();
   void adoptStored(const StoredAnnotations& stored);
   void reportSaved(const std::string& path, const Warnings& lost);
@@ -164,7 +212,7 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void imageAverages(bool marked);
   /// For what the user has asked for, which dismisses the last failure.
   void runTask(const Lane& which, JobRunner::Task task);
-  /// The source, with the page's filter.
+  /// The source, with the page's cleaning and filter.
   [[nodiscard]] Recipe dataRecipe(DataPart take) const;
   [[nodiscard]] ExportRecord exportRecord(const std::string& what, OptionTexts options) const;
   [[nodiscard]] Steps preprocessing() const;
@@ -177,8 +225,14 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   bool spectraWanted_ = false;
   AveragingRecipe recipe_;
   std::shared_ptr<const Averages> averages_;
+  Recipe averagedBy_;  // that of the averages, or of those under way
   ExportRecord averagesRecord_;
-  bool exporting_ = false;  // the latest task writes a file
+  std::shared_ptr<const ComponentCharts> componentCharts_;
+  std::optional<std::string> componentEvent_;  // set while they are wanted
+  std::shared_ptr<const TrialCharts> trialCharts_;
+  std::optional<std::pair<std::string, std::string>> shownTrials_;  // likewise: the condition and the channel
+  bool dropsPending_ = false;  // the next averages replace those that are imaged
+  bool exporting_ = false;     // the latest task writes a file
   EventList events_;
   std::string annotationsFile_;
   Annotations saved_;

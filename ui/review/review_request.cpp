@@ -5,6 +5,7 @@
 #include "core/data/sphere_fit.h"
 #include "core/preprocess/reference.h"
 #include "core/preprocess/segments.h"
+#include "core/preprocess/spherical_spline.h"
 #include "ui/review/trace_scale.h"
 
 namespace sourcescope::ui {
@@ -103,6 +104,7 @@ Recording OpenRecording::headerToAnnotate() const {
 
 bool montageFits(const ReviewView& view, const OpenRecording& recording) {
   try {
+    if (view.montage == MontageKind::Laplacian) surfaceLaplacian(recording.shown);
     return !makeMontage(recording.header().channels, view.montage, view.definition).traces.empty();
   } catch (const InputError&) {
     return false;
@@ -127,14 +129,27 @@ ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, co
 ReviewPicture ReviewEngine::compute(const ReviewView& view, const Job& job) {
   ReviewPicture picture{view};
   const TimeAxis axis = view.recording->axis();
-  picture.stream = streams_.get({view.recording, view.bad, view.filter}, [&] {
-    Stream stream = view.recording->shown;
-    for (size_t i = 0; i < view.bad.size(); ++i) stream.header.channels[i].bad = view.bad[i];
+  if (!view.cleaning.isEmpty() && axis.samples > 0) {
+    picture.cleaned = *cleaned_.get({view.recording, view.bad, view.cleaning, view.events}, [&] {
+      return namingFile(view.recording->header().name,
+                        [&] { return std::make_shared<const CleanedRecording>(cleanForReview(view, job)); });
+    });
+    // The model takes over the components' new numbers, and asks with those next.
+    cleaned_.get({view.recording, view.bad, picture.cleaned->cleaning, view.events},
+                 [&] { return picture.cleaned; });
+  }
+  const auto cleaned = view.showsCleaned ? picture.cleaned : nullptr;
+  picture.stream = streams_.get({view.recording, view.bad, view.filter, cleaned}, [&] {
+    Stream stream = cleaned ? cleaned->shown : view.recording->shown;
+    for (size_t i = 0; i < view.bad.size() && !cleaned; ++i) stream.header.channels[i].bad = view.bad[i];
     return axis.samples > 0 ? filtered(stream, view.filter) : stream;
   });
   if (axis.samples == 0 || view.bad.empty()) return picture;
+  const Shared<Stream> potentials = picture.stream;
+  if (view.montage == MontageKind::Laplacian)
+    picture.stream = laplacians_.get(potentials, [&] { return surfaceLaplacian(*potentials); });
   const Stream& stream = *picture.stream;
-  picture.montage = montages_.get({view.recording, view.bad, view.montage, view.definition}, [&] {
+  picture.montage = montages_.get({view.recording, view.bad, view.montage, view.definition, cleaned}, [&] {
     return makeMontage(stream.header.channels, view.montage, view.definition);
   });
   picture.view.trace = std::min(view.trace, picture.montage->traces.size() - 1);
@@ -145,8 +160,8 @@ ReviewPicture ReviewEngine::compute(const ReviewView& view, const Job& job) {
                       [&] { return makePage(stream, *picture.montage, range, view.columns, job); });
   });
   picture.sensorMaps =
-      sensorMaps_.get({view.recording, view.bad}, [&] { return sensorMapsOf(stream.header, view.bad); });
-  if (!picture.sensorMaps->empty()) picture.field = fieldAt(stream, axis.nearest(view.cursor));
+      sensorMaps_.get({view.recording, view.bad}, [&] { return sensorMapsOf(potentials->header, view.bad); });
+  if (!picture.sensorMaps->empty()) picture.field = fieldAt(*potentials, axis.nearest(view.cursor));
   if (view.reach != view.cursor) {
     const Index from = axis.nearest(view.marked().from);
     const Index to = axis.nearest(view.marked().to);

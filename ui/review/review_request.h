@@ -4,7 +4,9 @@
 
 #include "core/numeric/spectra.h"
 #include "core/preprocess/page.h"
+#include "core/preprocess/scanner/cleaner.h"
 #include "core/preprocess/sensor_map.h"
+#include "core/preprocess/steps.h"
 #include "core/study/session/session.h"
 
 // What Review's workers are given and what they return. None of it changes once it is shared.
@@ -17,6 +19,7 @@ struct OpenRecording {
   Placement placement;
   Stream placed;
   Stream shown;  ///< Always continuous: epochs and averages lie end to end.
+  std::shared_ptr<StepMemory> memory = std::make_shared<StepMemory>();
 
   [[nodiscard]] const Recording& header() const { return shown.header; }
   [[nodiscard]] TimeAxis axis() const { return {0, shown.header.samplingRate, shown.samples->samples()}; }
@@ -32,6 +35,25 @@ struct OpenRecording {
 
 std::shared_ptr<const OpenRecording> makeOpenRecording(Stream unplaced, const LayoutSettings& layout);
 
+/// The removal of the scanner's artifacts, as it was applied in Clean.
+struct ScannerStep {
+  scanner::CleaningSettings settings;
+  /// Its result for these bad channels, or null. Any other is computed.
+  std::shared_ptr<const scanner::Cleaning> applied;
+  std::vector<bool> bad;
+};
+
+/// What is done to the recording before its filter, and so to every average and image of it.
+struct ReviewCleaning {
+  std::shared_ptr<const ScannerStep> scanner;
+  Steps steps;
+  /// Where the steps' numbers of components were chosen, if that is known.
+  std::shared_ptr<const Decomposition> chosenIn;
+
+  [[nodiscard]] bool isEmpty() const { return !scanner && steps.empty(); }
+  bool operator==(const ReviewCleaning&) const = default;
+};
+
 /// What the user wants to see. Times are seconds from the first sample.
 struct ReviewView {
   std::shared_ptr<const OpenRecording> recording;
@@ -39,6 +61,10 @@ struct ReviewView {
   MontageKind montage = MontageKind::Referential;
   std::string definition;  ///< Of a custom montage.
   FilterSettings filter;
+  ReviewCleaning cleaning;
+  bool showsCleaned = true;
+  /// The user's events as they were when a bad span last changed; null while nothing is cleaned.
+  std::shared_ptr<const std::vector<Event>> events;
   double start = 0;
   double seconds = 10;
   Index columns = 1200;
@@ -55,10 +81,24 @@ bool montageFits(const ReviewView& view, const OpenRecording& recording);
 /// length stay where they can.
 ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, const ReviewView& last);
 
+/// `placed`, which has the user's marks, without the scanner's artifacts if the view removes them.
+Stream withoutScanner(const ReviewView& view, Stream placed, const Job& job);
+
+/// A recording after its cleaning.
+struct CleanedRecording {
+  Stream before;            ///< What the steps were given.
+  Stream shown;             ///< On the axis of `OpenRecording::shown`.
+  ReviewCleaning cleaning;  ///< With each chosen component by its number in `findings`.
+  StepFindings findings;
+  std::vector<std::string> notes;
+  Warnings warnings;
+};
+
 /// The answer to one view.
 struct ReviewPicture {
   ReviewView view;
-  std::shared_ptr<const Stream> stream;  ///< Filtered, with the bad channels marked.
+  std::shared_ptr<const CleanedRecording> cleaned;  ///< Null when nothing is cleaned.
+  std::shared_ptr<const Stream> stream;             ///< Filtered, with the bad channels marked.
   std::shared_ptr<const Montage> montage;
   std::shared_ptr<const Page> page;
   std::shared_ptr<const std::vector<SensorMap>> sensorMaps;
@@ -80,11 +120,22 @@ class ReviewEngine {
   template <typename Value>
   using Shared = std::shared_ptr<const Value>;
 
-  Cache<std::tuple<Shared<OpenRecording>, std::vector<bool>, FilterSettings>, Stream> streams_;
-  Cache<std::tuple<Shared<OpenRecording>, std::vector<bool>, MontageKind, std::string>, Montage> montages_;
+  Cache<std::tuple<Shared<OpenRecording>, std::vector<bool>, ReviewCleaning, Shared<std::vector<Event>>>,
+        Shared<CleanedRecording>, 2>
+      cleaned_;
+  Cache<std::tuple<Shared<OpenRecording>, std::vector<bool>, FilterSettings, Shared<CleanedRecording>>,
+        Stream, 2>
+      streams_;
+  Cache<Shared<Stream>, Stream> laplacians_;
+  Cache<std::tuple<Shared<OpenRecording>, std::vector<bool>, MontageKind, std::string,
+                   Shared<CleanedRecording>>,
+        Montage>
+      montages_;
   Cache<std::pair<Shared<OpenRecording>, std::vector<bool>>, std::vector<SensorMap>> sensorMaps_;
   Cache<std::tuple<Shared<Stream>, Shared<Montage>, SampleRange, Index>, Page> pages_;
 };
+
+CleanedRecording cleanForReview(const ReviewView& view, const Job& job);
 
 /// Of the measured trace, over the marked span or else the page.
 struct TraceSpectra {

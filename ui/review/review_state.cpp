@@ -9,6 +9,14 @@ namespace sourcescope::ui {
 
 namespace {
 
+ReviewCleaning cleaningOf(const Reviewing& settings) {
+  ReviewCleaning cleaning;
+  cleaning.steps = withStep(cleaningSteps(settings.steps), "bad", {});
+  if (settings.cleaning)
+    cleaning.scanner = std::make_shared<const ScannerStep>(ScannerStep{*settings.cleaning});
+  return cleaning;
+}
+
 // The file beside the recording may hold later work than the session, which saving would replace.
 void compareWithSavedAnnotations(ResumedReview& review) {
   Recording header = review.recording->headerToAnnotate();
@@ -47,8 +55,14 @@ ResumedReview prepareReview(const Reviewing& settings, bool withTriggers, const 
   const bool known = std::ranges::all_of(settings.epochs.labels,
                                          [&](const std::string& label) { return labels.contains(label); });
   namingFile(source.file, [&] {
-    // Without a first page no control could take back a filter that is refused.
+    // Without a first page no control could take back a filter, or a cleaning, that is refused.
     if (placed.samples->samples() > 0) filtered(review.recording->shown, filterOf(settings.steps));
+    if (const ReviewCleaning cleaning = cleaningOf(settings); !cleaning.isEmpty()) {
+      ReviewView view{.recording = review.recording, .cleaning = cleaning};
+      for (const Channel& channel : review.annotated.channels) view.bad.push_back(channel.bad);
+      view.events = std::make_shared<const std::vector<Event>>(review.annotated.events);
+      cleanForReview(view, job);
+    }
     if (placed.header.continuous && (withTriggers || !known))
       review.triggers = findTriggerEvents(placed, job, &review.warnings);
   });
@@ -77,8 +91,17 @@ bool ReviewModel::badChannelsChangedSince(const RecordingFile& earlier) const {
   return then.badChannels && then.badChannels != annotations().badChannels;
 }
 
+bool ReviewModel::cleaningChangedSince(const Recipe& earlier) const {
+  if (recording() == nullptr || earlier.source.file != recording()->header().name) return false;
+  const Recipe now = dataRecipe(earlier.take);
+  // Clean images what it has applied even after Review has taken that off.
+  return (now.cleaning && earlier.cleaning != now.cleaning) ||
+         withStep(cleaningSteps(earlier.steps), "bad", {}) != cleaningSteps(now.steps);
+}
+
 Reviewing ReviewModel::settings() const {
-  return {source(), request_.montage, request_.definition, preprocessing(), recipe_.epochs};
+  return {source(),        request_.montage, request_.definition,
+          preprocessing(), recipe_.epochs,   dataRecipe(DataPart::Whole).cleaning};
 }
 
 void ReviewModel::resume(const ResumedReview& review) {
@@ -91,7 +114,10 @@ void ReviewModel::resume(const ResumedReview& review) {
   request_.definition = settings.definition;
   request_.filter = filterOf(settings.steps);
   if (!montageFits(request_, *recording())) request_.montage = MontageKind::Referential;
-  recipe_ = {withStep(withFilter(settings.steps, {}), "bad", {}), settings.epochs};
+  request_.cleaning = cleaningOf(settings);
+  if (!request_.cleaning.isEmpty())
+    request_.events = std::make_shared<const std::vector<Event>>(events_.events(true));
+  recipe_ = {cleaningSteps(withFilter(settings.steps, {}), false), settings.epochs};
   saved_ = review.saved;
   if (annotations() != saved_) markEdited();
   submit(computation());
@@ -107,8 +133,10 @@ void ReviewModel::restore(const ReviewView& earlier, const std::vector<Event>& e
     view.montage = earlier.montage;
     view.definition = earlier.definition;
     view.filter = earlier.filter;
+    view.cleaning = earlier.cleaning;
   });
   if (Annotations{events} != Annotations{before.events}) events_.replace(events);
+  if (!request_.cleaning.isEmpty()) change([](ReviewView&) {});
   if (annotations() == before) return;
   ++edits_;
   if (annotations() == saved_) savedEdits_ = edits_;

@@ -2,6 +2,8 @@
 #include "core/io/annotations_file.h"
 #include "core/io/inputs.h"
 #include "core/io/open.h"
+#include "core/preprocess/artifacts/component_step.h"
+#include "core/preprocess/segments.h"
 #include "core/study/excerpt.h"
 #include "core/study/session/option_texts.h"
 #include "ui/common/privacy.h"
@@ -18,7 +20,9 @@ Stream ReviewModel::annotated(const Stream& stream) const {
 }
 
 Steps ReviewModel::preprocessing() const {
-  return withFilter(recipe_.steps, request_.filter);
+  Steps steps = withFilter(recipe_.steps, request_.filter);
+  for (const StepChoice& step : request_.cleaning.steps) steps = withStep(steps, step.id, step.options);
+  return steps;
 }
 
 void ReviewModel::saveAnnotations(std::string path, const std::function<void()>& then) {
@@ -102,9 +106,40 @@ void ReviewModel::importAnnotations(const std::string& path) {
 Recipe ReviewModel::dataRecipe(DataPart take) const {
   Recipe recipe;
   recipe.source = source();
-  recipe.steps = withFilter({}, request_.filter);
+  recipe.steps = withFilter(request_.cleaning.steps, request_.filter);
+  if (request_.cleaning.scanner) recipe.cleaning = request_.cleaning.scanner->settings;
   recipe.take = take;
   return recipe;
+}
+
+std::function<Stream(const Job&)> ReviewModel::beforeSteps() const {
+  return [view = request_, placed = annotated(recording()->placed)](const Job& job) {
+    return withoutScanner(view, placed, job);
+  };
+}
+
+bool ReviewModel::mustWaitForComponents() {
+  const ComponentSettings settings = componentSettingsOf(request_.cleaning.steps);
+  const auto inputs = [](const ReviewView& view) {
+    return std::tie(view.recording, view.bad, view.cleaning, view.events);
+  };
+  if ((settings.removed.empty() && settings.kept.empty()) || !result_ ||
+      inputs(result_->view) == inputs(request_))
+    return false;
+  emit failed("The components are just being found again. Try once more when the traces have changed.");
+  return true;
+}
+
+RecordingSource ReviewModel::renewed(Recipe earlier) const {
+  const Recipe now = dataRecipe(earlier.take);
+  Steps steps = cleaningSteps(earlier.steps, false);
+  for (const StepChoice& step : request_.cleaning.steps) steps = withStep(steps, step.id, step.options);
+  earlier.source = now.source;
+  earlier.cleaning = now.cleaning;
+  earlier.steps = steps;
+  return {earlier, [earlier, before = beforeSteps(), memory = recording()->memory](const Job& job) {
+            return takePart(before(job), earlier, stepContext(job, memory));
+          }};
 }
 
 ExportRecord ReviewModel::exportRecord(const std::string& what, OptionTexts options) const {
@@ -139,49 +174,31 @@ void ReviewModel::imageAverages(bool marked) {
     }
     break;
   }
-  const Recipe recipe = dataRecipe(DataPart::Excerpt);
-  const auto load = [stream = annotated(recording()->placed), recipe](const Job&) {
-    return datasetOf(recipe, std::make_shared<const Recording>(preprocessed(stream, recipe.steps).header));
-  };
-  emit imageRequested({recipe, load}, settings);
+  emit imageRequested(renewed(dataRecipe(DataPart::Excerpt)), settings);
 }
 
 void ReviewModel::imageMarked() {
-  if (picture() == nullptr || lane(kTasks).busy()) return;
+  if (picture() == nullptr || lane(kTasks).busy() || mustWaitForComponents()) return;
   if (recording()->holdsAverages()) {
     imageAverages(true);
     return;
   }
   Recipe recipe = dataRecipe(DataPart::Marked);
   recipe.span = request_.marked();
-  runTask(kTasks, [this, stream = annotated(recording()->shown), recipe](const Job& job) {
-    Excerpt excerpt = loadMarked(preprocessed(stream, recipe.steps), recipe.span, job);
+  runTask(kTasks, [this, before = beforeSteps(), recipe, memory = recording()->memory](const Job& job) {
+    Excerpt excerpt =
+        loadMarked(joinedAfterSteps(before(job), recipe.steps, stepContext(job, memory)), recipe.span, job);
     return [this, recipe, recording = std::make_shared<const Recording>(std::move(excerpt.recording)),
             settings = excerpt.settings] { requestImage(recipe, recording, settings); };
   });
 }
 
-void ReviewModel::average() {
-  Recipe recipe = dataRecipe(DataPart::Average);
+void ReviewModel::imagePower(const AnalysisSettings& settings, bool ofMarked) {
+  if (mustWaitForComponents()) return;
+  Recipe recipe = dataRecipe(ofMarked ? DataPart::Excerpt : DataPart::Whole);
   recipe.steps = preprocessing();
-  recipe.epochs = recipe_.epochs;
-  OptionTexts options = optionsOf(recipe.steps);
-  std::ranges::copy(optionsOf(recipe.epochs), std::back_inserter(options));
-  const auto task = [this, stream = annotated(recording()->placed), events = events_.events(false), recipe,
-                     record = exportRecord("averages", options)](const Job& job) {
-    const auto averages = std::make_shared<const Averages>(
-        averageEpochs(preprocessed(withoutMarkedEpochs(stream, events), recipe.steps), recipe.epochs, job));
-    return [this, averages, recipe, record, samples = stream.samples] {
-      if (recording()->placed.samples != samples) return;
-      averages_ = averages;
-      averagesRecord_ = record;
-      emit averagesChanged();
-      requestImage(recipe, {averages, &averages->recording},
-                   {.preparation = {.baseline = recipe.epochs.baseline,
-                                    .subtractBaseline = recipe.epochs.subtractBaseline}});
-    };
-  };
-  runTask(kTasks, task);
+  if (ofMarked) recipe.about = ExcerptTimes::of(settings);
+  emit imageRequested(renewed(recipe), settings);
 }
 
 void ReviewModel::reportSaved(const std::string& path, const Warnings& lost) {
@@ -202,13 +219,17 @@ void ReviewModel::saveAverages(const std::string& path) {
 }
 
 void ReviewModel::exportRecording(const std::string& path, ExportPart part) {
+  if (part == ExportPart::Preprocessed && mustWaitForComponents()) return;
   const Stream source = annotated(part == ExportPart::Marked ? recording()->shown : recording()->placed);
   const Steps steps = part == ExportPart::Preprocessed ? preprocessing() : Steps{};
   const Interval mark = request_.marked();
   const ExportRecord record = exportRecord(
       "recording", part == ExportPart::Marked ? OptionTexts{{"span", intervalText(mark)}} : optionsOf(steps));
-  runTask(kTasks, [this, path, part, source, steps, mark, record](const Job& job) {
-    Stream stream = preprocessed(source, steps);
+  runTask(kTasks, [this, path, part, source, steps, mark, record, before = beforeSteps(),
+                   memory = recording()->memory](const Job& job) {
+    Stream stream = part == ExportPart::Preprocessed
+                        ? preprocessed(before(job), steps, stepContext(job, memory))
+                        : source;
     if (part == ExportPart::Marked) {
       const TimeAxis axis{0, stream.header.samplingRate, stream.samples->samples()};
       stream = streamOf(loadStretch(stream, axis.range(mark, "marked span"), job));

@@ -11,12 +11,14 @@
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
 #include "ui/common/widgets.h"
+#include "ui/review/artifacts_panel.h"
 #include "ui/review/average_panel.h"
 #include "ui/review/channel_menu.h"
 #include "ui/review/events_panel.h"
 #include "ui/review/layout_dialog.h"
 #include "ui/review/overview_view.h"
 #include "ui/review/page_controls.h"
+#include "ui/review/rhythm_dialog.h"
 #include "ui/review/spectra_views.h"
 #include "ui/review/trace_view.h"
 #include "ui/views/topography_view.h"
@@ -71,7 +73,8 @@ QString recordingNotes(const OpenRecording& recording) {
     lines.emplace_back(recording.holdsAverages() ? "The averages are shown end to end."
                                                  : "The epochs are shown end to end.");
   if (!header.projectors.empty())
-    lines.emplace_back("The file's projectors are applied in imaging, and not to the traces.");
+    lines.emplace_back(
+        "The file's projectors are applied in imaging. The Artifacts tab can apply them to the traces too.");
   for (const std::string& warning : header.warnings) lines.push_back("\n⚠ " + warning);
   return qs(join(lines, "\n"));
 }
@@ -139,14 +142,17 @@ QWidget* ReviewWorkspace::markRow() {
   exports->setMenu(new QMenu(exports));
   exports->menu()->addAction("The recording with its annotations…", this,
                              [this] { chooseExport(ExportPart::Original); });
-  exports->menu()->addAction("Filtered, resampled and re-referenced…", this,
+  exports->menu()->addAction("Cleaned, filtered, resampled and re-referenced…", this,
                              [this] { chooseExport(ExportPart::Preprocessed); });
   QAction* marked = exports->menu()->addAction("The marked span, unfiltered…", this,
                                                [this] { chooseExport(ExportPart::Marked); });
   auto* image = new QPushButton("Image this");
   image->setObjectName("imageThis");
   connect(image, &QPushButton::clicked, &model_, &ReviewModel::imageMarked);
-  const auto show = [this, ruler, image, exports, marked] {
+  auto* rhythm = new QPushButton("Image a rhythm…");
+  rhythm->setObjectName("rhythm");
+  connect(rhythm, &QPushButton::clicked, this, [this] { chooseRhythm(model_, this); });
+  const auto show = [this, ruler, image, rhythm, exports, marked] {
     ruler->setText(rulerText(model_));
     marked->setEnabled(model_.view().reach != model_.view().cursor);
     const ReviewPicture* picture = model_.picture();
@@ -154,12 +160,15 @@ QWidget* ReviewWorkspace::markRow() {
     enableUnless(
         *image, picture == nullptr || picture->sensorMaps->empty() || model_.worker().busy(),
         model_.worker().busy() ? exports->toolTip() : "Sources need sensor positions. Choose a layout.");
+    const bool averaged = picture != nullptr && picture->view.recording->holdsAverages();
+    enableUnless(*rhythm, averaged || !image->isEnabled(),
+                 averaged ? "Rhythms need continuous data or single trials." : image->toolTip());
     if (image->isEnabled())
       image->setToolTip("The sources at the cursor or over the marked span, as filtered (I).");
   };
   connect(&model_, &ReviewModel::pictureChanged, ruler, show);
   connect(&model_.worker(), &JobRunner::busyChanged, ruler, show);
-  QWidget* row = rowOf({ruler, layout, exports, image});
+  QWidget* row = rowOf({ruler, makeCleanedSwitch(model_), layout, exports, rhythm, image});
   static_cast<QBoxLayout*>(row->layout())->setStretch(0, 1);
   return row;
 }
@@ -171,6 +180,7 @@ QWidget* ReviewWorkspace::sideTabs() {
   notes->setObjectName("reviewNotes");
   notes->setReadOnly(true);
   addTab(*tabs, "events", events_, "Events");
+  addTab(*tabs, "artifacts", makeArtifactsPanel(model_, [this] { emit componentsRequested(); }), "Artifacts");
   addTab(*tabs, "preprocess", new AveragePanel(model_), "Preprocess");
   addTab(*tabs, "notes", notes, "Notes");
   connect(&model_, &ReviewModel::recordingChanged, tabs, [this, tabs, notes] {
@@ -271,6 +281,7 @@ void ReviewWorkspace::addKeys() {
   };
   key("Image this", "I", [this] { model_.imageMarked(); });
   key("Annotate the mark", "M", [this] { events_->addMarked(); });
+  key("Before or after the cleaning", "C", [this] { findChild<QCheckBox*>("showCleaned")->click(); });
   key("Next event", "N", [this] { events_->jump(true); });
   key("Previous event", "P", [this] { events_->jump(false); });
   key("Next page", "Right; PgDown; Space", turn(1));

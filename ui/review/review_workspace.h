@@ -21,6 +21,9 @@ class ReviewWorkspace : public QWidget {
   /// Opens the layout dialog, with `file` applied if one is given.
   void chooseLayout(const QString& file = {});
 
+ signals:
+  void componentsRequested();
+
  private:
   QWidget* pageColumn();
   QWidget* markRow();

@@ -243,10 +243,16 @@ void TraceView::annotateEvents(QPainter& painter) const {
   const QRectF area = plotArea();
   double lastLine = -10;
   std::array<double, 3> rowEnds{};
-  for (const EventList::Entry& entry : model_.events().entries()) {
-    const Event& event = entry.event;
-    if (event.onset > view.start + view.seconds) break;
-    if (event.onset + event.duration < view.start) continue;
+  std::vector<Event> events;
+  const auto add = [&](const Event& event) {
+    if (event.onset <= view.start + view.seconds && event.onset + event.duration >= view.start)
+      events.push_back(event);
+  };
+  for (const EventList::Entry& entry : model_.events().entries()) add(entry.event);
+  if (const auto& cleaned = model_.picture()->cleaned; cleaned && view.showsCleaned)
+    std::ranges::for_each(cleaned->findings.badSpans, add);
+  std::ranges::stable_sort(events, {}, &Event::onset);
+  for (const Event& event : events) {
     const double x = xOf(event.onset);
     const double extent = xOf(event.onset + event.duration) - x;
     if (extent < 2 && x - lastLine < 2) continue;

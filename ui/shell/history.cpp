@@ -9,6 +9,7 @@ History::History(Workbench bench) : bench_(bench) {
   const auto lookSoon = [this] { soon_.start(0); };
   connect(&bench.imaging, &AnalysisModel::requestChanged, this, lookSoon);
   connect(&bench.review, &ReviewModel::viewChanged, this, lookSoon);
+  connect(&bench.review, &ReviewModel::recipeChanged, this, lookSoon);
   connect(&bench.review, &ReviewModel::unsavedChanged, this, lookSoon);
   connect(&bench.cleaning, &CleanModel::requestChanged, this, lookSoon);
   for (const std::vector<JobRunner*>& runners :

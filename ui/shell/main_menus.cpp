@@ -65,7 +65,8 @@ void MainWindow::buildMenus() {
                   [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
   QMenu* help = menuBar()->addMenu("&Help");
   help->addAction("&Manual", QKeySequence::HelpContents, this, [this] {
-    constexpr std::array kPages{"review.md", "cleaning.md", "window.md", "window.md", "ica.md", "lessons.md"};
+    constexpr std::array kPages{"review.md",    "cleaning.md",  "window.md", "window.md",
+                                "artifacts.md", "contrasts.md", "lessons.md"};
     showManual(*this, kPages.at(workspaces_->currentIndex()));
   });
   help->addAction("&About", this, [this] {

@@ -18,7 +18,9 @@
 #include "ui/image/panels/anatomy_panel.h"
 #include "ui/image/panels/controls.h"
 #include "ui/learn/learn_workspace.h"
+#include "ui/review/components_page.h"
 #include "ui/review/review_workspace.h"
+#include "ui/review/trials_workspace.h"
 
 namespace sourcescope::ui {
 
@@ -117,17 +119,17 @@ void MainWindow::buildWorkspaces() {
   workspaces_->setDocumentMode(true);
   addTab(*workspaces_, "image", imagePages_, "Image");
   addTab(*workspaces_, "compare", compare_, "Compare");
-  QWidget* components = makeComponentsWorkspace(model_);
-  addTab(*workspaces_, "components", components, "Components");
+  components_ = new QTabWidget;
+  components_->setObjectName("componentTabs");
+  components_->setDocumentMode(true);
+  addTab(*components_, "imaged", makeComponentsWorkspace(model_), "Of the imaged data");
+  addTab(*components_, "recording", makeComponentsPage(review_), "Of the whole recording", 0);
+  addTab(*workspaces_, "components", components_, "Components");
+  addTab(*workspaces_, "trials", trials_ = makeTrialsWorkspace(review_), "Trials");
   addTab(*workspaces_, "learn", learn, "Learn");
-  Controls(model_).follow(workspaces_, [this, components] {
-    if (!model_.result()) imagePages_->setCurrentIndex(0);
-    for (const int tab : {workspaces_->indexOf(compare_), workspaces_->indexOf(components)}) {
-      if (workspaces_->isTabEnabled(tab) == (model_.result() != nullptr)) continue;
-      workspaces_->setTabEnabled(tab, model_.result() != nullptr);
-      workspaces_->setTabToolTip(tab, model_.result() ? "" : "Image a recording first.");
-    }
-  });
+  Controls(model_).follow(workspaces_, [this] { enableWorkspaces(); });
+  for (const auto signal : {&ReviewModel::opened, &ReviewModel::closed})
+    connect(&review_, signal, this, &MainWindow::enableWorkspaces);
   connect(workspaces_, &QTabWidget::currentChanged, this, [this, learn] {
     sessionMenus_.enableEditing(workspaces_->currentWidget() != learn);
     model_.change([&](ImagingRequest& request) {
@@ -135,6 +137,32 @@ void MainWindow::buildWorkspaces() {
       request.visiblePanes = workspaces_->currentWidget() == compare_ ? comparedPanes_ : 1;
     });
   });
+}
+
+void MainWindow::enableWorkspaces() {
+  const bool imaged = model_.result() != nullptr;
+  const bool hasTrials = review_.recording() != nullptr && !review_.recording()->holdsAverages();
+  if (!imaged) imagePages_->setCurrentIndex(0);
+  const auto enable = [](QTabWidget& tabs, int tab, bool enabled, const char* why) {
+    if (tabs.isTabEnabled(tab) == enabled) return;
+    tabs.setTabEnabled(tab, enabled);
+    tabs.setTabToolTip(tab, enabled ? "" : why);
+  };
+  constexpr auto kNoImage = "Image a recording first.";
+  constexpr auto kNoTrials = "Open a continuous recording, or one of epochs.";
+  enable(*workspaces_, workspaces_->indexOf(compare_), imaged, kNoImage);
+  enable(*workspaces_, workspaces_->indexOf(trials_), hasTrials, kNoTrials);
+  enable(*workspaces_, workspaces_->indexOf(components_), imaged || hasTrials, "Open a recording first.");
+  const bool couldShowRecording = components_->isTabEnabled(0);
+  enable(*components_, 0, hasTrials, kNoTrials);
+  enable(*components_, 1, imaged, kNoImage);
+  if (hasTrials != couldShowRecording || !components_->isTabEnabled(components_->currentIndex()))
+    components_->setCurrentIndex(hasTrials ? 0 : 1);
+}
+
+// The image keeps its settings, and the window its workspace.
+void MainWindow::replaceImagedData(const RecordingSource& source) {
+  model_.change([&](ImagingRequest& request) { request.source = std::make_shared<RecordingSource>(source); });
 }
 
 void MainWindow::buildReview() {
@@ -149,12 +177,22 @@ void MainWindow::buildReview() {
   connect(&review_, &ReviewModel::closed, this, disable);
   watch(review_, 8);
   connect(&review_, &ReviewModel::imageRequested, this, &MainWindow::image);
+  connect(&review_, &ReviewModel::trialsDropped, this, [this](const RecordingSource& source) {
+    const auto& imaged = model_.request().source;
+    Recipe same = source.recipe;
+    if (imaged) same.epochs.dropped = imaged->recipe.epochs.dropped;
+    if (imaged && same == imaged->recipe) replaceImagedData(source);
+  });
+  connect(reviewPage_, &ReviewWorkspace::componentsRequested, this, [this] {
+    components_->setCurrentIndex(0);
+    workspaces_->setCurrentWidget(components_);
+  });
   connect(&review_, &ReviewModel::opened, this, [this] {
     const OpenRecording& recording = *review_.recording();
     if (!keeper_.isOpening()) rememberFile(qs(recording.header().name));
     workspaces_->setTabEnabled(0, true);
     workspaces_->setTabToolTip(0, {});
-    if (recording.isImagedAtOnce()) return;
+    if (recording.isImagedAtOnce()) return leaveTrials();
     workspaces_->setCurrentWidget(reviewPage_);
     reviewPage_->setFocus();
     showTitle();
@@ -162,21 +200,33 @@ void MainWindow::buildReview() {
   connect(workspaces_, &QTabWidget::currentChanged, this, &MainWindow::showTitle);
   connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
     const auto& imaged = model_.request().source;
-    if ((workspaces_->currentWidget() == imagePages_ || workspaces_->currentWidget() == compare_) && imaged &&
-        review_.badChannelsChangedSince(imaged->recipe.source))
-      banner_->showFailure(
-          "This image was made before Review's bad channels changed. Image it again from there.", {}, {});
+    if ((workspaces_->currentWidget() != imagePages_ && workspaces_->currentWidget() != compare_) ||
+        !imaged || model_.isPending())
+      return;
+    const bool marks = review_.badChannelsChangedSince(imaged->recipe.source);
+    if (!marks && !review_.cleaningChangedSince(imaged->recipe)) return;
+    banner_->showFailure(
+        QString("This image was made before Review's %1 changed.").arg(marks ? "bad channels" : "cleaning"),
+        "Image it again", [this, recipe = imaged->recipe] {
+          if (review_.recording() != nullptr && review_.recording()->header().name == recipe.source.file)
+            replaceImagedData(review_.renewed(recipe));
+        });
   });
 }
 
 // Another part of the same recording is of the same head.
 void MainWindow::image(RecordingSource source, AnalysisSettings settings) {
   const ImagingRequest last = model_.request();
+  const MethodChoice method = std::exchange(settings.method, {});
   const auto& scan = source.recipe.scan;
   const bool sameHead = last.source && (scan ? last.source->recipe.scan == scan
                                              : last.source->recipe.source.file == source.recipe.source.file &&
                                                    Workbench{model_, review_, clean_}.imagesReviewedFile());
-  if (!sameHead) return model_.open(std::move(source), std::move(settings));
+  if (!sameHead) {
+    settings.method = method;
+    model_.open(std::move(source), std::move(settings));
+    return leaveTrials();
+  }
   const AnalysisSettings kept =
       withRecordingsOwn(settings, last.simulation ? last.beforeSimulation : last.settings);
   model_.change([&](ImagingRequest& request) {
@@ -185,8 +235,10 @@ void MainWindow::image(RecordingSource source, AnalysisSettings settings) {
     request.settings = kept;
     request.panes = last.panes;
     request.visiblePanes = last.visiblePanes;
-    for (Pane& pane : request.panes) pane.show = Show::Map;
+    for (Pane& pane : request.panes) pane = {pane.method};
+    if (method != MethodChoice()) request.panes[0].method = method;
   });
+  leaveTrials();
   imageAfresh_ = [this, source = std::move(source), settings = std::move(settings)] {
     model_.open(source, settings);
   };
@@ -196,7 +248,14 @@ void MainWindow::buildClean() {
   cleanPage_ = makeCleanWorkspace(clean_, review_);
   addTab(*workspaces_, "clean", cleanPage_, "Clean", 1);
   watch(clean_, 15);
-  connect(&clean_, &CleanModel::imageRequested, this, &MainWindow::image);
+  connect(&clean_, &CleanModel::imageRequested, this,
+          [this](const RecordingSource& source, const AnalysisSettings& settings) {
+            // Review's other steps follow the scanner's cleaning.
+            const ReviewCleaning& cleaning = review_.view().cleaning;
+            const bool more = !source.recipe.scan && !cleaning.steps.empty() && cleaning.scanner &&
+                              cleaning.scanner->settings == source.recipe.cleaning;
+            image(more ? review_.renewed(source.recipe) : source, settings);
+          });
   connect(&clean_, &CleanModel::pictureChanged, this, &MainWindow::showTitle);
 }
 
@@ -221,7 +280,9 @@ void MainWindow::buildSessions() {
 
 void MainWindow::showTitle() {
   const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
-  if (workspaces_->currentWidget() == reviewPage_ && review_.recording() != nullptr)
+  const QWidget* page = workspaces_->currentWidget();
+  if ((page == reviewPage_ || page == trials_ || (page == components_ && components_->currentIndex() == 0)) &&
+      review_.recording() != nullptr)
     shown = &review_.recording()->header();
   if (workspaces_->currentWidget() == cleanPage_ && clean_.picture() != nullptr)
     shown = &clean_.picture()->header();
@@ -268,9 +329,14 @@ void MainWindow::openDemo() {
   model_.openDemo();
 }
 
+void MainWindow::leaveTrials() {
+  if (workspaces_->currentWidget() == trials_) workspaces_->setCurrentWidget(imagePages_);
+}
+
 void MainWindow::showImage() {
   imagePages_->setCurrentIndex(1);
-  if (workspaces_->currentWidget() != compare_) workspaces_->setCurrentWidget(imagePages_);
+  if (workspaces_->currentWidget() != compare_ && workspaces_->currentWidget() != trials_)
+    workspaces_->setCurrentWidget(imagePages_);
 }
 
 void MainWindow::dragEnterEvent(QDragEnterEvent* event) {

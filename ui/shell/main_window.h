@@ -51,6 +51,9 @@ class MainWindow : public QMainWindow {
  private:
   void buildWorkspaces();
   void buildReview();
+  void enableWorkspaces();
+  void replaceImagedData(const RecordingSource& source);
+  void leaveTrials();
   void buildClean();
   void showTitle();
   void buildMenus();
@@ -91,6 +94,8 @@ class MainWindow : public QMainWindow {
   ReviewWorkspace* reviewPage_ = nullptr;
   QWidget* cleanPage_ = nullptr;
   QWidget* compare_ = nullptr;
+  QTabWidget* components_ = nullptr;
+  QWidget* trials_ = nullptr;
 
   size_t comparedPanes_ = 2;
   std::function<void()> imageAfresh_;  // while data are on their way with the last image's settings

@@ -6,6 +6,7 @@
 #include <QScreen>
 #include <QSplitter>
 #include <QTabWidget>
+#include "ui/image/image_workspace.h"
 
 namespace sourcescope::ui {
 
@@ -75,6 +76,7 @@ Options<Views> reviewViewOptions() {
           declare({"cursor"}, time, &Views::page, &ReviewView::cursor),
           declare({"mark-end"}, time, &Views::page, &ReviewView::reach),
           declare({"measured-trace"}, integer<size_t>(0, 1'000'000), &Views::page, &ReviewView::trace),
+          declare({"show-cleaned"}, onOff(), &Views::page, &ReviewView::showsCleaned),
           declare({"first-trace"}, integer<decltype(ReviewDisplay::firstTrace)>(0, 1'000'000), &Views::traces,
                   &ReviewDisplay::firstTrace),
           declare({"traces"}, integer(1, 512), &Views::traces, &ReviewDisplay::mostTraces),
@@ -164,6 +166,8 @@ Options<Views> windowOptions(QWidget* window) {
       tabOption("data-tab", tabs("dataTabs")),
       tabOption("review-tab", tabs("reviewPanels")),
       tabOption("detail-tab", tabs("reviewDetails")),
+      tabOption("components-tab", tabs("componentTabs")),
+      comboOption("time-chart", window->findChild<ImageWorkspace*>()->findChild<QComboBox*>("timeChart")),
       comboOption("head-view", window->findChild<QComboBox*>("headContent")),
       comboOption("tuning-plot", window->findChild<QComboBox*>("tuningPlot"))};
   for (int tab = 0; tab < workspaces->count(); ++tab) {

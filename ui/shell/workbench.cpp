@@ -10,6 +10,7 @@ namespace {
 
 Change paneChange(const Pane& one, const Pane& other) {
   if (one.method.id != other.method.id) return {"the method"};
+  if (one.condition != other.condition) return {"a pane's condition"};
   if (one.show != other.show) return {"what is shown"};
   for (const Setting& parameter : findMethod(one.method.id).parameters) {
     const auto valueIn = [&](const Pane& pane) {
@@ -27,7 +28,7 @@ Change settingsChange(const AnalysisSettings& one, const AnalysisSettings& other
     if (!option.texts || option.texts(one) == option.texts(other)) continue;
     // Numbers and spans of time are changed by dragging and stepping, which make one step to undo.
     const Setting& setting = option.about;
-    return {"“" + qs(setting.title) + "”", setting.isNumber() || setting.unit == "s"};
+    return {"“" + qs(setting.title) + "”", setting.isNumber() || setting.unit == "s" || setting.unit == "Hz"};
   }
   return {"the settings"};
 }
@@ -58,6 +59,10 @@ Change changeBetween(const Snapshot& one, const Snapshot& other) {
   if (one.review.montage != other.review.montage || one.review.definition != other.review.definition)
     return {"the montage"};
   if (one.review.filter != other.review.filter) return {"the filter", true};
+  if (one.review.cleaning.scanner != other.review.cleaning.scanner) return {"the scanner's cleaning"};
+  if (one.review.cleaning.steps != other.review.cleaning.steps) return {"the removal of artifacts"};
+  if (one.averaging.epochs.dropped != other.averaging.epochs.dropped) return {"a dropped trial"};
+  if (one.averaging != other.averaging) return {"the averaging", true};
   if (one.cleaning.settings.beats != other.cleaning.settings.beats) return {"the heartbeats"};
   if (one.cleaning != other.cleaning)
     return {"the cleaning", one.cleaning.settings.method == other.cleaning.settings.method};
@@ -69,11 +74,16 @@ bool Workbench::isSettling() const {
 }
 
 Snapshot Workbench::snapshot() const {
-  return {imaging.request(), review.view(), review.events().events(false), cleaning.request().setup()};
+  return {imaging.request(), review.view(), review.events().events(false), cleaning.request().setup(),
+          review.recipe()};
 }
 
 void Workbench::restore(const Snapshot& snapshot) const {
   review.restore(snapshot.review, snapshot.events);
+  if (review.recording() != nullptr && snapshot.review.recording && review.recipe() != snapshot.averaging) {
+    review.setRecipe(snapshot.averaging);
+    emit review.recipeReplaced();
+  }
   if (cleaning.request().setup() != snapshot.cleaning) {
     cleaning.change([&](CleanRequest& request) {
       request.simulation = snapshot.cleaning.scan;

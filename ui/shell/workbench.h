@@ -12,6 +12,7 @@ struct Snapshot {
   ReviewView review;
   std::vector<Event> events;
   CleaningSetup cleaning;
+  AveragingRecipe averaging;
 };
 
 /// What tells one snapshot from another.

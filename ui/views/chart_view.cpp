@@ -54,6 +54,10 @@ double ChartView::xAt(double pixel) const {
   return x_.valueAt(std::clamp((pixel - plotArea().left()) / plotArea().width(), 0.0, 1.0));
 }
 
+double ChartView::yAt(double pixel) const {
+  return y_.valueAt(std::clamp((plotArea().bottom() - pixel) / plotArea().height(), 0.0, 1.0));
+}
+
 void ChartView::setAxes(ChartAxis x, ChartAxis y) {
   x_ = std::move(x);
   y_ = std::move(y);

@@ -27,6 +27,7 @@ class ChartView : public Canvas {
   [[nodiscard]] QRectF plotArea() const;
   [[nodiscard]] QPointF toPixel(double x, double y) const;
   [[nodiscard]] double xAt(double pixel) const;
+  [[nodiscard]] double yAt(double pixel) const;
 
  protected:
   void setAxes(ChartAxis x, ChartAxis y);

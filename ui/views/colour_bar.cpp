@@ -13,13 +13,16 @@ ColourBar::ColourBar() : Canvas(kDarkBackground, 1) {
 }
 
 void ColourBar::setScale(std::optional<MapScale> scale) {
-  const bool showed = showsColours();
+  const auto showed = std::pair(showsColours(), isSigned());
   scale_ = std::move(scale);
-  showed == showsColours() ? update() : invalidate();
+  showed == std::pair(showsColours(), isSigned()) ? update() : invalidate();
 }
 
 void ColourBar::draw(Sketch& sketch) {
-  if (showsColours()) sketch.raster(bar(), [](float, float y) { return magnitudeColour(y); });
+  if (showsColours())
+    sketch.raster(bar(), [this](float, float y) {
+      return isSigned() ? contrastColour(2 * y - 1) : magnitudeColour(y);
+    });
 }
 
 void ColourBar::annotate(QPainter& painter) {
@@ -28,7 +31,13 @@ void ColourBar::annotate(QPainter& painter) {
   drawLabel(painter, bar().topRight() + QPointF(4, 0), Qt::AlignVCenter,
             shortNumber(scale_->top * unit.factor));
   drawLabel(painter, bar().bottomRight() + QPointF(4, 0), Qt::AlignVCenter,
-            shortNumber(scale_->floor * scale_->top * unit.factor));
+            shortNumber((isSigned() ? -1 : scale_->floor) * scale_->top * unit.factor));
+  if (isSigned()) {
+    // What the threshold hides.
+    const double hidden = scale_->threshold * bar().height() / 2;
+    painter.fillRect(bar().adjusted(3, bar().height() / 2 - hidden, 0, hidden - bar().height() / 2),
+                     kDarkBackground);
+  }
   painter.translate(bar().right() + 16, bar().center().y());
   painter.rotate(-90);
   drawLabel(painter, {}, Qt::AlignCenter, unit.name);

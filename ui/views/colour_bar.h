@@ -22,6 +22,8 @@ class ColourBar : public Canvas {
   [[nodiscard]] QRectF bar() const { return {8, 16, 12, height() - 32.0}; }
   [[nodiscard]] bool showsColours() const { return !scale_ || scale_->coloured; }
 
+  [[nodiscard]] bool isSigned() const { return scale_ && scale_->isSigned; }
+
   std::optional<MapScale> scale_;
 };
 

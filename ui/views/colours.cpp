@@ -43,6 +43,17 @@ QRgb signedColour(float share) {
   return lookUp(table, (share + 1) / 2);
 }
 
+QRgb contrastColour(float share) {
+  static const ColourTable table = tableThrough({{200, 245, 255},
+                                                 {60, 160, 245},
+                                                 {35, 80, 190},
+                                                 {45, 45, 52},
+                                                 {175, 40, 45},
+                                                 {245, 125, 35},
+                                                 {255, 240, 170}});
+  return lookUp(table, (share + 1) / 2);
+}
+
 QColor translucent(QColor colour, int alpha) {
   colour.setAlpha(alpha);
   return colour;

@@ -22,4 +22,7 @@ QRgb magnitudeColour(float share);
 QRgb signedColour(float share);
 QColor translucent(QColor colour, int alpha);
 
+/// For signed maps on an MRI: from pale blue through dark grey to pale yellow, for `share` from −1 to 1.
+QRgb contrastColour(float share);
+
 }  // namespace sourcescope::ui

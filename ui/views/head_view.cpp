@@ -205,8 +205,15 @@ void HeadView::showMap() {
     if (map.overNoise) values = (map.overNoise->array() < 1).select(0, values);
     for (const float share : {0.0F, 0.35F, 0.7F}) {
       const double level = std::lerp(threshold, 1.0, share) * map.scale.locatorTop;
-      (share < 0.5F ? shells : core)
-          .addIsosurface(*map.space->lattice, values, level, magnitudeColour(share + 0.08F));
+      Shape& shape = share < 0.5F ? shells : core;
+      if (!map.values) {
+        shape.addIsosurface(*map.space->lattice, values, level, magnitudeColour(share + 0.08F));
+        continue;
+      }
+      for (const float sign : {1.F, -1.F}) {
+        const Eigen::VectorXf ofSign = (sign * map.values->array() > 0).select(values, 0);
+        shape.addIsosurface(*map.space->lattice, ofSign, level, contrastColour(sign * (0.45F + share / 2)));
+      }
     }
   }
   scene().set("shells", shells, Scene::Style::Hollow);

@@ -18,6 +18,7 @@ struct MapScale {
   double threshold = 0;   ///< As a share of `locatorTop`.
   bool coloured = true;   ///< False where the map would only hide the anatomy under fitted dipoles.
   std::string unit;
+  bool isSigned = false;  ///< The colours then run from −`top` to `top`.
 };
 
 /// A source map in a head, in head coordinates. It is cheap to copy, and what it shares never changes.
@@ -25,6 +26,7 @@ struct MapPicture {
   std::shared_ptr<const SourceSpace> space;  ///< Null when there is nothing to draw.
   std::shared_ptr<const MapField> field;
   std::shared_ptr<const Eigen::VectorXf> locator;  ///< One a source point; isosurfaces need it.
+  std::shared_ptr<const Eigen::VectorXf> values;   ///< Likewise, for the signs of a signed map; else null.
   /// One a source point, or null. With it, the points where it is under 1 are left without colour.
   std::shared_ptr<const Eigen::VectorXf> overNoise;
   MapScale scale;

@@ -11,7 +11,8 @@ SliceColours::SliceColours(const MapPicture& map)
       threshold_(static_cast<float>(map.scale.threshold * map.scale.locatorTop)),
       leastOverNoise_(map.overNoise ? 1 : 0),
       floor_(static_cast<float>(map.scale.floor * map.scale.top)),
-      top_(map.scale.coloured ? static_cast<float>(map.scale.top) : 0) {
+      top_(map.scale.coloured ? static_cast<float>(map.scale.top) : 0),
+      signed_(map.scale.isSigned) {
   if (!anatomy_) return;
   useMri(*anatomy_->mri, anatomy_->toMri, map.display);
   opacity_ = static_cast<int>(256 * map.display.opacity);
@@ -33,7 +34,8 @@ void SliceColours::useMri(const Mri& mri, const Affine& toWorld, const SliceDisp
 QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
   if (!sample.inside || !(top_ > 0) || sample.locator < threshold_ || sample.overNoise < leastOverNoise_)
     return under;
-  const QRgb colour = magnitudeColour((sample.value - floor_) / (top_ - floor_));
+  const QRgb colour = signed_ ? contrastColour(sample.value / top_)
+                              : magnitudeColour((sample.value - floor_) / (top_ - floor_));
   const auto mix = [&](int above, int below) { return below + (above - below) * opacity_ / 256; };
   return qRgb(mix(qRed(colour), qRed(under)), mix(qGreen(colour), qGreen(under)),
               mix(qBlue(colour), qBlue(under)));

@@ -51,6 +51,7 @@ class SliceColours {
   float leastOverNoise_ = 0;
   float floor_ = 0;
   float top_ = 0;
+  bool signed_ = false;
   int opacity_ = 256;
 };
 

@@ -20,7 +20,11 @@ constexpr const char* kGross2001 =
     "Gross J, Kujala J, Hämäläinen M, Timmermann L, Schnitzler A, Salmelin R (2001). Dynamic imaging of "
     "coherent sources: studying neural interactions in the human brain. PNAS 98.";
 
-enum class Gain { Unit, Array, UnitNoise, ActivityIndex, Eigenspace };
+enum class Gain { Unit, Array, UnitNoise, ActivityIndex, Eigenspace, OverNoise };
+
+bool isNormalisedByNoise(Gain gain) {
+  return gain == Gain::UnitNoise || gain == Gain::Eigenspace || gain == Gain::OverNoise;
+}
 
 struct PointForms {
   const Block& q0;
@@ -36,12 +40,14 @@ Block vectorBeamformer(const PointForms& forms, Gain gain) {
   if (gain == Gain::ActivityIndex) {
     return inverse * reciprocal(std::sqrt(blockPower(forms.q0, forms.components, Power::Inverse).trace()));
   }
+  // One divisor for all directions leaves a ratio of powers that of the unit-gain filter.
+  if (gain == Gain::OverNoise) return inverse * reciprocal(std::sqrt((inverse * forms.q2 * inverse).trace()));
   for (auto row : inverse.rowwise()) row *= reciprocal(std::sqrt(along(forms.q2, row.transpose())));
   return inverse;
 }
 
 Block scalarBeamformer(const PointForms& forms, Gain gain) {
-  if (gain == Gain::UnitNoise || gain == Gain::Eigenspace) {
+  if (isNormalisedByNoise(gain)) {
     const Eigen::Vector3d direction = bestDirection(forms.q1, forms.q2, forms.components);
     return scalarMixing(direction, std::sqrt(along(forms.q2, direction)));
   }
@@ -68,7 +74,7 @@ Solution solveMinimumVariance(const MethodInput& input, Gain gain) {
   solution.regularisation = covariance.share;
 
   const Blocks first = diagonalForms(*basis->field, covariance.inverse, job);
-  const bool unitNoise = gain == Gain::UnitNoise || gain == Gain::Eigenspace;
+  const bool unitNoise = isNormalisedByNoise(gain);
   const Blocks second =
       unitNoise ? diagonalForms(*basis->field, covariance.inverse.cwiseAbs2(), job) : Blocks();
   if (gain == Gain::Eigenspace) {
@@ -110,10 +116,10 @@ Method beamformer(std::string id, std::string title, Gain gain, std::string_view
 
 std::vector<Method> minimumVarianceMethods() {
   const Setting scalar = formParameter("scalar");
-  Method dics = beamformer("dics", "DICS", Gain::UnitNoise, "× noise", {scalar},
-                           "The weight-normalised beamformer of one band's cross-spectrum, for rhythms. With "
-                           "a control it gives decibels.",
-                           {kGross2001});
+  Method dics = beamformer(
+      "dics", "DICS", Gain::OverNoise, "× noise", {formParameter("vector")},
+      "The beamformer of one band's cross-spectrum, for rhythms. With a control it gives decibels.",
+      {kGross2001});
   dics.needsBand = true;
   dics.parameters.front().initial = "0.05";
   return {

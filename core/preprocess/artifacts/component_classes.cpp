@@ -113,17 +113,18 @@ void ComponentClassifier::suggestEyes(RecordingComponent& component, const Eigen
   const std::vector<Index> blinks = findBlinks(trace, rate_);
   const Eigen::VectorXf waveform =
       meanAround(trace.transpose(), blinks, std::lround(0.5 * rate_)).transpose();
-  // Without positions, size must tell a blink from a slow wave, and the neighbours must tell it from a pop.
-  const bool placed = map.direction
-                          ? map.direction->y() > (meg ? 0.45 : 0.7) && (meg || map.second > 0.3)
-                          : map.second > 0.3 && (meg || map.amplitude * waveform.maxCoeff() > 30e-6);
+  // Size tells a blink from a slow wave, and the neighbours tell it from a pop.
+  const bool large = meg || (map.second > 0.3 && map.amplitude * waveform.maxCoeff() > 30e-6);
+  const auto facesEyes = [&](double forward) {
+    return map.direction && map.direction->y() > forward && (meg || map.direction->z() < 0.4);
+  };
+  const bool placed = large && (!map.direction || facesEyes(meg ? 0.45 : 0.75));
   const std::string where = concat(", strongest at ", map.strongest->name, ".", withEog);
   if (!blinks.empty() && !sideways && (placed || correlation > 0.7)) {
     component.suggested = ComponentClass::Blink;
     component.reason = concat(blinks.size(), " slow deflections in one direction", where);
     component.waveform = waveform;
-  } else if (correlation > 0.7 || (sideways && slow > 0.6 && map.symmetry < -0.7 && map.direction &&
-                                   map.direction->y() > 0.35 && map.direction->z() < 0.4)) {
+  } else if (correlation > 0.7 || (sideways && slow > 0.6 && map.symmetry < -0.7 && facesEyes(0.45))) {
     component.suggested = ComponentClass::EyeMovement;
     component.reason = concat(sideways ? "Slow, and opposite at the two temples" : "Slow", where);
   }

@@ -118,7 +118,10 @@ Steps forOtherRecording(Steps steps) {
   ComponentSettings components = componentSettingsOf(steps);
   components.removed.clear();
   components.kept.clear();
-  steps = withStep(withComponentSettings(std::move(steps), components), "bad", {});
+  return withProjectorsOn(withStep(withComponentSettings(std::move(steps), components), "bad", {}));
+}
+
+Steps withProjectorsOn(Steps steps) {
   OptionTexts projectors = optionsOfStep(steps, "projectors");
   std::erase_if(projectors, [](const auto& option) { return option.first == "proj-off"; });
   return withStep(std::move(steps), "projectors", projectors);

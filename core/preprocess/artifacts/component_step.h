@@ -19,6 +19,9 @@ struct ComponentSettings {
 ComponentSettings componentSettingsOf(const Steps& steps);
 Steps withComponentSettings(Steps steps, const ComponentSettings& settings);
 
+/// With every projector switched on.
+Steps withProjectorsOn(Steps steps);
+
 /// Without what holds for one recording alone: its bad channels, and the numbers of components and
 /// projectors.
 Steps forOtherRecording(Steps steps);

@@ -5,6 +5,7 @@
 #include <QSlider>
 #include "tests/bench/window/painting.h"
 #include "tests/support/files.h"
+#include "tests/support/simulated_trials.h"
 #include "tests/support/suite.h"
 #include "ui/views/slice_view.h"
 
@@ -63,6 +64,28 @@ void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::fun
     measure("drag");
     QTest::mouseRelease(window.windowHandle(), Qt::LeftButton, {}, statusBar);
   }
+}
+
+// A new band and window at each step, for 100 simulated trials of 1.5 s at 500 Hz in that helmet.
+void boxToPixels(benchmark::State& state, const std::string& method) {
+  if (!haveSharedData()) return state.SkipWithError("../shared is absent.");
+  ui::MainWindow window;
+  window.show();
+  ui::RecordingSource source;
+  source.loaded.recording = TrialMaker::inHelmetOf(*audvis(), 500).epochs(50, {-0.5, 1}, 1, {});
+  AnalysisSettings settings;
+  settings.method.id = method;
+  settings.contrast.minus = "b";
+  settings.contrast.band = FrequencyBand{8, 13};
+  window.model().open(source, settings);
+  paintResult(window);
+  state.counters["points"] = static_cast<double>(window.model().result()->image().space->size());
+  timeChanges(state, window, [&](int step) {
+    window.model().change([&](ui::ImagingRequest& request) {
+      request.settings.contrast.band = FrequencyBand{8.0 + step % 7, 16.0 + step % 7};
+      request.settings.window = Interval{0.1, 0.5 + 0.01 * (step % 31)};
+    });
+  });
 }
 
 void sliderToPixels(benchmark::State& state, const std::string& method, Show show) {
@@ -135,8 +158,13 @@ void startToFirstPicture(benchmark::State& state, bool demo) {
   }
 }
 
-#define LIVE_BENCHMARK(...) BENCHMARK_CAPTURE(__VA_ARGS__)->Unit(benchmark::kMillisecond)->UseRealTime()
-LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(1);
+#define LIVE_BENCHMARK_CAPTURE(boxToPixels, dics, "dics") ->Iterations(1);
+BENCHMARK_CAPTURE(boxToPixels, sloreta, "sloreta")->Iterations(1);
+BENCHMARK(...)
+BENCHMARK_CAPTURE(__VA_ARGS__)
+    ->Unit(benchmark::kMillisecond)
+    ->UseRealTime() LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)
+    ->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(1);
 BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);

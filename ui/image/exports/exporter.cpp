@@ -88,6 +88,16 @@ QMenu* Exporter::makeMenu() {
   menu->addAction("Maps over &time (4-D)…", this, &Exporter::chooseSeries);
   add("The &peaks…", "peaks.csv", kTableFilter, [this](const QString& path) { savePeaks(path); });
   add("Time &courses…", "courses.csv", kTableFilter, [this](const QString& path) { saveCourses(path); });
+  QMenu* trials = menu->addMenu("Single tr&ials at the crosshair");
+  const auto addTable = [&](const QString& title, const QString& suggestion, TrialTable table) {
+    trials->addAction(title, this, [this, suggestion, table] {
+      if (model_.result())
+        choose(suggestion, kTableFilter, [this, table](const QString& path) { saveTrials(path, table); });
+    });
+  };
+  addTable("Their &courses…", "trials.csv", TrialTable::Courses);
+  addTable("Their &spectrum…", "spectrum.csv", TrialTable::Spectrum);
+  addTable("Their &time–frequency map…", "time-frequency.csv", TrialTable::TimeFrequency);
   QMenu* pictures = menu->addMenu("A &sharp picture of");
   connect(pictures, &QMenu::aboutToShow, this, [this, pictures] {
     pictures->clear();
@@ -109,9 +119,10 @@ QMenu* Exporter::makeMenu() {
       "Reports and exports then hold no file's name, no recording date and no picture of the subject's "
       "head.");
   connect(omit, &QAction::triggered, this, [](bool on) { keepPatientDetails(!on, true); });
-  Controls(model_).follow(menu, [this, menu, resampled, omit] {
+  Controls(model_).follow(menu, [this, menu, resampled, omit, trials] {
     for (QAction* action : menu->actions())
       action->setEnabled(model_.result() || action->menu() != nullptr || action == omit);
+    trials->setEnabled(model_.result() != nullptr);
     resampled->setEnabled(model_.result() && model_.result()->image().anatomy);
     resampled->setToolTip(resampled->isEnabled() ? "" : "No MRI is shown.");
   });
@@ -223,6 +234,16 @@ void Exporter::saveCourses(const QString& path) {
     auto positions = namedPeaks(result->image());
     positions.emplace(positions.begin(), "crosshair", result->cursor);
     writeFile(path.toStdString(), asCsv(courseRows(result->image(), positions)));
+  });
+}
+
+void Exporter::saveTrials(const QString& path, TrialTable table) {
+  save(path, "single trials", [path, table, result = model_.result()](const Job& job) {
+    if (table == TrialTable::Courses)
+      return writeFile(path.toStdString(), asCsv(sourceTrialRows(result->image(), result->cursor, job)));
+    const SourceSpectra spectra = sourceSpectra(result->image(), result->cursor, job);
+    writeFile(path.toStdString(),
+              asCsv(table == TrialTable::Spectrum ? spectrumRows(spectra) : timeFrequencyRows(spectra)));
   });
 }
 

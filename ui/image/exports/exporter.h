@@ -28,6 +28,9 @@ class Exporter : public QObject {
   void savePeaks(const QString& path);
   /// At the crosshair and at each peak.
   void saveCourses(const QString& path);
+  enum class TrialTable { Courses, Spectrum, TimeFrequency };
+  /// At the crosshair.
+  void saveTrials(const QString& path, TrialTable table);
   /// `scale` times as fine as the screen.
   void savePicture(const QString& path, QWidget& view, double scale);
   void saveReport(const QString& path);

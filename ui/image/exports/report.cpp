@@ -54,15 +54,16 @@ std::vector<QStringList> settingsTable(const ImagingResult& result, const Displa
     rows.push_back({qs(row[0]), qs(withoutFileNames(row[1], hidden))});
   const SliceDisplay& slices = display.slices;
   const auto percent = [](double share) { return shortNumber(100 * share) + " %"; };
-  rows.insert(rows.end(),
-              {{"show", qs(showNames().of(result.panes[0].shown.show).title)},
-               {"crosshair", coordinates(result.cursor) + " mm, head coordinates"},
-               {"threshold", percent(display.threshold) +
-                                 (display.holdScale ? " of a held scale" : " of the maximum") +
-                                 (display.aboveNoise && result.image().noise ? ", and above the noise" : "")},
-               {"convention", slices.radiological ? "radiological" : "neurological"},
-               {"opacity, level, window",
-                percent(slices.opacity) + ", " + percent(slices.level) + ", " + percent(slices.window)}});
+  rows.insert(
+      rows.end(),
+      {{"show", qs(showNames().of(result.panes[0].shown.show).title)},
+       {"crosshair", coordinates(result.cursor) + " mm, head coordinates"},
+       {"threshold",
+        percent(display.threshold) + (display.holdScale ? " of a held scale" : " of the maximum") +
+            (display.aboveNoise && result.image().overNoise.size() > 0 ? ", and above the noise" : "")},
+       {"convention", slices.radiological ? "radiological" : "neurological"},
+       {"opacity, level, window",
+        percent(slices.opacity) + ", " + percent(slices.level) + ", " + percent(slices.window)}});
   if (const auto& simulation = request.simulation) {
     rows.push_back(
         {"simulation",
@@ -179,7 +180,7 @@ std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace, bool
 QByteArray makeReport(const ImagingResult& result, const Display& display, const std::vector<Figure>& figures,
                       bool patientDetails) {
   const Reconstruction& image = result.image();
-  const Interval shown = image.data->axis.interval(image.window->range);
+  const Interval shown = image.imagedTimes();
   const QString title =
       patientDetails ? recordingTitle(*image.recording)
                      : QString("Source image") + (image.recording->isSimulated() ? " (simulated)" : "");
@@ -209,8 +210,7 @@ QByteArray makeReport(const ImagingResult& result, const Display& display, const
     return QString("<p style='font-size:%1px; font-weight:bold; margin:10px 0 3px 0'>").arg(size) +
            text.toHtmlEscaped() + "</p>";
   };
-  std::vector<std::string> summary{concat(image.method->title, " of ",
-                                          image.recording->conditions[image.condition].name, ", ",
+  std::vector<std::string> summary{concat(image.method->title, " of ", image.title(), ", ",
                                           milliseconds(shown.from, shown.to).toStdString())};
   if (image.anatomy) summary.push_back(image.anatomy->notes.front());
   QString html = heading(title, 18) + htmlLines(told(summary), {});

@@ -5,6 +5,7 @@
 #include <QScrollBar>
 #include <QTextBrowser>
 #include "core/study/options.h"
+#include "ui/common/bands.h"
 #include "ui/image/panels/controls.h"
 
 namespace sourcescope::ui {
@@ -34,12 +35,53 @@ QListWidget* conditionList(AnalysisModel& model) {
   QObject::connect(list, &QListWidget::currentRowChanged, [&model](int row) {
     if (row < 0) return;
     const Recording& recording = *model.result()->image().recording;
-    const std::string& name = recording.conditions[row].name;
+
     model.change([&](ImagingRequest& request) {
-      request.settings.condition = findCondition(recording, name) == row ? name : concat(row + 1);
+      std::string& minus = request.settings.contrast.minus;
+      // Choosing the one that is subtracted turns the contrast round.
+      if (!minus.empty() && findCondition(recording, minus) == row)
+        minus = conditionSetting(recording, findCondition(recording, request.settings.condition));
+      request.settings.condition = conditionSetting(recording, row);
     });
   });
   return list;
+}
+
+QComboBox* minusChoice(AnalysisModel& model) {
+  QComboBox* combo = comboOf("minus", {});
+  Controls(model).follow(combo, [&model, combo] {
+    if (!model.result()) return;
+    const Reconstruction& image = model.result()->image();
+    std::vector<Choice> choices = conditionChoices(*image.recording, "Nothing");
+    choices.erase(choices.begin() + 1 + image.condition);
+    setItems(*combo, choices);
+    enableUnless(*combo, choices.size() == 1,
+                 "There is no other condition. Average several kinds of event in Review.");
+    if (model.request() == model.result()->request)
+      combo->setCurrentIndex(
+          image.minus ? combo->findData(qs(conditionSetting(*image.recording, *image.minus))) : 0);
+  });
+  QObject::connect(combo, &QComboBox::activated, [&model, combo] {
+    model.change([&](ImagingRequest& request) {
+      request.settings.contrast.minus = combo->currentData().toString().toStdString();
+    });
+  });
+  return combo;
+}
+
+BandBox* bandChoice(AnalysisModel& model) {
+  auto* box = new BandBox("No band");
+  const auto show = [&model, box] { box->display(model.request().settings.contrast.band); };
+  Controls(model).follow(box, show);
+  QObject::connect(box, &BandBox::chosen, [&model, box, show] {
+    try {
+      model.change([&](ImagingRequest& request) { request.settings.contrast.band = box->band(); });
+    } catch (const UsageError& error) {
+      emit model.failed(qs(error.what()), {}, {});
+    }
+    show();
+  });
+  return box;
 }
 
 // Only the choices that make a difference for this recording.
@@ -165,6 +207,18 @@ QPushButton* todaysDefaultsButton(AnalysisModel& model) {
 
 }  // namespace
 
+std::string conditionSetting(const Recording& recording, Index condition) {
+  const std::string& name = recording.conditions[condition].name;
+  return !name.empty() && findCondition(recording, name) == condition ? name : concat(condition + 1);
+}
+
+std::vector<Choice> conditionChoices(const Recording& recording, const std::string& none) {
+  std::vector<Choice> choices{{"", none}};
+  for (Index i = 0; i < std::ssize(recording.conditions); ++i)
+    choices.push_back({conditionSetting(recording, i), recording.conditions[i].name});
+  return choices;
+}
+
 QWidget* makeDataPanel(AnalysisModel& model) {
   const Controls controls(model);
   auto* panel = new QWidget;
@@ -177,9 +231,13 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   });
   form->addRow(name);
   form->addRow(conditionList(model));
+  form->addRow("Minus", minusChoice(model));
+  form->addRow("Band", bandChoice(model));
+  controls.settings().addRow(*form, "control-file");
   form->addRow("Channels", channelChoice(model));
   controls.settings().addRows(*form, "data");
   addFold(*form, "Bad channels")->addRow(badChannelList(model));
+  controls.settings().addRows(*addFold(*form, "Trials and covariances"), "trials");
   addRareSettings(*addFold(*form, "More"), controls);
   return scrolling(panel);
 }

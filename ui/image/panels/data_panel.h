@@ -11,4 +11,10 @@ QWidget* makeDataPanel(AnalysisModel& model);
 /// The result's warnings, and everything that was assumed for it.
 QWidget* makeNotesView(AnalysisModel& model);
 
+/// What `AnalysisSettings::condition` is for a condition: its name, unless an earlier one has that too.
+std::string conditionSetting(const Recording& recording, Index condition);
+
+/// `none`, and then each condition by that.
+std::vector<Choice> conditionChoices(const Recording& recording, const std::string& none);
+
 }  // namespace sourcescope::ui

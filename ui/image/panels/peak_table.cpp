@@ -18,7 +18,7 @@ struct TableRow {
 
 QString regionText(const Reconstruction& image, const TableRow& row) {
   // A name comes with the verdict, which says how fine it may be.
-  if (row.confidence == nullptr && image.modes) return "…";
+  if (row.confidence == nullptr && image.weighed) return "…";
   if (row.confidence != nullptr && row.confidence->withinNoise()) return "Within the noise";
   const std::string name = regionName(*image.anatomy, row.peak.position, row.confidence);
   if (!name.empty()) return qs(name);
@@ -47,7 +47,7 @@ std::pair<QStringList, std::vector<TableRow>> plainTableOf(const Reconstruction&
   }
   const QStringList first{"x, y, z (mm)", "p", "± mm"};
   if (!rows.empty()) return {first + QStringList{"nA·m", "ms", "Fit %", "Orientation"}, rows};
-  const ShownUnit unit = mapUnit(image.unit, image.peaks.empty() ? 0 : image.peaks[0].value);
+  const ShownUnit unit = mapUnit(image.unit, image.peaks.empty() ? 0 : std::abs(image.peaks[0].value));
   for (const Peak& peak : image.peaks)
     add(peak, false, {shortNumber(peak.value * unit.factor), time(peak.time)});
   return {first + QStringList{unit.name, "ms"}, rows};

@@ -72,7 +72,7 @@ QWidget* makeVerdictLine(AnalysisModel& model, size_t pane) {
   label->setMargin(3);
   Controls(model).follow(label, [&model, label, pane] {
     const PaneResult* shown = model.pane(pane);
-    label->setVisible(shown != nullptr && shown->image.modes && shown->shown.show == Show::Map);
+    label->setVisible(shown != nullptr && shown->image.weighed && shown->shown.show == Show::Map);
     if (shown == nullptr) return;
     const auto& verdict = shown->image.verdict;
     const bool good = verdict && verdict->reliable();
@@ -116,8 +116,10 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   });
   controls.follow(aboveNoise, [&model, aboveNoise] {
     const PaneResult* pane = model.pane(0);
-    const bool known = pane != nullptr && pane->image.noise;
-    aboveNoise->setVisible(pane != nullptr && pane->image.modes);
+    // The test of a power comes with the verdict.
+    const bool known =
+        pane != nullptr && (pane->image.overNoise.size() > 0 || (pane->image.power && !pane->image.verdict));
+    aboveNoise->setVisible(pane != nullptr && pane->image.weighed);
     aboveNoise->setEnabled(known);
     aboveNoise->setChecked(known && model.display().aboveNoise);
     aboveNoise->setToolTip(known ? "Colours only what noise alone would reach in under 5 % of recordings."

@@ -1,5 +1,7 @@
 #include "ui/image/panels/traces_panel.h"
+#include <QStackedWidget>
 #include "ui/image/bound_views.h"
+#include "ui/image/rhythm_views.h"
 #include "ui/image/time_tools.h"
 
 namespace sourcescope::ui {
@@ -51,15 +53,26 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
     next->setVisible(tool_ == TimeTool::Time && model_.result() &&
                      !model_.result()->image().latencies.empty());
   });
-  QWidget* bar = rowOf(
-      {play_, next, sensorChoice(), new QLabel(" Drag sets"), tool, timeBox(&Interval::from), to, reset});
+  auto* charts = new QStackedWidget;
+  for (QWidget* chart :
+       {static_cast<QWidget*>(butterfly_), makeSourceSpectrum(model), makeSourceTimeFrequency(model)})
+    charts->addWidget(chart);
+  QComboBox* shown = comboOf(
+      "timeChart", {{"traces", "Traces"}, {"spectrum", "Spectrum"}, {"time-frequency", "Time–frequency"}});
+  shown->setAccessibleName("Chart");
+  shown->setToolTip(
+      "The sensors' traces, or the single trials' spectrum or time–frequency map at the crosshair.");
+  shown->setMinimumContentsLength(9);
+  connect(shown, &QComboBox::currentIndexChanged, charts, &QStackedWidget::setCurrentIndex);
+  QWidget* bar = rowOf({shown, play_, next, sensorChoice(), new QLabel(" Drag sets"), tool,
+                        timeBox(&Interval::from), to, reset});
   static_cast<QBoxLayout*>(bar->layout())->addStretch();
   to->hide();
   auto* column = new QVBoxLayout(this);
   column->setContentsMargins({});
   column->setSpacing(3);
   column->addWidget(bar);
-  column->addWidget(butterfly_, 1);
+  column->addWidget(charts, 1);
 }
 
 QComboBox* TracesPanel::sensorChoice() {
