@@ -44,6 +44,13 @@ function(add_layer name)
   endif()
 endfunction()
 
+# For targets that leave their arithmetic to others. It takes a third off their time to compile.
+function(optimise_lightly)
+  foreach(target ${ARGN})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endforeach()
+endfunction()
+
 # The presets fuzz and threads build one instrumented program each, and nothing else.
 if(SOURCESCOPE_CHECK)
   add_subdirectory(tests/${SOURCESCOPE_CHECK})

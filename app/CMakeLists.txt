@@ -16,3 +16,4 @@ add_executable(sourcescope display.cpp window_main.cpp)
 target_link_libraries(sourcescope PRIVATE sourcescope_ui)
 qt_add_resources(sourcescope icon
   BASE ${PROJECT_SOURCE_DIR}/packaging FILES ${PROJECT_SOURCE_DIR}/packaging/sourcescope.svg PREFIX /)
+optimise_lightly(sourcescope_cli sourcescope-cli sourcescope)

@@ -38,6 +38,7 @@ add_layer(trust USES inverse)
 add_layer(simulate USES preprocess)
 add_layer(study USES io simulate trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
 add_library(sourcescope_core ALIAS sourcescope_study)
+optimise_lightly(sourcescope_study)
 
 set_source_files_properties(
   forward/sarvas_kernel.cpp numeric/convolution.cpp numeric/kernels.cpp numeric/tile_products.cpp

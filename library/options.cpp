@@ -38,6 +38,7 @@ DataSettings readingSettings(const Options& options) {
 
 AnalysisSettings imagingSettings(const Options& options) {
   AnalysisSettings settings = callersSettings(analysisOptions(), options);
+  if (settings.contrast.band && !options.contains("method")) settings.method.id = kBandMethod;
   refuseRivals(
       imageOptions(), [&](const std::string& name) { return options.contains(name); }, "");
   for (const auto& [name, text] : options) {

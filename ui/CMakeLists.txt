@@ -16,6 +16,7 @@ add_layer(image USES views)
 add_layer(learn USES clean image)
 add_layer(shell USES learn)
 add_library(sourcescope_ui ALIAS sourcescope_shell)
+optimise_lightly(sourcescope_image sourcescope_learn sourcescope_shell)
 
 file(GLOB lessons CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/resources/lessons/*.json)
 qt_add_resources(sourcescope_learn lessons BASE ${PROJECT_SOURCE_DIR}/resources FILES ${lessons} PREFIX /)

@@ -20,7 +20,7 @@ Report runComponents(const Arguments& arguments) {
   StepContext context = stepContext();
   context.findings = &findings;
   const Stream stream = namingFile(arguments.file, [&] {
-    return preprocessed(input.placed, cleaningSteps(withComponentSettings(input.steps, settings)), context);
+    return preprocessed(input.placed, withComponentSettings(input.steps, settings), context);
   });
   const Decomposition& found = *findings.components;
   Report report{.json = {{"seconds", found.seconds}, {"iterations", found.iterations}},

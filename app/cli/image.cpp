@@ -40,12 +40,10 @@ void nameConditions(AnalysisSettings& settings, const Recipe& recipe, const std:
 void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   refuseRivalOptions(arguments);
   AnalysisSettings settings = arguments.read(analysisOptions());
+  if (settings.contrast.band && !arguments.has("method")) settings.method.id = kBandMethod;
   requireMriForItsOptions(arguments, settings.anatomy);
   checkImageOutputs(arguments, settings);
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
-  if (findMethod(settings.method.id).needsBand && !settings.contrast.band)
-    throw UsageError(
-        concat("--method ", settings.method.id, " needs a band. Give one, such as --band=8,13."));
   OpenedData input = openInput(arguments, leftToTheAnalysis(arguments));
   const bool continuous = input.placed.header.continuous;
   Recipe recipe;

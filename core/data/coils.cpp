@@ -66,7 +66,12 @@ Coil planarGradiometer(double innerX, double outerX, double y, double height) {
   return coil;
 }
 
-Coil coilOfType(int type) {
+Coil coilOfType(int type, CoilRule rule) {
+  const bool coarse = rule == CoilRule::Coarse;
+  const int cells = coarse ? 2 : 4;
+  const auto pickUpLoop = [&](double diameter) {
+    return coarse ? squareLoop(diameter, 2) : roundLoop(diameter);
+  };
   switch (type) {
     case 2:  // Neuromag-122
       return planarGradiometer(5.44, 11.11, 7.68, 0);
@@ -74,14 +79,14 @@ Coil coilOfType(int type) {
     case 3013:
     case 3014:
     case 3015:
-      return planarGradiometer(5.891, 10.79, 6.713, kChipHeight);
+      return planarGradiometer(coarse ? 8.4 : 5.891, coarse ? 8.4 : 10.79, 6.713, kChipHeight);
     case 3022:
     case 3023:
-      return squareLoop(25.8, 4, kChipHeight);
+      return squareLoop(25.8, cells, kChipHeight);
     case 3024:
-      return squareLoop(21, 4, kChipHeight);
+      return squareLoop(21, cells, kChipHeight);
     case 3025:
-      return squareLoop(28, 4, kChipHeight);
+      return squareLoop(28, cells, kChipHeight);
     case kPointCoil:
     case 8001:  // Optically pumped magnetometers, whose cells are a few millimetres wide
     case 8002:
@@ -89,10 +94,10 @@ Coil coilOfType(int type) {
     case 8201:
       return {{Point::Zero(), 1}};
     case kMagnetometerCoil:  // 4D Magnes
-      return roundLoop(23);
+      return pickUpLoop(23);
     case 4002:
     case 5001:  // CTF
-      return axialGradiometer(roundLoop(18), 50);
+      return axialGradiometer(pickUpLoop(18), 50);
     case 4003:  // 4D references
       return squareLoop(30, 2);
     case 4004:
@@ -106,7 +111,7 @@ Coil coilOfType(int type) {
     case 5004:
       return sidewaysGradiometer(squareLoop(34, 2), 78.6);
     case kAxialGradiometerCoil:  // KIT
-      return axialGradiometer(roundLoop(15.5), 50);
+      return axialGradiometer(pickUpLoop(15.5), 50);
     case 6002:
       return roundLoop(15.5);
     case 7001:  // BabySQUID
@@ -135,8 +140,8 @@ Coil coilOfType(int type) {
 
 }  // namespace
 
-std::vector<CoilPoint> coilPoints(const Channel& channel) {
-  Coil coil = coilOfType(channel.coil);
+std::vector<CoilPoint> coilPoints(const Channel& channel, CoilRule rule) {
+  Coil coil = coilOfType(channel.coil, rule);
   if (coil.empty()) {
     throw InputError(concat("Channel ", channel.name, " has coil type ", channel.coil, ", whose geometry is ",
                             "unknown. Mark it bad, or give its sensor in a layout."));

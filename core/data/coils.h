@@ -15,7 +15,10 @@ struct CoilPoint {
   double weight = 0;
 };
 
+/// Coarse has four points for a loop of the commonest sensors, as MNE-Python has where it interpolates.
+enum class CoilRule { Accurate, Coarse };
+
 /// The integration points of a placed MEG channel, in head coordinates. An unknown coil is an InputError.
-std::vector<CoilPoint> coilPoints(const Channel& channel);
+std::vector<CoilPoint> coilPoints(const Channel& channel, CoilRule rule = CoilRule::Accurate);
 
 }  // namespace sourcescope

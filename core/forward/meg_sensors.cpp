@@ -6,10 +6,10 @@
 
 namespace sourcescope {
 
-MegSensors::MegSensors(const Info& recording, std::span<const Index> channels)
+MegSensors::MegSensors(const Info& recording, std::span<const Index> channels, CoilRule rule)
     : compensation_(std::ssize(channels), 0) {
   const auto addCoil = [&](const Channel& channel) {
-    coils_.push_back({channel.axes.col(2), coilPoints(channel)});
+    coils_.push_back({channel.axes.col(2), coilPoints(channel, rule)});
   };
   const int grade = channels.empty() ? 0 : recording.channels[channels.front()].compensationGrade;
   for (const Index index : channels) {

@@ -14,7 +14,7 @@ struct MegCoil {
 /// The coils behind some MEG channels: the channels' own, then the references that compensate them.
 class MegSensors {
  public:
-  MegSensors(const Info& recording, std::span<const Index> channels);
+  MegSensors(const Info& recording, std::span<const Index> channels, CoilRule rule = CoilRule::Accurate);
 
   [[nodiscard]] const std::vector<MegCoil>& coils() const { return coils_; }
   [[nodiscard]] Index channels() const { return compensation_.rows(); }

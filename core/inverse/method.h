@@ -60,7 +60,7 @@ struct Method {
   bool adaptive = false;        ///< Its weights depend on the data.
   /// It gives one filter for any samples, so it can image the power of trials or of a band.
   bool imagesPower = true;
-  bool needsBand = false;  ///< Its covariance is a cross-spectrum.
+  bool expectsBand = false;  ///< Without one it takes all frequencies, with a warning.
   std::function<Solution(const MethodInput&)> solve;
   std::vector<std::string> references;  ///< The literature that it implements, one full citation each.
 

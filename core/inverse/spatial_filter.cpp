@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include "core/numeric/kernels.h"
+
 #include "core/numeric/linear_algebra.h"
 
 namespace sourcescope {
@@ -38,42 +38,33 @@ Eigen::VectorXf SpatialFilter::amplitude(const Eigen::MatrixXd& factor, const Jo
   return mixedAmplitude(mixing, unmixedPower(factor, job));
 }
 
-Eigen::MatrixXf SpatialFilter::amplitudes(const std::vector<Eigen::MatrixXd>& moments, const Job& job) const {
-  // A triangular factor halves the work, and so does a scalar filter's single column for each point.
-  std::vector<Eigen::MatrixXd> factors(moments.size());
-  forEachBlock(std::ssize(moments), 1, job, [&](Index i, Index) {
-    const Eigen::MatrixXd transformed = transform * moments[i] * transform.transpose();
-    factors[i] = choleskyFactor(transformed.reverse()).reverse().transpose();
+Eigen::VectorXf SpatialFilter::powerRatio(const Eigen::MatrixXd& first, const Eigen::MatrixXd& second,
+                                          double share, const Job& job) const {
+  std::array<Eigen::MatrixXd, 2> moments;
+  forEachBlock(2, 1, job, [&](Index i, Index) {
+    moments.at(i) = transform * (i == 0 ? first : second) * transform.transpose();
   });
-  const auto isScalar = [](const Block& block) {
-    return (block * block.trace() - block * block).norm() <= 1e-9 * block.squaredNorm();
+  const Eigen::MatrixXd pooled = share * moments[0] + (1 - share) * moments[1];
+  const double size = std::max(pooled.diagonal().maxCoeff(), 1e-200);
+  const auto mixed = [&](const Blocks& forms) {
+    Eigen::ArrayXd powers(field->points());
+    for (Index i = 0; i < powers.size(); ++i)
+      powers[i] = (mixing[i] * forms[i]).cwiseProduct(mixing[i]).sum();
+    return powers;
   };
-  const bool scalar = field->components > 1 && std::ranges::all_of(mixing, isScalar);
-  LeadField single{.components = 1};
-  if (scalar) {
-    single.gain = largeMatrix(field->gain.rows(), field->points());
-    forEachBlock(field->points(), 256, job, [&](Index first, Index count) {
-      for (Index point = first; point < first + count; ++point) {
-        Index row = 0;
-        mixing[point].rowwise().squaredNorm().maxCoeff(&row);
-        const Eigen::Vector3f direction = mixing[point].row(row).normalized().cast<float>();
-        weightedSum(field->at(point).data(), single.gain.rows(), field->components, direction.data(),
-                    single.gain.col(point).data());
-      }
-    });
+  // A triangular factor halves the work.
+  const auto powerOf = [&](const Eigen::MatrixXd& moment) {
+    const Eigen::MatrixXd factor = choleskyFactor(moment.reverse() / size);
+    return mixed(triangularForms(*field, factor.reverse().transpose(), job));
+  };
+  const Eigen::ArrayXd above = powerOf(moments[0]);
+  if (pooled.isDiagonal(1e-9)) {
+    const Eigen::ArrayXd both = mixed(diagonalForms(*field, pooled.diagonal() / size, job));
+    const Eigen::ArrayXd rest = both - share * above;
+    // Single precision leaves too few digits of a smaller difference.
+    if ((rest >= 5e-3 * both).all()) return ((1 - share) * above / rest).cast<float>();
   }
-  Eigen::MatrixXf values(field->points(), std::ssize(moments));
-  for (Index i = 0; i < values.cols(); ++i) {
-    const double size = std::max(factors[i].cwiseAbs().maxCoeff(), 1e-100);
-    const Blocks forms = triangularForms(scalar ? single : *field, factors[i] / size, job);
-    for (Index point = 0; point < values.rows(); ++point) {
-      const Block& own = mixing[point];
-      const double power =
-          scalar ? own.squaredNorm() * forms[point](0, 0) : (own * forms[point]).cwiseProduct(own).sum();
-      values(point, i) = static_cast<float>(size * std::sqrt(std::max(power, 0.0)));
-    }
-  }
-  return values;
+  return (above / powerOf(moments[1])).cast<float>();
 }
 
 Eigen::VectorXf mixComponents(const Blocks& mixing, int components, const Eigen::VectorXf& values) {

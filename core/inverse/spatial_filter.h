@@ -20,8 +20,10 @@ struct SpatialFilter {
   [[nodiscard]] Blocks unmixedPower(const Eigen::MatrixXd& factor, const Job& job) const;
   /// The root mean square of |ŝ| at each point, for such data. One sample is its own factor.
   [[nodiscard]] Eigen::VectorXf amplitude(const Eigen::MatrixXd& factor, const Job& job) const;
-  /// The same for each of several second moments of b, as columns.
-  [[nodiscard]] Eigen::MatrixXf amplitudes(const std::vector<Eigen::MatrixXd>& moments, const Job& job) const;
+  /// The mean square of |ŝ| for data whose second moment is `first`, over that for `second`. It is quicker
+  /// when `share` · `first` + (1 − `share`) · `second` is what a beamformer was made from.
+  [[nodiscard]] Eigen::VectorXf powerRatio(const Eigen::MatrixXd& first, const Eigen::MatrixXd& second,
+                                           double share, const Job& job) const;
 };
 
 /// A x for each point's `mixing` A and its `components` entries x of `values`.

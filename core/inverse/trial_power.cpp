@@ -134,7 +134,7 @@ WhitenedPower TrialPower::pooled() const {
   WhitenedPower both{active.window};
   both.samples = active.samples + control->samples;
   both.independentSamples = active.independentSamples + control->independentSamples;
-  const double share = static_cast<double>(active.samples) / static_cast<double>(both.samples);
+  const double share = activeShare();
   both.moment = share * active.moment + (1 - share) * control->moment;
   return both;
 }

@@ -69,6 +69,10 @@ struct TrialPower {
   std::optional<WhitenedPower> control;
   Index pieceLength = 0;
 
+  [[nodiscard]] double activeShare() const {
+    return static_cast<double>(active.samples) /
+           static_cast<double>(active.samples + (control ? control->samples : 0));
+  }
   /// Of both together, which is what one shared filter is made from.
   [[nodiscard]] WhitenedPower pooled() const;
 };

@@ -30,7 +30,9 @@ std::string describeJsonFault(const std::exception& error) {
   const std::string_view kind = wordInFault(message, "[json.exception.", "]");
   if (kind.starts_with("parse_error")) {
     const std::string_view line = wordInFault(message, "at line ", ",");
-    if (message.find("unexpected end of input") != std::string_view::npos)
+    // A text that is left open before the end meets a line break, which is another fault.
+    if (message.find("unexpected end of input") != std::string_view::npos ||
+        message.find("missing closing quote") != std::string_view::npos)
       return concat("Its JSON ends early, in line ", line, ".");
     return concat("Its JSON has a fault in line ", line, ", near column ",
                   wordInFault(message, ", column ", ":"),

@@ -27,7 +27,8 @@ Points pointsOnSphere(const Point& centre, double radius, Index count) {
 }
 
 // The field at `bad` of the weakest currents on a sphere within the head that explain `good` (Hämäläinen and
-// Ilmoniemi 1994). The radius and the truncation are MNE-Python's.
+// Ilmoniemi 1994). The radius, the coils' rule and the truncation are MNE-Python's: one
+// eigenvalue more or less changes a channel by several per cent.
 Eigen::MatrixXd fieldInterpolation(const Info& info, const std::vector<Index>& good,
                                    const std::vector<Index>& bad, const Point& centre) {
   constexpr double kPowerLeftOut = 1e-4;
@@ -42,8 +43,9 @@ Eigen::MatrixXd fieldInterpolation(const Info& info, const std::vector<Index>& g
     // For a child, or for sensors on the scalp.
     radius = std::min(radius, 0.8 * (*position - centre).norm());
   }
-  const Eigen::MatrixXd gain =
-      MegModel(MegSensors(info, all), centre).gain(pointsOnSphere(centre, radius, 2000)).cast<double>();
+  const Eigen::MatrixXd gain = MegModel(MegSensors(info, all, CoilRule::Coarse), centre)
+                                   .gain(pointsOnSphere(centre, radius, 2000))
+                                   .cast<double>();
   Eigen::VectorXd scales(std::ssize(good));
   for (Index i = 0; i < scales.size(); ++i) scales[i] = 1 / typicalNoise(info.channels[good[i]].type);
   const Eigen::MatrixXd whitener =

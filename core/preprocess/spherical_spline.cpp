@@ -54,6 +54,7 @@ Eigen::MatrixXd splineLaplacian(const Points& from, const Points& to) {
 
 Sphere splineSphere(const Info& info) {
   std::vector<Point> points = scalpPoints(info);
+  if (const auto scalp = fitHeadSized(points); scalp && points.size() >= 10) return *scalp;
   for (const Point& electrode : electrodePoints(info)) {
     const bool onFace = electrode.z() < -1e-6 && electrode.y() > 1e-6;
     if (!onFace) points.push_back(electrode);

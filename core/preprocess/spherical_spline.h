@@ -16,7 +16,7 @@ Eigen::MatrixXd splineLaplacian(const Points& from, const Points& to);
 /// The EEG as its surface Laplacian, in V/m², which no reference changes. Bad channels get their neighbours'.
 Stream surfaceLaplacian(const Stream& stream);
 
-/// The sphere through the scalp's points and the electrodes together.
+/// The sphere through the scalp's points or, if those are few, the electrodes too. The face is left out.
 Sphere splineSphere(const Info& info);
 
 /// Of EEG channels. One without a position, or channels with different references, are an InputError that

@@ -77,7 +77,7 @@ Options<ContrastSettings> contrastOptions() {
           declare({.id = "band",
                    .title = "Band",
                    .help = "Image the power in this band of hertz: of the trials, else of the window, else "
-                           "of the whole recording",
+                           "of the whole recording. The method is then dics by default",
                    .unit = "Hz"},
                   band, &Settings::band),
           declare({.id = "taper",

@@ -11,6 +11,9 @@ const Names<FaultyChannels>& faultyNames();
 const Names<Defaults>& defaultsNames();
 const Names<Show>& showNames();
 
+/// What images a band unless another method is named.
+inline constexpr std::string_view kBandMethod = "dics";
+
 /// What to image: the options that come before any head model or method.
 const Options<AnalysisSettings>& signalOptions();
 /// Each of them enables ICA.

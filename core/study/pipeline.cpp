@@ -81,8 +81,6 @@ SampleRange powerSamples(const Reconstruction& image, const AnalysisSettings& se
 }
 
 void requireSuitableMethod(const Method& method, const ContrastSettings& contrast) {
-  if (method.needsBand && !contrast.band)
-    throw InputError(concat(method.title, " needs a band. Choose one, such as 8 to 13 Hz."));
   if (contrast.asksForPower() && !method.imagesPower)
     throw InputError(
         concat(method.title,
@@ -171,6 +169,10 @@ void describe(Reconstruction& image, AnalysisSettings settings) {
     if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
     image.warnings.push_back(concat(image.method->title, " has no setting \"", id, "\", so it is ignored."));
   }
+  if (image.method->expectsBand && !settings.contrast.band)
+    image.warnings.push_back(
+        concat(image.method->title,
+               " has no band, and so takes all frequencies together. Choose one, such as 8 to 13 Hz."));
   if (image.peaks.empty())
     image.warnings.emplace_back("The map is zero everywhere: there is no signal at this time.");
   if (image.anatomy && !image.anatomy->isTemplate && image.anatomy->model && !image.peaks.empty()) {

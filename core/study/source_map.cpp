@@ -55,9 +55,9 @@ SourceMap mapOf(const Reconstruction& image, const Job& job) {
         concat(method.title, " is not one linear filter, so it cannot image power. Choose another method."));
   SourceMap values;
   if (image.power && image.power->control && solution.filter && linear) {
-    const Eigen::ArrayXXf amplitudes =
-        solution.filter->amplitudes({image.power->active.moment, image.power->control->moment}, job);
-    values = inDecibels((amplitudes.col(0) / amplitudes.col(1)).square());
+    const TrialPower& power = *image.power;
+    values = inDecibels(
+        solution.filter->powerRatio(power.active.moment, power.control->moment, power.activeShare(), job));
   } else {
     const bool asMoment = !solution.toMoment.empty();
     values.map = amplitudeMap(solution, *image.window, Output::AsShown, job);

@@ -28,6 +28,7 @@ void dicsFromTrials(benchmark::State& state, bool withVerdict) {
   if (!haveSharedData()) return state.SkipWithError("../shared is absent.");
   const auto trials = TrialMaker::inHelmetOf(*audvis(), 500).epochs(50, {-0.5, 1}, 1, {});
   AnalysisSettings settings;
+  settings.space.spacing = 5.17 * kMillimetre;
   settings.method.id = "dics";
   settings.contrast.minus = "b";
   settings.contrast.band = FrequencyBand{8, 13};

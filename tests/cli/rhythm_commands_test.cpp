@@ -59,19 +59,15 @@ class RhythmCommandsTest : public QObject {
                 {"--control-file", sharedData("real/eyes-open.edf")});
       QCOMPARE(result.json["unit"], "dB");
       QVERIFY(peakOf(result)["value"].toDouble() > 8 && peakOf(result)["p"].toDouble() < 0.01);
-      VERIFY_CONTAINS(peakOf(result)["aal"]
-                          .toString()
-                          .replace("Calcarine", "Occipital")
-                          .replace("Cuneus", "Occipital")
-                          .replace("Lingual", "Occipital"),
-                      "Occipital");
+      QVERIFY(pointFrom(peakOf(result)["mni"]).y() < -0.07);
+      if (result.json["method"] == "dics") VERIFY_CONTAINS(result.json["verdict"].toString(), "ccipital");
     }
   }
 
   void muFallsOverTheOppositeHandArea() {
     for (const auto& [event, side] : {std::pair("T1", 1), std::pair("T2", -1)}) {
-      const QJsonObject peak = peakOf(image(
-          "real/fists.edf", concat("--method dics --band=8,13 --epoch=0.5,3.5 --minus T0 --event ", event)));
+      const QJsonObject peak =
+          peakOf(image("real/fists.edf", concat("--band=8,13 --epoch=0.5,3.5 --minus T0 --event ", event)));
       QVERIFY(peak["value"].toDouble() < -2);
       VERIFY_BELOW((pointFrom(peak["mni"]) - Point(40 * side, -26, 54) * kMillimetre).norm(), 0.03);
     }
@@ -123,7 +119,7 @@ class RhythmCommandsTest : public QObject {
     QTest::newRow("no trials") << "--event T1 --reject eeg=1e-6"
                                << "Raise the limits" << 1;
     QTest::newRow("none of one") << "--event T0 --minus T1 --epoch=-120,0"
-                                 << "No trials are left of \"T1\"" << 1;
+                                 << "No trials are left of \"T0\"" << 1;
     QTest::newRow("Nyquist") << "--band=60,100"
                              << "Nyquist frequency of these data. Choose a lower band" << 1;
     QTest::newRow("short") << "--band=1,4 --window=10,10.2"
@@ -136,8 +132,8 @@ class RhythmCommandsTest : public QObject {
                             << "two different conditions" << 1;
     QTest::newRow("no such event") << "--event T1 --minus T9"
                                    << "Choose one of: T0, T1, T2" << 1;
-    QTest::newRow("no band") << "--method dics"
-                             << "--band=8,13" << 2;
+    QTest::newRow("no band") << "--method dics --time 3"
+                             << "takes all frequencies together. Choose one" << 0;
     QTest::newRow("reversed") << "--band=13,8"
                               << "the lower frequency" << 2;
     QTest::newRow("class") << "--remove sweat"

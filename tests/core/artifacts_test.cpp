@@ -96,7 +96,7 @@ class ArtifactsTest : public QObject {
       const IcaRotation rotation = picard(sphered, seed);
       QVERIFY(rotation.converged);
       const Eigen::MatrixXd found = (rotation.matrix * sphered.cast<double>()).rowwise().normalized();
-      VERIFY_BELOW(1 - (found * sources.transpose()).cwiseAbs().colwise().maxCoeff().minCoeff(), 2e-3);
+      VERIFY_BELOW(1 - (found * sources.transpose()).cwiseAbs().colwise().maxCoeff().minCoeff(), 1e-3);
     }
   }
 
@@ -119,16 +119,20 @@ class ArtifactsTest : public QObject {
     for (Channel& channel : dirty.header.channels) {
       if (kind == "without positions") channel.position.reset();
     }
-    const Index eog = findElectrode(truth.header.channels, "Fp2").value_or(0);
+    const Index eog = findElectrode(truth.header.channels, "FPz").value_or(0);
     if (kind == "with an EOG") dirty.header.channels[eog].type = ChannelType::Eog;
     const Stream clean = cleaned(dirty, {{"remove", "blinks"}});
-    Eigen::MatrixXd error = allSamples(clean) - allSamples(truth);
-    if (kind == "with an EOG") error.row(eog).setZero();
-    // What is left of them: the error's regression on the blinks' course.
-    const Eigen::VectorXd course =
-        eigensystem(secondMoment(blinks)).vectors.col(0).transpose() * blinks.cast<double>();
-    const Eigen::VectorXd centred = course.array() - course.mean();
-    VERIFY_BELOW((error * centred).norm() / centred.squaredNorm(), 0.1);
+    // At the forehead: what goes with the blinks' course, in the EEG and in its error.
+    Index front = 0;
+    Eigen::VectorXf sizes = blinks.rowwise().norm();
+    if (kind == "with an EOG") sizes[eog] = 0;
+    sizes.maxCoeff(&front);
+    const Eigen::VectorXd course = blinks.row(front).array().cast<double>() - blinks.row(front).mean();
+    const auto locked = [&](const Stream& stream) { return allSamples(stream).row(front).dot(course); };
+    VERIFY_BELOW(std::abs(locked(clean) / locked(dirty)), 0.1);
+    // The EEG's own slow waves during a dozen blinks go with them, as they do in MNE-Python.
+    VERIFY_BELOW(std::abs(locked(clean) - locked(truth)) / course.squaredNorm(),
+                 file.startsWith("real") ? 0.2 : 0.1);
     VERIFY_BELOW(std::abs(occipitalAlpha(clean, truth.header) / occipitalAlpha(truth, truth.header) - 1),
                  0.1);
   }
@@ -206,7 +210,7 @@ class ArtifactsTest : public QObject {
     QTest::addColumn<int>("rank");
     QTest::newRow("ICA") << "remove=blinks" << 62;
     QTest::newRow("projectors") << "proj-from=blinks" << 62;
-    QTest::newRow("and interpolation") << "remove=blinks bad=AF3 interpolate=yes reference=average" << 61;
+    QTest::newRow("and interpolation") << "remove=blinks bad=Fz interpolate=yes reference=average" << 61;
   }
 
   // The source is frontal, so its field has much in common with the blink's.

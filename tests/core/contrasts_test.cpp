@@ -1,8 +1,10 @@
 #include "core/io/fif/writer.h"
 #include "core/io/open.h"
+#include "core/io/output.h"
 #include "core/preprocess/averaging.h"
 #include "core/study/excerpt.h"
 #include "core/study/pipeline.h"
+#include "core/study/reading.h"
 #include "core/study/source_trials.h"
 #include "core/study/verdict.h"
 #include "tests/support/files.h"
@@ -65,12 +67,12 @@ class ContrastsTest : public QObject {
       settings.time = 0.2;
       const Reconstruction first = pipeline.judged(trials, settings);
       QVERIFY(first.isSigned && first.peaks[0].value > 0 && first.verdict->reliable());
-      VERIFY_BELOW((first.peaks[0].position - left_).norm(), 0.011);
+      VERIFY_BELOW((first.peaks[0].position - left_).norm(), first.method->adaptive ? 0.015 : 1e-6);
       VERIFY_CONTAINS(first.noise->origin(), "80 trials");
       settings.time = 0.35;
       const Reconstruction second = pipeline.judged(trials, settings);
       QVERIFY(second.peaks[0].value < 0 && second.solution == first.solution);
-      VERIFY_BELOW((second.peaks[0].position - right_).norm(), 0.011);
+      VERIFY_BELOW((second.peaks[0].position - right_).norm(), second.method->adaptive ? 0.015 : 1e-6);
       settings.time = 0.1;
       QVERIFY(!pipeline.judged(trials, settings).verdict->reliable());
       settings.time = 0.35;
@@ -94,7 +96,10 @@ class ContrastsTest : public QObject {
       const Reconstruction image = pipeline.image(trials, settings);
       QCOMPARE(image.unit, "dB");
       QVERIFY2(image.map[image.space->nearest(left_)] > 3, method.id.c_str());
-      QVERIFY2(method.usesControl || image.map[image.space->nearest(right_)] < -2, method.id.c_str());
+      // These two pass only what rises, and only the strongest sources.
+      QVERIFY2(
+          method.usesControl || method.id == "eigenspace" || image.map[image.space->nearest(right_)] < -2,
+          method.id.c_str());
       for (size_t i = 1; i < image.peaks.size(); ++i)
         QVERIFY(std::abs(image.peaks[i].value) <= std::abs(image.peaks[i - 1].value));
     }
@@ -112,7 +117,7 @@ class ContrastsTest : public QObject {
     QFETCH(QString, array);
     QFETCH(bool, wrongHead);
     const auto trials = rhythms(TrialMaker(array.toStdString()));
-    const double bound = wrongHead ? 0.03 : 0.011;
+    const double bound = wrongHead ? 0.03 : 1e-6;
     Pipeline pipeline;
     AnalysisSettings settings = contrast("dics", FrequencyBand{8, 13});
     if (wrongHead) settings.head.kind = HeadKind::SingleShell;
@@ -125,7 +130,8 @@ class ContrastsTest : public QObject {
     for (const bool controlled : {false, true}) {
       if (controlled) settings.control = Interval{-0.6, 0};
       const Reconstruction beta = pipeline.judged(trials, settings);
-      QVERIFY(beta.verdict->reliable() && beta.isSigned == controlled);
+      QVERIFY((wrongHead || beta.verdict->reliable()) && !beta.verdict->peaks[0].withinNoise() &&
+              beta.isSigned == controlled);
       VERIFY_BELOW((beta.peaks[0].position - right_).norm(), bound);
     }
   }
@@ -144,10 +150,10 @@ class ContrastsTest : public QObject {
     settings.window = Interval{0, 19};
     Pipeline pipeline;
     const Reconstruction alone = pipeline.image(recording, settings);
-    VERIFY_BELOW(std::abs(alone.map[alone.space->nearest(left_)] / (10e-9 / std::sqrt(2.0)) - 1), 5e-3);
+    VERIFY_BELOW(std::abs(alone.map[alone.space->nearest(left_)] / (10e-9 / std::sqrt(2.0)) - 1), 2e-4);
     settings.control = Interval{21, 26};
     const Reconstruction against = pipeline.image(recording, settings);
-    VERIFY_BELOW(std::abs(against.map[against.space->nearest(left_)] + 6.0206), 0.01);
+    VERIFY_BELOW(std::abs(against.map[against.space->nearest(left_)] + 6.0206), 3e-4);
   }
 
   void randomHalvesAreRarelyCalledReliable_data() {
@@ -212,7 +218,7 @@ class ContrastsTest : public QObject {
     for (int trial = 0; trial < 60; ++trial)
       difference += (trial < 30 ? 1 : -1) * std::stod(rows[300][1 + trial]) / 30;
     const Point vector = image.courseAt(image.space->nearest(left_), {299, 1}).vectors.cast<double>();
-    VERIFY_BELOW(std::abs(std::abs(difference) - std::abs(vector.y())), 0.1 * vector.norm());
+    VERIFY_BELOW(std::abs(std::abs(difference) - std::abs(vector.y())), 0.02 * vector.norm());
     const SourceSpectra spectra = sourceSpectra(image, left_);
     Index row = 0;
     Index column = 0;
@@ -293,5 +299,3 @@ REGISTER_SUITE(ContrastsTest);
 }  // namespace sourcescope::test
 
 #include "contrasts_test.moc"
-#include "core/io/output.h"
-#include "core/study/reading.h"

@@ -56,6 +56,14 @@ class SessionTextTest : public QObject {
             {"window", "0.08,0.11"},
             {"cov-window", "0,0.3"},
             {"control", "-0.2,-0.01"},
+            {"minus", "Left"},
+            {"band", "8.5,13"},
+            {"taper", "1"},
+            {"control-file", "/d/rest.edf"},
+            {"image-of", "power"},
+            {"cov-from", "average"},
+            {"data-cov", "/d/d-cov.fif"},
+            {"control-cov", "/d/c-cov.fif"},
             {"grid", "7.3"},
             {"region", "-1,2,-3,4,-5,6.1"},
             {"limit", "brain"},
@@ -68,14 +76,19 @@ class SessionTextTest : public QObject {
         {"/d/cap.elc", LengthUnit{}, "ALS", Matching::Order, {{{"X=1", ChannelType::Ecg}}, "uV"}},
         Annotations{{{0.1 + 0.2, 1.0 / 3, "$(x)\n\t'"}}, {{"Fp1"}}}};
     const Steps steps = stepsFrom({{"bad", "O1"},
+                                   {"proj-off", "PCA-v1"},
+                                   {"remove", "blinks"},
+                                   {"remove-component", "3"},
+                                   {"interpolate", "yes"},
                                    {"highpass", "0.5"},
                                    {"lowpass", "70"},
                                    {"notch", "50,100"},
                                    {"resample", "128"},
                                    {"reference", "A1"},
                                    {"reference", "A2"}});
-    const EpochSettings epochs{{"5", "6"}, Interval{-0.1, 0.4},          Interval{-0.1, 0},
-                               true,       {{ChannelType::Eeg, 150e-6}}, Interval{0, 0.4}};
+    const EpochSettings epochs{
+        {"5", "6"}, Interval{-0.1, 0.4}, Interval{-0.1, 0}, true, {{ChannelType::Eeg, 150e-6}},
+        true,       {1.25, 30},          Interval{0, 0.4}};
     const scanner::CleaningSettings cleaning{
         {"T3"}, {{"gradient", "on"}}, "R128",     {"ECG", {{0.3, 1.1}}, false},
         "ksvd", {{"bound", "2"}},     "/d/k.json"};
@@ -159,7 +172,9 @@ class SessionTextTest : public QObject {
     VERIFY_REFUSED(with("\"7.3\"", "\"0\""), "grid");
     VERIFY_REFUSED(with("\"0.07\"", "\"much\""), "much");
     VERIFY_REFUSED(parseSession(text.substr(0, text.size() / 2), "/d"), "cannot be used");
-    VERIFY_REFUSED(parseSession(text.substr(0, text.size() / 2), "/d"), "Its JSON ends early, in line");
+    for (size_t length = text.size() / 2; length < text.size() / 2 + 40; ++length) {
+      VERIFY_REFUSED(parseSession(text.substr(0, length), "/d"), "Its JSON ends early, in line");
+    }
     VERIFY_REFUSED(with("\"version\": 2", "\"version\": 2,"), "such as a missing or extra comma");
     Session latin = fullSession();
     latin.marks[0].path = "/d/caf\xe9.edf";

@@ -47,7 +47,7 @@ class TrialsPeerTest : public QObject {
     const bool decibels = peer["options"].toString().contains("--minus");
     const Eigen::ArrayXd ratio =
         decibels ? Eigen::ArrayXd(Eigen::pow(10.0, (ours - theirs) / 10)) : ours / theirs;
-    VERIFY_BELOW((ratio - 1).abs().maxCoeff(), 1e-2);
+    VERIFY_BELOW((ratio - 1).abs().maxCoeff(), decibels ? 6e-5 : 1e-3);
   }
 
   void interpolationAgrees() {

@@ -25,7 +25,8 @@ def time_dics(folder: Path) -> None:
     measured = time.perf_counter()
     both = spectra[0].copy()
     both._data = (spectra[0]._data + spectra[1]._data) / 2
-    filters = mne.beamformer.make_dics(epochs.info, forward, both, 0.05, depth=None, reduce_rank=True)
+    # Two types of sensor need some noise to whiten by, and this one costs no time.
+    filters = mne.beamformer.make_dics(epochs.info, forward, both, 0.05, both, depth=None, reduce_rank=True)
     for spectrum in spectra:
         mne.beamformer.apply_dics_csd(spectrum, filters)
     end = time.perf_counter()
@@ -47,7 +48,7 @@ def time_ica(folder: Path) -> None:
     raw.filter(1, None)
     filtering = time.perf_counter() - start
     # FastICA's tolerance is of another quantity, so it is tightened until the gradient is as small.
-    solvers = [("picard", {"tol": TOLERANCE})] + [("fastica", {"tol": tol}) for tol in (1e-4, 1e-5, 1e-6, 1e-7)]
+    solvers = [("picard", {"tol": TOLERANCE})] + [("fastica", {"tol": tol}) for tol in (1e-2, 1e-3, 1e-4, 1e-5)]
     for method, parameters in solvers:
         start = time.perf_counter()
         ica = mne.preprocessing.ICA(64, method=method, fit_params=parameters, random_state=1).fit(raw)

@@ -19,7 +19,7 @@ Case = dict[str, object]
 
 
 def rounded(values: np.ndarray) -> list[float]:
-    return [float(f"{value:.5g}") for value in values.ravel()]
+    return [float(f"{value:.5g}") for value in values.real.ravel()]
 
 
 def our_forward(cli: str, file: Path, info: mne.Info) -> mne.Forward:
@@ -89,7 +89,7 @@ def dics_cases(cli: str, data: Path) -> list[Case]:
 
 
 def interpolation_cases(data: Path) -> list[Case]:
-    file = next((data / "audvis").glob("*-ave.fif"))
+    file = next((data / "audvis").glob("*ave.fif*"))
     evoked = mne.read_evokeds(file, 0, proj=False)
     bad = ["MEG 2443", "MEG 0111", "MEG 1322", "EEG 007", "EEG 030", "EEG 053"]
     evoked.info["bads"] = bad

@@ -44,7 +44,7 @@ class DenseFilters {
     if (id == "loreta") return loreta();
     if (id == "eloreta") return eloreta();
     if (id == "agmn-rug") return agmnRug();
-    if (id.starts_with("lcmv") || id == "eigenspace" || id == "max-contrast")
+    if (id.starts_with("lcmv") || id == "eigenspace" || id == "max-contrast" || id == "dics")
       return constrained(id, power(moment_ + loading_ * identity_, -1));
     PerPoint prior =
         each([&](Index i) { return power(form(i, identity_), id == "mne-normalized" ? -1 : 0); });
@@ -92,6 +92,7 @@ class DenseFilters {
       if (id.ends_with("-array-gain")) return times(unitGain, power(form(i, identity_), 0.5));
       if (id == "lcmv-nai") return unitGain / std::sqrt(power(form(i, identity_), -1).trace());
       if (id == "lcmv") return unitGain.colwise().normalized();
+      if (id == "dics") return unitGain.normalized();
       if (id == "eigenspace")
         return times(signal, times(signal.transpose(), unitGain.colwise().normalized()));
       if (id != "max-contrast") return {};

@@ -1,8 +1,13 @@
 #include <QCheckBox>
 #include <QLineEdit>
 
+#include <QDoubleSpinBox>
+#include <QJsonArray>
+#include "core/anatomy/anatomy.h"
 #include "core/io/files.h"
 #include "core/io/open.h"
+#include "core/preprocess/artifacts/decomposition.h"
+#include "core/study/verdict.h"
 #include "tests/support/files.h"
 #include "tests/support/simulated_trials.h"
 #include "tests/support/suite.h"
@@ -83,7 +88,7 @@ class RhythmWindowTest : public QObject {
       ReviewDriver app(sharedData("real/fists.edf"));
       app.click("rhythm");
       app.pick("rhythmOf", event);
-      if (side > 0) app.keepDialog("rhythm-dialog");
+      if (side > 0) app.keepPicture("rhythm-dialog", app.find("rhythmDialog"));
       confirm(app);
       app.clickAndWait("aboveNoise");
       app.keepPicture(QString("fist-") + event);
@@ -258,9 +263,4 @@ REGISTER_SUITE(RhythmWindowTest);
 
 }  // namespace sourcescope::test
 
-#include <QDoubleSpinBox>
-#include <QJsonArray>
-#include "core/anatomy/anatomy.h"
-#include "core/preprocess/artifacts/decomposition.h"
-#include "core/study/verdict.h"
 #include "rhythm_window_test.moc"

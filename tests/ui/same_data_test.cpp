@@ -67,7 +67,7 @@ class SameDataTest : public QObject {
       }
       ++tried;
     }
-    QCOMPARE(tried, 15);
+    QCOMPARE(tried, 16);
   }
 
   void theWindowTheCommandsAndTheLibraryAgree() {

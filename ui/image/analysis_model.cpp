@@ -4,8 +4,8 @@
 #include <QSettings>
 
 #include "core/base/text.h"
+#include "core/study/options.h"
 #include "core/study/verdict.h"
-#include "ui/common/bands.h"
 #include "ui/common/format.h"
 
 namespace sourcescope::ui {
@@ -78,26 +78,21 @@ const SensorMap* AnalysisModel::sensorMap() const {
   return shown == maps.end() ? &maps.front() : &*shown;
 }
 
-void AnalysisModel::matchMethodsAndBand(ImagingRequest& next) {
-  ContrastSettings& contrast = next.settings.contrast;
-  for (size_t i = 0; i < next.visiblePanes; ++i) {
+void AnalysisModel::replaceUnsuitedMethods(ImagingRequest& next) {
+  const ContrastSettings& contrast = next.settings.contrast;
+  for (size_t i = 0; i < next.visiblePanes && contrast.asksForPower(); ++i) {
     MethodChoice& choice = next.panes[i].method;
     const Method& method = findMethod(choice.id);
-    const bool justChosen = choice.id != request_.panes[i].method.id;
-    const bool lacksBand = method.needsBand && !contrast.band;
-    if (lacksBand && justChosen) {
-      contrast.band = kAlphaBand;
-      emit reported(qs(method.title) + " needs a band, so it starts with 8 to 13 Hz.");
-    } else if (!justChosen && (lacksBand || (contrast.asksForPower() && !method.imagesPower))) {
-      choice = {contrast.band ? "dics" : i == 0 ? MethodChoice().id : "lcmv"};
-      emit reported(qs(concat(method.title, lacksBand ? " needs a band" : " cannot image power", ", so ",
-                              findMethod(choice.id).title, " takes its place.")));
-    }
+    // One that has just been chosen is refused instead.
+    if (method.imagesPower || choice.id != request_.panes[i].method.id) continue;
+    choice = {contrast.band ? std::string(kBandMethod) : "lcmv"};
+    emit reported(qs(
+        concat(method.title, " cannot image power, so ", findMethod(choice.id).title, " takes its place.")));
   }
 }
 
 void AnalysisModel::propose(ImagingRequest next) {
-  matchMethodsAndBand(next);
+  replaceUnsuitedMethods(next);
   if (next.simulation.has_value() != request_.simulation.has_value()) {
     for (Pane& pane : next.panes) pane.condition.clear();
   }

@@ -43,8 +43,8 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   /// The map of the sensors on display; null until something is open.
   [[nodiscard]] const SensorMap* sensorMap() const;
 
-  /// Whether the verdicts, which follow each result, are still to come.
-  [[nodiscard]] bool isJudging() const { return lane(kVerdicts).busy(); }
+  /// Whether the verdicts or the spectra, which follow each result, are still to come.
+  [[nodiscard]] bool isJudging() const { return lane(kVerdicts).busy() || lane(kSpectra).busy(); }
   /// At the crosshair, for the first pane. They follow the result, and are null while they are not wanted.
   [[nodiscard]] const SourceSpectra* spectra() const { return spectra_.get(); }
   /// Why there are none, if they cannot be had.
@@ -91,8 +91,8 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void rollBack() override;
   void askForVerdicts();
   void askForSpectra();
-  /// A band needs a method that images power, and DICS needs a band.
-  void matchMethodsAndBand(ImagingRequest& next);
+  /// Those that cannot image the power that is asked for.
+  void replaceUnsuitedMethods(ImagingRequest& next);
   [[nodiscard]] SliceFrame unzoomedFrame() const;
   void updateFrame(bool centreOnCursor);
   void updateScales(bool keep);

@@ -10,6 +10,7 @@
 #include <QPushButton>
 
 #include "core/preprocess/event_choice.h"
+#include "core/study/options.h"
 #include "ui/common/bands.h"
 #include "ui/common/format.h"
 #include "ui/common/widgets.h"
@@ -162,7 +163,7 @@ class RhythmDialog : public QDialog {
   void image() {
     try {
       AnalysisSettings settings;
-      settings.method.id = "dics";
+      settings.method.id = kBandMethod;
       settings.contrast.band = band_->band();
       if (idIn(*against_) == kFileChoice) settings.contrast.controlFile = file_.toStdString();
       const bool againstBefore = idIn(*against_) == kBeforeChoice;

@@ -120,7 +120,7 @@ std::vector<Method> minimumVarianceMethods() {
       "dics", "DICS", Gain::OverNoise, "× noise", {formParameter("vector")},
       "The beamformer of one band's cross-spectrum, for rhythms. With a control it gives decibels.",
       {kGross2001});
-  dics.needsBand = true;
+  dics.expectsBand = true;
   dics.parameters.front().initial = "0.05";
   return {
       beamformer("lcmv", "LCMV, weight-normalised", Gain::UnitNoise, "× noise", {scalar},

@@ -9,14 +9,14 @@ namespace sourcescope {
 namespace {
 
 Eigen::VectorXf runningMean(const Eigen::VectorXf& trace, Index reach) {
-  std::vector<double> sums{0};
-  sums.reserve(trace.size() + 1);
-  for (const float value : trace) sums.push_back(sums.back() + value);
+  const Index width = std::min(2 * reach + 1, trace.size());
   Eigen::VectorXf mean(trace.size());
+  double sum = trace.head(width).cast<double>().sum();
+  const double scale = 1 / static_cast<double>(width);
   for (Index i = 0; i < trace.size(); ++i) {
-    const Index from = std::max<Index>(0, i - reach);
-    const Index to = std::min(trace.size(), i + reach + 1);
-    mean[i] = static_cast<float>((sums[to] - sums[from]) / static_cast<double>(to - from));
+    if (i > reach && i + reach < trace.size())
+      sum += static_cast<double>(trace[i + reach]) - trace[i - reach - 1];
+    mean[i] = static_cast<float>(scale * sum);
   }
   return mean;
 }

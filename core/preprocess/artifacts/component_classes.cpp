@@ -4,6 +4,7 @@
 #include "core/data/sphere_fit.h"
 #include "core/numeric/statistics.h"
 #include "core/preprocess/artifacts/artifact_shapes.h"
+#include <bit>
 
 namespace sourcescope {
 namespace {
@@ -114,7 +115,8 @@ void ComponentClassifier::suggestEyes(RecordingComponent& component, const Eigen
   const Eigen::VectorXf waveform =
       meanAround(trace.transpose(), blinks, std::lround(0.5 * rate_)).transpose();
   // Size tells a blink from a slow wave, and the neighbours tell it from a pop.
-  const bool large = meg || (map.second > 0.3 && map.amplitude * waveform.maxCoeff() > 30e-6);
+  const bool large =
+      meg || (map.second > (map.direction ? 0.05 : 0.15) && map.amplitude * waveform.maxCoeff() > 30e-6);
   const auto facesEyes = [&](double forward) {
     return map.direction && map.direction->y() > forward && (meg || map.direction->z() < 0.4);
   };
@@ -165,7 +167,7 @@ RecordingComponent ComponentClassifier::describe(const Eigen::VectorXf& trace,
                                                  const Eigen::VectorXd& topography,
                                                  const Eigen::VectorXd& scales) const {
   RecordingComponent component;
-  component.spectrum = welchSpectrum(trace.cast<double>(), rate_, std::lround(2 * rate_));
+  component.spectrum = welchSpectrum(trace.cast<double>(), rate_, static_cast<Index>(std::bit_ceil(static_cast<size_t>(1.5 * rate_))));
   const MapShape map = shapeOf(topography, scales);
   const auto open = [&] { return component.suggested == ComponentClass::Other; };
   suggestMains(component);

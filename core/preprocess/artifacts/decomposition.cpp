@@ -86,10 +86,9 @@ Decomposition fitDecomposition(const Stream& stream, const DecompositionSettings
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, [&](Index a, Index b) { return variances[a] > variances[b]; });
   result.unmixing = Eigen::MatrixXd(rotation.matrix(order, Eigen::all)) * sphering;
-  Eigen::MatrixXf traces = mixRows(result.unmixing, rows, training.data, job);
+  const Eigen::MatrixXf traces = mixRows(result.unmixing, rows, training.data, job).transpose();
   const Eigen::VectorXf signs =
-      (traces.array().cube().rowwise().sum() < 0).select(-Eigen::VectorXf::Ones(size), 1);
-  traces = signs.asDiagonal() * traces;
+      (traces.array().cube().colwise().sum().transpose() < 0).select(-Eigen::VectorXf::Ones(size), 1);
   result.unmixing = signs.cast<double>().asDiagonal() * result.unmixing;
   // The traces are uncorrelated, so this regression gives the bad channels their part too.
   const std::vector<Index> brain = brainChannels(stream.header, false);
@@ -99,7 +98,8 @@ Decomposition fitDecomposition(const Stream& stream, const DecompositionSettings
   const ComponentClassifier classifier(stream.header, training, rows);
   result.components.resize(size);
   forEachBlock(size, 1, job, [&](Index i, Index) {
-    result.components[i] = classifier.describe(traces.row(i), result.topographies(rows, i), scales);
+    result.components[i] =
+        classifier.describe(signs[i] * traces.col(i), result.topographies(rows, i), scales);
     result.components[i].variance = variances[order[i]];
   });
   return result;

@@ -74,6 +74,7 @@ void boxToPixels(benchmark::State& state, const std::string& method) {
   ui::RecordingSource source;
   source.loaded.recording = TrialMaker::inHelmetOf(*audvis(), 500).epochs(50, {-0.5, 1}, 1, {});
   AnalysisSettings settings;
+  settings.space.spacing = 5.17 * kMillimetre;
   settings.method.id = method;
   settings.contrast.minus = "b";
   settings.contrast.band = FrequencyBand{8, 13};
@@ -158,13 +159,11 @@ void startToFirstPicture(benchmark::State& state, bool demo) {
   }
 }
 
-#define LIVE_BENCHMARK_CAPTURE(boxToPixels, dics, "dics") ->Iterations(1);
+BENCHMARK_CAPTURE(boxToPixels, dics, "dics")->Iterations(1);
 BENCHMARK_CAPTURE(boxToPixels, sloreta, "sloreta")->Iterations(1);
-BENCHMARK(...)
-BENCHMARK_CAPTURE(__VA_ARGS__)
-    ->Unit(benchmark::kMillisecond)
-    ->UseRealTime() LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)
-    ->Iterations(1);
+
+#define LIVE_BENCHMARK(...) BENCHMARK_CAPTURE(__VA_ARGS__)->Unit(benchmark::kMillisecond)->UseRealTime()
+LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(1);
 BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);

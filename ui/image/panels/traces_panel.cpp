@@ -28,7 +28,7 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
                                          {"", "Covariance (active)"},
                                          {"", "Control window"},
                                          {"", "Baseline"}});
-  tool->setMinimumContentsLength(12);
+  tool->setMinimumContentsLength(8);
   QDoubleSpinBox* to = timeBox(&Interval::to);
   connect(tool, &QComboBox::currentIndexChanged, this, [this, to](int index) {
     tool_ = static_cast<TimeTool>(index);
@@ -62,11 +62,18 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
   shown->setAccessibleName("Chart");
   shown->setToolTip(
       "The sensors' traces, or the single trials' spectrum or time–frequency map at the crosshair.");
-  shown->setMinimumContentsLength(9);
+  shown->setMinimumContentsLength(6);
   connect(shown, &QComboBox::currentIndexChanged, charts, &QStackedWidget::setCurrentIndex);
   QWidget* bar = rowOf({shown, play_, next, sensorChoice(), new QLabel(" Drag sets"), tool,
                         timeBox(&Interval::from), to, reset});
-  static_cast<QBoxLayout*>(bar->layout())->addStretch();
+  // The menus take the room that is left, up to their longest entry.
+  for (QComboBox* combo : bar->findChildren<QComboBox*>()) {
+    combo->setMaximumWidth(160);
+    static_cast<QBoxLayout*>(bar->layout())->setStretchFactor(combo, 100);
+  }
+  for (QPushButton* button : {play_, next, reset})
+    button->setFixedWidth(fontMetrics().horizontalAdvance(button == play_ ? "Pause" : button->text()) + 18);
+  static_cast<QBoxLayout*>(bar->layout())->addStretch(1);
   to->hide();
   auto* column = new QVBoxLayout(this);
   column->setContentsMargins({});
@@ -77,7 +84,7 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
 
 QComboBox* TracesPanel::sensorChoice() {
   QComboBox* combo = comboOf("sensorType", {});
-  combo->setMinimumContentsLength(12);
+  combo->setMinimumContentsLength(6);
   controls_.follow(combo, [this, combo] {
     if (!model_.result()) return;
     std::vector<Choice> types;
