@@ -28,8 +28,12 @@ void overrideRecipe(Recipe& recipe, const Arguments& arguments) {
   RecordingFile& source = recipe.source;
   // A reference is replaced as a whole, not added to.
   if (arguments.has("reference")) recipe.steps = withStep(recipe.steps, "reference", {});
-  const DataSettings given = dataSettingsFrom(arguments, leftToTheAnalysis(arguments),
-                                              {.layout = source.layout, .steps = recipe.steps});
+  // A bad channel must stay out of whatever mixes channels or rejects trials.
+  const bool mixes = recipe.take == DataPart::Average || !optionsOfStep(recipe.steps, "reference").empty() ||
+                     !withStep(cleaningSteps(recipe.steps), "bad", {}).empty();
+  const DataSettings given =
+      dataSettingsFrom(arguments, mixes ? std::vector<std::string>() : leftToTheAnalysis(arguments),
+                       {.layout = source.layout, .steps = recipe.steps});
   source.layout = given.layout;
   recipe.steps = given.steps;
   if (given.annotationsFile.empty()) return;
@@ -70,7 +74,8 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
   if (!imaging.data) return;
   if (followsTimes && imaging.data->take == DataPart::Excerpt)
     imaging.data->about = ExcerptTimes::of(settings);
-  if (cutsEpochs(arguments) || (imaging.data->take == DataPart::Average && arguments.has("minus")))
+  if (cutsEpochs(arguments) ||
+      (imaging.data->take == DataPart::Average && (arguments.has("minus") || arguments.has("baseline"))))
     readEpochOptions(*imaging.data, settings, arguments);
   overrideRecipe(*imaging.data, arguments);
 }

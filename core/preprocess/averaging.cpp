@@ -108,7 +108,14 @@ class Averager {
       for (const std::string& condition : trials[i].conditions)
         rejected_.push_back({trials[i].onset, condition, reason, idOf(trials[i])});
     }
-    return finish();
+    Averages result = finish();
+    for (const double id : settings_.dropped) {
+      if (std::ranges::none_of(trials,
+                               [&](const Trial& trial) { return std::abs(idOf(trial) - id) <= slack(); }))
+        result.recording.warnings.push_back(
+            concat("No chosen trial lies at ", formatNumber(id, 9), ", so none is dropped there."));
+    }
+    return result;
   }
 
  private:
@@ -167,10 +174,11 @@ class Averager {
   }
 
   // A time may have been typed to the millisecond.
+  [[nodiscard]] double slack() const { return std::max(0.5 / axis_.rate, 6e-4); }
+
   [[nodiscard]] bool isDropped(const Trial& trial) const {
-    const double slack = std::max(0.5 / axis_.rate, 6e-4);
-    const auto next = settings_.dropped.lower_bound(idOf(trial) - slack);
-    return next != settings_.dropped.end() && *next <= idOf(trial) + slack;
+    const auto next = settings_.dropped.lower_bound(idOf(trial) - slack());
+    return next != settings_.dropped.end() && *next <= idOf(trial) + slack();
   }
 
   // The greatest peak-to-peak of a trial is about log-normal, and artifacts lie in its upper tail.

@@ -112,6 +112,7 @@ PreparedData withoutComponents(const PreparedData& data, const Components& compo
   result.projector -= topographies * unmixing;
   result.whitener = rest * data.whitener;
   result.whitened = multiplyWide(rest.cast<float>(), data.whitened, job);
+  if (data.subtracted.size() > 0) result.subtracted = multiplyWide(rest.cast<float>(), data.subtracted, job);
   result.noiseFactor = rest * data.noiseFactor;
   result.notes.push_back(
       concat("ICA: removed ", join(numbers, ", "), " of ", components.size(), " components, rank ", rank));

@@ -22,7 +22,8 @@ std::string secondsText(Interval interval) {
 }
 
 // Returns where the samples now lie.
-Interval prependSamples(Recording& recording, const Eigen::MatrixXf& samples) {
+Interval prependSamples(Recording& recording, const Recording& stretch) {
+  const Eigen::MatrixXf& samples = stretch.conditions.front().data;
   Evoked& condition = recording.conditions.front();
   Eigen::MatrixXf joined(samples.rows(), samples.cols() + condition.data.cols());
   joined << samples, condition.data;
@@ -30,6 +31,10 @@ Interval prependSamples(Recording& recording, const Eigen::MatrixXf& samples) {
   const double length = static_cast<double>(samples.cols()) / recording.samplingRate;
   condition.firstTime -= length;
   for (Event& event : recording.events) event.onset += length;
+  // The stretch's bad spans and breaks count as they would in its own place.
+  std::vector<Event> own = stretch.events;
+  for (Event& event : own) event.duration = std::min(event.duration, length - event.onset);
+  recording.events.insert(recording.events.begin(), own.begin(), own.end());
   return TimeAxis{condition.firstTime, recording.samplingRate}.interval({0, samples.cols()});
 }
 
@@ -83,7 +88,7 @@ Excerpt loadExcerpt(const Stream& stream, AnalysisSettings settings, const Job& 
     if (!window || (interval == &settings.control && !settings.contrast.controlFile.empty())) continue;
     const SampleRange range = axis.range(*window, what);
     if (widened(range, 0, loaded) == range) continue;
-    window = prependSamples(excerpt.recording, loadStretch(stream, range, job).conditions.front().data);
+    window = prependSamples(excerpt.recording, loadStretch(stream, range, job));
     excerpt.notes.push_back(concat("The ", what, ", ", secondsText(axis.interval(range)),
                                    ", is read by itself and stands at ", secondsText(*window)));
   }

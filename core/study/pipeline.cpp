@@ -7,6 +7,7 @@
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
 #include "core/io/files.h"
+#include "core/preprocess/artifacts/component_step.h"
 #include "core/preprocess/noise_estimate.h"
 #include "core/preprocess/sample_covariance.h"
 #include "core/study/anatomy_files.h"
@@ -158,6 +159,11 @@ void describeSignals(Reconstruction& image) {
 }
 
 void describe(Reconstruction& image, AnalysisSettings settings) {
+  if ((!settings.noiseFile.empty() || !settings.contrast.controlFile.empty()) &&
+      withProjectorsOn(settings.reading.steps) != settings.reading.steps)
+    image.warnings.emplace_back(
+        "A projector that is switched off still acts on the image if the noise covariance or the control "
+        "recording holds it.");
   appendLines(image.warnings, compareWithTodaysDefaults(image, settings));
   if (settings.space.limit == SourceLimit::Auto && !settings.rules.firstEdition() &&
       settings.space.pointsFile.empty() && !image.given.space && !image.recording->isSimulated() &&
@@ -370,7 +376,10 @@ const NullDistribution* Pipeline::nullDistribution(Reconstruction& image, const 
 
 bool Pipeline::holdsResponse(Reconstruction image, const AnalysisSettings& settings, const Job& job) {
   const NullDistribution* noise = nullDistribution(image, settings, job);
-  return noise == nullptr || noise->statistics(image.window->factor, job).maxCoeff() > noise->critical();
+  if (noise == nullptr) return true;
+  const double statistic = noise->statistics(image.window->factor, job).maxCoeff();
+  // A contrast that fails here is tested again as power, so this test may spend only a fifth of the level.
+  return image.minus ? noise->pValue(statistic) < 0.2 * kSignificanceLevel : statistic > noise->critical();
 }
 
 void Pipeline::chooseSamples(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {

@@ -45,6 +45,8 @@ Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recordi
   data.recording = std::move(recording);
   data.notes = describeSteps(recipe.steps);
   data.reading = {recipe.source.layout, recipe.steps};
+  // Cleaned data must not be compared with a control recording that still holds the scanner's artifacts.
+  if (recipe.cleaning) data.reading.steps = withStep(recipe.steps, "scanner", {{"remove-scanner", "true"}});
   return data;
 }
 

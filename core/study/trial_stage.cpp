@@ -1,6 +1,7 @@
 #include "core/study/trial_stage.h"
 
 #include "core/base/text.h"
+#include "core/io/annotations_file.h"
 #include "core/io/open.h"
 #include "core/preprocess/artifacts/component_step.h"
 #include "core/preprocess/averaging.h"
@@ -63,7 +64,14 @@ TrialStage::Shared<Recording> TrialStage::controlRecording(const AnalysisSetting
   const std::string& file = settings.contrast.controlFile;
   if (file.empty()) return nullptr;
   return controls_.get({file, settings.reading}, [&] {
-    const Stream placed = openRecordingFile({file, settings.reading.layout}, false, job);
+    DataSettings reading{.layout = settings.reading.layout};
+    if (std::error_code unreadable; std::filesystem::exists(annotationsPath(file), unreadable))
+      reading.annotationsFile = annotationsPath(file).string();
+    Stream placed = withoutAveragedTrials(openData(file, reading, "", job).placed);
+    if (!reading.annotationsFile.empty())
+      placed.header.warnings.push_back(concat("The marks in ", reading.annotationsFile, " are used."));
+    if (!optionsOfStep(settings.reading.steps, "scanner").empty())
+      placed.header.warnings.emplace_back("The scanner's artifacts are removed with the default settings.");
     return namingFile(file, [&] {
       return loadWhole(preprocessed(placed, forOtherRecording(settings.reading.steps), stepContext(job)),
                        job);

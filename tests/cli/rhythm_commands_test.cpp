@@ -98,6 +98,43 @@ class RhythmCommandsTest : public QObject {
     }
   }
 
+  void runTakesBadChannelsAndABaselineAsImageDoes() {
+    const Scratch scratch;
+    const std::string session = scratch.path("s.sourcescope");
+    const std::string options = "--grid 20 --head sphere --event T1 --interpolate --reject auto --time 0.3";
+    QCOMPARE(image("real/fists.edf", options, {"--save-session", session}).status, 0);
+    for (const char* more : {"--bad=Fpz.", "--baseline=-0.2,-0.1"}) {
+      const CliResult direct = image("real/fists.edf", options, {more});
+      QCOMPARE(direct.status, 0);
+      QCOMPARE(peakOf(runCli({"run", session, more, "--json"}))["value"], peakOf(direct)["value"]);
+    }
+  }
+
+  void swappedConditionsSwapTheSignAfterIca() {
+    const auto value = [](const char* order) {
+      return peakOf(image(
+          "real/fists.edf",
+          concat("--grid 20 --head sphere --time 0.3 --ica-components 3 --ica-remove 1 ", order)))["value"]
+          .toDouble();
+    };
+    VERIFY_BELOW(std::abs(value("--event T1 --minus T2") / value("--event T2 --minus T1") + 1), 0.05);
+  }
+
+  void aControlsBadSpansAreLeftOut() {
+    const Scratch scratch;
+    const std::string marks = "onset\tduration\ttrial_type\n10\t10\tBAD_x\n";
+    const std::string copy = scratch.path("copy.edf");
+    std::filesystem::copy_file(sharedData("real/fists.edf"), copy);
+    const std::string table = scratch.write("copy.edf.annotations.tsv", marks);
+    const std::string options = "--grid 20 --head sphere --band=8,13 --window=100,110 --control=10,20";
+    QCOMPARE(image("real/fists.edf", options).status, 0);
+    for (const auto& more : {std::vector<std::string>{"--annotations", table}, {"--control-file", copy}}) {
+      const CliResult result = image("real/fists.edf", options, more);
+      QCOMPARE(result.status, 1);
+      VERIFY_CONTAINS(result.err, "bad");
+    }
+  }
+
   void theTrialsAtAPeakAreWritten() {
     const Scratch scratch;
     QCOMPARE(image(kInduced, "--method lcmv",
@@ -134,6 +171,8 @@ class RhythmCommandsTest : public QObject {
                                    << "Choose one of: T0, T1, T2" << 1;
     QTest::newRow("no band") << "--method dics --time 3"
                              << "takes all frequencies together. Choose one" << 0;
+    QTest::newRow("no such trial") << "--event T1 --drop 999 --time 0.3"
+                                   << "No chosen trial lies at 999" << 0;
     QTest::newRow("reversed") << "--band=13,8"
                               << "the lower frequency" << 2;
     QTest::newRow("class") << "--remove sweat"

@@ -67,8 +67,7 @@ class TrialsPeerTest : public QObject {
       const Index row = whole.findChannel(one["channel"].toString().toStdString()).value_or(0);
       const Eigen::VectorXd ours =
           whole.conditions[0].data.row(row)(Eigen::seq(0, Eigen::last, one["every"].toInt())).cast<double>();
-      VERIFY_BELOW(relativeError(ours, numbersOf(one["samples"])),
-                   isMeg(whole.channels[row].type) ? 1e-2 : 1e-2);
+      VERIFY_BELOW(relativeError(ours, numbersOf(one["samples"])), 3e-4);
     }
   }
 };

@@ -34,11 +34,13 @@ void WindowDriver::answerQuestion() {
 }
 
 QAction* WindowDriver::action(const QString& text) {
-  for (const QAction* menu : window.menuBar()->actions()) {
-    for (QAction* entry : menu->menu()->actions()) {
-      for (QAction* one : entry->menu() != nullptr ? entry->menu()->actions() : QList{entry}) {
-        if (one->text().remove('&').startsWith(text)) return one;
-      }
+  QList<QAction*> entries = window.menuBar()->actions();
+  while (!entries.isEmpty()) {
+    QAction* entry = entries.takeFirst();
+    if (entry->menu() != nullptr) {
+      entries = entry->menu()->actions() + entries;
+    } else if (entry->text().remove('&').startsWith(text)) {
+      return entry;
     }
   }
   qFatal("No menu has an entry %s.", qPrintable(text));

@@ -25,6 +25,8 @@ std::vector<TopographyView::Field> fieldsOf(const ImagingResult& result) {
   const double time = image.data->axis.time(range.first + offset);
   const Eigen::VectorXf measured = image.data->cleaned.col(range.first + offset);
   const Eigen::MatrixXf& modelled = image.solution->modelled;
+  // No one instant shows the power, and the field may belong to another source.
+  if (image.power) return {{"Not imaged: " + milliseconds(time, time), measured}};
   if (modelled.cols() != range.count) return {{milliseconds(time, time), measured}};
   return {{"Measured, " + milliseconds(time, time), measured},
           {"Modelled", modelled.col(offset)},

@@ -12,6 +12,16 @@ namespace sourcescope::ui {
 
 namespace {
 
+// A cleaning carries the header that it was made with.
+bool hasSameSensors(const Recording& one, const Recording& other) {
+  return std::ranges::equal(one.channels, other.channels,
+                            [](const Channel& a, const Channel& b) {
+                              return a.type == b.type && a.position == b.position &&
+                                     a.reference == b.reference;
+                            }) &&
+         std::ranges::equal(one.projectors, other.projectors, {}, &Projector::name, &Projector::name);
+}
+
 // A bad channel or a bad span changes the components' order, so those that were chosen are found by their
 // maps.
 Steps withComponentsFoundAgain(const ReviewCleaning& cleaning, const Stream& before, StepContext context,
@@ -43,7 +53,8 @@ Stream withoutScanner(const ReviewView& view, Stream placed, const Job& job) {
   std::string key = "scanner " + exactList(step->settings.beats.given.value_or(std::vector<double>()));
   for (const auto& option : optionsOf(step->settings)) key += concat(" ", option.first, "=", option.second);
   const auto cleaning =
-      step->applied && step->bad == view.bad
+      step->applied && step->bad == view.bad &&
+              hasSameSensors(step->applied->prepared->input.header, placed.header)
           ? step->applied
           : stepContext(job, view.recording->memory).remembered<scanner::Cleaning>(placed, key, [&] {
               return scanner::cleanRecording(placed, step->settings, job);

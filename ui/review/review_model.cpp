@@ -252,8 +252,17 @@ void ReviewModel::rollBack() {
     request_.montage = MontageKind::Referential;
     submit(computation());
   } else if (kept && !request_.cleaning.isEmpty()) {
-    request_.cleaning = {};
+    // The last step goes first, so that as much as possible of the user's work stays.
+    ReviewCleaning& cleaning = request_.cleaning;
+    const std::string step = cleaning.steps.empty() ? "scanner" : cleaning.steps.back().id;
+    if (cleaning.steps.empty()) {
+      cleaning = {};
+    } else {
+      cleaning.steps.pop_back();
+    }
     submit(computation());
+    emit reported(
+        qs("The cleaning step \"" + step + "\" was taken off, because it could not follow that change."));
   } else {
     last.bad = request_.bad;
     last.recording = request_.recording;

@@ -20,7 +20,7 @@ Recipe ReviewModel::averagingRecipe() const {
 }
 
 void ReviewModel::runAveraging(const Lane& which, const std::function<void(const RecordingSource&)>& then) {
-  const Recipe recipe = averagedBy_ = averagingRecipe();
+  const Recipe recipe = averagingRecipe();
   OptionTexts options = optionsOf(recipe.steps);
   std::ranges::copy(optionsOf(recipe.epochs), std::back_inserter(options));
   const auto task = [this, before = beforeSteps(), events = events_.events(false), recipe, then,
@@ -31,6 +31,7 @@ void ReviewModel::runAveraging(const Lane& which, const std::function<void(const
     return [this, averages, recipe, record, then, opened] {
       if (recording() == nullptr || recording()->placed.samples != opened->placed.samples) return;
       averages_ = averages;
+      averagedBy_ = recipe;
       averagesRecord_ = record;
       emit averagesChanged();
       requestTrialCharts();

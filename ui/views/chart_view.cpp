@@ -19,6 +19,17 @@ double ChartAxis::valueAt(double share) const {
 std::vector<double> ChartAxis::ticks(int wanted) const {
   const bool decades =
       logarithmic && high >= 20 * low && std::floor(std::log10(high)) > std::ceil(std::log10(low));
+  if (logarithmic && !decades && high >= 10 * low) {
+    // Even steps would crowd at the top, and leave most of the axis without a number.
+    std::vector<double> values;
+    for (auto power = std::lround(std::floor(std::log10(low))); std::pow(10, power) <= high; ++power) {
+      for (const double factor : {1, 3}) {
+        if (const double value = factor * std::pow(10, power); value >= low && value <= high)
+          values.push_back(value);
+      }
+    }
+    return values;
+  }
   const double from = decades ? std::log10(low) : low;
   const double to = decades ? std::log10(high) : high;
   const double rough = (to - from) / wanted;

@@ -126,7 +126,7 @@ void ComponentClassifier::suggestEyes(RecordingComponent& component, const Eigen
     component.suggested = ComponentClass::Blink;
     component.reason = concat(blinks.size(), " slow deflections in one direction", where);
     component.waveform = waveform;
-  } else if (correlation > 0.7 || (sideways && slow > 0.6 && map.symmetry < -0.7 && facesEyes(0.45))) {
+  } else if (correlation > 0.7 || (sideways && slow > 0.6 && map.symmetry < -0.7 && facesEyes(0.25))) {
     component.suggested = ComponentClass::EyeMovement;
     component.reason = concat(sideways ? "Slow, and opposite at the two temples" : "Slow", where);
   }

@@ -1,6 +1,7 @@
 #include "core/preprocess/artifacts/decomposition.h"
 
 #include <map>
+#include <numbers>
 #include <numeric>
 
 #include "core/base/text.h"
@@ -60,6 +61,41 @@ Eigen::MatrixXf mixRows(const Eigen::MatrixXd& weights, const std::vector<Index>
   return multiplyWide(wide, data, job);
 }
 
+// The unit directions of sphered data that hold mostly one frequency of the mains, as rows.
+// A sine is so unlike the brain's peaked sources that ICA would spread it over them.
+Eigen::MatrixXd mainsDirections(const Eigen::MatrixXf& sphered, double rate) {
+  const Index length = std::max<Index>(1, std::lround(rate));
+  const Index count = sphered.cols() / length;
+  Eigen::MatrixXf waves = Eigen::MatrixXf::Zero(length, 4);
+  for (const int i : {0, 1}) {
+    const double hertz = 50 + 10 * i;
+    if (hertz + 1 > rate / 2) continue;
+    const Eigen::ArrayXd phases = Eigen::ArrayXd::LinSpaced(length, 0, static_cast<double>(length - 1)) * 2 *
+                                  std::numbers::pi * hertz / rate;
+    waves.col(i) = phases.cos().matrix().normalized().cast<float>();
+    waves.col(i + 2) = phases.sin().matrix().normalized().cast<float>();
+  }
+  Eigen::MatrixXd amplitudes(sphered.rows(), 4 * count);
+  for (Index i = 0; i < count; ++i)
+    amplitudes.middleCols(4 * i, 4) = (sphered.middleCols(i * length, length) * waves).cast<double>();
+  const Eigensystem shares =
+      eigensystem(amplitudes * amplitudes.transpose() / static_cast<double>(sphered.cols()));
+  return shares.vectors.leftCols((shares.values.array() > 0.5).count()).transpose();
+}
+
+IcaRotation rotationOf(const Eigen::MatrixXf& sphered, double rate, std::uint64_t seed, const Job& job) {
+  constexpr double kTolerance = 1e-4;
+  const Eigen::MatrixXd mains = mainsDirections(sphered, rate);
+  const Index others = sphered.rows() - mains.rows();
+  if (mains.rows() == 0 || others < 2) return picard(sphered, seed, kTolerance, job);
+  const Eigen::MatrixXd rest = eigensystem(mains.transpose() * mains).vectors.rightCols(others).transpose();
+  IcaRotation rotation = picard(multiplyWide(rest.cast<float>(), sphered, job), seed, kTolerance, job);
+  Eigen::MatrixXd all(sphered.rows(), sphered.rows());
+  all << mains, rotation.matrix * rest;
+  rotation.matrix = std::move(all);
+  return rotation;
+}
+
 Decomposition fitDecomposition(const Stream& stream, const DecompositionSettings& settings, const Job& job) {
   const TrainingSamples training = trainingSamplesOf(stream, job);
   Decomposition result;
@@ -74,7 +110,8 @@ Decomposition fitDecomposition(const Stream& stream, const DecompositionSettings
   const Index size = countToFind(principal.values, training.data.cols(), settings.count, result.warnings);
   const Eigen::MatrixXd sphering = principal.values.head(size).cwiseSqrt().cwiseInverse().asDiagonal() *
                                    principal.vectors.leftCols(size).transpose() * scales.asDiagonal();
-  const IcaRotation rotation = picard(mixRows(sphering, rows, training.data, job), settings.seed, 1e-4, job);
+  const IcaRotation rotation =
+      rotationOf(mixRows(sphering, rows, training.data, job), training.rate, settings.seed, job);
   result.iterations = rotation.iterations;
   if (!rotation.converged)
     result.warnings.emplace_back(
