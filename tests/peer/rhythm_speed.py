@@ -30,7 +30,7 @@ def time_dics(folder: Path) -> None:
     for spectrum in spectra:
         mne.beamformer.apply_dics_csd(spectrum, filters)
     end = time.perf_counter()
-    print(f"DICS at {len(points)} points: {end - start:.2f} s, of which {measured - start:.2f} s for the spectra")
+    print(f"DICS at {len(points)} points: {end - start:.2f} s ({measured - start:.2f} s for the spectra)")
 
 
 def gradient_of(sources: np.ndarray) -> float:
@@ -48,7 +48,9 @@ def time_ica(folder: Path) -> None:
     raw.filter(1, None)
     filtering = time.perf_counter() - start
     # FastICA's tolerance is of another quantity, so it is tightened until the gradient is as small.
-    solvers = [("picard", {"tol": TOLERANCE})] + [("fastica", {"tol": tol}) for tol in (1e-2, 1e-3, 1e-4, 1e-5)]
+    solvers = [("picard", {"tol": TOLERANCE})] + [
+        ("fastica", {"tol": tol}) for tol in (1e-2, 1e-3, 1e-4, 1e-5)
+    ]
     for method, parameters in solvers:
         start = time.perf_counter()
         ica = mne.preprocessing.ICA(64, method=method, fit_params=parameters, random_state=1).fit(raw)

@@ -95,7 +95,10 @@ def interpolation_cases(data: Path) -> list[Case]:
     evoked.info["bads"] = bad
     evoked.interpolate_bads()
     name = str(file.relative_to(data))
-    return [{"file": name, "channel": one, "every": 10, "samples": rounded(evoked.get_data(one)[0, ::10])} for one in bad]
+    return [
+        {"file": name, "channel": one, "every": 10, "samples": rounded(evoked.get_data(one)[0, ::10])}
+        for one in bad
+    ]
 
 
 def main(cli: str, data: Path) -> None:
