@@ -32,6 +32,7 @@ class RhythmCommandsTest : public QObject {
 
   void aSourceThatIsNotLockedIsFoundInTheTrials() {
     const Scratch scratch;
+    // The file does not state its source. This is where the sharpest of these maps put it.
     const Point source = Point(-45, 10, 68) * kMillimetre;
     for (const char* options : {"--method lcmv", "--method lcmv --window=0.1,0.5", "--method max-contrast",
                                 "--method lcmv --control=-0.2,0 --window=0.1,0.5"}) {

@@ -25,8 +25,8 @@ QString summaryOf(const PaneResult& pane) {
         .arg(shortNumber(unit.factor * pane.shown.map.cast<double>().mean()), unit.name);
   }
   const auto truth = pane.image.recording->truth();
-  if (!truth && pane.image.peaks.empty()) return "No peak";
-  if (!truth) {
+  if (!truth || truth->sources.empty()) {
+    if (pane.image.peaks.empty()) return "No peak";
     const auto& verdict = pane.image.verdict;
     return "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm" +
            (verdict ? QString("; the result explains %1 % of the field")
