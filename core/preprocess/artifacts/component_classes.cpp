@@ -1,10 +1,10 @@
 #include "core/preprocess/artifacts/component_classes.h"
 
+#include <bit>
 #include "core/base/text.h"
 #include "core/data/sphere_fit.h"
 #include "core/numeric/statistics.h"
 #include "core/preprocess/artifacts/artifact_shapes.h"
-#include <bit>
 
 namespace sourcescope {
 namespace {
@@ -167,7 +167,8 @@ RecordingComponent ComponentClassifier::describe(const Eigen::VectorXf& trace,
                                                  const Eigen::VectorXd& topography,
                                                  const Eigen::VectorXd& scales) const {
   RecordingComponent component;
-  component.spectrum = welchSpectrum(trace.cast<double>(), rate_, static_cast<Index>(std::bit_ceil(static_cast<size_t>(1.5 * rate_))));
+  component.spectrum = welchSpectrum(trace.cast<double>(), rate_,
+                                     static_cast<Index>(std::bit_ceil(static_cast<size_t>(1.5 * rate_))));
   const MapShape map = shapeOf(topography, scales);
   const auto open = [&] { return component.suggested == ComponentClass::Other; };
   suggestMains(component);
