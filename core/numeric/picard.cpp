@@ -148,7 +148,11 @@ IcaRotation picard(const Eigen::MatrixXf& sphered, std::uint64_t seed, double to
   constexpr Index kThinning = 6;
   const Index size = sphered.rows();
   const Eigen::MatrixXd normals = Random(seed).normals(size, size);
-  IcaRotation result{eigensystem(normals + normals.transpose()).vectors};
+  // The start lies near the data's own axes, which are the principal ones. From a wholly random start, a
+  // strong source with a flat distribution, such as steady saccades, stays spread over the peaked ones.
+  Eigen::MatrixXd shaken = 0.05 * (normals + normals.transpose());
+  shaken.diagonal() += Eigen::VectorXd::LinSpaced(size, static_cast<double>(size), 1);
+  IcaRotation result{eigensystem(shaken).vectors.transpose()};
   // The first steps need only the rough way, which a part of the samples shows.
   if (sphered.cols() / kThinning > 4 * size * size)
     descend(result, sphered(Eigen::all, Eigen::seq(0, Eigen::last, kThinning)), 3e-3, kMostSteps / 8, job);
