@@ -129,7 +129,6 @@ class ArtifactsTest : public QObject {
     sizes.maxCoeff(&front);
     const Eigen::VectorXd course = blinks.row(front).array().cast<double>() - blinks.row(front).mean();
     const auto locked = [&](const Stream& stream) { return allSamples(stream).row(front).dot(course); };
-
     VERIFY_BELOW(std::abs(locked(clean) / locked(dirty)), 0.1);
     // The EEG's own slow waves during a dozen blinks go with them, as they do in MNE-Python.
     VERIFY_BELOW(std::abs(locked(clean) - locked(truth)) / course.squaredNorm(),

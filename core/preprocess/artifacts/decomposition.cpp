@@ -88,9 +88,14 @@ IcaRotation rotationOf(const Eigen::MatrixXf& sphered, double rate, std::uint64_
   const Eigen::MatrixXd mains = mainsDirections(sphered, rate);
   const Index others = sphered.rows() - mains.rows();
   if (mains.rows() == 0 || others < 2) return picard(sphered, seed, kTolerance, job);
-  const Eigen::MatrixXd rest = eigensystem(mains.transpose() * mains).vectors.rightCols(others).transpose();
+  // The remaining axes keep the order of the principal ones, from which the search starts.
+  const Index size = sphered.rows();
+  const Eigen::MatrixXd without = Eigen::MatrixXd::Identity(size, size) - mains.transpose() * mains;
+  const Eigen::VectorXd order = Eigen::VectorXd::LinSpaced(size, static_cast<double>(size), 1);
+  const Eigen::MatrixXd rest =
+      eigensystem(without * order.asDiagonal() * without).vectors.leftCols(others).transpose();
   IcaRotation rotation = picard(multiplyWide(rest.cast<float>(), sphered, job), seed, kTolerance, job);
-  Eigen::MatrixXd all(sphered.rows(), sphered.rows());
+  Eigen::MatrixXd all(size, size);
   all << mains, rotation.matrix * rest;
   rotation.matrix = std::move(all);
   return rotation;
