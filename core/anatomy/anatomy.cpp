@@ -23,19 +23,22 @@ void addSurfaces(Anatomy& anatomy) {
   anatomy.sketches[1] = inHead(brain, 3, toWorld);
 }
 
-// The template's, carried into the MRI and onto its scalp.
+// Those that the segmentation found, else the template's, carried into the MRI and onto its scalp.
 Fiducials estimateFiducials(const SubjectFiles& files, const Scalp& scalp) {
-  const Affine fromMni =
-      files.normalisation && files.normalisation->succeeded()
-          ? files.normalisation->toMni.inverse()
+  const Tissues* tissues = files.findings ? files.findings->sound() : nullptr;
+  const Affine fromMni = files.findings && files.findings->normalisation.succeeded() ? files.findings->normalisation.toMni.inverse()
           : Eigen::Translation3d(files.mri->skin.centre + Point(0, 17, -10) * kMillimetre) *
                 Eigen::Scaling(0.92);
-  Fiducials fiducials = templateFiducials();
+  Fiducials fiducials = tissues != nullptr ? tissues->fiducials : templateFiducials();
   // An ear that was picked on the wrong side leaves the other side to the one that is estimated.
   const auto& [left, nasion, right] = files.fiducials;
   const double middle = files.mri->skin.centre.x();
   if ((left && left->x() > middle) || (right && right->x() < middle)) std::swap(fiducials[0], fiducials[2]);
   for (size_t i = 0; i < 3; ++i) {
+    if (tissues != nullptr) {
+      if (files.fiducials.at(i)) fiducials.at(i) = files.fiducials.at(i);
+      continue;
+    }
     const Point guess = fromMni * fiducials.at(i).value_or(Point::Zero());
     const Scalp::Contact contact = scalp.contact(guess);
     const double height = std::abs(contact.height) < 12 * kMillimetre ? contact.height : 0;
@@ -55,8 +58,11 @@ std::string alignSubject(Anatomy& anatomy, const SubjectFiles& files, const Scal
     anatomy.toMri = *files.toMri;
   } else {
     anatomy.toMri = fitFiducials(anatomy.shape.fiducials, anatomy.estimatedFiducials);
-    how = picked ? "the fiducials" : "estimated fiducials";
-    if (!picked) {
+    const bool found = files.findings && files.findings->sound() != nullptr;
+    how = picked ? "the fiducials" : found ? "fiducials that were found automatically" : "estimated fiducials";
+    // Enough points on the scalp correct what was found.
+    constexpr size_t kEnoughPoints = 19;
+    if (!picked && !(found && alignment == Alignment::Icp && anatomy.shape.points.size() >= kEnoughPoints)) {
       anatomy.warnings.emplace_back(
           "The head is placed in the MRI from estimated fiducials, which may be a centimetre off or more. "
           "Pick "
@@ -78,10 +84,11 @@ std::string alignSubject(Anatomy& anatomy, const SubjectFiles& files, const Scal
 void nameRegions(Anatomy& anatomy, const SubjectFiles& files, const Job& job) {
   if (!files.model) {
     anatomy.notes.push_back("Regions are not named. " + templateRemedy());
-  } else if (files.normalisation->succeeded()) {
-    anatomy.toMni = files.normalisation->toMni * anatomy.toMri;
+  } else if (files.findings->normalisation.succeeded()) {
+    anatomy.toMni = files.findings->normalisation.toMni * anatomy.toMri;
     anatomy.notes.emplace_back(
-        "Regions and MNI coordinates are approximate: from an affine match of the template to the MRI");
+        files.findings->warp ? "Regions and MNI coordinates are from a non-linear match of the template to the MRI"
+        : "Regions and MNI coordinates are approximate: from an affine match of the template to the MRI");
   } else {
     anatomy.toMni = fitTemplate(*files.model, anatomy.shape, job);
     anatomy.notes.emplace_back(
@@ -90,15 +97,63 @@ void nameRegions(Anatomy& anatomy, const SubjectFiles& files, const Job& job) {
   }
 }
 
+void addTissues(Anatomy& anatomy, const Tissues& tissues) {
+  if (std::ranges::any_of(tissues.layers, [](const Outline& layer) { return layer.radii.size() == 0; })) return;
+  const std::array names{"inner skull", "outer skull", "scalp"};
+  std::vector<Surface> layers;
+  for (size_t i = 0; i < names.size(); ++i)
+    layers.push_back(movedSurface(tissues.layers.at(i).withFewerRays(3).surface(names.at(i)), anatomy.toMri.inverse()));
+  anatomy.layers = std::make_shared<const std::vector<Surface>>(std::move(layers));
+  std::ranges::copy(tissues.notes, std::back_inserter(anatomy.notes));
+}
+
 }  // namespace
+
+MriFindings examineMri(const Mri& mri, const TemplateHead& head, bool thorough, const Job& job) {
+  MriFindings findings;
+  findings.normalisation = normalise(mri, head, job);
+  if (!thorough) return findings;
+  TemplateWarp warp = warpTemplate(mri, head, findings.normalisation, job);
+  const Tissues& tissues = findings.tissues.emplace(segmentHead(mri, head, findings.normalisation, warp, job));
+  if (findings.normalisation.succeeded()) findings.warp = std::move(warp);
+  if (tissues.faults.empty()) findings.brain.emplace(tissues.brain, tissues.layers[0].centre, job);
+  return findings;
+}
+
+Point Anatomy::mniOf(const Point& head) const {
+  if (!findings) return toMni * head;
+  const std::optional<TemplateWarp>& warp = findings->warp;
+  return warp ? warp->toMni(toMri * head) : toMni * head;
+}
+
+Point Anatomy::headOf(const Point& mni) const {
+  if (!findings) return toMni.inverse() * mni;
+  const std::optional<TemplateWarp>& warp = findings->warp;
+  return warp ? toMri.inverse(Eigen::Isometry) * warp->fromMni(mni) : toMni.inverse() * mni;
+}
+
+bool Anatomy::isNearGrey(const Point& head, double reach) const {
+  const Tissues* tissues = findings ? findings->sound() : nullptr;
+  if (tissues == nullptr) return model->atlas.isNearGrey(mniOf(head), reach);
+  const Volume& grey = tissues->grey;
+  const Affine toVoxel = grey.toWorld.inverse() * toMri;
+  // The cortex is thinner than the reach, so each direction is tried at two distances.
+  for (int i = 0; i < 54; ++i) {
+    const Point direction = Eigen::Vector3i((i + 1) % 3 - 1, (i / 3 + 1) % 3 - 1, (i / 9 + 1) % 3 - 1).cast<double>();
+    const auto voxel = grey.nearest(toVoxel * (head + (i < 27 ? reach / 2 : reach) * direction.normalized()));
+    if (voxel && grey.values[*voxel] > 0) return true;
+  }
+  return false;
+}
 
 Place Anatomy::locate(const Point& head) const {
   if (!model) return {toMri * head};
-  return {toMri * head, toMni * head, model->atlas.regionAt(toMni * head)};
+  const Point mni = mniOf(head);
+  return {toMri * head, mni, model->atlas.regionAt(mni)};
 }
 
 bool Anatomy::inBrain(const Point& head) const {
-  return ownBrain ? ownBrain->contains(toMri * head) : model && model->brain.contains(toMni * head);
+  return ownBrain ? ownBrain->contains(toMri * head) : model && model->brain.contains(mniOf(head));
 }
 
 Transform Anatomy::trans() const {
@@ -118,6 +173,7 @@ Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignmen
   Anatomy anatomy{.mri = files.mri,
                   .model = files.model,
                   .ownBrain = files.brain,
+.findings = files.findings,
                   .skin = files.scalp ? files.scalp : mri.scalp,
                   .shape = shape,
                   .fiducials = files.fiducials,
@@ -130,6 +186,10 @@ Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignmen
   anatomy.notes = {concat("MRI: ", mri.name, ", placed by ", how)};
   std::ranges::copy(describeFit(anatomy.fit), std::back_inserter(anatomy.notes));
   nameRegions(anatomy, files, job);
+  if (const auto& findings = files.findings) {
+    if (const std::optional<Tissues>& tissues = findings->tissues) addTissues(anatomy, *tissues);
+    if (const std::optional<BrainMask>& brain = findings->brain; brain && !files.brain) anatomy.ownBrain = {findings, &*brain};
+  }
   addSurfaces(anatomy);
   if (files.scalp)
     anatomy.scalp = anatomy.sketches[0] = movedSurface(scalp.surface(), anatomy.toMri.inverse());

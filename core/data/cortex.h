@@ -4,6 +4,9 @@
 #include <vector>
 
 #include "core/geometry/surface.h"
+#include <memory>
+#include <optional>
+#include "core/geometry/transform.h"
 
 namespace sourcescope {
 
@@ -29,6 +32,18 @@ struct Cortex {
   std::vector<Parcellation> parcellations;
 
   [[nodiscard]] Index size() const { return white.cols(); }
+};
+
+/// A cortex in a recording's head.
+struct PlacedCortex {
+  std::shared_ptr<const Cortex> own;  ///< In its own coordinates, which are the ones to draw it in.
+  Points white;                       ///< In head coordinates.
+  Points middle;                      ///< Likewise, halfway to the pial surface where there is one.
+  std::optional<Transform> toHead;    ///< Unless it was stretched to fit.
+  bool isTemplate = false;
+  std::vector<int> chosen;  ///< The vertices that its file wants as sources; may be empty.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 };
 
 /// Some vertices of a cortex, each of which stands for the patch around it.

@@ -9,6 +9,7 @@
 #include "core/base/units.h"
 #include "core/geometry/surface.h"
 #include "core/numeric/point_index.h"
+#include "core/data/cortex.h"
 
 namespace sourcescope {
 
@@ -43,6 +44,8 @@ class SourceSpace {
   /// The vertices, with normals from the triangles around them. A vertex without a normal, or a triangle
   /// that names no vertex, is an InputError.
   explicit SourceSpace(const Surface& mesh);
+  /// A mesh whose normals are known. A point may be in no triangle.
+  SourceSpace(Points positions, Points unitNormals, Eigen::Matrix3Xi mesh);
 
   Points points;
   std::optional<Lattice> lattice;  ///< Of a grid.
@@ -50,6 +53,16 @@ class SourceSpace {
   Points normals;                  ///< A unit vector for each point, or none. Fixed orientations need them.
   std::vector<int> labels;         ///< For each point an index into `labelNames` or −1; or none.
   std::vector<std::string> labelNames;
+
+  std::shared_ptr<const PlacedCortex> cortex;  ///< Null unless the points lie on one.
+  std::vector<int> vertices;  ///< Each point's vertex of the cortex, or its number in its file; or none.
+  std::vector<int> pointOf;   ///< For each vertex of the cortex, the point that stands for it or −1.
+  Index dropped = 0;          ///< Points that were left out for lying too near the skull.
+  /// Without a lattice: small cells, each with its nearest point, from which a volume can be made.
+  std::optional<Lattice> cover;
+
+  /// The lattice, else the cover, else null.
+  [[nodiscard]] const Lattice* cells() const { return lattice ? &*lattice : cover ? &*cover : nullptr; }
 
   [[nodiscard]] Kind kind() const {
     return lattice ? Kind::Grid : triangles.cols() > 0 ? Kind::Mesh : Kind::Loose;
@@ -69,9 +82,11 @@ class SourceSpace {
   bool anyNeighbour(Index point, const Test& test) const;
 
  private:
+  void connect();
+
   std::vector<std::vector<int>> edges_;  // of a mesh: the other ends of each vertex's edges
   double meanEdge_ = 0;
-  PointIndex index_;  // of loose points
+  PointIndex index_;  // without a lattice
 };
 
 template <typename Test>
@@ -105,6 +120,9 @@ struct Box {
 
 /// The lattice of this spacing that holds every point, if they roughly fill one.
 std::optional<Lattice> latticeThrough(const Points& points, double spacing);
+/// Cells of `spacing`. One within `reach` of any of `sites` holds the `pointOf` of the nearest.
+Lattice coveringLattice(const Points& sites, const std::vector<int>& pointOf, double spacing, double reach);
+
 /// The points in their own order, with their lattice if they lie on one.
 SourceSpace makeSourceSpace(Points points);
 

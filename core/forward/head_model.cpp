@@ -15,6 +15,7 @@
 #include "core/forward/overlapping.h"
 #include "core/forward/plausibility.h"
 #include "core/geometry/mesh.h"
+#include "core/data/source_space.h"
 
 namespace sourcescope {
 namespace {
@@ -26,6 +27,7 @@ constexpr double kGridToSensor = 0.01;
 constexpr double kSourceToSkull = 1 * kMillimetre;
 constexpr double kGridToSkull = 5 * kMillimetre;
 constexpr double kElectrodeToScalp = 10 * kMillimetre;
+constexpr double kReachOfStoredPoint = 6 * kMillimetre;
 
 bool belongsTo(const Channel& channel, Modality modality) {
   return (isMeg(channel.type) && modality != Modality::Eeg) ||
@@ -74,6 +76,16 @@ Points positionsOf(const Info& recording, const std::vector<Index>& channels) {
   return positions;
 }
 
+// One option gives the conductivities of shells and of layers; their number tells which are meant.
+bool describesShells(const HeadSettings& settings) {
+  const Shells& shells = settings.shells;
+  return shells.radii != Shells().radii || (shells != Shells() && shells.conductivities.size() == shells.radii.size());
+}
+
+bool describesSphere(const HeadSettings& settings) {
+  return settings.origin || settings.radius || describesShells(settings);
+}
+
 // Fills a head model in one of several ways.
 class HeadBuilder {
  public:
@@ -93,6 +105,8 @@ class HeadBuilder {
     const HeadKind kind = settings_.kind == HeadKind::Auto ? automaticKind() : settings_.kind;
     if (kind == HeadKind::Bem) {
       useMeasuredSurfaces();
+    } else if (kind == HeadKind::MriBem) {
+      useMriSurfaces();
     } else if (kind == HeadKind::FittedBem || kind == HeadKind::TemplateBem) {
       useFittedSurfaces(kind == HeadKind::TemplateBem);
     } else if (kind == HeadKind::Overlapping) {
@@ -132,20 +146,13 @@ class HeadBuilder {
 
   [[nodiscard]] HeadKind automaticKind() const {
     if (!settings_.bem.files.empty()) return HeadKind::Bem;
-    const bool describesSphere =
-        settings_.origin || settings_.radius || describesShells() || recording_.isSimulated();
-    if (!hasEeg() || describesSphere) return HeadKind::Sphere;
+    const bool spherical =
+        describesSphere(settings_) || recording_.isSimulated();
+    if (!hasEeg() || spherical) return HeadKind::Sphere;
     // Standard positions lie on the template's own scalp, so its skull is the one that belongs under them.
     const bool onTemplate =
         !settings_.rules.firstEdition() && loaders_.hasTemplate && liesOnTemplate(recording_);
     return onTemplate ? HeadKind::TemplateBem : HeadKind::FittedBem;
-  }
-
-  // One option gives the conductivities of shells and of layers; their number tells which are meant.
-  [[nodiscard]] bool describesShells() const {
-    const Shells& shells = settings_.shells;
-    return shells.radii != Shells().radii ||
-           (shells != Shells() && shells.conductivities.size() == shells.radii.size());
   }
 
   void warnOfUnusedSettings(HeadKind kind) {
@@ -157,11 +164,10 @@ class HeadBuilder {
     if (hasSurfaces && !measured)
       head_.warnings.emplace_back(
           "This head model does not use the BEM's surfaces. Choose the BEM to use them.");
-    if (measured && (settings_.origin || settings_.radius))
+    if ((measured || kind == HeadKind::MriBem) && (settings_.origin || settings_.radius))
       head_.warnings.emplace_back(
           "The surfaces give the head's place and size, so the origin and radius are ignored.");
-    if ((kind == HeadKind::Bem || kind == HeadKind::FittedBem || kind == HeadKind::TemplateBem) &&
-        describesShells())
+    if (head_.skull && kind != HeadKind::Overlapping && describesShells(settings_))
       head_.warnings.emplace_back("A BEM has no shells, so their radii and conductivities are ignored.");
   }
 
@@ -278,12 +284,15 @@ class HeadBuilder {
     head_.warnings.push_back(fault + " and are moved onto it. Check their positions.");
   }
 
-  Conductor openMeasuredSurfaces() {
-    Conductor conductor = loaders_.conductor(recording_, settings_.bem, job_);
-    const Points& skull = conductor.surfaces.front().vertices;
-    const std::vector<Point> vertices(skull.colwise().begin(), skull.colwise().end());
+  void placeScalpAround(const Surface& skull) {
+    const std::vector<Point> vertices(skull.vertices.colwise().begin(), skull.vertices.colwise().end());
     head_.scalp = fitSphere(vertices).value_or(Sphere());
     head_.scalp.radius /= kInnerSkullShare;
+  }
+
+  Conductor openMeasuredSurfaces() {
+    Conductor conductor = loaders_.conductor(recording_, settings_.bem, job_);
+    placeScalpAround(conductor.surfaces.front());
     std::vector<std::string> names;
     names.reserve(settings_.bem.files.size());
     for (const std::string& file : settings_.bem.files) {
@@ -332,6 +341,18 @@ class HeadBuilder {
   }
 
   void useMeasuredSurfaces() { useBoundaryElements(openMeasuredSurfaces()); }
+
+  void useMriSurfaces() {
+    const MriLayers& mri = settings_.mri;
+    if (!mri.surfaces) {
+      throw InputError(mri.faults.empty() ? "This head model is made from the subject's T1-weighted MRI. Give one with --mri."
+                                          : "No head model can be made from the MRI. " + mri.faults);
+    }
+    if (!mri.faults.empty()) head_.warnings.push_back("The head model from the MRI is in doubt. " + mri.faults);
+    placeScalpAround(mri.surfaces->front());
+    shapeOrigin_ = "surfaces found in the subject's MRI";
+    useBoundaryElements({*mri.surfaces, layerConductivities(settings_.bem, settings_.bem.layers.value_or(hasEeg() ? 3 : 1))});
+  }
 
   void useFittedSurfaces(bool fromTemplate) {
     const std::vector<Point> points = gatherScalpPoints();
@@ -391,6 +412,7 @@ Eigen::MatrixXf HeadModel::gain(const Points& points) const {
 }
 
 bool HeadModel::contains(const Point& point) const {
+  if (onlyAt) return (onlyAt->points.col(onlyAt->nearest(point)) - point).norm() < kReachOfStoredPoint;
   return skull ? skull->contains(point, kSourceToSkull) : (point - interior.centre).norm() < interior.radius;
 }
 
@@ -401,6 +423,8 @@ bool HeadModel::inBrain(const Point& point) const {
 
 void HeadModel::requireInside(const Point& point, std::string_view what) const {
   if (contains(point)) return;
+  if (onlyAt)
+    throw InputError(concat(what, " at ", formatPosition(point), " is near none of the forward solution's points. Choose one that is."));
   if (skull) {
     throw InputError(concat(what, " at ", formatPosition(point),
                             " is outside the brain: sources must lie at least ", kSourceToSkull / kMillimetre,
@@ -435,7 +459,20 @@ std::vector<Index> placedChannels(const Info& recording, Modality modality) {
 HeadModel buildHeadModel(const Info& recording, Modality modality, const HeadSettings& settings,
                          const SurfaceLoaders& loaders, const Job& job) {
   job.report("Head model");
-  return HeadBuilder(recording, modality, settings, loaders, job).build();
+  const auto build = [&](const HeadSettings& chosen) { return HeadBuilder(recording, modality, chosen, loaders, job).build(); };
+  if (settings.kind != HeadKind::Auto || settings.mri == MriLayers() || !settings.bem.files.empty() || describesSphere(settings))
+    return build(settings);
+  std::string faults = settings.mri.faults;
+  try {
+    HeadSettings own = settings;
+    own.kind = HeadKind::MriBem;
+    if (faults.empty()) return build(own);
+  } catch (const InputError& error) {
+    faults = error.what();
+  }
+  HeadModel head = build(settings);
+  head.warnings.push_back("The head model is not made from the MRI. " + faults);
+  return head;
 }
 
 }  // namespace sourcescope

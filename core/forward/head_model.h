@@ -15,7 +15,7 @@ namespace sourcescope {
 enum class Modality { Meg, Eeg, Both };
 
 /// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
-/// surfaces are given, else TemplateBem or FittedBem (on surfaces estimated from the electrodes) for EEG in a
+/// surfaces are given, else MriBem if the subject's MRI allows it, else TemplateBem or FittedBem (on surfaces estimated from the electrodes) for EEG in a
 /// head that is not said to be a sphere, else Sphere.
 enum class HeadKind {
   Auto,
@@ -26,8 +26,8 @@ enum class HeadKind {
   Sun,
   Overlapping,
   Bem,
-  FittedBem,
-  TemplateBem
+  FittedBem, TemplateBem, MriBem,
+  Stored  ///< A lead field from a file. No setting names it.
 };
 
 /// How each electrode's sphere is found: fitted to the scalp around it, or by eq. 2.14 of Yang (2005).
@@ -57,6 +57,14 @@ struct BemSettings {
   bool operator==(const BemSettings&) const = default;
 };
 
+/// What was found in the subject's MRI. Without an MRI it is empty.
+struct MriLayers {
+  std::shared_ptr<const std::vector<Surface>> surfaces;  ///< Innermost first, in head coordinates.
+  std::string faults;                                    ///< Why they are missing or in doubt.
+
+  bool operator==(const MriLayers&) const = default;
+};
+
 struct HeadSettings {
   HeadKind kind = HeadKind::Auto;
   std::optional<Point> origin;
@@ -67,10 +75,12 @@ struct HeadSettings {
   /// Where MEG alone is imaged outside one sphere: the two strongest directions at a point, or all three.
   int megDirections = 2;
   Rules rules;  ///< The pipeline sets them from the analysis.
+  MriLayers mri;  ///< Likewise.
   bool operator==(const HeadSettings&) const = default;
 };
 
 class Enclosure;
+class SourceSpace;
 
 /// The conductor, with every placed channel of a modality: bad ones too, so that marking one costs nothing.
 struct HeadModel {
@@ -82,10 +92,13 @@ struct HeadModel {
   double gridRadius = 0;
   /// The inner skull, where the model has one. Sources must be inside it too.
   std::shared_ptr<const Enclosure> skull;
+  /// The only points whose fields a stored model knows. Any other has the field of the nearest.
+  std::shared_ptr<const SourceSpace> onlyAt;
   std::vector<Index> channels;  ///< The rows of the gain: MEG first, each kind in the recording's order.
   std::shared_ptr<const ForwardModel> meg;
   std::shared_ptr<const ForwardModel> eeg;
   bool megInOneSphere = true;        ///< Then a dipole that points away from the scalp's centre has no field.
+  bool hasSilentDirection = false;  ///< Of a stored model, which was then made in a sphere.
   std::vector<Sphere> shellSpheres;  ///< Of a concentric model, innermost first.
   std::vector<Sphere> channelSpheres;  ///< One a row of the gain for overlapping spheres, else empty.
   std::vector<Surface> surfaces;  ///< Innermost first: a BEM's, or the skull that spheres were fitted to.

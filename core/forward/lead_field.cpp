@@ -98,4 +98,24 @@ LeadField computeLeadField(const HeadModel& head, const Points& points, int comp
   return computeComponents(head, points, components, normals, job);
 }
 
+LeadField fullLeadField(const HeadModel& head, const Points& points, const Job& job) {
+  if (!radialIsSilent(head) && !head.hasSilentDirection) return computeComponents(head, points, 3, {}, job);
+  const LeadField seen = computeComponents(head, points, 2, {}, job);
+  LeadField field{Eigen::MatrixXf::Zero(seen.gain.rows(), 3 * points.cols()), 3, Eigen::Matrix3Xf(3, 3 * points.cols())};
+  for (Index i = 0; i < points.cols(); ++i) {
+    field.gain.middleCols(3 * i, 2) = seen.at(i);
+    field.axes.middleCols(3 * i, 2) = seen.axesAt(i);
+    field.axes.col(3 * i + 2) = seen.axes.col(2 * i).cross(seen.axes.col(2 * i + 1));
+  }
+  return field;
+}
+
+LeadField fixedLeadField(std::shared_ptr<const LeadField> full, const Points& normals) {
+  LeadField field{largeMatrix(full->gain.rows(), full->points()), 1, normals.cast<float>()};
+  for (Index i = 0; i < full->points(); ++i)
+    field.gain.col(i) = gainAlong(full->at(i), Eigen::Matrix3f(full->axesAt(i)).transpose() * field.axes.col(i));
+  field.free = std::move(full);
+  return field;
+}
+
 }  // namespace sourcescope

@@ -9,6 +9,8 @@ struct LeadField {
   Eigen::MatrixXf gain;
   int components = 3;     ///< 1, 2 or 3.
   Eigen::Matrix3Xf axes;  ///< The direction of each column's dipole.
+  /// Of fixed orientations: the field in all directions, by which a point's depth is judged. May be null.
+  std::shared_ptr<const LeadField> free;
 
   [[nodiscard]] Index points() const { return gain.cols() / components; }
   [[nodiscard]] auto at(Index point) const { return gain.middleCols(point * components, components); }
@@ -27,5 +29,11 @@ LeadField computeLeadField(const HeadModel& head, const Points& points, const Jo
 /// alone in a sphere, where one of them has no field.
 LeadField computeLeadField(const HeadModel& head, const Points& points, int components, const Points& normals,
                            const Job& job = {});
+
+/// Three components in any head. Where one direction has no field it is the third, and its column is zero.
+LeadField fullLeadField(const HeadModel& head, const Points& points, const Job& job = {});
+
+/// The component of a full field along each of the unit `normals`.
+LeadField fixedLeadField(std::shared_ptr<const LeadField> full, const Points& normals);
 
 }  // namespace sourcescope

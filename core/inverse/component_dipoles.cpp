@@ -9,7 +9,7 @@ std::vector<FittedDipole> fitComponentDipoles(const Info& recording, const Prepa
                                               const HeadModel& head, const Components& components,
                                               const Job& job) {
   // The grid only gives the fits their starts.
-  const SourceSpace grid = makeGrid(head, head.gridRadius / 8);
+  const SourceSpace grid = head.onlyAt ? *head.onlyAt : makeGrid(head, head.gridRadius / 8);
   const InverseProblem problem(recording, computeLeadField(head, grid.points, job), data, job);
   const SearchSpace space(problem, data, head, grid);
   std::vector<FittedDipole> dipoles(components.size());

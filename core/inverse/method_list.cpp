@@ -17,6 +17,7 @@ std::vector<Method> builtInMethods() {
   ADD_METHODS(eloretaMethods);
   ADD_METHODS(loretaMethods);
   ADD_METHODS(agmnRugMethods);
+  ADD_METHODS(champagneMethods);
   ADD_METHODS(minimumVarianceMethods);
   ADD_METHODS(maxContrastMethods);
   ADD_METHODS(dipoleMethods);

@@ -157,7 +157,7 @@ SearchResult searchPeaks(const SearchSpace& space, const Scan& scan, const Eigen
                          const Parameters& parameters, const Job& job) {
   const SourceSpace& sources = space.sources();
   const double finest = parameters.value("finest") * kMillimetre;
-  const double coarsest = sources.lattice ? sources.lattice->spacing : 0;
+  const double coarsest = sources.lattice && !space.head().onlyAt ? sources.lattice->spacing : 0;
   if (parameters.is("search", "grid") || space.fixedOrientations() || coarsest < 1.001 * finest)
     return {.peaks = peaksOn(sources, map, most), .evaluations = sources.size()};
   if (parameters.is("search", "exhaustive")) {

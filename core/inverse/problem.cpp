@@ -31,8 +31,7 @@ void requireGoodElectrodes(const Info& recording, const PreparedData& data) {
 
 }  // namespace
 
-InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data,
-                               const Job& job) {
+InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job, const LooseOrientations& loose) {
   requireGoodElectrodes(recording, data);
   job.report("Whitening the lead field");
   constexpr Index kProbes = 64;
@@ -48,14 +47,22 @@ InverseProblem::InverseProblem(const Info& recording, const LeadField& field, co
       LeadField{multiplyWide((momentUnit_ * data.whitener).cast<float>(), field.gain, job), field.components,
                 field.axes});
   norms_ = diagonalForms(*field_, Eigen::VectorXd::Ones(rank()), job);
-  depthForms_ = diagonalForms(field, depthWeights(recording, data), job);
+  const LeadField& unconstrained = field.free ? *field.free : field;
+  depthForms_ = diagonalForms(unconstrained, depthWeights(recording, data), job);
+  depthComponents_ = unconstrained.components;
+  if (loose.looseness == 1) return;
+  const double across = std::sqrt(loose.looseness);
+  leanings_ = makeBlocks(points(), job, [&](Index point) -> Block {
+    const Point normal = Block(field.axesAt(point).cast<double>()).transpose() * loose.normals.col(point);
+    return across * Block::Identity() + (1 - across) * normal * normal.transpose();
+  });
 }
 
 Eigen::VectorXd InverseProblem::depthPrior(double exponent, const Job& job) const {
   job.throwIfStopped();
   Eigen::VectorXd weights(points());
   for (Index i = 0; i < points(); ++i) {
-    weights[i] = 1 / std::max(blockEigensystem(depthForms_[i], components()).values[0], 1e-100);
+    weights[i] = 1 / std::max(blockEigensystem(depthForms_[i], depthComponents_).values[0], 1e-100);
   }
   // A point that no sensor sees, such as a sphere's centre, must not become the limit below.
   weights = weights.cwiseMin(1e6 * weights.minCoeff());
@@ -108,7 +115,7 @@ std::shared_ptr<const Eigenbasis> InverseProblem::gramBasis(const std::string& n
 
 std::shared_ptr<const Eigenbasis> InverseProblem::uniformBasis(const Job& job) const {
   return gramBasis(
-      "uniform", [&] { return Blocks(points(), Block::Identity()); }, job);
+      "uniform", [&] { return isLoose() ? leanings_ : Blocks(points(), Block::Identity()); }, job);
 }
 
 std::shared_ptr<const Eigenbasis> InverseProblem::covarianceBasis(const DataCovariance& covariance,

@@ -19,10 +19,17 @@ struct Eigenbasis {
   Blocks roots;
 };
 
+/// Loose orientations (Lin et al. 2006): a source across its normal has `looseness` times the variance of one
+/// along it.
+struct LooseOrientations {
+  Points normals;
+  double looseness = 1;
+};
+
 /// The whitened lead field, and what methods share of it. One thread at a time may ask for a basis.
 class InverseProblem {
  public:
-  InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job);
+  InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job, const LooseOrientations& loose = {});
 
   /// Scaled to keep single precision in range: a source of 1 here is `momentUnit()` A·m.
   [[nodiscard]] const LeadField& field() const { return *field_; }
@@ -32,6 +39,10 @@ class InverseProblem {
   [[nodiscard]] int components() const { return field_->components; }
   /// Lᵀ L.
   [[nodiscard]] const Blocks& norms() const { return norms_; }
+  [[nodiscard]] bool isLoose() const { return !leanings_.empty(); }
+  /// The root of a point's prior over its components, which is 1 along its normal. Unless the orientations are
+  /// loose it is the identity.
+  [[nodiscard]] Block leaning(Index point) const { return isLoose() ? leanings_[point] : Block::Identity(); }
   /// MNE-Python's depth prior: the variance of each point, at most 1.
   [[nodiscard]] Eigen::VectorXd depthPrior(double exponent, const Job& job) const;
 
@@ -39,7 +50,7 @@ class InverseProblem {
   [[nodiscard]] std::shared_ptr<const Eigenbasis> gramBasis(const std::string& name,
                                                             const std::function<Blocks()>& makeRoots,
                                                             const Job& job) const;
-  /// The basis of Σ L Lᵀ.
+  /// The basis of Σ L D² Lᵀ, where D is the leaning.
   [[nodiscard]] std::shared_ptr<const Eigenbasis> uniformBasis(const Job& job) const;
   /// The basis of a data covariance.
   [[nodiscard]] std::shared_ptr<const Eigenbasis> covarianceBasis(const DataCovariance& covariance,
@@ -57,6 +68,8 @@ class InverseProblem {
   double momentUnit_ = 1;
   Blocks norms_;
   Blocks depthForms_;
+  int depthComponents_ = 3;
+  Blocks leanings_;
   mutable std::vector<std::pair<std::string, std::shared_ptr<const Eigenbasis>>> bases_;  // the latest last
 };
 

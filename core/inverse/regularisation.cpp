@@ -117,4 +117,14 @@ ChosenRegularisation chooseRegularisation(const MethodInput& input, const Eigens
   return chosen;
 }
 
+ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram, const Eigen::MatrixXd& factor) {
+  // Over 1/SNR². `sourcescope-cli validate --only default-rule` shows the simulations that chose it.
+  constexpr double kAutomaticFactor = 10;
+  if (!input.parameters.is("reg", "auto")) return chooseRegularisation(input, gram, factor);
+  const double fromSnr = kAutomaticFactor * regularisationCurve(gram, factor).fromSnr;
+  if (input.rules.firstEdition()) return {fromSnr, true};
+  const bool assumed = input.data.noiseSource == NoiseSource::Assumed;
+  return {std::max(assumed ? 0 : fromSnr, input.rules.modelError), true};
+}
+
 }  // namespace sourcescope

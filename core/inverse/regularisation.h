@@ -35,6 +35,9 @@ Setting regularisationParameter();
 ChosenRegularisation chooseRegularisation(const MethodInput& input, const Eigensystem& gram,
                                           const Eigen::MatrixXd& factor);
 
+/// The same for a method whose weights follow the imaged data, so that its automatic λ² may follow them too.
+ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram, const Eigen::MatrixXd& factor);
+
 /// One λ² for all of a recording's conditions and times: from the SNR of its strongest response, but never
 /// less than the head model's error.
 double automaticRegularisation(const PreparedData& data, const Rules& rules);

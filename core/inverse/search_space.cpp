@@ -64,6 +64,7 @@ Point SearchSpace::confine(const Point& inside, const Point& wanted) const {
 }
 
 bool SearchSpace::atEdge(const Point& position) const {
+  if (head_.onlyAt) return false;
   for (int axis = 0; axis < 3; ++axis) {
     const Point step = 0.5 * kMillimetre * Point::Unit(axis);
     if (!contains(position + step) || !contains(position - step)) return true;
@@ -75,7 +76,7 @@ LeadField SearchSpace::fieldAt(const Points& points) const {
   Points normals(3, fixedOrientations() ? points.cols() : 0);
   for (Index i = 0; i < normals.cols(); ++i)
     normals.col(i) = problem_.field().axes.col(sources_.nearest(points.col(i))).cast<double>();
-  LeadField field = computeLeadField(head_, points, problem_.components(), normals);
+  LeadField field = problem_.components() == 3 ? fullLeadField(head_, points) : computeLeadField(head_, points, problem_.components(), normals);
   field.gain = whitener_ * field.gain;
   return field;
 }

@@ -44,6 +44,8 @@ struct Solution {
   Blocks toMoment;  ///< When the output is to be shown in A·m: what turns ŝ into that.
   /// False when the same solution serves any time or window.
   bool followsWindow = true;
+  /// It follows loose orientations by itself. Otherwise `applyLeaning` must weight its output.
+  bool leans = false;
 
   std::vector<Peak> peaks;  ///< From a method that finds its own, off the grid; strongest first.
   std::vector<FittedDipole> dipoles;
@@ -58,6 +60,11 @@ struct Solution {
   std::vector<std::string> notes;
   Warnings warnings;
 };
+
+class InverseProblem;
+
+/// Weights the output of a method that has no prior by the loose orientations, and adds a note that says so.
+void applyLeaning(Solution& solution, const InverseProblem& problem);
 
 enum class Output { Native, AsShown };
 

@@ -14,9 +14,6 @@ namespace sourcescope {
 // Sekihara (2010).
 namespace {
 
-// The default λ² over 1/SNR². `sourcescope-cli validate --only default-rule` shows the simulations that chose
-// it.
-constexpr double kAutomaticFactor = 10;
 // Below this share of its trace, a gram matrix summed in single precision need not be positive.
 constexpr double kLeastLoading = 3e-7;
 // Dropping eigenvalues below this share of λ² changes a map by about 0.1 %; scripts/benchmark measures it.
@@ -53,17 +50,9 @@ class Recursion {
       regularisation_ = basis.system.values[0] / signalNorm_;
       return;
     }
-    if (!input.parameters.is("reg", "auto")) {
-      ChosenRegularisation chosen = chooseRegularisation(input, basis.system, factor);
-      regularisation_ = chosen.value;
-      warnings_ = std::move(chosen.warnings);
-      return;
-    }
-    // Its weights follow the imaged data anyway, so λ² may too.
-    regularisation_ = kAutomaticFactor * regularisationCurve(basis.system, factor).fromSnr;
-    if (input.rules.firstEdition()) return;
-    const bool assumed = input.data.noiseSource == NoiseSource::Assumed;
-    regularisation_ = std::max(assumed ? 0 : regularisation_, input.rules.modelError);
+    ChosenRegularisation chosen = sparseRegularisation(input, basis.system, factor);
+    regularisation_ = chosen.value;
+    warnings_ = std::move(chosen.warnings);
   }
 
   SpatialFilter run(const Job& job) {
@@ -155,6 +144,7 @@ class Recursion {
       if (full) return blockPower(power, problem.components(), Power::Root);
       return power.diagonal().cwiseMax(0).cwiseSqrt().asDiagonal();
     });
+    for (Index i = 0; problem.isLoose() && i < problem.points(); ++i) roots[i] = problem.leaning(i) * roots[i];
     double trace = 0;
     for (Index i = 0; i < problem.points(); ++i)
       trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();

@@ -26,6 +26,28 @@ double relativeChange(const Blocks& before, const Blocks& after) {
   return std::sqrt(change / static_cast<double>(seen));
 }
 
+// D A D, for a point's leaning D.
+Block leaned(const InverseProblem& problem, Index point, const Block& block) {
+  if (!problem.isLoose()) return block;
+  const Block leaning = problem.leaning(point);
+  return leaning * block * leaning;
+}
+
+// Scales the prior to give its gram matrix the rank as its trace.
+void scaleToRank(Blocks& prior, const InverseProblem& problem) {
+  double trace = 0;
+  for (Index i = 0; i < problem.points(); ++i) trace += prior[i].cwiseProduct(problem.norms()[i]).sum();
+  for (Block& block : prior) block *= static_cast<double>(problem.rank()) / trace;
+}
+
+// C with Cᵀ C = (Σ L P Lᵀ + λ² I)⁻¹.
+Eigen::MatrixXd inverseGramFactor(const LeadField& field, const Blocks& prior, double regularisation, const Job& job) {
+  const Blocks roots = makeBlocks(field.points(), job, [&](Index point) { return blockPower(prior[point], field.components, Power::Root); });
+  Eigen::MatrixXd gram = weightedGram(field, roots, job);
+  gram.diagonal().array() += regularisation;
+  return inverseCholeskyFactor(std::move(gram));
+}
+
 Solution solveEloreta(const MethodInput& input) {
   const InverseProblem& problem = input.problem;
   const Job& job = input.job;
@@ -43,19 +65,13 @@ Solution solveEloreta(const MethodInput& input) {
   for (int pass = 1;; ++pass) {
     job.report("eLORETA", std::min(pass / 8.0, 0.95));
     Blocks next = makeBlocks(problem.points(), job, [&](Index point) {
-      return blockPower(forms[point], field.components, Power::InverseRoot);
+      const Block own = blockPower(leaned(problem, point, forms[point]), field.components, Power::InverseRoot);
+      return leaned(problem, point, leaned(problem, point, own));
     });
-    double trace = 0;
-    for (Index i = 0; i < problem.points(); ++i) trace += next[i].cwiseProduct(problem.norms()[i]).sum();
-    for (Block& block : next) block *= static_cast<double>(problem.rank()) / trace;
+    scaleToRank(next, problem);
     const double change = relativeChange(prior, next);
     prior = std::move(next);
-    const Blocks roots = makeBlocks(problem.points(), job, [&](Index point) {
-      return blockPower(prior[point], field.components, Power::Root);
-    });
-    Eigen::MatrixXd gram = weightedGram(field, roots, job);
-    gram.diagonal().array() += regularisation;
-    lower = inverseCholeskyFactor(std::move(gram));
+    lower = inverseGramFactor(field, prior, regularisation, job);
     if (change < kEloretaTolerance) break;
     if (pass == kMostEloretaPasses) {
       solution.warnings.push_back(concat("eLORETA's weights still changed by ", formatNumber(100 * change, 2),
@@ -64,6 +80,16 @@ Solution solveEloreta(const MethodInput& input) {
     }
     forms = triangularForms(field, lower, job);
   }
+  // As in MNE-Python, the passes weight both the lead field and the prior, and the filter only the prior.
+  if (problem.isLoose()) {
+    for (Index i = 0; i < problem.points(); ++i) {
+      const Block undo = problem.leaning(i).inverse();
+      prior[i] = undo * prior[i] * undo;
+    }
+    scaleToRank(prior, problem);
+    lower = inverseGramFactor(field, prior, regularisation, job);
+  }
+  solution.leans = true;
   for (Block& block : prior) block *= problem.momentUnit();
   solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()),
                      std::move(prior)};

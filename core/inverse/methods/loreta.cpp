@@ -17,8 +17,11 @@ constexpr const char* kPascualMarqui1994 =
 
 // Currents are smoothed in x, y and z, since the components' own axes turn from point to point. Along the
 // normals of a mesh it is their amplitude that is smoothed, so that a patch can follow a fold.
-Eigen::MatrixXf smoothedGain(const LeadField& field, const SourceSpace& space, const Eigen::VectorXf& depth,
-                             const Job& job) {
+Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& space, const Eigen::VectorXf& depth, const Job& job) {
+  const LeadField& field = problem.field();
+  Eigen::Matrix3Xf axes = field.axes;
+  for (Index i = 0; problem.isLoose() && i < field.points(); ++i)
+    axes.middleCols<3>(3 * i) = Eigen::Matrix3f(field.axesAt(i)) * problem.leaning(i).cast<float>();
   const Laplacian laplacian(space);
   const bool scalar = field.components == 1 && space.kind() == SourceSpace::Kind::Mesh;
   Eigen::MatrixXf smoothed = Eigen::MatrixXf::Zero(field.gain.rows(), field.gain.cols());
@@ -26,7 +29,7 @@ Eigen::MatrixXf smoothedGain(const LeadField& field, const SourceSpace& space, c
   forEachBlock(field.gain.rows(), Laplacian::kLanes, job, [&](Index first, Index count) {
     for (int axis = 0; axis < (scalar ? 1 : 3); ++axis) {
       const auto weight = [&](Index column) {
-        return depth[column / field.components] * (scalar ? 1 : field.axes(axis, column));
+        return depth[column / field.components] * (scalar ? 1 : axes(axis, column));
       };
       Laplacian::Functions values = Laplacian::Functions::Zero(Laplacian::kLanes, field.points());
       for (Index column = 0; column < field.gain.cols(); ++column) {
@@ -46,8 +49,7 @@ Eigen::MatrixXf smoothedGain(const LeadField& field, const SourceSpace& space, c
 
 Eigenbasis smoothBasis(const MethodInput& input, double depth) {
   const LeadField& field = input.problem.field();
-  const Eigen::MatrixXf smoothed = smoothedGain(
-      field, input.space, input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
+  const Eigen::MatrixXf smoothed = smoothedGain(input.problem, input.space, input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
   const Eigen::MatrixXf product = smoothed * field.gain.transpose();
   const double scale = static_cast<double>(input.problem.rank()) / product.trace();
   Eigenbasis basis{eigensystem(scale / 2 * (product + product.transpose()).cast<double>())};
@@ -75,6 +77,7 @@ Solution solveLoreta(const MethodInput& input) {
       .filter = std::move(filter), .followsWindow = chosen.followsWindow, .regularisation = regularisation};
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   solution.warnings = chosen.warnings;
+  solution.leans = true;
   return solution;
 }
 

@@ -35,7 +35,7 @@ std::shared_ptr<const Eigenbasis> priorBasis(const MethodInput& input, Norm norm
   const auto depthRoots = [&] {
     const Eigen::VectorXd prior = problem.depthPrior(depth, input.job);
     return makeBlocks(problem.points(), input.job,
-                      [&](Index point) -> Block { return std::sqrt(prior[point]) * Block::Identity(); });
+                      [&](Index point) -> Block { return std::sqrt(prior[point]) * problem.leaning(point); });
   };
   return problem.gramBasis("depth " + formatExact(depth), depthRoots, input.job);
 }
@@ -50,6 +50,11 @@ Blocks vectorMixing(const MethodInput& input, const Eigenbasis& basis, const Blo
   const InverseProblem& problem = input.problem;
   const int components = problem.components();
   return makeBlocks(problem.points(), input.job, [&](Index point) -> Block {
+    // Standardising each direction would undo a loose prior, so the point has one divisor, as in MNE-Python.
+    if (problem.isLoose() && (norm == Norm::WeightNormalised || norm == Norm::Standardised)) {
+      const Block prior = problem.leaning(point) * problem.leaning(point);
+      return reciprocal(std::sqrt((prior * forms[point]).cwiseProduct(prior).sum())) * prior;
+    }
     switch (norm) {
       case Norm::Plain:
         return problem.momentUnit() * basis.roots[point] * basis.roots[point].transpose();
@@ -102,6 +107,7 @@ Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
                     .followsWindow = scalar || chosen.followsWindow,
                     .regularisation = regularisation};
   solution.warnings = chosen.warnings;
+  solution.leans = norm == Norm::Plain || (!scalar && (norm == Norm::WeightNormalised || norm == Norm::Standardised));
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (parameters.is("output", "moment")) solution.toMoment = arrayGainToMoment(input.problem, input.job);
   return solution;
