@@ -76,6 +76,18 @@ int Atlas::numberAt(const Point& voxel) const {
   return offset ? numbers_[*offset] : 0;
 }
 
+std::vector<std::uint8_t> Atlas::numbersOn(const Volume& grid) const {
+  const Affine toVoxel = grid_.toWorld.inverse() * grid.toWorld;
+  std::vector<std::uint8_t> numbers;
+  for (int z = 0; z < grid.shape.z(); ++z) {
+    for (int y = 0; y < grid.shape.y(); ++y) {
+      for (int x = 0; x < grid.shape.x(); ++x)
+        numbers.push_back(static_cast<std::uint8_t>(numberAt(toVoxel * Point(x, y, z))));
+    }
+  }
+  return numbers;
+}
+
 bool Atlas::isNearGrey(const Point& mni, double reach) const {
   const Affine toVoxel = grid_.toWorld.inverse();
   for (int i = 0; i < 27; ++i) {

@@ -27,6 +27,10 @@ class Atlas {
   /// Each region's share of the grey matter about a point, weighted as the error of a position is whose 95 %
   /// radius is `radius`.
   [[nodiscard]] std::map<std::string, double> sharesAround(const Point& mni, double radius) const;
+  /// The atlas's own label of each number.
+  [[nodiscard]] const std::map<int, std::string>& labels() const { return labels_; }
+  /// The number at each voxel of a grid in MNI coordinates, or 0.
+  [[nodiscard]] std::vector<std::uint8_t> numbersOn(const Volume& grid) const;
 
  private:
   [[nodiscard]] int numberAt(const Point& voxel) const;

@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/data/derivation.h"
 #include "core/geometry/mesh.h"
+#include "core/geometry/mesh_crossings.h"
 #include "core/numeric/small_matrix.h"
 
 namespace sourcescope {
@@ -37,61 +38,17 @@ void requireClosed(const Surface& surface) {
   }
 }
 
-std::optional<Point> edgeThrough(const Corners& edges, const Corners& face) {
-  const Point normal = areaVector(face).normalized();
-  for (int k = 0; k < 3; ++k) {
-    const double from = normal.dot(edges[k] - face[0]);
-    const double to = normal.dot(edges[(k + 1) % 3] - face[0]);
-    if (from * to > 0 || std::abs(from - to) < 1e-9) continue;
-    const Point hit = edges[k] + from / (from - to) * (edges[(k + 1) % 3] - edges[k]);
-    const auto within = [&](int side) {
-      return normal.dot(areaVector({hit, face[side], face[(side + 1) % 3]})) >= -1e-15;
-    };
-    if (within(0) && within(1) && within(2)) return hit;
-  }
-  return std::nullopt;
-}
-
-// Sweeps along x, so that only triangles whose boxes meet are compared.
 void requireNoCrossing(std::span<const Surface> surfaces) {
-  struct Face {
-    Eigen::AlignedBox3d box;
-    const Surface* surface;
-    Index triangle;
-  };
-  std::vector<Face> faces;
-  for (const Surface& surface : surfaces) {
-    for (Index triangle = 0; triangle < surface.triangles.cols(); ++triangle) {
-      const Corners corners = cornersOf(surface, triangle);
-      faces.push_back(
-          {Eigen::AlignedBox3d(corners[0]).extend(corners[1]).extend(corners[2]), &surface, triangle});
-    }
-  }
-  std::ranges::sort(faces, {}, [](const Face& face) { return face.box.min().x(); });
-  for (auto a = faces.begin(); a != faces.end(); ++a) {
-    for (auto b = a + 1; b != faces.end() && b->box.min().x() <= a->box.max().x(); ++b) {
-      if (!a->box.intersects(b->box)) continue;
-      const bool same = a->surface == b->surface;
-      const auto shared = [&](int k) {
-        return (a->surface->triangles.col(a->triangle).array() == b->surface->triangles(k, b->triangle))
-            .any();
-      };
-      if (same && (shared(0) || shared(1) || shared(2))) continue;
-      const Corners first = cornersOf(*a->surface, a->triangle);
-      const Corners second = cornersOf(*b->surface, b->triangle);
-      auto hit = edgeThrough(first, second);
-      if (!hit) hit = edgeThrough(second, first);
-      if (!hit) continue;
-      const auto [inner, outer] = std::minmax(a->surface, b->surface);
-      refuseSurface(*inner,
-                    concat("crosses ", same ? "itself" : "the " + outer->name, " at ", formatPosition(*hit)));
-    }
-  }
+  const std::vector<MeshCrossing> crossings = findCrossings(surfaces);
+  if (crossings.empty()) return;
+  const auto [inner, outer] = crossings.front().surfaces;
+  refuseSurface(surfaces[inner], concat("crosses ", inner == outer ? "itself" : "the " + surfaces[outer].name, " at ",
+                                        formatPosition(crossings.front().place)));
 }
 
 }  // namespace
 
-void requireSoundSurface(const Surface& surface) {
+void requireClosedSurface(const Surface& surface) {
   if (surface.triangles.cols() < 4) refuseSurface(surface, "is open: it has fewer than four triangles");
   if (!surface.vertices.allFinite()) refuseSurface(surface, "has a vertex that is not a number");
   if (surface.triangles.minCoeff() < 0 || surface.triangles.maxCoeff() >= surface.vertices.cols()) {
@@ -111,6 +68,10 @@ void requireSoundSurface(const Surface& surface) {
   requireClosed(surface);
   if (enclosedVolume(surface) <= 0)
     refuseSurface(surface, "is inverted: its triangles face inwards", "Reverse the order of their corners.");
+}
+
+void requireSoundSurface(const Surface& surface) {
+  requireClosedSurface(surface);
   requireNoCrossing({&surface, 1});
 }
 

@@ -8,7 +8,9 @@
 // Each throws an InputError that names what is wrong and where.
 namespace sourcescope {
 
-/// One closed piece that faces outwards and does not cross itself.
+/// One closed piece of a head's size that faces outwards.
+void requireClosedSurface(const Surface& surface);
+/// The same, and it does not cross itself.
 void requireSoundSurface(const Surface& surface);
 /// Each surface lies strictly inside the next.
 void requireNested(std::span<const Surface> surfaces);
