@@ -9,7 +9,8 @@ void requireUsableMesh(const Cortex& cortex) {
     throw InputError(concat("The cortex ", cortex.name, " has ", fault, ". Make its surfaces again."));
   };
   if (!cortex.white.allFinite()) refuse("a vertex that is not a number");
-  if (cortex.leftCount < 0 || cortex.leftCount > cortex.size()) refuse("a left hemisphere of an impossible size");
+  if (cortex.leftCount < 0 || cortex.leftCount > cortex.size())
+    refuse("a left hemisphere of an impossible size");
   for (Index triangle = 0; triangle < cortex.triangles.cols(); ++triangle) {
     const int first = cortex.triangles.col(triangle).minCoeff();
     const int last = cortex.triangles.col(triangle).maxCoeff();

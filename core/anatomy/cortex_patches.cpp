@@ -125,7 +125,8 @@ Eigen::Matrix3Xi patchTriangles(const Cortex& cortex, const CortexPatches& patch
     const std::array<int, 3> three = meetings[i].sorted;
     bool reversed = meetings[i].reversed;
     // On a thin gyrus, three patches may meet on both its sides.
-    for (; i + 1 < meetings.size() && meetings[i + 1].sorted == three; ++i) reversed = !facesAlongNormals(three);
+    for (; i + 1 < meetings.size() && meetings[i + 1].sorted == three; ++i)
+      reversed = !facesAlongNormals(three);
     triangles.col(count++) = Eigen::Vector3i(three[0], three[reversed ? 2 : 1], three[reversed ? 1 : 2]);
   }
   return triangles.leftCols(count);
@@ -155,11 +156,13 @@ CortexPatches choosePatches(const Cortex& cortex, Index count, const Job& job) {
   requireUsableMesh(cortex);
   job.report("Spreading sources over the cortex");
   const double area = surfaceArea(cortex.white, cortex.triangles);
-  if (area <= 0) throw InputError("The cortex " + cortex.name + " has no area. Choose a surface with triangles.");
+  if (area <= 0)
+    throw InputError("The cortex " + cortex.name + " has no area. Choose a surface with triangles.");
   PatchSpread spread(cortex);
   std::erase_if(candidates, [&](int vertex) { return spread.isLoose(vertex); });
   Random random(1);
-  for (Index i = std::ssize(candidates) - 1; i > 0; --i) std::swap(candidates[i], candidates[random.below(i + 1)]);
+  for (Index i = std::ssize(candidates) - 1; i > 0; --i)
+    std::swap(candidates[i], candidates[random.below(i + 1)]);
   // This radius gives about three quarters of the vertices.
   const auto widest = static_cast<float>(1.05 * std::sqrt(area / static_cast<double>(count)));
   std::vector<int> chosen;
@@ -186,8 +189,8 @@ CortexPatches patchesAround(const Cortex& cortex, std::vector<int> vertices, con
   PatchSpread spread(cortex);
   for (const int vertex : vertices) {
     if (vertex < 0 || vertex >= cortex.size()) {
-      throw InputError(concat("The cortex ", cortex.name, " has ", cortex.size(), " vertices, but vertex ", vertex,
-                              " is asked for. Check that both belong to the same subject."));
+      throw InputError(concat("The cortex ", cortex.name, " has ", cortex.size(), " vertices, but vertex ",
+                              vertex, " is asked for. Check that both belong to the same subject."));
     }
     spread.addCentre(vertex);
   }

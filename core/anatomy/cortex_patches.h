@@ -4,7 +4,8 @@
 #include "core/data/cortex.h"
 
 // A vertex belongs to the chosen vertex that is nearest along the white surface, and to none if no path leads
-// to one. A vertex without triangles has no normal, so it is given the direction away from the cortex's middle.
+// to one. A vertex without triangles has no normal, so it is given the direction away from the cortex's
+// middle.
 namespace sourcescope {
 
 /// About `count` vertices of both hemispheres together, evenly spread. All of them if there are no more.

@@ -7,9 +7,13 @@
 #include "core/numeric/parallel.h"
 
 // After Fischl, Sereno and Dale (1999): each edge pulls like a spring whose length at rest is a share of its
-// length on the white surface. The pull flattens folds, and the length at rest keeps the lobes from shrinking.
+// length on the white surface. The pull flattens folds, and the length at rest keeps the lobes from
+// shrinking.
 namespace sourcescope {
-inline double P(const char* n, double d) { const char* s = getenv(n); return s ? atof(s) : d; } //TUNE
+inline double P(const char* n, double d) {
+  const char* s = getenv(n);
+  return s ? atof(s) : d;
+}  // TUNE
 namespace {
 
 struct Inflation {
@@ -51,7 +55,8 @@ class HemisphereInflation {
       for (int step = 0; step < steps; ++step) advance(plainSteps / gain / (kStages * steps), 1 - 1 / gain);
       const Points next = vertexNormals(points_, triangles_);
       for (Index vertex = 0; vertex < graph_.size(); ++vertex)
-        depth[vertex] += (points_.col(vertex) - before.col(vertex)).dot(normals.col(vertex) + next.col(vertex)) / 2;
+        depth[vertex] +=
+            (points_.col(vertex) - before.col(vertex)).dot(normals.col(vertex) + next.col(vertex)) / 2;
       normals = next;
     }
     if (const double area = surfaceArea(points_, triangles_); area > 0) points_ *= std::sqrt(area_ / area);

@@ -21,7 +21,8 @@ struct HemisphereSurfaces {
 };
 
 // Draws each vertex towards its neighbours, by one share along the surface and another across it.
-void relaxCortexMesh(Points& points, const Points& normals, const MeshGraph& graph, double along, double across) {
+void relaxCortexMesh(Points& points, const Points& normals, const MeshGraph& graph, double along,
+                     double across) {
   Points moved = points;
   for (Index vertex = 0; vertex < graph.size(); ++vertex) {
     const Point pull = graph.towardsNeighbours(points, vertex);
@@ -36,7 +37,8 @@ Surface traceWhiteSurface(const Volume& field, const Job& job) {
   Surface white = withFewerVertices(surfaceOfSolid(field, job), kVertices, job);
   const MeshGraph graph(white);
   const Affine toVoxel = field.toWorld.inverse();
-  // Smoothing evens the triangles and takes out the voxels' steps, while the field holds the surface in place.
+  // Smoothing evens the triangles and takes out the voxels' steps, while the field holds the surface in
+  // place.
   for (int round = 0; round < 8; ++round) {
     const Points normals = vertexNormals(white.vertices, white.triangles);
     relaxCortexMesh(white.vertices, normals, graph, 0.4, 0.3);
@@ -50,13 +52,15 @@ Surface traceWhiteSurface(const Volume& field, const Job& job) {
 }
 
 // The one large patch that has no gyrus on it.
-std::vector<bool> findMedialWall(const TemplateHemisphere& hemisphere, const Surface& white, const MeshGraph& graph) {
+std::vector<bool> findMedialWall(const TemplateHemisphere& hemisphere, const Surface& white,
+                                 const MeshGraph& graph) {
   const Affine toVoxel = hemisphere.white.toWorld.inverse();
   const Points normals = vertexNormals(white.vertices, white.triangles);
   Eigen::VectorXd bare(graph.size());
   for (Index vertex = 0; vertex < graph.size(); ++vertex) {
     const auto zone = [&](double height) {
-      return hemisphere.zoneAt(toVoxel * Point(white.vertices.col(vertex) + height * kMillimetre * normals.col(vertex)));
+      return hemisphere.zoneAt(
+          toVoxel * Point(white.vertices.col(vertex) + height * kMillimetre * normals.col(vertex)));
     };
     using enum TemplateHemisphere::Zone;
     bare[vertex] = zone(-1) == Deep || (zone(0.5) != Cortical && zone(1.5) != Cortical) ? 1 : 0;
@@ -94,16 +98,18 @@ double greyThickness(const TemplateHemisphere& hemisphere, const Point& voxel, c
   return std::min(darkestHeight - kStep, kThickest);
 }
 
-Points growPialSurface(const TemplateHemisphere& hemisphere, const HemisphereSurfaces& surfaces, const MeshGraph& graph) {
+Points growPialSurface(const TemplateHemisphere& hemisphere, const HemisphereSurfaces& surfaces,
+                       const MeshGraph& graph) {
   const Surface& white = surfaces.white;
   const Affine toVoxel = hemisphere.white.toWorld.inverse();
   const Points whiteNormals = vertexNormals(white.vertices, white.triangles);
   Eigen::VectorXd thickness(graph.size());
   for (Index vertex = 0; vertex < graph.size(); ++vertex) {
     const Point direction = (toVoxel.linear() * whiteNormals.col(vertex)).normalized();
-    thickness[vertex] = surfaces.medialWall[vertex]
-                            ? 0
-                            : kMillimetre * greyThickness(hemisphere, toVoxel * Point(white.vertices.col(vertex)), direction);
+    thickness[vertex] =
+        surfaces.medialWall[vertex]
+            ? 0
+            : kMillimetre * greyThickness(hemisphere, toVoxel * Point(white.vertices.col(vertex)), direction);
   }
   thickness = graph.smoothed(thickness, 2);
   // In small steps, since the normals at the bottom of a sulcus meet.
@@ -156,7 +162,8 @@ Cortex extractCortex(const Volume& brain, const Atlas& atlas, const Job& job) {
     const auto first = static_cast<int>(wall.labels.size());
     cortex.white.middleCols(first, side.pial.cols()) = side.white.vertices;
     cortex.pial.middleCols(first, side.pial.cols()) = side.pial;
-    cortex.triangles.middleCols(firstTriangle, side.white.triangles.cols()) = side.white.triangles.array() + first;
+    cortex.triangles.middleCols(firstTriangle, side.white.triangles.cols()) =
+        side.white.triangles.array() + first;
     firstTriangle += side.white.triangles.cols();
     for (const bool inWall : side.medialWall) wall.labels.push_back(inWall ? 0 : -1);
   }

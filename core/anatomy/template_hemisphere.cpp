@@ -6,7 +6,10 @@
 #include "core/geometry/level_set.h"
 
 namespace sourcescope {
-inline double Q(const char* n, double d) { const char* s = getenv(n); return s ? atof(s) : d; } //TUNE
+inline double Q(const char* n, double d) {
+  const char* s = getenv(n);
+  return s ? atof(s) : d;
+}  // TUNE
 namespace {
 
 using HemisphereZone = TemplateHemisphere::Zone;
@@ -101,8 +104,9 @@ Volume tissueContrast(const Volume& image, const std::vector<HemisphereZone>& zo
   const float grey = medianOf(HemisphereZone::Cortical);
   const float white = medianOf(HemisphereZone::Unnamed);
   if (!(grey > 0 && white > 1.1F * grey)) {
-    throw InputError("The template's brain and its atlas do not show grey and white matter in MNI coordinates. "
-                     "Install the package mricron-data again.");
+    throw InputError(
+        "The template's brain and its atlas do not show grey and white matter in MNI coordinates. "
+        "Install the package mricron-data again.");
   }
   Volume contrast = image;
   std::vector<float>& values = contrast.values;

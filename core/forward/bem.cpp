@@ -53,8 +53,8 @@ BemElement makeElement(const Corners& corners, const Eigen::Vector3i& vertices) 
 BemMesh joinSurfaces(const Conductor& conductor) {
   Index size = 0;
   for (const Surface& surface : conductor.surfaces) size += surface.vertices.cols();
-  requireMemory(1.3 * sizeof(float) * static_cast<double>(size) * static_cast<double>(size),
-                concat("A BEM of ", size, " vertices"), "Use surfaces of 5120 triangles or fewer.");
+  requireMemory(bemMemory(size), concat("A BEM of ", size, " vertices"),
+                "Use surfaces of 5120 triangles or fewer.");
   BemMesh mesh{
       Points(3, size), {}, Eigen::VectorXi(size), Eigen::VectorXd(size), Eigen::VectorXd::Zero(size)};
   int first = 0;
@@ -179,6 +179,10 @@ Eigen::MatrixXf coilReadings(const BemMesh& mesh, const MegModel& coils, Index c
 }
 
 }  // namespace
+
+double bemMemory(Index vertices) {
+  return 1.3 * sizeof(float) * static_cast<double>(vertices) * static_cast<double>(vertices);
+}
 
 BemModel::BemModel(const Points& vertices, Eigen::MatrixXf transfer, std::optional<MegModel> direct)
     : vertices_(vertices.transpose().cast<float>()),

@@ -12,7 +12,11 @@ namespace sourcescope {
 struct Conductor {
   std::vector<Surface> surfaces;
   std::vector<double> conductivities;  ///< S/m, inside each surface.
+  std::vector<std::string> notes;      ///< What was done to the surfaces since they were read.
 };
+
+/// The bytes that solving for so many vertices takes.
+double bemMemory(Index vertices);
 
 /// The boundary element method with linear collocation (de Munck 1992) and an isolated skull (Hämäläinen and
 /// Sarvas 1989). Sources must lie within the innermost surface.

@@ -42,8 +42,8 @@ void requireNoCrossing(std::span<const Surface> surfaces) {
   const std::vector<MeshCrossing> crossings = findCrossings(surfaces);
   if (crossings.empty()) return;
   const auto [inner, outer] = crossings.front().surfaces;
-  refuseSurface(surfaces[inner], concat("crosses ", inner == outer ? "itself" : "the " + surfaces[outer].name, " at ",
-                                        formatPosition(crossings.front().place)));
+  refuseSurface(surfaces[inner], concat("crosses ", inner == outer ? "itself" : "the " + surfaces[outer].name,
+                                        " at ", formatPosition(crossings.front().place)));
 }
 
 }  // namespace
@@ -60,11 +60,6 @@ void requireClosedSurface(const Surface& surface) {
     refuseSurface(surface, concat("is ", width / kMillimetre, " mm across, which is no head's size"),
                   "FIF holds metres and FreeSurfer millimetres; check the unit.");
   }
-  for (Index triangle = 0; triangle < surface.triangles.cols(); ++triangle) {
-    const Corners corners = cornersOf(surface, triangle);
-    if (areaVector(corners).norm() < 1e-14)
-      refuseSurface(surface, "has a triangle with no area at " + formatPosition(corners[0]));
-  }
   requireClosed(surface);
   if (enclosedVolume(surface) <= 0)
     refuseSurface(surface, "is inverted: its triangles face inwards", "Reverse the order of their corners.");
@@ -72,6 +67,11 @@ void requireClosedSurface(const Surface& surface) {
 
 void requireSoundSurface(const Surface& surface) {
   requireClosedSurface(surface);
+  for (Index triangle = 0; triangle < surface.triangles.cols(); ++triangle) {
+    const Corners corners = cornersOf(surface, triangle);
+    if (areaVector(corners).norm() < 1e-14)
+      refuseSurface(surface, "has a triangle with no area at " + formatPosition(corners[0]));
+  }
   requireNoCrossing({&surface, 1});
 }
 

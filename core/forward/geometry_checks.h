@@ -10,7 +10,7 @@ namespace sourcescope {
 
 /// One closed piece of a head's size that faces outwards.
 void requireClosedSurface(const Surface& surface);
-/// The same, and it does not cross itself.
+/// The same, and it neither crosses itself nor has a triangle without area.
 void requireSoundSurface(const Surface& surface);
 /// Each surface lies strictly inside the next.
 void requireNested(std::span<const Surface> surfaces);

@@ -8,6 +8,7 @@
 #include "core/data/layout/named_electrodes.h"
 #include "core/data/sphere_fit.h"
 #include "core/forward/bem.h"
+#include "core/forward/bem_repair.h"
 #include "core/forward/derived_model.h"
 #include "core/forward/eeg_spheres.h"
 #include "core/forward/geometry_checks.h"
@@ -280,6 +281,7 @@ class HeadBuilder {
 
   Conductor openMeasuredSurfaces() {
     Conductor conductor = loaders_.conductor(recording_, settings_.bem, job_);
+    std::ranges::copy(conductor.notes, std::back_inserter(head_.warnings));
     const Points& skull = conductor.surfaces.front().vertices;
     const std::vector<Point> vertices(skull.colwise().begin(), skull.colwise().end());
     head_.scalp = fitSphere(vertices).value_or(Sphere());
@@ -331,7 +333,11 @@ class HeadBuilder {
     addClosedForm(std::move(scalps), shells, overlap.kernel == OverlapKernel::Sun);
   }
 
-  void useMeasuredSurfaces() { useBoundaryElements(openMeasuredSurfaces()); }
+  void useMeasuredSurfaces() {
+    Conductor conductor = openMeasuredSurfaces();
+    std::ranges::copy(fitBemIntoMemory(conductor, job_), std::back_inserter(head_.warnings));
+    useBoundaryElements(conductor);
+  }
 
   void useFittedSurfaces(bool fromTemplate) {
     const std::vector<Point> points = gatherScalpPoints();

@@ -19,8 +19,8 @@ Eigen::Vector3i latticeStep(int neighbour) {
   return neighbour < 7 ? cubeCorner(neighbour + 1) : Eigen::Vector3i(-cubeCorner(neighbour - 6));
 }
 
-// For each set of neighbours that belong to a solid, whether the voxel can join it without changing its topology.
-// It can if both that set and the rest are one piece.
+// For each set of neighbours that belong to a solid, whether the voxel can join it without changing its
+// topology. It can if both that set and the rest are one piece.
 std::vector<bool> tabulateSimpleVoxels() {
   std::array<unsigned, kLatticeNeighbours> touching{};
   for (int a = 0; a < kLatticeNeighbours; ++a) {
@@ -33,12 +33,14 @@ std::vector<bool> tabulateSimpleVoxels() {
     unsigned reached = set & -set;
     for (unsigned before = 0; before != reached;) {
       before = reached;
-      for (int k = 0; k < kLatticeNeighbours; ++k) reached |= (reached >> k & 1) != 0 ? touching.at(k) & set : 0;
+      for (int k = 0; k < kLatticeNeighbours; ++k)
+        reached |= (reached >> k & 1) != 0 ? touching.at(k) & set : 0;
     }
     return set != 0 && reached == set;
   };
   std::vector<bool> simple(1U << kLatticeNeighbours);
-  for (unsigned set = 0; set < simple.size(); ++set) simple[set] = onePiece(set) && onePiece(simple.size() - 1 - set);
+  for (unsigned set = 0; set < simple.size(); ++set)
+    simple[set] = onePiece(set) && onePiece(simple.size() - 1 - set);
   return simple;
 }
 
@@ -64,7 +66,8 @@ class BallGrowth {
     });
   }
 
-  // Hands each left-over piece that costs less than `limit` to the other side. Returns how many there were in all.
+  // Hands each left-over piece that costs less than `limit` to the other side. Returns how many there were in
+  // all.
   int mend(bool solid, double limit) {
     grow(solid);
     int pieces = 0;
@@ -145,7 +148,8 @@ class BallGrowth {
       }
       const Index voxel = queues[top][heads[top]++];
       unsigned taken = 0;
-      for (int k = 0; k < kLatticeNeighbours; ++k) taken |= unsigned{states_[voxel + steps_[k]] == State::Taken} << k;
+      for (int k = 0; k < kLatticeNeighbours; ++k)
+        taken |= unsigned{states_[voxel + steps_[k]] == State::Taken} << k;
       // A voxel that is turned down is offered again when a neighbour is taken.
       states_[voxel] = State::Free;
       if (simple[taken]) take(voxel);
@@ -162,7 +166,8 @@ class BallGrowth {
 
 // `corners` are positively oriented, and `vertexOn` gives the vertex between two of them.
 template <typename VertexOn>
-void addTetrahedronCut(std::array<int, 4> corners, unsigned inside, VertexOn vertexOn, std::vector<int>& triangles) {
+void addTetrahedronCut(std::array<int, 4> corners, unsigned inside, VertexOn vertexOn,
+                       std::vector<int>& triangles) {
   const auto isIn = [&](int corner) { return (inside >> corner & 1) != 0; };
   const auto count = std::ranges::count_if(corners, isIn);
   if (count == 0 || count == 4) return;
@@ -204,8 +209,8 @@ Surface surfaceOfSolid(const Volume& field, const Job& job) {
   for (int corner = 0; corner < 8; ++corner) steps.at(corner) = field.offsetOf(cubeCorner(corner));
   std::vector<std::uint8_t> solid(field.values.size());
   forEachInnerVoxel(field, [&](Index voxel) { solid[voxel] = field.values[voxel] > 0 ? 1 : 0; });
-  // A voxel owns the seven edges to the other corners of its cube. Going backwards, a cube finds the vertices of
-  // all its edges made.
+  // A voxel owns the seven edges to the other corners of its cube. Going backwards, a cube finds the vertices
+  // of all its edges made.
   std::vector<std::uint8_t> cutEdges(solid.size());
   std::vector<int> firstVertex(solid.size());
   std::vector<double> coordinates;
@@ -220,8 +225,10 @@ Surface surfaceOfSolid(const Volume& field, const Job& job) {
     for (int corner = 1; corner < 8; ++corner) {
       if ((cutEdges[voxel] >> corner & 1) == 0) continue;
       const double here = std::abs(field.values[voxel]);
-      const double share = std::clamp(here / (here + std::abs(field.values[voxel + steps[corner]])), 0.05, 0.95);
-      const Point point = field.toWorld * Point(cube.cast<double>() + share * cubeCorner(corner).cast<double>());
+      const double share =
+          std::clamp(here / (here + std::abs(field.values[voxel + steps[corner]])), 0.05, 0.95);
+      const Point point =
+          field.toWorld * Point(cube.cast<double>() + share * cubeCorner(corner).cast<double>());
       coordinates.insert(coordinates.end(), point.data(), point.data() + 3);
     }
     const auto vertexOn = [&](int a, int b) {

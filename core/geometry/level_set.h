@@ -4,9 +4,9 @@
 #include "core/geometry/surface.h"
 #include "core/geometry/volume.h"
 
-// A solid is the voxels of a field whose values are positive, apart from the outermost layer. Each cube of the
-// grid is split into six tetrahedra about its diagonal, so that a voxel has 14 neighbours. The solid and the
-// space around it then have the same kind of connection, and its surface has exactly its topology.
+// A solid is the voxels of a field whose values are positive, apart from the outermost layer. Each cube of
+// the grid is split into six tetrahedra about its diagonal, so that a voxel has 14 neighbours. The solid and
+// the space around it then have the same kind of connection, and its surface has exactly its topology.
 namespace sourcescope {
 
 /// Changes the sign of as little of the field as it can, so that the solid is one piece without cavities or

@@ -43,7 +43,8 @@ int ringAfter(const VertexRing& ring, int member, size_t steps) {
 Surface surfaceOfRings(const Surface& original, const std::vector<VertexRing>& rings) {
   std::vector<int> numbers(rings.size());
   int count = 0;
-  for (size_t vertex = 0; vertex < rings.size(); ++vertex) numbers[vertex] = rings[vertex].empty() ? -1 : count++;
+  for (size_t vertex = 0; vertex < rings.size(); ++vertex)
+    numbers[vertex] = rings[vertex].empty() ? -1 : count++;
   Surface surface{original.name, Points(3, count)};
   std::vector<int> corners;
   for (int vertex = 0; vertex < std::ssize(rings); ++vertex) {
@@ -84,7 +85,8 @@ class EdgeCollapser {
       for (size_t i = 0; i < rings_[vertex].size(); ++i) {
         const VertexRing& ring = rings_[vertex];
         if (vertex < ring[i])
-          flipIfBetter(vertex, ring[i], ring[(i + 1) % ring.size()], ring[(i + ring.size() - 1) % ring.size()]);
+          flipIfBetter(vertex, ring[i], ring[(i + 1) % ring.size()],
+                       ring[(i + ring.size() - 1) % ring.size()]);
       }
     }
   }
@@ -173,7 +175,8 @@ std::optional<Surface> withoutSubdivision(const Surface& surface) {
 
 Surface withFewerVertices(const Surface& surface, Index count, const Job& job) {
   count = std::max<Index>(count, 4);
-  const double spacing = std::sqrt(surfaceArea(surface.vertices, surface.triangles) / static_cast<double>(count));
+  const double spacing =
+      std::sqrt(surfaceArea(surface.vertices, surface.triangles) / static_cast<double>(count));
   EdgeCollapser mesh(surface);
   double length = 0.15 * spacing;
   while (mesh.count() > count && length < 3 * spacing) {

@@ -5,7 +5,8 @@
 #include "core/base/job.h"
 #include "core/geometry/surface.h"
 
-// Both take a closed surface whose triangles all face the same way, and keep some of its vertices where they are.
+// Both take a closed surface whose triangles all face the same way, and keep some of its vertices where they
+// are.
 namespace sourcescope {
 
 /// The mesh that gives `surface` when each of its triangles is split in four, if there is one.

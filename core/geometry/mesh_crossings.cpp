@@ -31,7 +31,8 @@ struct BoxedTriangle {
   Index triangle;
 };
 
-std::optional<Point> crossingOf(std::span<const Surface> surfaces, const BoxedTriangle& a, const BoxedTriangle& b) {
+std::optional<Point> crossingOf(std::span<const Surface> surfaces, const BoxedTriangle& a,
+                                const BoxedTriangle& b) {
   const Surface& first = surfaces[a.surface];
   const Surface& second = surfaces[b.surface];
   for (int pair = 0; pair < 9 && a.surface == b.surface; ++pair) {
@@ -52,7 +53,8 @@ std::vector<MeshCrossing> findCrossings(std::span<const Surface> surfaces) {
   for (int surface = 0; surface < std::ssize(surfaces); ++surface) {
     for (Index triangle = 0; triangle < surfaces[surface].triangles.cols(); ++triangle) {
       const Corners corners = cornersOf(surfaces[surface], triangle);
-      faces.push_back({Eigen::AlignedBox3d(corners[0]).extend(corners[1]).extend(corners[2]), surface, triangle});
+      faces.push_back(
+          {Eigen::AlignedBox3d(corners[0]).extend(corners[1]).extend(corners[2]), surface, triangle});
       all.extend(faces.back().box);
     }
   }
@@ -63,14 +65,16 @@ std::vector<MeshCrossing> findCrossings(std::span<const Surface> surfaces) {
     return std::min(static_cast<size_t>((point.y() - all.min().y()) * density), slabs.size() - 1);
   };
   for (const BoxedTriangle& face : faces) {
-    for (size_t slab = slabOf(face.box.min()); slab <= slabOf(face.box.max()); ++slab) slabs[slab].push_back(face);
+    for (size_t slab = slabOf(face.box.min()); slab <= slabOf(face.box.max()); ++slab)
+      slabs[slab].push_back(face);
   }
   std::vector<MeshCrossing> crossings;
   for (size_t slab = 0; slab < slabs.size(); ++slab) {
     const auto end = slabs[slab].end();
     for (auto a = slabs[slab].begin(); a != end; ++a) {
       for (auto b = a + 1; b != end && b->box.min().x() <= a->box.max().x(); ++b) {
-        if (!a->box.intersects(b->box) || std::max(slabOf(a->box.min()), slabOf(b->box.min())) != slab) continue;
+        if (!a->box.intersects(b->box) || std::max(slabOf(a->box.min()), slabOf(b->box.min())) != slab)
+          continue;
         const auto hit = crossingOf(surfaces, *a, *b);
         if (!hit) continue;
         const auto [low, high] = a->surface <= b->surface ? std::pair(a, b) : std::pair(b, a);

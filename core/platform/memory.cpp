@@ -88,9 +88,13 @@ double usableMemory() {
   return usable;
 }
 
+bool fitsInMemory(double bytes) {
+  return bytes <= 0.8 * usableMemory();
+}
+
 void requireMemory(double bytes, std::string_view what, std::string_view remedy) {
+  if (fitsInMemory(bytes)) return;
   const double usable = usableMemory();
-  if (bytes <= 0.8 * usable) return;
   throw InputError(
       concat(what, " would need ", formatNumber(bytes / 1e9, 3), " GB of memory, which is over 80 % of the ",
              formatNumber(usable / 1e9, 3), " GB that ",

@@ -12,6 +12,9 @@ double controlGroupMemory(const std::string& membership, const std::string& moun
 /// The bytes that the machine has, or the fewer that this process is allowed.
 double usableMemory();
 
+/// Whether `requireMemory` would accept so many bytes.
+bool fitsInMemory(double bytes);
+
 /// Refuses `what` at once when it needs more memory than the machine has, or than a container, a batch job or
 /// `ulimit -v` allows. Beyond a container's or a job's limit the process would be killed without a word.
 void requireMemory(double bytes, std::string_view what, std::string_view remedy);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/forward/bem_repair.h"
 #include "core/forward/geometry_checks.h"
 #include "core/geometry/mesh.h"
 #include "core/io/open.h"
@@ -51,7 +52,7 @@ Conductor openConductor(const Info& recording, const BemSettings& settings, cons
     for (StoredSurface& one : openSurfaces(file, job)) {
       named = named && !one.surface.name.empty();
       if (one.surface.name.empty()) one.surface.name = "BEM";
-      namingFile(file, [&] { requireSoundSurface(one.surface); });
+      namingFile(file, [&] { requireClosedSurface(one.surface); });
       const Transform toHead = surfacesToHead(recording, settings, one.frame);
       one.surface.vertices = (toHead.rotation * one.surface.vertices).colwise() + toHead.translation;
       stored.push_back(std::move(one));
@@ -73,7 +74,7 @@ Conductor openConductor(const Info& recording, const BemSettings& settings, cons
     if (i < layers && settings.conductivities.empty() && std::isfinite(own) && own > 0)
       conductor.conductivities[i] = own;
   }
-  namingFile(files, [&] { requireNested(conductor.surfaces); });
+  namingFile(files, [&] { conductor.notes = prepareBemSurfaces(conductor.surfaces, job); });
   return conductor;
 }
 
