@@ -10,10 +10,7 @@
 // length on the white surface. The pull flattens folds, and the length at rest keeps the lobes from
 // shrinking.
 namespace sourcescope {
-inline double P(const char* n, double d) {
-  const char* s = getenv(n);
-  return s ? atof(s) : d;
-}  // TUNE
+
 namespace {
 
 struct Inflation {
@@ -42,17 +39,20 @@ class HemisphereInflation {
     Eigen::VectorXd depth = Eigen::VectorXd::Zero(graph_.size());
     if (area_ <= 0) return {points_, depth.cast<float>()};
     // The smoothing reaches over the same share of the surface, however fine the mesh.
-    const double kReach = P("REACH", 0.012);
+    constexpr double kReach = 0.012;
     const double plainSteps = 4 * kReach * area_ * static_cast<double>(lengths_.size()) / squaredLengths_;
     // Momentum makes a step count for `gain` plain ones, as long as there are many more steps than that.
-    const double gain = std::max(1.0, std::sqrt(plainSteps / P("G", 12)));
+    const double gain = std::max(1.0, std::sqrt(plainSteps / 12));
     constexpr int kStages = 30;
     const int steps = static_cast<int>(std::ceil(plainSteps / gain / kStages));
     Points normals = vertexNormals(points_, triangles_);
     for (int stage = 0; stage < kStages; ++stage) {
       job.report("Inflating the cortex", static_cast<double>(stage) / kStages);
       const Points before = points_;
-      for (int step = 0; step < steps; ++step) advance(plainSteps / gain / (kStages * steps), 1 - 1 / gain);
+      // The last stages pull fully, which draws in the thin spurs that the springs would keep.
+      const double leastPull = stage < kStages - 2 ? 0.05 : 1;
+      for (int step = 0; step < steps; ++step)
+        advance(plainSteps / gain / (kStages * steps), 1 - 1 / gain, leastPull);
       const Points next = vertexNormals(points_, triangles_);
       for (Index vertex = 0; vertex < graph_.size(); ++vertex)
         depth[vertex] +=
@@ -65,9 +65,8 @@ class HemisphereInflation {
   }
 
  private:
-  void advance(double stepSize, double momentum) {
-    const double kRestShare = P("REST", 0.7);
-    const double kLeastPull = P("PULL", 0.05);
+  void advance(double stepSize, double momentum, double leastPull) {
+    constexpr double kRestShare = 0.7;
     const double* length = lengths_.data();
     double squared = 0;
     for (Index vertex = 0; vertex < graph_.size(); ++vertex) {
@@ -78,7 +77,7 @@ class HemisphereInflation {
         const double square = edge.squaredNorm();
         squared += square;
         // An edge never pushes, for that would wrinkle the surface.
-        pull += std::max(kLeastPull, 1 - kRestShare * scale_ * *length++ / std::sqrt(square)) * edge;
+        pull += std::max(leastPull, 1 - kRestShare * scale_ * *length++ / std::sqrt(square)) * edge;
       }
       velocity_.col(vertex) = momentum * velocity_.col(vertex) +
                               stepSize / static_cast<double>(graph_.around(vertex).size()) * pull;

@@ -2,14 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "core/geometry/level_set.h"
 
 namespace sourcescope {
-inline double Q(const char* n, double d) {
-  const char* s = getenv(n);
-  return s ? atof(s) : d;
-}  // TUNE
 namespace {
 
 using HemisphereZone = TemplateHemisphere::Zone;
@@ -133,16 +130,22 @@ Volume tissueContrast(const Volume& image, const std::vector<HemisphereZone>& zo
 // A blade of white matter that is thinner than two voxels never gets as bright as the rest, so a voxel also
 // counts for being brighter than those around it.
 Volume whiteMatterField(const Volume& contrast) {
-  const float kRidgeGain = Q("RIDGE", 1.5);
-  const float level = Q("LEVEL", 0.55);
+  constexpr float kRidgeGain = 1.5F;
+  constexpr float kLevel = 0.55F;
   Volume field = contrast;
   for (float& value : field.values) value = std::clamp(value, 0.0F, 1.0F);
   const Volume around = blurred(field, 3);
   for (size_t i = 0; i < field.values.size(); ++i) {
     const float ridge = std::max(field.values[i] - around.values[i], 0.0F);
-    field.values[i] = std::clamp(contrast.values[i] + kRidgeGain * ridge - level, -1.0F, 0.5F);
+    field.values[i] = std::clamp(contrast.values[i] + kRidgeGain * ridge - kLevel, -1.0F, 0.5F);
   }
   return field;
+}
+
+// The box that holds the ventricles and the deep nuclei.
+bool isInCentralBox(const Point& mni) {
+  const Point mm = mni / kMillimetre;
+  return std::abs(mm.x()) < 42 && mm.y() > -85 && mm.y() < 42 && mm.z() > -30 && mm.z() < 38;
 }
 
 // In a ventricle, nearly every straight line meets white matter or a nucleus before it meets a gyrus.
@@ -169,21 +172,51 @@ bool isWalledIn(const TemplateHemisphere& hemisphere, const Point& voxel) {
   return open <= kMostOpen;
 }
 
+// The ventricles, also where the atlas's gyri reach into them, and the half-filled voxels of their walls.
+std::vector<bool> findVentricles(const TemplateHemisphere& hemisphere) {
+  constexpr float kFluid = -0.8F;
+  constexpr int kReach = 5;
+  const Volume& contrast = hemisphere.contrast;
+  std::vector<bool> found(contrast.values.size());
+  std::vector<Index> front;
+  forEachHemisphereVoxel(contrast, [&](Index i, const Point& voxel) {
+    found[i] = hemisphere.zones[i] == HemisphereZone::Unnamed && hemisphere.white.values[i] <= 0 &&
+               isInCentralBox(contrast.toWorld * voxel) && isWalledIn(hemisphere, voxel);
+    if (found[i]) front.push_back(i);
+  });
+  // These steps cannot leave the grid, whose border is further from the box and the midline.
+  for (int step = 0; step < kReach; ++step) {
+    for (const Index from : std::exchange(front, {})) {
+      for (int k = 0; k < 27 && contrast.values[from] < kFluid; ++k) {
+        const Index to = from + contrast.offsetOf({k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1});
+        if (found[to] || hemisphere.zones[to] == HemisphereZone::Foreign) continue;
+        found[to] = true;
+        front.push_back(to);
+      }
+    }
+  }
+  return found;
+}
+
 // Fills the nuclei and the ventricles, and rounds off what they add.
 void fillDeepStructures(TemplateHemisphere& hemisphere) {
   std::vector<float>& white = hemisphere.white.values;
+  const std::vector<bool> ventricles = findVentricles(hemisphere);
   Volume filled = hemisphere.white;
+  Volume nuclei = filled;
   forEachHemisphereVoxel(filled, [&](Index i, const Point& voxel) {
-    const HemisphereZone zone = hemisphere.zones[i];
-    const Point mm = filled.toWorld * voxel / kMillimetre;
-    const bool central = std::abs(mm.x()) < 42 && mm.y() > -85 && mm.y() < 42 && mm.z() > -30 && mm.z() < 38;
-    const bool deep = zone == HemisphereZone::Deep || (zone == HemisphereZone::Unnamed && central &&
-                                                       (white[i] > 0 || isWalledIn(hemisphere, voxel)));
+    const bool deep = ventricles[i] || hemisphere.zones[i] == HemisphereZone::Deep ||
+                      (white[i] > 0 && isInCentralBox(filled.toWorld * voxel));
     filled.values[i] = deep ? 0.5F : -0.5F;
+    nuclei.values[i] = hemisphere.zones[i] == HemisphereZone::Deep ? 1 : 0;
   });
   filled = blurred(std::move(filled), 5);
+  nuclei = blurred(std::move(nuclei), 5);
   for (size_t i = 0; i < white.size(); ++i) {
-    const HemisphereZone zone = hemisphere.zones[i];
+    HemisphereZone& zone = hemisphere.zones[i];
+    // The atlas draws the hippocampus a little small, which would leave a tunnel beneath it.
+    const bool slit = nuclei.values[i] > 0.05F && filled.values[i] > 0.1F;
+    if ((ventricles[i] || slit) && zone == HemisphereZone::Cortical) zone = HemisphereZone::Unnamed;
     const float rounded = std::min(2 * filled.values[i], 0.5F);
     if (zone == HemisphereZone::Deep) white[i] = rounded;
     if (zone == HemisphereZone::Unnamed) white[i] = std::max(white[i], rounded);
