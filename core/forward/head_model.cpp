@@ -8,6 +8,7 @@
 #include "core/data/layout/named_electrodes.h"
 #include "core/data/sphere_fit.h"
 #include "core/forward/bem.h"
+#include "core/forward/bem_repair.h"
 #include "core/forward/derived_model.h"
 #include "core/forward/eeg_spheres.h"
 #include "core/forward/geometry_checks.h"
@@ -292,6 +293,7 @@ class HeadBuilder {
 
   Conductor openMeasuredSurfaces() {
     Conductor conductor = loaders_.conductor(recording_, settings_.bem, job_);
+    std::ranges::copy(conductor.notes, std::back_inserter(head_.warnings));
     placeScalpAround(conductor.surfaces.front());
     std::vector<std::string> names;
     names.reserve(settings_.bem.files.size());
@@ -340,7 +342,11 @@ class HeadBuilder {
     addClosedForm(std::move(scalps), shells, overlap.kernel == OverlapKernel::Sun);
   }
 
-  void useMeasuredSurfaces() { useBoundaryElements(openMeasuredSurfaces()); }
+  void useMeasuredSurfaces() {
+    Conductor conductor = openMeasuredSurfaces();
+    std::ranges::copy(fitBemIntoMemory(conductor, job_), std::back_inserter(head_.warnings));
+    useBoundaryElements(conductor);
+  }
 
   void useMriSurfaces() {
     const MriLayers& mri = settings_.mri;
