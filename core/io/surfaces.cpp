@@ -3,29 +3,11 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/io/cortex/freesurfer.h"
 #include "core/io/fif/tree.h"
 
 namespace sourcescope {
 namespace {
-
-constexpr std::string_view kTriangleFileMark = "\xFF\xFF\xFE";
-
-// After the mark come a comment that ends in two line breaks, the two counts and the big-endian arrays.
-StoredSurface readFreeSurferSurface(std::string_view bytes) {
-  const size_t comment = bytes.find("\n\n");
-  const auto requireWhole = [](bool whole) {
-    if (!whole) throw InputError("The FreeSurfer surface is cut short or damaged. Copy or make it again.");
-  };
-  requireWhole(comment != std::string_view::npos && bytes.size() >= comment + 10);
-  const fif::Tag words{.bytes = bytes.substr(comment + 2)};
-  const Index vertices = words.intAt(0);
-  const Index triangles = words.intAt(1);
-  requireWhole(vertices >= 0 && triangles >= 0 && 8 + 12 * (vertices + triangles) <= std::ssize(words.bytes));
-  Surface surface{.vertices = Points(3, vertices), .triangles = Eigen::Matrix3Xi(3, triangles)};
-  for (Index i = 0; i < vertices; ++i) surface.vertices.col(i) = kMillimetre * words.vectorAt(2 + 3 * i);
-  for (Index i = 0; i < 3 * triangles; ++i) surface.triangles(i) = words.intAt(2 + 3 * vertices + i);
-  return {std::move(surface)};
-}
 
 std::string fifSurfaceName(int id) {
   switch (id) {
@@ -86,7 +68,10 @@ std::vector<StoredSurface> openSurfaces(const Path& path, const Job& job) {
     return openSurfaceFolder(path, job);
   return namingFile(path.string(), [&]() -> std::vector<StoredSurface> {
     const std::string bytes = readFile(path, job);
-    if (bytes.starts_with(kTriangleFileMark)) return {readFreeSurferSurface(bytes)};
+    if (cortical::isTriangleFile(bytes)) {
+      Surface surface = cortical::readTriangleFile(bytes).surface;
+      return {{std::move(surface)}};
+    }
     if (bytes.size() >= 4 && fif::Tag{.bytes = bytes}.intAt(0) == static_cast<int>(fif::TagId::FileId))
       return readFifSurfaces(fif::parse(bytes));
     throw InputError(

@@ -7,7 +7,6 @@
 #include "core/io/cortex/gifti_reader.h"
 #include "core/io/cortex/hemispheres.h"
 #include "core/io/cortex/parcellations.h"
-#include "core/io/fif/measurement.h"
 #include "core/io/fif/source_spaces.h"
 #include "core/io/fif/writer.h"
 #include "core/platform/memory.h"
@@ -25,15 +24,16 @@ bool looksLikeXml(std::string_view bytes) {
 StoredMesh readMesh(std::string bytes, bool left, bool withTriangles) {
   if (isTriangleFile(bytes)) return readTriangleFile(bytes, withTriangles);
   if (!looksLikeXml(bytes))
-    throw InputError("This is neither a FreeSurfer triangle surface nor GIFTI. Convert it with mris_convert.");
+    throw InputError(
+        "This is neither a FreeSurfer triangle surface nor GIFTI. Convert it with mris_convert.");
   StoredMesh mesh = readGiftiMesh(std::move(bytes), withTriangles);
   if (valueOf(mesh.metadata, "AnatomicalStructurePrimary") == (left ? "CortexRight" : "CortexLeft"))
     throw InputError("Its name says one hemisphere, and its content the other. Check which it is.");
   return mesh;
 }
 
-// Every resolution of fsaverage begins with the same vertices, which a scaled copy or a person resampled to its
-// mesh does not. With its name there is room for its other surfaces.
+// Every resolution of fsaverage begins with the same vertices, which a scaled copy or a person resampled to
+// its mesh does not. With its name there is room for its other surfaces.
 bool isFsaverage(const Cortex& cortex, bool named) {
   const double room = (named ? 4 : 0.2) * kMillimetre;
   return isIcosahedral(cortex.leftCount) && cortex.size() == 2 * cortex.leftCount &&
@@ -49,7 +49,8 @@ void placeAsFsaverage(StoredCortex& stored) {
 
 class FileSetReader {
  public:
-  FileSetReader(const Path& chosen, const Job& job) : chosen_(chosen), job_(job), set_(findCortexFiles(chosen)) {}
+  FileSetReader(const Path& chosen, const Job& job)
+      : chosen_(chosen), job_(job), set_(findCortexFiles(chosen)) {}
 
   StoredCortex read() {
     stored_.notes = set_.notes;
@@ -93,7 +94,8 @@ class FileSetReader {
     const auto& [left, right] = meshes;
     namingFile(set_.main[0].string(), [&] {
       if (meshes[0].space != meshes[1].space)
-        throw InputError("The right hemisphere's file states other coordinates. Convert both in the same way.");
+        throw InputError(
+            "The right hemisphere's file states other coordinates. Convert both in the same way.");
       requireLeftOnTheLeft(meshes[0].surface.vertices, meshes[1].surface.vertices);
     });
     stored_.cortex = joinHemispheres(left.surface, right.surface);
@@ -103,7 +105,8 @@ class FileSetReader {
       ownFiles_ = splitOnSpace(valueOf(left.metadata, kOwnFiles));
     }
     if (set_.mainPart != Part::White)
-      stored_.notes.push_back(concat("There is no white surface, so ", set_.main[0].filename().string(), " stands in."));
+      stored_.notes.push_back(
+          concat("There is no white surface, so ", set_.main[0].filename().string(), " stands in."));
     if (isFsaverage(stored_.cortex, set_.namedAsFsaverage)) {
       placeAsFsaverage(stored_);
     } else if (!ownFiles_) {
@@ -123,8 +126,9 @@ class FileSetReader {
     if (mesh.space == Space::Scanner) return World::Scanner;
     if (mesh.space == Space::SurfaceRas && !hcp) return World::SurfaceRas;
     const bool plain = set_.naming == CortexFileSet::Naming::Plain;
-    stored_.notes.push_back(concat("The surfaces do not state their coordinates. By their names, they are taken to be in ",
-                                   plain ? "FreeSurfer's surface RAS." : "the MRI's scanner RAS."));
+    stored_.notes.push_back(
+        concat("The surfaces do not state their coordinates. By their names, they are taken to be in ",
+               plain ? "FreeSurfer's surface RAS." : "the MRI's scanner RAS."));
     return plain ? World::SurfaceRas : World::Scanner;
   }
 
@@ -138,6 +142,10 @@ class FileSetReader {
     // Programs that apply c_ras set it to zero.
     if (toScanner && (stored_.world == World::SurfaceRas || !toScanner->translation().isZero(0)))
       stored_.surfaceOrigin = toScanner->translation();
+    if (stored_.world == World::SurfaceRas && toScanner && !toScanner->linear().isIdentity(1e-3)) {
+      stored_.notes.emplace_back(
+          "The surfaces were made on a volume that is not conformed, so they fit only an MRI with its axes.");
+    }
     if (stored_.world == World::Scanner) toScanner = Affine::Identity();
     if (!set_.subject) return;
     const Path path = *set_.subject / "mri" / "transforms" / "talairach.xfm";
@@ -147,14 +155,16 @@ class FileSetReader {
       if (toScanner) {
         stored_.toMni = toMni * *toScanner;
       } else {
-        stored_.notes.push_back(concat(path.string(), " is left out, since the surfaces do not state their c_ras."));
+        stored_.notes.push_back(
+            concat(path.string(), " is left out, since the surfaces do not state their c_ras."));
       }
     } catch (const InputError& error) {
       stored_.notes.push_back(concat(error.what(), " The file is left out."));
     }
   }
 
-  // A cortex is of use without any of its other parts, so a fault in one is a note unless it is the chosen file's.
+  // A cortex is of use without any of its other parts, so a fault in one is a note unless it is the chosen
+  // file's.
   bool addPair(const FilePair& pair, const std::function<void(const FilePair&)>& add) {
     if (ownFiles_ && std::ranges::count(*ownFiles_, pair[0].filename().string()) == 0) return false;
     try {
@@ -175,8 +185,8 @@ class FileSetReader {
 
   void requireCount(Index count, int side) const {
     if (count == counts_.at(side)) return;
-    throw InputError(concat("It has ", count, " vertices, but ", set_.main.at(side).filename().string(), " has ",
-                            counts_.at(side), ". Use files of one reconstruction."));
+    throw InputError(concat("It has ", count, " vertices, but ", set_.main.at(side).filename().string(),
+                            " has ", counts_.at(side), ". Use files of one reconstruction."));
   }
 
   Points readVertices(const FilePair& pair) {
@@ -227,7 +237,8 @@ class FileSetReader {
     bool finer = false;
     for (const int side : {0, 1}) {
       sides.at(side) = parseFile(pair.at(side), [&](std::string bytes) {
-        VertexLabels labels = looksLikeXml(bytes) ? readGiftiLabels(std::move(bytes)) : readAnnotationFile(bytes);
+        VertexLabels labels =
+            looksLikeXml(bytes) ? readGiftiLabels(std::move(bytes)) : readAnnotationFile(bytes);
         const Index count = std::ssize(labels.keys);
         finer = count > counts_.at(side) && isIcosahedral(count) && isIcosahedral(counts_.at(side));
         if (!finer) requireCount(count, side);
@@ -240,7 +251,8 @@ class FileSetReader {
       throw InputError(concat(pair[0].string(), ": No vertex is in a named region. Make the file again."));
     stored_.cortex.parcellations.push_back(std::move(parcellation));
     if (finer)
-      stored_.notes.push_back(concat("The regions of ", name, " are those of a finer mesh's first vertices."));
+      stored_.notes.push_back(
+          concat("The regions of ", name, " are those of a finer mesh's first vertices."));
   }
 
   Path chosen_;
@@ -255,27 +267,18 @@ class FileSetReader {
 StoredCortex readSourceSpaceFile(const Path& path, const Job& job) {
   const fif::File file(path, job);
   file.requireWhole();
-  const std::vector<fif::StoredSpace> spaces =
-      fif::readSourceSpaces(file.root(), findTransform(fif::readTransforms(file.root()), Frame::Mri, Frame::Head));
-  const auto sides = fif::findHemispheres(spaces);
-  if (!sides) throw InputError("It holds no pair of cortical surfaces. Choose a surface source space.");
+  const std::vector<fif::StoredSpace> spaces = fif::readSourceSpaces(file.root());
   StoredCortex stored;
-  std::array<Surface, 2> surfaces;
-  int first = 0;
+  stored.cortex = fif::cortexOf(spaces, stored.notes);
   for (const int side : {0, 1}) {
-    const fif::StoredSpace& space = spaces[sides->at(side)];
-    surfaces.at(side) = space.mesh;
-    for (const std::string& note : checkHemisphere(surfaces.at(side)))
-      stored.notes.push_back(concat(path.string(), ": ", note));
-    for (const int vertex : space.used) stored.chosen.push_back(first + vertex);
-    stored.chosenNormals = sideBySide(stored.chosenNormals, fif::patchNormals(space));
-    first += static_cast<int>(space.mesh.vertices.cols());
+    for (const int vertex : spaces[side].used)
+      stored.chosen.push_back(side * static_cast<int>(stored.cortex.leftCount) + vertex);
+    stored.chosenNormals = sideBySide(stored.chosenNormals, fif::usedNormals(spaces[side]));
   }
   if (stored.chosen.empty()) throw InputError("None of its vertices is in use. Make the source space again.");
   if (spaces.size() > 2) stored.notes.emplace_back("The source space also has volumes, which are left out.");
-  stored.cortex = joinHemispheres(surfaces[0], surfaces[1]);
-  const std::string& subject = spaces[sides->front()].mesh.name;
-  stored.cortex.name = subject.empty() ? path.filename().string() : subject;
+  const std::string subject = stored.cortex.name;
+  if (subject.empty()) stored.cortex.name = path.filename().string();
   if (isFsaverage(stored.cortex, subject.starts_with("fsaverage"))) placeAsFsaverage(stored);
   stored.files.push_back(path);
   return stored;
@@ -284,7 +287,8 @@ StoredCortex readSourceSpaceFile(const Path& path, const Job& job) {
 // MNE keeps a source space in its subject's bem folder, so the other surfaces and the regions are near.
 StoredCortex withItsSubject(StoredCortex space, const Path& path, const Job& job) {
   const Path surf = folderAbove(folderAbove(path)) / "surf";
-  if (std::error_code missing; folderAbove(path).filename() != "bem" || !is_directory(surf, missing)) return space;
+  if (std::error_code missing; folderAbove(path).filename() != "bem" || !is_directory(surf, missing))
+    return space;
   try {
     StoredCortex whole = FileSetReader(surf, job).read();
     if (whole.cortex.leftCount != space.cortex.leftCount || whole.cortex.size() != space.cortex.size() ||
@@ -296,7 +300,8 @@ StoredCortex withItsSubject(StoredCortex space, const Path& path, const Job& job
     whole.files.insert(whole.files.begin(), path);
     return whole;
   } catch (const InputError& error) {
-    space.notes.push_back(concat(error.what(), " The subject's other surfaces and its regions are left out."));
+    space.notes.push_back(
+        concat(error.what(), " The subject's other surfaces and its regions are left out."));
     return space;
   }
 }

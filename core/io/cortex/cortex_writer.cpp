@@ -24,7 +24,8 @@ void addHemisphereFiles(OutputSet& files, const Path& folder, const Cortex& cort
   const auto begin = [&](const std::string& name, Index arrays, const Metadata& metadata,
                          std::span<const std::string> labelNames = {}) {
     names.push_back((left ? "lh." : "rh.") + name);
-    return cortical::GiftiWriter(files.add(folder / names.back()), {left, arrays, metadata, labelNames, false});
+    return cortical::GiftiWriter(files.add(folder / names.back()),
+                                 {left, arrays, metadata, labelNames, false});
   };
   const auto addSurface = [&](const std::string& name, const Points& points, const Metadata& kind,
                               const Metadata& metadata = {}) {
@@ -33,7 +34,8 @@ void addHemisphereFiles(OutputSet& files, const Path& folder, const Cortex& cort
     writer.addMesh(points.middleCols(first, count), white.triangles, kind);
     writer.end();
   };
-  addSurface("pial", cortex.pial, {{"GeometricType", "Anatomical"}, {"AnatomicalStructureSecondary", "Pial"}});
+  addSurface("pial", cortex.pial,
+             {{"GeometricType", "Anatomical"}, {"AnatomicalStructureSecondary", "Pial"}});
   addSurface("inflated", cortex.inflated, {{"GeometricType", "Inflated"}});
   addSurface("sphere.reg", cortex.sphere, {{"GeometricType", "Spherical"}});
   if (cortex.depth.size() > 0) {
@@ -44,16 +46,18 @@ void addHemisphereFiles(OutputSet& files, const Path& folder, const Cortex& cort
   // Numbered, since their order matters and their names may be anything.
   int number = 1000;
   for (const Parcellation& parcellation : cortex.parcellations) {
-    cortical::GiftiWriter writer = begin(concat("regions", concat(++number).substr(1), ".label.gii"), 1,
-                                         {{std::string(cortical::kOwnName), parcellation.name}}, parcellation.names);
+    cortical::GiftiWriter writer =
+        begin(concat("regions", concat(++number).substr(1), ".label.gii"), 1,
+              {{std::string(cortical::kOwnName), parcellation.name}}, parcellation.names);
     std::vector<int> keys(count);
     for (Index i = 0; i < count; ++i) keys[i] = parcellation.labels[first + i] + 1;
     writer.addLabels(keys, {{"Name", parcellation.name}});
     writer.end();
   }
   // The list keeps out what an earlier cortex left in the folder.
-  addSurface("white", cortex.white, {{"GeometricType", "Anatomical"}, {"AnatomicalStructureSecondary", "GrayWhite"}},
-             {{std::string(cortical::kOwnName), cortex.name}, {std::string(cortical::kOwnFiles), join(names, " ")}});
+  addSurface(
+      "white", cortex.white, {{"GeometricType", "Anatomical"}, {"AnatomicalStructureSecondary", "GrayWhite"}},
+      {{std::string(cortical::kOwnName), cortex.name}, {std::string(cortical::kOwnFiles), join(names, " ")}});
 }
 
 }  // namespace

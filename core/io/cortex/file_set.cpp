@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/base/text.h"
+#include "core/base/units.h"
 
 namespace sourcescope::cortical {
 namespace {
@@ -33,7 +34,8 @@ NameWords wordsOfName(const std::string& name) {
   NameWords words;
   for (const std::string& piece : split(replaceAll(name, "_", "."), '.')) {
     const NameWords parts = split(piece, '-');
-    const bool pair = parts.size() == 2 && isAmong(parts[0], {"sub", "ses", "run", "acq", "rec", "space", "den", "tpl"});
+    const bool pair =
+        parts.size() == 2 && isAmong(parts[0], {"sub", "ses", "run", "acq", "rec", "space", "den", "tpl"});
     for (const std::string& word : pair ? NameWords{piece} : parts) {
       if (!word.empty()) words.push_back(word);
     }
@@ -86,7 +88,8 @@ std::optional<NamedFile> namedFile(const Path& path) {
   if (!take({"annot"}).empty() || lowerCase(name).find(".label.gii") != std::string::npos) {
     file.part = Part::Labels;
   } else {
-    file.part = partNamed(takeWord(file.key, [](const std::string& word) { return partNamed(word) != Part::Other; }));
+    file.part =
+        partNamed(takeWord(file.key, [](const std::string& word) { return partNamed(word) != Part::Other; }));
   }
   if (file.part == Part::Sphere && !take({"reg"}).empty()) {
     file.part = Part::Registered;
@@ -102,9 +105,10 @@ std::optional<NamedFile> namedFile(const Path& path) {
 void addNamedFiles(const Path& folder, bool onlyLabels, std::vector<NamedFile>& files) {
   std::set<Path> paths;
   std::error_code error;
-  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end; !error && entry != end;
-       entry.increment(error)) {
-    if (std::error_code broken; entry->is_regular_file(broken)) paths.insert(folder / entry->path().filename());
+  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
+       !error && entry != end; entry.increment(error)) {
+    if (std::error_code broken; entry->is_regular_file(broken))
+      paths.insert(folder / entry->path().filename());
   }
   if (error && !onlyLabels) throw InputError(concat("The folder cannot be read: ", error.message(), "."));
   for (const Path& path : paths) {
@@ -133,13 +137,14 @@ NameWords wordsBeyond(NameWords words, const NameWords& others) {
   return words;
 }
 
-// The surface for the sources. Of several sets, that with the plainest name or the nearest to the chosen file's.
+// The surface for the sources. Of several sets, that with the plainest name or the nearest to the chosen
+// file's.
 const NamedFile& mainFile(const std::vector<NamedFile>& files, const std::optional<NamedFile>& chosen,
                           std::vector<std::string>& notes) {
   const NameWords wanted = chosen ? chosen->key : NameWords();
   const auto rank = [&](const NamedFile* file) {
-    return std::tuple(wordsBeyond(wanted, file->key).size(), wordsBeyond(file->key, wanted).size(), file->part,
-                      file->gifti != (chosen && chosen->gifti));
+    return std::tuple(wordsBeyond(wanted, file->key).size(), wordsBeyond(file->key, wanted).size(),
+                      file->part, file->gifti != (chosen && chosen->gifti));
   };
   std::vector<const NamedFile*> surfaces;
   for (const NamedFile& file : files) {
@@ -150,7 +155,8 @@ const NamedFile& mainFile(const std::vector<NamedFile>& files, const std::option
   if (surfaces.empty() && chosen && chosen->part == Part::Other) return *chosen;
   if (surfaces.empty()) {
     throw InputError(
-        "There is no white surface here. Choose a FreeSurfer subject's folder, or a folder with files such as "
+        "There is no white surface here. Choose a FreeSurfer subject's folder, or a folder with files such "
+        "as "
         "lh.white.gii and rh.white.gii.");
   }
   const NamedFile* best = *std::ranges::min_element(surfaces, {}, rank);
@@ -158,7 +164,8 @@ const NamedFile& mainFile(const std::vector<NamedFile>& files, const std::option
     if (other->key == best->key || std::get<0>(rank(other)) > std::get<0>(rank(best))) continue;
     const std::string both = concat(best->path.filename().string(), " and ", other->path.filename().string());
     if (std::get<1>(rank(other)) == std::get<1>(rank(best)))
-      throw InputError(concat("The folder holds several cortices, such as ", both, ". Choose one of their files."));
+      throw InputError(
+          concat("The folder holds several cortices, such as ", both, ". Choose one of their files."));
     if (!chosen && notes.empty())
       notes.push_back(concat("The folder holds several cortices, such as ", both, ". The first is used."));
   }
@@ -170,7 +177,8 @@ FilePair pairOf(const std::vector<NamedFile>& files, Part part, const NameWords&
   FilePair pair;
   for (const bool sameFormat : {true, false}) {
     for (const NamedFile& file : files) {
-      if (file.part == part && file.key == key && (file.gifti == main.gifti) == sameFormat && pair.at(file.side).empty())
+      if (file.part == part && file.key == key && (file.gifti == main.gifti) == sameFormat &&
+          pair.at(file.side).empty())
         pair.at(file.side) = file.path;
     }
   }
@@ -179,7 +187,8 @@ FilePair pairOf(const std::vector<NamedFile>& files, Part part, const NameWords&
 
 bool isWholePair(const FilePair& pair, std::vector<std::string>& notes) {
   if (pair[0].empty() != pair[1].empty())
-    notes.push_back(concat(pair[0].string(), pair[1].string(), " is left out, since the other hemisphere has none."));
+    notes.push_back(
+        concat(pair[0].string(), pair[1].string(), " is left out, since the other hemisphere has none."));
   return !pair[0].empty() && !pair[1].empty();
 }
 
@@ -192,7 +201,8 @@ void addParcellations(const std::vector<NamedFile>& files, const NamedFile& main
     if (!isWholePair(pair, set.notes)) continue;
     // FreeSurfer's names stay as they are, with their underscores.
     const std::string stem = file.path.stem().string();
-    std::string name = !file.gifti && stem.find("h.") == 1 ? stem.substr(3) : join(wordsBeyond(file.key, main.key), ".");
+    std::string name =
+        !file.gifti && stem.find("h.") == 1 ? stem.substr(3) : join(wordsBeyond(file.key, main.key), ".");
     set.parcellations.emplace_back(name.empty() ? "labels" : name, pair);
   }
   std::ranges::stable_sort(set.parcellations, {}, [](const auto& entry) {
@@ -211,7 +221,8 @@ void readNaming(const Path& folder, const NamedFile& main, CortexFileSet& set) {
   for (const std::string& word : main.key) {
     if (word.starts_with("sub-") || word.starts_with("tpl-")) set.name = word;
     if (word.starts_with("tpl-fsaverage")) set.namedAsFsaverage = true;
-    if (word.starts_with("space-MNI") || word.starts_with("tpl-MNI") || word == "tpl-fsLR") set.namedAsMni = true;
+    if (word.starts_with("space-MNI") || word.starts_with("tpl-MNI") || word == "tpl-fsLR")
+      set.namedAsMni = true;
   }
   if (main.naming == CortexFileSet::Naming::Hcp && !main.key.empty()) set.name = main.key.front();
 }
@@ -239,7 +250,8 @@ CortexFileSet findSet(const Path& path) {
     throw InputError(concat("There is ", main.path.filename().string(), ", but no such file of the ",
                             main.side == 0 ? "right" : "left", " hemisphere. Put both into one folder."));
   }
-  for (const Part part : {Part::Pial, Part::Inflated, Part::Sphere, Part::Registered, Part::Sulc, Part::Curv}) {
+  for (const Part part :
+       {Part::Pial, Part::Inflated, Part::Sphere, Part::Registered, Part::Sulc, Part::Curv}) {
     const FilePair pair = pairOf(files, part, main.key, main);
     if (isWholePair(pair, set.notes)) set.others[part] = pair;
   }

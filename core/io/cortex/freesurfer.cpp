@@ -29,7 +29,9 @@ class WordReader {
     return formats::singleLine(bytes.substr(0, bytes.find('\0')));
   }
   /// Takes the next word only if it is `tag`.
-  bool takeTag(int tag) { return rest_.size() >= 4 && wordAt<std::int32_t>(rest_, 0) == tag && integer() == tag; }
+  bool takeTag(int tag) {
+    return rest_.size() >= 4 && wordAt<std::int32_t>(rest_, 0) == tag && integer() == tag;
+  }
   [[nodiscard]] std::string_view rest() const { return rest_; }
 
   template <typename Value>
@@ -96,7 +98,8 @@ StoredMesh readTriangleFile(std::string_view bytes, bool withTriangles) {
   for (Index i = 0; i < 3 * vertices; ++i)
     surface.vertices(i) = kMillimetre * WordReader::wordAt<float>(positions, i);
   surface.triangles.resize(3, withTriangles ? triangles : 0);
-  for (Index i = 0; i < surface.triangles.size(); ++i) surface.triangles(i) = WordReader::wordAt<int>(corners, i);
+  for (Index i = 0; i < surface.triangles.size(); ++i)
+    surface.triangles(i) = WordReader::wordAt<int>(corners, i);
   const bool inScanner = file.rest().size() >= 8 && file.takeTag(kUsesScannerRas) && file.integer() == 1;
   mesh.space = inScanner ? StoredMesh::Space::Scanner : StoredMesh::Space::SurfaceRas;
   if (file.takeTag(kVolumeGeometry)) mesh.surfaceRasToScanner = readVolumeGeometry(file.rest());

@@ -26,8 +26,9 @@ struct GiftiFrames {
 
   void add(cortical::GiftiWriter& writer, Index frame, std::span<const float> values) const {
     cortical::Metadata metadata;
-    metadata["Name"] = step > 0 ? concat(formatNumber(1000 * (firstTime + step * static_cast<double>(frame)), 7), " ms")
-                                : concat("Frame ", frame + 1);
+    metadata["Name"] =
+        step > 0 ? concat(formatNumber(1000 * (firstTime + step * static_cast<double>(frame)), 7), " ms")
+                 : concat("Frame ", frame + 1);
     if (step > 0) metadata["TimeStep"] = formatNumber(step, 9);
     writer.addValues(step > 0 ? "TIME_SERIES" : "NONE", values, metadata);
   }
@@ -39,15 +40,17 @@ void forEachGiftiFrame(Index frames, const std::function<Eigen::VectorXf(Index)>
   for (Index frame = 0, size = 0; frame < frames; ++frame) {
     const Eigen::VectorXf values = frameAt(frame);
     if (frame == 0) size = values.size();
-    if (values.size() != size || size < leastValues) throw std::invalid_argument("A frame must match the vertices.");
+    if (values.size() != size || size < leastValues)
+      throw std::invalid_argument("A frame must match the vertices.");
     add(frame, std::span(values.data(), size));
   }
 }
 
 }  // namespace
 
-void saveGiftiValues(const Path& path, bool left, Index frames, const std::function<Eigen::VectorXf(Index)>& frameAt,
-                     double firstTime, double step, const std::string& unit) {
+void saveGiftiValues(const Path& path, bool left, Index frames,
+                     const std::function<Eigen::VectorXf(Index)>& frameAt, double firstTime, double step,
+                     const std::string& unit) {
   const GiftiFrames series{frames, firstTime, step, unit};
   OutputFile file(path);
   cortical::GiftiWriter writer = series.begin(file, left);
@@ -81,7 +84,8 @@ Eigen::MatrixXf openGiftiValues(const Path& path) {
 void saveGiftiSurface(const Path& path, bool left, const Surface& surface) {
   OutputFile file(path);
   cortical::GiftiWriter writer(file, {.left = left, .arrays = 2});
-  writer.addMesh(surface.vertices, surface.triangles, {{"Name", surface.name}, {"GeometricType", "Anatomical"}});
+  writer.addMesh(surface.vertices, surface.triangles,
+                 {{"Name", surface.name}, {"GeometricType", "Anatomical"}});
   writer.end();
   file.commit();
 }

@@ -23,7 +23,8 @@ std::string_view attributeOf(const pugi::xml_node& node, const char* name) {
 }
 
 [[noreturn]] void throwUnreadAttribute(const pugi::xml_node& array, const char* name) {
-  throw InputError(concat("An array has the ", name, " \"", formats::singleLine(attributeOf(array, name).substr(0, 40)),
+  throw InputError(concat("An array has the ", name, " \"",
+                          formats::singleLine(attributeOf(array, name).substr(0, 40)),
                           "\", which is not supported. Convert the file with gifti_tool or wb_command."));
 }
 
@@ -42,12 +43,14 @@ class GiftiArray {
     rows_ = node.attribute("Dim0").as_int();
     columns_ = dimensions > 1 ? node.attribute("Dim1").as_int() : 1;
     for (int i = 2; i < dimensions; ++i) {
-      if (node.attribute(concat("Dim", i).c_str()).as_int() != 1) throwUnreadAttribute(node, "Dimensionality");
+      if (node.attribute(concat("Dim", i).c_str()).as_int() != 1)
+        throwUnreadAttribute(node, "Dimensionality");
     }
     // Deflate shrinks nothing to less than a 1032nd.
     if (rows_ < 1 || columns_ < 1 || rows_ * columns_ > std::ssize(text_) * (isPacked_ ? 1032 : 1))
       throwWrongSize();
-    requireMemory(32.0 * static_cast<double>(rows_ * columns_), "An array", "Check that it is the right file.");
+    requireMemory(32.0 * static_cast<double>(rows_ * columns_), "An array",
+                  "Check that it is the right file.");
   }
 
   [[nodiscard]] Index rows() const { return rows_; }
@@ -58,7 +61,8 @@ class GiftiArray {
   [[nodiscard]] Matrix transposed() const {
     const std::string_view order = attributeOf(node_, "ArrayIndexingOrder");
     const bool byColumns = order == "ColumnMajorOrder";
-    if (!byColumns && order != "RowMajorOrder" && columns_ > 1) throwUnreadAttribute(node_, "ArrayIndexingOrder");
+    if (!byColumns && order != "RowMajorOrder" && columns_ > 1)
+      throwUnreadAttribute(node_, "ArrayIndexingOrder");
     Matrix values(columns_, rows_);
     if (isText_) {
       parseText(values.data());
@@ -82,7 +86,8 @@ class GiftiArray {
     for (size_t at = text_.find_first_not_of(kSpaces); at != std::string_view::npos; ++count) {
       if (count == rows_ * columns_) throwWrongSize();
       const size_t end = std::min(text_.find_first_of(kSpaces, at), text_.size());
-      const auto parsed = std::from_chars(&text_[at] + (text_[at] == '+' ? 1 : 0), text_.data() + end, values[count]);
+      const auto parsed =
+          std::from_chars(&text_[at] + (text_[at] == '+' ? 1 : 0), text_.data() + end, values[count]);
       if (parsed.ec != std::errc() || parsed.ptr != text_.data() + end)
         formats::throwDamagedFile("a word in an array is no number");
       at = text_.find_first_not_of(kSpaces, end);
@@ -93,16 +98,22 @@ class GiftiArray {
   void decodeBytes(double* values) const {
     using formats::Number;
     constexpr std::array<std::pair<std::string_view, Number>, 9> kTypes{
-        {{"NIFTI_TYPE_UINT8", Number::Uint8}, {"NIFTI_TYPE_INT32", Number::Int32},
-         {"NIFTI_TYPE_FLOAT32", Number::Float32}, {"NIFTI_TYPE_FLOAT64", Number::Float64},
-         {"NIFTI_TYPE_INT8", Number::Int8}, {"NIFTI_TYPE_INT16", Number::Int16},
-         {"NIFTI_TYPE_UINT16", Number::Uint16}, {"NIFTI_TYPE_UINT32", Number::Uint32},
+        {{"NIFTI_TYPE_UINT8", Number::Uint8},
+         {"NIFTI_TYPE_INT32", Number::Int32},
+         {"NIFTI_TYPE_FLOAT32", Number::Float32},
+         {"NIFTI_TYPE_FLOAT64", Number::Float64},
+         {"NIFTI_TYPE_INT8", Number::Int8},
+         {"NIFTI_TYPE_INT16", Number::Int16},
+         {"NIFTI_TYPE_UINT16", Number::Uint16},
+         {"NIFTI_TYPE_UINT32", Number::Uint32},
          {"NIFTI_TYPE_INT64", Number::Int64}}};
-    const auto* type = std::ranges::find(kTypes, attributeOf(node_, "DataType"), &decltype(kTypes)::value_type::first);
+    const auto* type =
+        std::ranges::find(kTypes, attributeOf(node_, "DataType"), &decltype(kTypes)::value_type::first);
     if (type == kTypes.end()) throwUnreadAttribute(node_, "DataType");
     const std::string_view endian = attributeOf(node_, "Endian");
     const bool big = endian == "BigEndian" || endian == "GIFTI_ENDIAN_BIG";
-    if (!big && endian != "LittleEndian" && endian != "GIFTI_ENDIAN_LITTLE") throwUnreadAttribute(node_, "Endian");
+    if (!big && endian != "LittleEndian" && endian != "GIFTI_ENDIAN_LITTLE")
+      throwUnreadAttribute(node_, "Endian");
     const formats::Encoding encoding{type->second, big ? std::endian::big : std::endian::little};
     const Index size = rows_ * columns_ * encoding.width();
     limits::require(limits::kUnpackedBytes, static_cast<double>(size));
@@ -126,7 +137,8 @@ class GiftiDocument {
   explicit GiftiDocument(std::string text) : text_(std::move(text)) {
     constexpr double kBytesForEachMark = 200;
     const auto marks = std::ranges::count(text_, '<') + std::ranges::count(text_, '=');
-    requireMemory(kBytesForEachMark * static_cast<double>(marks), "The file", "Check that it is the right one.");
+    requireMemory(kBytesForEachMark * static_cast<double>(marks), "The file",
+                  "Check that it is the right one.");
     const auto parsed = document_.load_buffer_inplace(text_.data(), text_.size());
     if (!root()) throw InputError("This is not a GIFTI file. Check that it is the right one.");
     if (!parsed) formats::throwDamagedFile(concat("it is not sound XML (", parsed.description(), ")"));
@@ -137,7 +149,8 @@ class GiftiDocument {
   [[nodiscard]] pugi::xml_node arrayOfTriples(std::string_view intent, std::string_view what) const {
     for (const pugi::xml_node& node : root().children("DataArray")) {
       if (attributeOf(node, "Intent") != intent) continue;
-      if (GiftiArray(node).columns() != 3) formats::throwDamagedFile(concat("its ", what, " do not come in threes"));
+      if (GiftiArray(node).columns() != 3)
+        formats::throwDamagedFile(concat("its ", what, " do not come in threes"));
       return node;
     }
     throw InputError(concat("It holds no ", what, ". Choose a surface, such as a .surf.gii file."));
@@ -151,7 +164,8 @@ class GiftiDocument {
         throw InputError("It has values for only some vertices. Save it with a value for each.");
       if (intent != kPointsIntent && intent != kTrianglesIntent) arrays.emplace_back(node);
     }
-    if (arrays.empty()) throw InputError("It holds no values. Choose a .func.gii, .shape.gii or .label.gii file.");
+    if (arrays.empty())
+      throw InputError("It holds no values. Choose a .func.gii, .shape.gii or .label.gii file.");
     return arrays;
   }
 
@@ -184,11 +198,13 @@ std::optional<Affine> statedVolumeGeometry(const Metadata& metadata) {
 
 StoredMesh::Space statedSpace(const pugi::xml_node& points, const std::optional<Affine>& toScanner) {
   const std::string space = formats::childText(points.child("CoordinateSystemTransformMatrix"), "DataSpace");
-  if (space == "NIFTI_XFORM_SCANNER_ANAT" || space == "NIFTI_XFORM_ALIGNED_ANAT") return StoredMesh::Space::Scanner;
+  if (space == "NIFTI_XFORM_SCANNER_ANAT" || space == "NIFTI_XFORM_ALIGNED_ANAT")
+    return StoredMesh::Space::Scanner;
   if (space == "NIFTI_XFORM_MNI_152") return StoredMesh::Space::Mni;
   // Connectome Workbench calls every space Talairach's, and programs that apply c_ras set it to zero.
   const bool shifted = toScanner && !toScanner->translation().isZero(0);
-  return shifted && space != "NIFTI_XFORM_TALAIRACH" ? StoredMesh::Space::SurfaceRas : StoredMesh::Space::Unstated;
+  return shifted && space != "NIFTI_XFORM_TALAIRACH" ? StoredMesh::Space::SurfaceRas
+                                                     : StoredMesh::Space::Unstated;
 }
 
 }  // namespace
@@ -225,7 +241,8 @@ Eigen::MatrixXf readGiftiValues(std::string text) {
   Index frame = 0;
   for (const GiftiArray& array : arrays) {
     const auto stored = array.transposed<Eigen::MatrixXd>();
-    for (Index row = 0; row < stored.rows(); ++row) values.col(frame++) = stored.row(row).transpose().cast<float>();
+    for (Index row = 0; row < stored.rows(); ++row)
+      values.col(frame++) = stored.row(row).transpose().cast<float>();
   }
   return values;
 }

@@ -2,7 +2,8 @@
 
 #include "core/io/cortex/contents.h"
 
-// GIFTI files with their data inside. Each function takes a file's text, and anything malformed is an InputError.
+// GIFTI files with their data inside. Each function takes a file's text, and anything malformed is an
+// InputError.
 namespace sourcescope::cortical {
 
 StoredMesh readGiftiMesh(std::string text, bool withTriangles = true);

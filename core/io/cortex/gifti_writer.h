@@ -30,7 +30,8 @@ class GiftiWriter {
 
  private:
   template <typename Value>
-  void addArray(std::string_view intent, std::span<const Value> values, Index columns, const std::string& details);
+  void addArray(std::string_view intent, std::span<const Value> values, Index columns,
+                const std::string& details);
 
   OutputFile& file_;
   std::string structure_;

@@ -15,7 +15,8 @@ bool isClosedInOneSense(const Surface& surface) {
   std::vector<std::uint64_t> balance(surface.vertices.cols());
   for (Index i = 0; i < surface.triangles.cols(); ++i) {
     const int* corners = &surface.triangles(0, i);
-    for (int k = 0; k < 3; ++k) balance[corners[k]] += mixed(corners[(k + 1) % 3]) - mixed(corners[(k + 2) % 3]);
+    for (int k = 0; k < 3; ++k)
+      balance[corners[k]] += mixed(corners[(k + 1) % 3]) - mixed(corners[(k + 2) % 3]);
   }
   return std::ranges::all_of(balance, [](std::uint64_t sum) { return sum == 0; });
 }
@@ -32,7 +33,8 @@ EdgeCounts countEdges(const Eigen::Matrix3Xi& triangles) {
   for (Index i = 0; i < triangles.size(); ++i) {
     const std::uint64_t from = triangles(i);
     const std::uint64_t to = triangles(i % 3 == 2 ? i - 2 : i + 1);
-    if (from != to) edges.push_back(std::min(from, to) << 32U | std::max(from, to) << 1U | (from < to ? 1U : 0U));
+    if (from != to)
+      edges.push_back(std::min(from, to) << 32U | std::max(from, to) << 1U | (from < to ? 1U : 0U));
   }
   std::ranges::sort(edges);
   EdgeCounts counts;
@@ -51,7 +53,9 @@ double volumeAroundMean(const Surface& surface) {
   const Point mean = surface.vertices.rowwise().mean();
   double sum = 0;
   for (Index i = 0; i < surface.triangles.cols(); ++i) {
-    const auto corner = [&](Index k) -> Point { return surface.vertices.col(surface.triangles(k, i)) - mean; };
+    const auto corner = [&](Index k) -> Point {
+      return surface.vertices.col(surface.triangles(k, i)) - mean;
+    };
     sum += corner(0).dot(corner(1).cross(corner(2)));
   }
   return sum / 6;
@@ -69,7 +73,8 @@ void requireWholeMesh(const Surface& surface) {
 std::vector<std::string> checkHemisphere(Surface& surface) {
   requireWholeMesh(surface);
   // From a preterm infant's to well beyond any adult's.
-  const double length = (surface.vertices.rowwise().maxCoeff() - surface.vertices.rowwise().minCoeff()).maxCoeff();
+  const double length =
+      (surface.vertices.rowwise().maxCoeff() - surface.vertices.rowwise().minCoeff()).maxCoeff();
   if (length < 0.04 || length > 0.26) {
     throw InputError(concat("The surface is ", length / kMillimetre,
                             " mm long, which is not the size of a brain. Save it in the format's own unit."));
@@ -81,7 +86,8 @@ std::vector<std::string> checkHemisphere(Surface& surface) {
       throw InputError("The triangles do not form a surface with one outside. Make it again.");
     if (edges.open > 0) notes.push_back(concat("The surface is open along ", edges.open, " edges."));
     if (edges.contrary > 0)
-      notes.push_back(concat("Triangles face opposite ways at ", edges.contrary, " edges, where normals are unsure."));
+      notes.push_back(
+          concat("Triangles face opposite ways at ", edges.contrary, " edges, where normals are unsure."));
   }
   const double volume = volumeAroundMean(surface);
   if (std::abs(volume) < 1e-3 * length * length * length)
@@ -96,13 +102,15 @@ std::vector<std::string> checkHemisphere(Surface& surface) {
 void requireLeftOnTheLeft(const Points& left, const Points& right) {
   const Point across = right.rowwise().mean() - left.rowwise().mean();
   if (across.norm() < 0.01 || across.norm() > 0.15) {
-    throw InputError(concat("The hemispheres' centres are ", across.norm() / kMillimetre,
-                            " mm apart, so they are not one brain's. Choose surfaces that lie as in the head."));
+    throw InputError(
+        concat("The hemispheres' centres are ", across.norm() / kMillimetre,
+               " mm apart, so they are not one brain's. Choose surfaces that lie as in the head."));
   }
   if (across.x() > std::sqrt(0.5) * across.norm()) return;
-  throw InputError(concat("The left hemisphere does not lie to the left: from its centre, the right one's is at ",
-                          formatPosition(across),
-                          ". Check the sides' names, and that x runs to the right, y to the front and z up."));
+  throw InputError(
+      concat("The left hemisphere does not lie to the left: from its centre, the right one's is at ",
+             formatPosition(across),
+             ". Check the sides' names, and that x runs to the right, y to the front and z up."));
 }
 
 Points sideBySide(const Points& left, const Points& right) {
@@ -118,7 +126,8 @@ Cortex joinHemispheres(const Surface& left, const Surface& right) {
   cortex.white = sideBySide(left.vertices, right.vertices);
   cortex.triangles.resize(3, left.triangles.cols() + right.triangles.cols());
   cortex.triangles.leftCols(left.triangles.cols()) = left.triangles;
-  cortex.triangles.rightCols(right.triangles.cols()) = right.triangles.array() + static_cast<int>(cortex.leftCount);
+  cortex.triangles.rightCols(right.triangles.cols()) =
+      right.triangles.array() + static_cast<int>(cortex.leftCount);
   return cortex;
 }
 
@@ -141,7 +150,8 @@ double correlationWithHollows(const Cortex& cortex, const Eigen::VectorXf& value
   Eigen::VectorXd hollow = Eigen::VectorXd::Zero(cortex.size());
   for (Index i = 0; i < cortex.triangles.size(); ++i) {
     const int from = cortex.triangles(i);
-    const Point edge = cortex.white.col(cortex.triangles(i % 3 == 2 ? i - 2 : i + 1)) - cortex.white.col(from);
+    const Point edge =
+        cortex.white.col(cortex.triangles(i % 3 == 2 ? i - 2 : i + 1)) - cortex.white.col(from);
     hollow[from] += areas.col(from).normalized().dot(edge.normalized());
   }
   hollow.array() -= hollow.mean();

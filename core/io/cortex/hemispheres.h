@@ -19,7 +19,8 @@ Surface hemisphereOf(const Cortex& cortex, bool left);
 /// The correlation of a value at each vertex with how hollow the white surface is there.
 double correlationWithHollows(const Cortex& cortex, const Eigen::VectorXf& values);
 
-/// Whether an icosahedron gets so many vertices by dividing. Such meshes begin with the coarser ones' vertices.
+/// Whether an icosahedron gets so many vertices by dividing. Such meshes begin with the coarser ones'
+/// vertices.
 bool isIcosahedral(Index vertices);
 
 }  // namespace sourcescope::cortical

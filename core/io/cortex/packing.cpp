@@ -16,7 +16,8 @@ constexpr auto kBase64Values = [] {
   std::array<std::uint8_t, 256> values{};
   values.fill(kBase64Foreign);
   for (std::uint8_t i = 0; i < 64; ++i) values[static_cast<unsigned char>(kBase64Digits[i])] = i;
-  for (const char filler : std::string_view(" \t\r\n=")) values[static_cast<unsigned char>(filler)] = kBase64Filler;
+  for (const char filler : std::string_view(" \t\r\n="))
+    values[static_cast<unsigned char>(filler)] = kBase64Filler;
   return values;
 }();
 

@@ -10,8 +10,8 @@ namespace {
 
 std::string withoutSide(std::string name, bool left) {
   const std::string side = left ? "lh" : "rh";
-  for (const std::string& start : {concat("ctx-", side, "-"), concat("ctx_", side, "_"), side + ".", side + "_",
-                                   side + "-", side.substr(0, 1) + "_"}) {
+  for (const std::string& start : {concat("ctx-", side, "-"), concat("ctx_", side, "_"), side + ".",
+                                   side + "_", side + "-", side.substr(0, 1) + "_"}) {
     if (lowerCase(name).starts_with(start)) name.erase(0, start.size());
   }
   if (name.ends_with("-" + side)) name.resize(name.size() - 3);
@@ -20,9 +20,11 @@ std::string withoutSide(std::string name, bool left) {
 
 bool namesNoRegion(const std::string& name) {
   std::string letters = lowerCase(name);
-  std::erase_if(letters, [](char letter) { return std::string_view(" _-.?").find(letter) != std::string_view::npos; });
-  return letters.empty() || letters.starts_with("unknown") || letters.find("medialwall") != std::string::npos ||
-         letters == "corpuscallosum" || letters == "background" || letters == "unlabeled" || letters == "none";
+  std::erase_if(letters,
+                [](char letter) { return std::string_view(" _-.?").find(letter) != std::string_view::npos; });
+  return letters.empty() || letters.starts_with("unknown") ||
+         letters.find("medialwall") != std::string::npos || letters == "corpuscallosum" ||
+         letters == "background" || letters == "unlabeled" || letters == "none";
 }
 
 // For each key that is a region the index of its name.

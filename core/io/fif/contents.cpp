@@ -23,8 +23,10 @@ std::optional<OtherContent> otherContentOf(const Node& root) {
   // Those that contain others come first.
   constexpr std::array<std::pair<BlockId, OtherContent>, 11> kContents{
       {{BlockId::Inverse, {Kind::Other, "an inverse operator", kChooseRecording}},
-       {BlockId::Forward, {Kind::Other, "a forward solution", kChooseRecording}},
-       {BlockId::SourceSpace, {Kind::Other, "a source space", kChooseRecording}},
+       {BlockId::Forward,
+        {Kind::Other, "a forward solution", "Open its recording, and give this file with --fwd."}},
+       {BlockId::SourceSpace,
+        {Kind::Other, "a source space", "Open a recording, and give this file with --cortex."}},
        {BlockId::Ica, {Kind::Other, "independent components", kChooseRecording}},
        {BlockId::BemSurface,
         {Kind::Surfaces, "the surfaces of a head", "Give it with --bem, or on the Head tab."}},

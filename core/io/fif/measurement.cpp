@@ -135,6 +135,18 @@ Eigen::MatrixXd readCovarianceMatrix(const Node& block, Index size) {
 
 }  // namespace
 
+Recording readSensors(const Node& parent) {
+  const ChannelNames names(parent);
+  Recording recording;
+  recording.channels = readChannels(parent, names, false, recording.warnings).channels;
+  // Its warnings are about samples.
+  recording.warnings.clear();
+  markBadChannels(readBadChannels(parent, names), recording);
+  recording.transforms = readTransforms(parent);
+  formats::moveCoilsToHead(recording);
+  return recording;
+}
+
 bool isAverageReference(const Projector& projector) {
   return projector.name.starts_with("Average ") && projector.name.ends_with(" reference");
 }

@@ -15,6 +15,8 @@ struct Measurement {
 
 /// An old average may describe the channels and the rate again, in a block `own` that then counts.
 Measurement readMeasurement(const Node& info, const Node* own = nullptr);
+/// The channels and transforms alone, as a forward solution repeats them.
+Recording readSensors(const Node& parent);
 std::vector<Transform> readTransforms(const Node& block);
 std::optional<Covariance> readNoiseCovariance(const Node& root);
 /// Those of the file's measurement or, if it has none, all that it holds.

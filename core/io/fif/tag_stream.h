@@ -47,13 +47,12 @@ class TagStream {
     text(id, join(list, ":"));
   }
   void matrix(TagId id, const Eigen::MatrixXd& values) {
-    tag(id, Type::FloatMatrix,
-        Payload()
-            .addRows(values)
-            .add(static_cast<int>(values.cols()))
-            .add(static_cast<int>(values.rows()))
-            .add(2)
-            .bytes);
+    matrix(id, Type::FloatMatrix, Payload().addRows(values).bytes, values.rows(), values.cols());
+  }
+  /// `values` come row by row.
+  void matrix(TagId id, Type type, std::string values, Index rows, Index columns) {
+    values += Payload().add(static_cast<int>(columns)).add(static_cast<int>(rows)).add(2).bytes;
+    tag(id, type, values);
   }
   template <typename Content>
   void block(BlockId id, Content content) {
@@ -80,6 +79,9 @@ class TagStream {
 Index storedFirstSample(const Info& info);
 /// The clock at the start of the acquisition as seconds and microseconds, if FIF can hold it.
 std::optional<std::array<int, 2>> storedDate(const Info& info);
+void writeTransform(TagStream& out, const Transform& transform);
+/// The transforms, the channels and the list of the bad ones.
+void writeSensors(TagStream& out, const Recording& recording);
 /// The measurement's description and history, inside its measurement block.
 void writeInfo(TagStream& out, const Recording& recording);
 /// What follows the measurement block: the noise covariance.

@@ -24,6 +24,12 @@ constexpr Index kScaleBytes = 8;
                           " bytes, in the middle of its content. Copy or export it again."));
 }
 
+// The values come row by row, followed by the columns, the rows and the number of dimensions.
+Tag valuesOfMatrix(const Tag& tag) {
+  return {tag.id, Type{static_cast<int>(tag.type) & 0xFFFF},
+          tag.bytes.substr(0, 4 * (tag.bytes.size() / 4 - 3))};
+}
+
 template <typename FetchHeader, typename FetchContent>
 Node buildTree(Index fileSize, FetchHeader fetchHeader, FetchContent fetchContent, bool& truncated) {
   if (fileSize < 8 || fetchHeader(0, 8) != std::string_view("\0\0\0\x64\0\0\0\x1f", 8)) {
@@ -134,20 +140,24 @@ double Tag::number() const {
   return numbers()[0];
 }
 
-Eigen::MatrixXd Tag::matrix() const {
-  if (type != Type::IntMatrix && type != Type::FloatMatrix && type != Type::DoubleMatrix)
-    return numbers().transpose();
-  // The values come row by row, followed by the columns, the rows and the number of dimensions.
+std::array<Index, 2> Tag::shape() const {
   const Index words = std::ssize(bytes) / 4;
   const Index columns = intAt(words - 3);
   const Index rows = intAt(words - 2);
-  const Tag values{id, Type{static_cast<int>(type) & 0xFFFF}, bytes.substr(0, 4 * (words - 3))};
+  const Tag values = valuesOfMatrix(*this);
   // Without values, the sizes are bounded by nothing in the file.
   const bool hollow = values.count() == 0 && std::max(rows, columns) > limits::kChannels.most;
   if (intAt(words - 1) != 2 || hollow || rows < 0 || columns < 0 || rows * columns != values.count()) {
     throwDamaged(concat("the matrix in tag ", static_cast<int>(id), " does not match its size"));
   }
-  return values.numbers().reshaped(columns, rows).transpose();
+  return {rows, columns};
+}
+
+Eigen::MatrixXd Tag::matrix() const {
+  if (type != Type::IntMatrix && type != Type::FloatMatrix && type != Type::DoubleMatrix)
+    return numbers().transpose();
+  const auto [rows, columns] = shape();
+  return valuesOfMatrix(*this).numbers().reshaped(columns, rows).transpose();
 }
 
 std::string Tag::text() const {
@@ -206,6 +216,11 @@ File::File(const Path& path, const Job& job) : input_(std::make_shared<formats::
       [&](Index offset, Index count, TagId id) -> std::string_view {
         job.throwIfStopped();
         if (id == TagId::DataBuffer) return {};
+        // Nothing uses these, and they can be most of a forward solution.
+        if (id == TagId::SpaceDistances || id == TagId::SpaceInterpolator || id == TagId::GainGradient)
+          return {};
+        if (id == TagId::Gain)
+          requireMemory(3.0 * static_cast<double>(count), "The forward solution", "Use fewer points.");
         // Of the epochs, only the four numbers that end them and give their shape.
         constexpr Index kShapeBytes = 16;
         if (id == TagId::Epoch && inEpochs && count >= kShapeBytes)

@@ -34,6 +34,8 @@ struct Tag {
   [[nodiscard]] formats::Encoding encoding() const;
   [[nodiscard]] Eigen::VectorXd numbers() const;
   [[nodiscard]] double number() const;
+  /// A matrix's rows and columns, which match its values.
+  [[nodiscard]] std::array<Eigen::Index, 2> shape() const;
   /// A matrix, or an array as one row.
   [[nodiscard]] Eigen::MatrixXd matrix() const;
   [[nodiscard]] std::string text() const;

@@ -115,12 +115,7 @@ void writeTransforms(TagStream& out, const Recording& recording, const Transform
   }
   std::set<std::set<Frame>> written;
   for (const Transform& transform : transforms) {
-    if (!written.insert({transform.from, transform.to}).second) continue;
-    const Transform back = transform.inverse();
-    Payload payload;
-    payload.add(transform.from).add(transform.to).addRows(transform.rotation).addRows(transform.translation);
-    out.tag(TagId::Transform, Type::Transform,
-            payload.addRows(back.rotation).addRows(back.translation).bytes);
+    if (written.insert({transform.from, transform.to}).second) writeTransform(out, transform);
   }
 }
 
@@ -249,6 +244,18 @@ std::optional<std::array<int, 2>> storedDate(const Info& info) {
   return std::array{static_cast<int>(seconds), static_cast<int>(micro - seconds * 1e6)};
 }
 
+void writeTransform(TagStream& out, const Transform& transform) {
+  const Transform back = transform.inverse();
+  Payload payload;
+  payload.add(transform.from).add(transform.to).addRows(transform.rotation).addRows(transform.translation);
+  out.tag(TagId::Transform, Type::Transform, payload.addRows(back.rotation).addRows(back.translation).bytes);
+}
+
+void writeSensors(TagStream& out, const Recording& recording) {
+  writeChannels(out, recording);
+  writeOwnDetails(out, recording);
+}
+
 void writeInfo(TagStream& out, const Recording& recording) {
   out.begin(BlockId::MeasurementInfo);
   if (const auto date = storedDate(recording))
@@ -259,8 +266,7 @@ void writeInfo(TagStream& out, const Recording& recording) {
   if (recording.lowPass) out.real(TagId::LowPass, *recording.lowPass);
   if (recording.mains) out.real(TagId::Mains, *recording.mains);
   if (const int custom = customReference(recording); custom != 0) out.integer(TagId::CustomReference, custom);
-  writeChannels(out, recording);
-  writeOwnDetails(out, recording);
+  writeSensors(out, recording);
   if (!recording.headPoints.empty()) {
     out.block(BlockId::Digitisation, [&] {
       for (const HeadPoint& point : recording.headPoints) {
