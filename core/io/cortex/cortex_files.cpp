@@ -21,12 +21,12 @@ bool looksLikeXml(std::string_view bytes) {
   return trimmed(bytes.substr(0, 100)).starts_with('<');
 }
 
-StoredMesh readMesh(std::string bytes, bool left, bool withTriangles) {
+StoredMesh readMesh(std::string bytes, GiftiPlace& place, bool left, bool withTriangles) {
   if (isTriangleFile(bytes)) return readTriangleFile(bytes, withTriangles);
   if (!looksLikeXml(bytes))
     throw InputError(
         "This is neither a FreeSurfer triangle surface nor GIFTI. Convert it with mris_convert.");
-  StoredMesh mesh = readGiftiMesh(std::move(bytes), withTriangles);
+  StoredMesh mesh = readGiftiMesh(std::move(bytes), place, withTriangles);
   if (valueOf(mesh.metadata, "AnatomicalStructurePrimary") == (left ? "CortexRight" : "CortexLeft"))
     throw InputError("Its name says one hemisphere, and its content the other. Check which it is.");
   return mesh;
@@ -35,10 +35,10 @@ StoredMesh readMesh(std::string bytes, bool left, bool withTriangles) {
 // Every resolution of fsaverage begins with the same vertices, which a scaled copy or a person resampled to
 // its mesh does not. With its name there is room for its other surfaces.
 bool isFsaverage(const Cortex& cortex, bool named) {
-  const double room = (named ? 4 : 0.2) * kMillimetre;
+  const double room = (named ? 4 : 0.3) * kMillimetre;
   return isIcosahedral(cortex.leftCount) && cortex.size() == 2 * cortex.leftCount &&
          (cortex.white.col(0) - kMillimetre * Point(-36.79, -18.60, 64.82)).norm() < room &&
-         (cortex.white.col(cortex.leftCount) - kMillimetre * Point(27.20, -14.26, 60.84)).norm() < room;
+         (cortex.white.col(cortex.leftCount) - kMillimetre * Point(27.20, -14.10, 60.79)).norm() < room;
 }
 
 void placeAsFsaverage(StoredCortex& stored) {
@@ -65,6 +65,9 @@ class FileSetReader {
     if (!addPart(Part::Sulc, addDepth)) addPart(Part::Curv, addDepth);
     for (const auto& entry : set_.parcellations)
       addPair(entry.second, [&](const FilePair& pair) { addParcellation(entry.first, pair); });
+    for (const auto& entry : gifti_.dataFiles) {
+      if (entry.second) stored_.files.push_back(entry.first);
+    }
     return std::move(stored_);
   }
 
@@ -73,6 +76,7 @@ class FileSetReader {
   auto parseFile(const Path& path, Parse parse) {
     job_.report("Reading the cortex", std::min(static_cast<double>(stored_.files.size()) / 12, 1.0));
     stored_.files.push_back(path);
+    gifti_.folder = path.parent_path();
     return namingFile(path.string(), [&] {
       const formats::InputFile file(path, true, job_.quiet());
       requireMemory(8.0 * static_cast<double>(file.size()), "The file", "Check that it is the right one.");
@@ -84,7 +88,7 @@ class FileSetReader {
     std::array<StoredMesh, 2> meshes;
     for (const int side : {0, 1}) {
       meshes.at(side) = parseFile(set_.main.at(side), [&](std::string bytes) {
-        StoredMesh mesh = readMesh(std::move(bytes), side == 0, true);
+        StoredMesh mesh = readMesh(std::move(bytes), gifti_, side == 0, true);
         for (const std::string& note : checkHemisphere(mesh.surface))
           stored_.notes.push_back(concat(set_.main.at(side).string(), ": ", note));
         return mesh;
@@ -193,7 +197,7 @@ class FileSetReader {
     Points both(3, stored_.cortex.size());
     for (const int side : {0, 1}) {
       parseFile(pair.at(side), [&](std::string bytes) {
-        const Points vertices = readMesh(std::move(bytes), side == 0, false).surface.vertices;
+        const Points vertices = readMesh(std::move(bytes), gifti_, side == 0, false).surface.vertices;
         requireCount(vertices.cols(), side);
         if (!(vertices.array().abs() < 10).all())
           throw InputError("A vertex is NaN or metres away. Make the surface again.");
@@ -217,8 +221,9 @@ class FileSetReader {
     for (const int side : {0, 1}) {
       parseFile(pair.at(side), [&](std::string bytes) {
         gifti = looksLikeXml(bytes);
-        const Eigen::VectorXf values =
-            gifti ? Eigen::VectorXf(readGiftiValues(std::move(bytes)).col(0)) : readCurvatureFile(bytes);
+        const Eigen::VectorXf values = gifti
+                                           ? Eigen::VectorXf(readGiftiValues(std::move(bytes), gifti_).col(0))
+                                           : readCurvatureFile(bytes);
         requireCount(values.size(), side);
         if (!values.allFinite()) throw InputError("A value is NaN or infinite. Make the file again.");
         depth.segment(side * counts_[0], values.size()) = values;
@@ -238,7 +243,7 @@ class FileSetReader {
     for (const int side : {0, 1}) {
       sides.at(side) = parseFile(pair.at(side), [&](std::string bytes) {
         VertexLabels labels =
-            looksLikeXml(bytes) ? readGiftiLabels(std::move(bytes)) : readAnnotationFile(bytes);
+            looksLikeXml(bytes) ? readGiftiLabels(std::move(bytes), gifti_) : readAnnotationFile(bytes);
         const Index count = std::ssize(labels.keys);
         finer = count > counts_.at(side) && isIcosahedral(count) && isIcosahedral(counts_.at(side));
         if (!finer) requireCount(count, side);
@@ -258,6 +263,7 @@ class FileSetReader {
   Path chosen_;
   const Job& job_;
   CortexFileSet set_;
+  GiftiPlace gifti_;
   StoredCortex stored_;
   std::array<Index, 2> counts_{};
   /// Set for a cortex from saveCortex: the files of the left hemisphere that belong to it.

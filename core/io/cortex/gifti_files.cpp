@@ -78,7 +78,8 @@ void saveGiftiValues(const Path& leftPath, const Path& rightPath, Index leftCoun
 }
 
 Eigen::MatrixXf openGiftiValues(const Path& path) {
-  return namingFile(path.string(), [&] { return cortical::readGiftiValues(readFile(path)); });
+  cortical::GiftiPlace place{path.parent_path()};
+  return namingFile(path.string(), [&] { return cortical::readGiftiValues(readFile(path), place); });
 }
 
 void saveGiftiSurface(const Path& path, bool left, const Surface& surface) {

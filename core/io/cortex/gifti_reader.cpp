@@ -28,15 +28,29 @@ std::string_view attributeOf(const pugi::xml_node& node, const char* name) {
                           "\", which is not supported. Convert the file with gifti_tool or wb_command."));
 }
 
+// The format puts it in the same folder. Any other path would let a file have us read whatever it names.
+formats::SharedFile externalFileOf(const pugi::xml_node& array, GiftiPlace& place) {
+  const Path name(attributeOf(array, "ExternalFileName"));
+  if (name.empty() || name.has_parent_path())
+    throw InputError(
+        "Its data are in a file that is not beside it. Convert it with gifti_tool or wb_command.");
+  const Path path = place.folder / name;
+  formats::SharedFile& file = place.dataFiles[path];
+  if (!file) file = namingFile(path.string(), [&] { return std::make_shared<formats::InputFile>(path); });
+  return file;
+}
+
 // One DataArray, whose stated size is within what its text could hold.
 class GiftiArray {
  public:
-  explicit GiftiArray(const pugi::xml_node& node) : node_(node), text_(node.child_value("Data")) {
+  GiftiArray(const pugi::xml_node& node, GiftiPlace& place) : node_(node), text_(node.child_value("Data")) {
     const std::string_view encoding = attributeOf(node, "Encoding");
     // The second names are those of early versions of nibabel.
     isText_ = encoding == "ASCII" || encoding == "GIFTI_ENCODING_ASCII";
     isPacked_ = encoding == "GZipBase64Binary" || encoding == "GIFTI_ENCODING_B64GZ";
-    if (!isText_ && !isPacked_ && encoding != "Base64Binary" && encoding != "GIFTI_ENCODING_B64BIN")
+    if (encoding == "ExternalFileBinary") external_ = externalFileOf(node, place);
+    if (!isText_ && !isPacked_ && !external_ && encoding != "Base64Binary" &&
+        encoding != "GIFTI_ENCODING_B64BIN")
       throwUnreadAttribute(node, "Encoding");
     const int dimensions = node.attribute("Dimensionality").as_int();
     if (dimensions < 1 || dimensions > 6) throwUnreadAttribute(node, "Dimensionality");
@@ -47,8 +61,8 @@ class GiftiArray {
         throwUnreadAttribute(node, "Dimensionality");
     }
     // Deflate shrinks nothing to less than a 1032nd.
-    if (rows_ < 1 || columns_ < 1 || rows_ * columns_ > std::ssize(text_) * (isPacked_ ? 1032 : 1))
-      throwWrongSize();
+    const Index most = external_ ? external_->size() : std::ssize(text_) * (isPacked_ ? 1032 : 1);
+    if (rows_ < 1 || columns_ < 1 || rows_ * columns_ > most) throwWrongSize();
     requireMemory(32.0 * static_cast<double>(rows_ * columns_), "An array",
                   "Check that it is the right file.");
   }
@@ -117,7 +131,10 @@ class GiftiArray {
     const formats::Encoding encoding{type->second, big ? std::endian::big : std::endian::little};
     const Index size = rows_ * columns_ * encoding.width();
     limits::require(limits::kUnpackedBytes, static_cast<double>(size));
-    std::string bytes = fromBase64(text_);
+    const auto readExternal = [&] {
+      return external_->read(node_.attribute("ExternalFileOffset").as_llong(), size);
+    };
+    std::string bytes = external_ ? namingFile(external_->path().string(), readExternal) : fromBase64(text_);
     if (isPacked_) bytes = inflated(bytes, size);
     if (std::ssize(bytes) != size) throwWrongSize();
     encoding.decode(bytes, values);
@@ -125,6 +142,7 @@ class GiftiArray {
 
   pugi::xml_node node_;
   std::string_view text_;
+  formats::SharedFile external_;
   bool isText_ = false;
   bool isPacked_ = false;
   Index rows_ = 0;
@@ -134,7 +152,7 @@ class GiftiArray {
 // Parsed in place, since nearly all of it is the arrays' text.
 class GiftiDocument {
  public:
-  explicit GiftiDocument(std::string text) : text_(std::move(text)) {
+  GiftiDocument(std::string text, GiftiPlace& place) : text_(std::move(text)), place_(place) {
     constexpr double kBytesForEachMark = 200;
     const auto marks = std::ranges::count(text_, '<') + std::ranges::count(text_, '=');
     requireMemory(kBytesForEachMark * static_cast<double>(marks), "The file",
@@ -149,7 +167,7 @@ class GiftiDocument {
   [[nodiscard]] pugi::xml_node arrayOfTriples(std::string_view intent, std::string_view what) const {
     for (const pugi::xml_node& node : root().children("DataArray")) {
       if (attributeOf(node, "Intent") != intent) continue;
-      if (GiftiArray(node).columns() != 3)
+      if (GiftiArray(node, place_).columns() != 3)
         formats::throwDamagedFile(concat("its ", what, " do not come in threes"));
       return node;
     }
@@ -162,7 +180,7 @@ class GiftiDocument {
       const std::string_view intent = attributeOf(node, "Intent");
       if (intent == "NIFTI_INTENT_NODE_INDEX")
         throw InputError("It has values for only some vertices. Save it with a value for each.");
-      if (intent != kPointsIntent && intent != kTrianglesIntent) arrays.emplace_back(node);
+      if (intent != kPointsIntent && intent != kTrianglesIntent) arrays.emplace_back(node, place_);
     }
     if (arrays.empty())
       throw InputError("It holds no values. Choose a .func.gii, .shape.gii or .label.gii file.");
@@ -171,6 +189,7 @@ class GiftiDocument {
 
  private:
   std::string text_;
+  GiftiPlace& place_;
   pugi::xml_document document_;
 };
 
@@ -209,14 +228,15 @@ StoredMesh::Space statedSpace(const pugi::xml_node& points, const std::optional<
 
 }  // namespace
 
-StoredMesh readGiftiMesh(std::string text, bool withTriangles) {
-  const GiftiDocument file(std::move(text));
+StoredMesh readGiftiMesh(std::string text, GiftiPlace& place, bool withTriangles) {
+  const GiftiDocument file(std::move(text), place);
   const pugi::xml_node points = file.arrayOfTriples(kPointsIntent, "vertices");
   StoredMesh mesh;
-  mesh.surface.vertices = GiftiArray(points).transposed<Points>();
+  mesh.surface.vertices = GiftiArray(points, place).transposed<Points>();
   mesh.surface.vertices *= kMillimetre;
   if (withTriangles) {
-    const auto corners = GiftiArray(file.arrayOfTriples(kTrianglesIntent, "triangles")).transposed<Points>();
+    const auto corners =
+        GiftiArray(file.arrayOfTriples(kTrianglesIntent, "triangles"), place).transposed<Points>();
     mesh.surface.triangles.resize(3, corners.cols());
     for (Index i = 0; i < corners.size(); ++i) mesh.surface.triangles(i) = wholeNumber(corners(i));
   }
@@ -227,8 +247,8 @@ StoredMesh readGiftiMesh(std::string text, bool withTriangles) {
   return mesh;
 }
 
-Eigen::MatrixXf readGiftiValues(std::string text) {
-  const GiftiDocument file(std::move(text));
+Eigen::MatrixXf readGiftiValues(std::string text, GiftiPlace& place) {
+  const GiftiDocument file(std::move(text), place);
   const std::vector<GiftiArray> arrays = file.arraysOfValues();
   const Index vertices = arrays.front().rows();
   Index frames = 0;
@@ -247,8 +267,8 @@ Eigen::MatrixXf readGiftiValues(std::string text) {
   return values;
 }
 
-VertexLabels readGiftiLabels(std::string text) {
-  const GiftiDocument file(std::move(text));
+VertexLabels readGiftiLabels(std::string text, GiftiPlace& place) {
+  const GiftiDocument file(std::move(text), place);
   const auto stored = file.arraysOfValues().front().transposed<Eigen::MatrixXd>();
   VertexLabels labels;
   for (const double key : stored.row(0)) labels.keys.push_back(wholeNumber(key));

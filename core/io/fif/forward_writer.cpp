@@ -58,7 +58,8 @@ SortedSensors sortSensors(const StoredForward& forward) {
       channel.bad = channel.bad || bads.contains(channel.name);
     }
   }
-  // Older versions of MNE want this transform also for EEG. Without one, the coils are given in head coordinates.
+  // Older versions of MNE want this transform also for EEG. Without one, the coils are given in head
+  // coordinates.
   sorted.described.transforms.push_back(forward.deviceToHead.value_or(Transform{}));
   sorted.described.transforms.back().from = Frame::Device;
   return sorted;

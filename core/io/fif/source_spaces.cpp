@@ -54,7 +54,8 @@ StoredSpace readSourceSpace(const Node& block, const std::optional<Transform>& m
   if (count != space.normals.cols() || count != block.intOr(TagId::SpacePointCount, -1))
     throwDamaged("a source space's points do not match their stated number");
   const Tag* older = block.find(TagId::SurfaceTriangles);
-  space.mesh.triangles = readSpaceTriangles(older != nullptr ? older : block.find(TagId::SpaceTriangles), count);
+  space.mesh.triangles =
+      readSpaceTriangles(older != nullptr ? older : block.find(TagId::SpaceTriangles), count);
   space.usedTriangles = readSpaceTriangles(block.find(TagId::SpaceUsedTriangles), count);
   const std::vector<int> selection = readNumberForEachVertex(block.find(TagId::SpaceSelection), count);
   for (int i = 0; i < std::ssize(selection); ++i) {
