@@ -7,6 +7,14 @@ find_library(MATIO_LIBRARY matio REQUIRED)
 find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
 find_library(NIFTI_LIBRARY nifti2 REQUIRED)
 find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
+# DCMTK's package file would link all of its modules, and each would be loaded at every start.
+foreach(module dcmjpeg dcmdata oflog ofstd)
+  find_library(${module}_LIBRARY ${module} REQUIRED)
+  list(APPEND DICOM_LIBRARIES ${${module}_LIBRARY})
+endforeach()
+find_library(CHARLS_LIBRARY charls REQUIRED)
+find_library(OPENJPEG_LIBRARY openjp2 REQUIRED)
+find_path(OPENJPEG_INCLUDE_DIR openjpeg.h PATH_SUFFIXES openjpeg-2.5 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
@@ -28,7 +36,8 @@ add_layer(geometry USES numeric LIBRARIES ${QHULL_LIBRARY})
 add_layer(data USES geometry)
 add_layer(io USES data
   LIBRARIES ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${NIFTI_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json
-    pugixml::pugixml)
+    pugixml::pugixml ${DICOM_LIBRARIES} ${CHARLS_LIBRARY} ${OPENJPEG_LIBRARY})
+target_include_directories(sourcescope_io SYSTEM PRIVATE ${OPENJPEG_INCLUDE_DIR})
 # The computing layers do not use io, so they cannot open files.
 add_layer(anatomy USES data)
 add_layer(forward USES anatomy)
@@ -46,3 +55,6 @@ set_source_files_properties(
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+# DCMTK's macros and global names stay out of the other readers.
+set_source_files_properties(io/dicom/dicom_codecs.cpp io/dicom/dicom_image.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON)

@@ -138,7 +138,10 @@ Report runInfo(const Arguments& arguments) {
 }  // namespace
 
 Command infoCommand() {
-  return {.name = "info", .help = "Describe a recording", .options = inputOptions(), .run = runInfo};
+  return {.name = "info",
+          .help = "Describe a recording, or list a DICOM folder's series",
+          .options = inputOptions(),
+          .run = runInfo};
 }
 
 }  // namespace sourcescope::cli

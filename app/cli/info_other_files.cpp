@@ -1,5 +1,6 @@
 #include "app/cli/info_other_files.h"
 
+#include "core/io/dicom/dicom_series.h"
 #include "core/io/fif/contents.h"
 #include "core/io/fif/events.h"
 #include "core/io/fif/writer.h"
@@ -121,10 +122,42 @@ std::string_view describe(const std::string& file, fif::OtherContent::Kind kind,
   }
 }
 
+std::optional<Report> describeDicom(const std::string& path) {
+  if (std::error_code unreadable; !isDicomFile(path) && !std::filesystem::is_directory(path, unreadable))
+    return std::nullopt;
+  const std::vector<DicomSeries> all = listDicomSeries(path);
+  if (all.empty()) return std::nullopt;
+  Report report;
+  report.json = {{"kind", "dicom"}, {"files", Json::array({path})}};
+  Rows rows{{"File", path}, {"Holds", concat(all.size(), " DICOM series")}};
+  for (const DicomSeries& series : all) {
+    Json entry{{"title", series.title},
+               {"path", series.path.string()},
+               {"n_files", series.files.size()},
+               {"fault", series.fault.empty() ? Json() : Json(series.fault)},
+               {"notes", series.notes}};
+    rows.push_back({"Series", series.title});
+    if (series.fault.empty()) {
+      const Point size = series.toWorld.linear().colwise().norm() / kMillimetre;
+      entry["shape"] = {series.shape.x(), series.shape.y(), series.shape.z()};
+      entry["voxel_mm"] = {size.x(), size.y(), size.z()};
+      rows.push_back({"  Voxels", concat(size.x(), " × ", size.y(), " × ", size.z(), " mm")});
+      for (const std::string& note : series.notes) rows.push_back({"  Note", note});
+      rows.push_back({"  Use", "--mri " + series.path.string()});
+    } else {
+      rows.push_back({"  Fault", series.fault});
+    }
+    report.json["series"].push_back(std::move(entry));
+  }
+  report.text = formatTable(rows);
+  return report;
+}
+
 }  // namespace
 }  // namespace other_files
 
 std::optional<Report> describeOtherFile(const std::string& file) {
+  if (auto series = other_files::describeDicom(file)) return series;
   std::unique_ptr<fif::File> tree;
   auto content = fif::otherContentByName(file);
   // Unpacking a recording twice would take long.

@@ -6,7 +6,9 @@
 #include <map>
 
 #include "core/base/text.h"
+#include "core/io/anatomy_folders.h"
 #include "core/io/common/binary.h"
+#include "core/io/dicom/dicom_series.h"
 #include "core/platform/memory.h"
 
 namespace sourcescope {
@@ -167,7 +169,15 @@ StoredVolume readMgh(std::string_view bytes, const Path& path) {
 }  // namespace
 
 StoredVolume openVolume(const Path& path, const Job& job) {
+  std::error_code unreadable;
+  if (std::filesystem::is_directory(path, unreadable)) {
+    const std::optional<Path> subject = freeSurferVolumeIn(path);
+    return subject ? openVolume(*subject, job) : openDicom(path, job);
+  }
   const Path first = partnerFile(path, ".img", ".hdr");
+  // The bare voxels beside a header may start with anything.
+  if (isDicomFile(path) && (first == path || !std::filesystem::exists(first, unreadable)))
+    return openDicom(path, job);
   return namingFile(first.string(), [&] {
     const std::string bytes = readFile(first, job);
     const auto firstWord = [&](std::endian order) {
@@ -180,7 +190,9 @@ StoredVolume openVolume(const Path& path, const Job& job) {
         return readNifti<nifti_2_header>(bytes, order, first, job);
     }
     if (firstWord(std::endian::big) == 1) return readMgh(bytes, first);
-    throw InputError("This is neither a NIfTI nor an MGH volume. Choose a .nii, .nii.gz, .mgh or .mgz file.");
+    throw InputError(
+        "This is neither a NIfTI nor an MGH volume. Choose a .nii, .nii.gz, .mgh or .mgz file, or a DICOM "
+        "folder.");
   });
 }
 

@@ -12,8 +12,9 @@ struct StoredVolume {
   Warnings warnings;
 };
 
-/// NIfTI-1 or -2 (also as .hdr and .img) or MGH, packed or not; the first frame. A file that does not say
-/// which side is left is refused.
+/// NIfTI-1 or -2 (also as .hdr and .img) or MGH, packed or not; the first frame. Also a DICOM series, by its
+/// folder or any of its files, and a FreeSurfer subject's folder. What does not say which side is left is
+/// refused.
 StoredVolume openVolume(const Path& path, const Job& job = {});
 
 struct NiftiLayout {

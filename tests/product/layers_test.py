@@ -17,7 +17,8 @@ PROGRAMS = {"app/cli": "app/experiments", "app": "ui/shell", "library": "core/st
 TOOLKIT = re.compile(r"Q[A-Zt]|q[a-z]+\.h$|vtk")
 # Any other header that ends in .h is taken for the system's, so that an unforeseen one is caught too.
 PORTABLE = re.compile(
-    r"(zlib|matio|(hdf5/serial/)?hdf5|nifti2_io|nlopt|cblas|lapacke|(libqhull_r|tbb|sourcescope)/.*)\.h$"
+    r"(zlib|matio|(hdf5/serial/)?hdf5|nifti2_io|nlopt|cblas|lapacke|openjpeg"
+    r"|(charls|dcmtk|libqhull_r|tbb|sourcescope)/.*)\.h$"
 )
 # The precompiled header holds <filesystem>, so a use needs no include.
 FILE_USE = re.compile(r"\bfilesystem\b|\b(basic_)?([io]?fstream|filebuf)\b|\bf(re)?open\b")

@@ -1,5 +1,6 @@
 #include "core/study/session/files_as_read.h"
 
+#include "core/io/anatomy_folders.h"
 #include "core/io/identity.h"
 #include "core/study/session/session_file.h"
 
@@ -17,8 +18,9 @@ std::vector<FileIdentity> identifyFilesAt(const std::string& path) {
     if (const auto file = identify(name); file && !isNamedAsSession(name)) files.push_back(*file);
   };
   add(path);
-  std::error_code noFolder;
-  for (const auto& entry : std::filesystem::directory_iterator(path, noFolder)) add(entry.path().string());
+  for (const Path& file : filesBehind(path)) {
+    if (file != path) add(file.string());
+  }
   return files;
 }
 

@@ -8,7 +8,7 @@ namespace sourcescope {
 /// The reviewed one, or else the imaged one. It has no file if there is neither.
 RecordingFile mainRecordingOf(const Session& session);
 
-/// Of a file, or of the files in a folder, such as one of BEM surfaces.
+/// Of a file, and of those that it or a folder stands for, such as BEM surfaces or a DICOM series.
 std::vector<FileIdentity> identifyFilesAt(const std::string& path);
 
 /// Gives each renamed file its new name in the session.

@@ -3,6 +3,8 @@
 #include <zlib.h>
 #include <fstream>
 #include <mutex>
+#include "core/io/anatomy_folders.h"
+#include "core/io/dicom/dicom_series.h"
 #include "core/io/inputs.h"
 #include "core/platform/file_stamp.h"
 #include "core/platform/named_files.h"
@@ -49,17 +51,23 @@ std::uint32_t checksumOf(const FileMark& file, const Job& job) {
   return known[key] = checksum;
 }
 
-// A folder, such as one of BEM surfaces, stands for the files in it.
-std::set<std::string> withFoldersListed(const std::vector<std::string>& paths) {
+// A folder stands for files in it, and a DICOM file for its series.
+std::set<std::string> withFoldersListed(const std::vector<std::string>& paths, const Job& job) {
   std::set<std::string> files;
   for (const std::string& path : paths) {
     std::error_code noFolder;
     const Path absolute = std::filesystem::absolute(path, noFolder).lexically_normal();
     files.insert(absolute.string());
-    for (const auto& entry : std::filesystem::directory_iterator(absolute, noFolder))
-      files.insert(entry.path().string());
+    for (const Path& file : filesBehind(absolute, job)) files.insert(file.string());
   }
   return files;
+}
+
+// Where `path` is once the folder `from` has become `to`; nothing if it does not lie in it.
+std::optional<std::string> movedWithFolder(const Path& path, const Path& from, const Path& to) {
+  const Path inside = path.lexically_relative(from);
+  if (inside.empty() || inside == "." || *inside.begin() == "..") return std::nullopt;
+  return (to / inside).lexically_normal().string();
 }
 
 }  // namespace
@@ -73,7 +81,7 @@ void markFiles(Session& session, const std::vector<std::string>& companions, con
   std::vector<std::string> paths = pathsOf(session);
   std::ranges::remove_copy(companions, std::back_inserter(paths), "");
   session.marks.clear();
-  for (const std::string& path : withFoldersListed(paths)) {
+  for (const std::string& path : withFoldersListed(paths, job)) {
     std::optional<FileMark> mark = glanceAt(path);
     if (!mark || isNamedAsSession(path)) continue;
     mark->checksum = checksumOf(*mark, job);
@@ -107,15 +115,20 @@ std::vector<std::string> missingFiles(const Session& session) {
 }
 
 bool hasMovedTo(const Session& session, const std::string& from, const std::string& to) {
-  if (isThere(from) || std::ranges::count(session.marks, from, &FileMark::path) == 0) return false;
+  const auto isOfIt = [&](const FileMark& mark) {
+    return mark.path == from || movedWithFolder(mark.path, from, to);
+  };
+  if (isThere(from) || std::ranges::none_of(session.marks, isOfIt)) return false;
+  const bool isFolder = std::ranges::count(session.marks, from, &FileMark::path) == 0;
   // Two subjects' headers may be the same, so the files that only the reader names must match too.
   const std::vector<std::string> named = pathsOf(session);
   return std::ranges::all_of(session.marks, [&](const FileMark& mark) {
-    const bool companion = std::ranges::count(named, mark.path) == 0 &&
+    const bool companion = !isFolder && std::ranges::count(named, mark.path) == 0 &&
                            Path(mark.path).parent_path() == Path(from).parent_path();
-    if (mark.path != from && !companion) return true;
+    if (!isOfIt(mark) && !companion) return true;
     const Path beside = Path(to).parent_path() / Path(mark.path).filename();
-    const std::optional<FileMark> found = glanceAt(companion ? beside.string() : to);
+    const std::optional<FileMark> found =
+        glanceAt(companion ? beside.string() : movedWithFolder(mark.path, from, to).value_or(to));
     return found && found->size == mark.size && checksumOf(*found, {}) == mark.checksum;
   });
 }
@@ -128,7 +141,8 @@ void relocateFile(Session& session, const std::string& from, const std::string& 
       path = to;
       return;
     }
-    const Path moved = (newFolder / Path(path).lexically_relative(oldFolder)).lexically_normal();
+    const Path beside = (newFolder / Path(path).lexically_relative(oldFolder)).lexically_normal();
+    const Path moved = movedWithFolder(path, old, to).value_or(beside.string());
     if (!isThere(path) && isThere(moved)) path = moved.string();
   };
   forEachPath(session, follow);
@@ -136,17 +150,32 @@ void relocateFile(Session& session, const std::string& from, const std::string& 
 }
 
 Warnings changedFiles(const Session& session, const std::vector<std::string>& files, const Job& job) {
-  const std::set<std::string> wanted = withFoldersListed(files);
+  const std::set<std::string> wanted = withFoldersListed(files, job);
+  // A file that has gone is in no listing.
+  std::set<Path> listed;
+  for (const std::string& file : files) {
+    std::error_code unreadable;
+    const Path absolute = std::filesystem::absolute(file, unreadable).lexically_normal();
+    listed.insert(isDicomFile(absolute) ? absolute.parent_path() : absolute);
+  }
   Warnings warnings;
   for (const FileMark& mark : session.marks) {
-    if (!wanted.contains(mark.path)) continue;
+    const auto holdsIt = [&](const Path& folder) {
+      return movedWithFolder(mark.path, folder, {}).has_value();
+    };
     const std::optional<FileMark> now = glanceAt(mark.path);
+    if (!wanted.contains(mark.path) && (now || std::ranges::none_of(listed, holdsIt))) continue;
     // A copy has another time, and the same content.
     if (now && now->size == mark.size &&
         (now->modified == mark.modified || checksumOf(*now, job) == mark.checksum))
       continue;
     warnings.push_back(concat(mark.path, now ? " has changed" : " has gone",
                               " since the session was saved, so the results may differ."));
+  }
+  // A series has hundreds of files.
+  if (const size_t count = warnings.size(), most = 10; count > most + 1) {
+    warnings.resize(most);
+    warnings.push_back(concat(count - most, " more of the session's files have changed or gone."));
   }
   return warnings;
 }

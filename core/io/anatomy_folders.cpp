@@ -1,0 +1,72 @@
+#include "core/io/anatomy_folders.h"
+
+#include "core/base/text.h"
+#include "core/io/dicom/dicom_series.h"
+#include "core/platform/file_stamp.h"
+
+namespace sourcescope {
+namespace {
+
+// A subject's folder holds hundreds of megabytes that are never read.
+std::vector<Path> freeSurferAnatomyIn(const Path& folder) {
+  std::vector<Path> files;
+  const auto add = [&](const Path& file) {
+    if (stampOf(file)) files.push_back(file);
+  };
+  for (const Path& surfaces : {folder / "surf", folder}) {
+    for (const char* name : {"white", "pial", "inflated", "sulc", "curv", "sphere.reg"}) {
+      for (const char* side : {"lh.", "rh."}) add(surfaces / concat(side, name));
+    }
+  }
+  if (const std::optional<Path> volume = freeSurferVolumeIn(folder)) {
+    files.push_back(*volume);
+    for (const char* name : {"brain.mgz", "brainmask.mgz", "aparc+aseg.mgz", "transforms/talairach.xfm"})
+      add(volume->parent_path() / name);
+  }
+  if (files.empty()) return files;
+  for (const char* part : {"label", "bem", ""}) {
+    std::error_code noFolder;
+    for (const auto& entry : std::filesystem::directory_iterator(folder / part, noFolder)) {
+      const Path ending = entry.path().extension();
+      if (ending == ".annot" || ending == ".surf") add(entry.path());
+    }
+  }
+  return files;
+}
+
+std::vector<Path> filesOfChosenSeries(const Path& path, const Job& job) {
+  try {
+    const std::vector<DicomSeries> all = listDicomSeries(path, job);
+    const std::vector<size_t> likely = likelyDicomSeries(all);
+    if (likely.size() == 1) return all[likely.front()].files;
+  } catch (const InputError&) {
+    // Whoever opens the folder is told why it cannot be searched.
+  }
+  return {};
+}
+
+}  // namespace
+
+std::optional<Path> freeSurferVolumeIn(const Path& folder) {
+  for (const char* name : {"T1.mgz", "orig.mgz", "nu.mgz", "orig_nu.mgz", "T1.mgh", "orig.mgh"}) {
+    for (const Path& file : {folder / "mri" / name, folder / name}) {
+      if (stampOf(file)) return file;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Path> filesBehind(const Path& path, const Job& job) {
+  std::error_code noFolder;
+  if (!std::filesystem::is_directory(path, noFolder))
+    return isDicomFile(path) ? filesOfChosenSeries(path, job) : std::vector<Path>();
+  std::vector<Path> files = freeSurferAnatomyIn(path);
+  if (!files.empty()) return files;
+  files = filesOfChosenSeries(path, job);
+  for (const auto& entry : std::filesystem::directory_iterator(path, noFolder)) {
+    if (!isDicomFile(entry.path())) files.push_back(entry.path());
+  }
+  return files;
+}
+
+}  // namespace sourcescope
