@@ -39,7 +39,7 @@ class DicomCommandsTest : public QObject {
     QCOMPARE(result.err, "");
   }
 
-  // The head is placed by a transform in FreeSurfer's coordinates, so a mirrored MRI could not fit it.
+  // A mirrored or shifted MRI would give the peak other coordinates, both its own and the template's.
   void aLeftSourceSurvivesEveryPlane() {
     REQUIRE_SHARED_DATA();
     REQUIRE_TEMPLATE();
@@ -62,8 +62,8 @@ class DicomCommandsTest : public QObject {
       writeDicom(folder, restored(t1, variant), style);
       const QJsonObject peak = peakWith(folder);
       VERIFY_CONTAINS(peak["region"].toString(), "Left");
-      VERIFY_BELOW((pointFrom(peak["mri"]) - pointFrom(expected["mri"])).norm(), 1e-4);
-      VERIFY_BELOW((pointFrom(peak["mni"]) - pointFrom(expected["mni"])).norm(), 2e-3);
+      VERIFY_BELOW((pointFrom(peak["mri"]) - pointFrom(expected["mri"])).norm(), 3e-8);
+      VERIFY_BELOW((pointFrom(peak["mni"]) - pointFrom(expected["mni"])).norm(), 1e-6);
     }
   }
 };

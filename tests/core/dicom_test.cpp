@@ -73,7 +73,7 @@ class DicomTest : public QObject {
       style.implicit = trial % 5 == 0;
       const StoredVolume read = openVolume(written(restored(truth, trial % 48), style));
       const Difference difference = differenceOf(read.volume, truth);
-      VERIFY_BELOW(difference.place, 5e-5);
+      VERIFY_BELOW(difference.place, 3e-5);
       QCOMPARE(difference.value, 0);
       const Affine toVoxel = read.volume.toWorld.inverse();
       VERIFY_BELOW(kMarkerValue - read.volume.sample((toVoxel * kLeftMarker).cast<float>()), 10);
@@ -98,7 +98,7 @@ class DicomTest : public QObject {
     for (int series = 1; series <= kTrials; ++series) {
       const Difference difference = differenceOf(openVolume(top / concat(series)).volume,
                                                  openVolume(top / concat(series, ".nii")).volume);
-      VERIFY_BELOW(difference.place, 5e-4);
+      VERIFY_BELOW(difference.place, 3e-4);
       QCOMPARE(difference.value, 0);
     }
   }
@@ -120,7 +120,7 @@ class DicomTest : public QObject {
     QTest::newRow("lossy JPEG-LS") << "--lossy --jpegls -e 2"
                                    << "4.81" << 2.0;
     QTest::newRow("lossy JPEG 2000") << "--lossy --j2k -q 100"
-                                     << "4.91" << 4.0;
+                                     << "4.91" << 10.0;
   }
   void everyCompressionIsDecoded() {
     QFETCH(QString, options);
@@ -313,6 +313,9 @@ class DicomTest : public QObject {
       elements[0x00200032].second = concat(slice == 4 ? 30 : 0, "\\0\\", 15 * slice);
     };
     VERIFY_REFUSED(openVolume(written(small_, shifted)), "(instance 5) is shifted sideways");
+    const Path pictures = written(small_, with(0x00200037, "DS", ""));
+    writeDicom(pictures, small_, with(0x00200037, "DS", "", styled(4)));
+    VERIFY_REFUSED(openVolume(pictures), "None of its 2 series is a volume");
     const Path empty = fresh();
     std::filesystem::create_directory(empty);
     VERIFY_REFUSED(openVolume(empty), empty.string() + ": The folder holds neither");

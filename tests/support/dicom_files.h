@@ -163,7 +163,7 @@ inline std::vector<Path> writeDicom(const Path& folder, const Volume& volume, co
 /// Rewrites a file with GDCM's converter, whose `options` are such as "--j2k".
 inline void recodeDicom(const Path& file, const std::string& options) {
   const std::string command =
-      concat("gdcmconv ", options, " '", file.string(), "' '", file.string(), ".new'");
+      concat("gdcmconv ", options, " '", file.string(), "' '", file.string(), ".new' >/dev/null");
   if (std::system(command.c_str()) != 0)
     throw std::runtime_error("This failed (is libgdcm-tools installed?): " + command);
   std::filesystem::rename(concat(file.string(), ".new"), file);

@@ -23,7 +23,8 @@ namespace {
 // Longer values stay in the file until they are asked for.
 constexpr Uint32 kLongestValue = 1024;
 constexpr int kLongestSide = 4096;
-constexpr const char* kTruncated = "The file is truncated. Copy or export it again.";
+constexpr const char* kTruncated =
+    "The file is truncated, or a length in it is wrong. Copy or export it again.";
 
 // A file's bytes, with a deflated part unpacked.
 class Content {
@@ -301,7 +302,8 @@ class ParsedFile {
     if (!hasPixels && !kind.empty() && !dcmIsImageStorageSOPClassUID(kind.c_str())) return false;
     requireWhole();
     if (!hasPixels && top->tagExists(DCM_FloatPixelData)) return false;
-    if (!hasPixels) throw InputError(kTruncated);
+    if (!hasPixels)
+      throw InputError("The file is truncated, or was saved without its pixels. Export it again.");
 
     if (wholeNumberOf(top, DCM_SamplesPerPixel, 1) != 1 || colours.starts_with("PALETTE")) {
       image.unfit = "The images are in colour. Choose a series in grey.";

@@ -63,6 +63,7 @@ Images imagesOf(const std::vector<FileStamp>& files, const Job& job) {
     job.report("Looking through the DICOM files", done++ / static_cast<double>(files.size()));
     read[i] = readImage(files[i].identity.path, job);
   });
+  job.throwIfStopped();
   Images images;
   for (std::optional<Image>& image : read) {
     if (image) images.push_back(std::move(*image));
@@ -120,7 +121,10 @@ struct Found {
 Found findSeries(const Path& path, const Job& job) {
   const std::optional<FileStamp> single = stampOf(path);
   constexpr int kMostLevels = 8;
-  if (!single) return {path, groupBySeries(imagesOf(sliceFilesIn(path, kMostLevels, job), job))};
+  if (!single) {
+    std::vector<Images> groups = groupBySeries(imagesOf(sliceFilesIn(path, kMostLevels, job), job));
+    return {path, std::move(groups)};
+  }
   const Path folder = path.has_parent_path() ? path.parent_path() : ".";
   // A disc's index stands for the disc.
   if (lowerCase(path.stem().string()) == "dicomdir") return findSeries(folder, job);
@@ -195,6 +199,10 @@ std::vector<DicomSeries> describeFound(const Found& found) {
 size_t onlyLikelySeries(const std::vector<DicomSeries>& all) {
   const std::vector<size_t> likely = likelyDicomSeries(all);
   if (likely.size() == 1) return likely.front();
+  if (all[likely.front()].minor && !all[likely.front()].fault.empty()) {
+    throw InputError(concat("None of its ", all.size(), " series is a volume. The first is \"", all[0].title,
+                            "\": ", all[0].fault));
+  }
   std::string message =
       concat("The folder holds ", likely.size(), " series. Choose one by naming a file of it:");
   constexpr size_t kMostListed = 40;
