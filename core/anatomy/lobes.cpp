@@ -13,6 +13,24 @@ constexpr double kMostOfIt = 0.75;
 // A gyrus and a side are what a surgeon acts on, so they must be surer.
 constexpr double kNearlyAll = 0.9;
 
+std::vector<std::pair<std::string, double>> largestFirst(const Shares& shares) {
+  std::vector<std::pair<std::string, double>> sorted(shares.begin(), shares.end());
+  std::ranges::stable_sort(sorted, std::greater(), &std::pair<std::string, double>::second);
+  return sorted;
+}
+
+// Empty unless one or two lobes hold most of the weight.
+std::string lobesName(const Shares& lobes) {
+  const auto sorted = largestFirst(lobes);
+  if (sorted[0].second >= kMostOfIt) return sorted[0].first;
+  if (sorted.size() < 2 || sorted[0].second + sorted[1].second < kMostOfIt) return {};
+  std::string first = sorted[0].first;
+  if (first.ends_with(" lobe") && sorted[1].first.ends_with(" lobe")) first.resize(first.rfind(' '));
+  return concat(first, " or ", sorted[1].first);
+}
+
+}  // namespace
+
 // By the first word of an AAL label. The strip on both banks of the central sulcus is one place to a
 // clinician.
 std::string lobeOf(const std::string& label) {
@@ -35,24 +53,6 @@ std::string lobeOf(const std::string& label) {
   const auto found = lobes.find(label.substr(0, label.find('_')));
   return found == lobes.end() ? "deep nuclei" : found->second;
 }
-
-std::vector<std::pair<std::string, double>> largestFirst(const Shares& shares) {
-  std::vector<std::pair<std::string, double>> sorted(shares.begin(), shares.end());
-  std::ranges::stable_sort(sorted, std::greater(), &std::pair<std::string, double>::second);
-  return sorted;
-}
-
-// Empty unless one or two lobes hold most of the weight.
-std::string lobesName(const Shares& lobes) {
-  const auto sorted = largestFirst(lobes);
-  if (sorted[0].second >= kMostOfIt) return sorted[0].first;
-  if (sorted.size() < 2 || sorted[0].second + sorted[1].second < kMostOfIt) return {};
-  std::string first = sorted[0].first;
-  if (first.ends_with(" lobe") && sorted[1].first.ends_with(" lobe")) first.resize(first.rfind(' '));
-  return concat(first, " or ", sorted[1].first);
-}
-
-}  // namespace
 
 std::string nameWithin(const Atlas& atlas, const Point& mni, double radius) {
   const Shares regions = atlas.sharesAround(mni, radius);

@@ -29,6 +29,8 @@ class BrainMask {
   /// Whether a point in world coordinates is in the mask, or in a sulcus or ventricle that it encloses.
   [[nodiscard]] bool contains(const Point& point) const;
   [[nodiscard]] const Outline& outline() const { return outline_; }
+  /// The mask, blurred, at about 2 mm.
+  [[nodiscard]] const Volume& share() const { return share_; }
 
  private:
   Volume share_;  // of each coarse voxel that is brain

@@ -6,6 +6,8 @@ namespace sourcescope {
 namespace {
 
 constexpr double kBrainRadius = 70 * kMillimetre;
+// A match with a lower correlation may have started too far from the head's pose.
+constexpr double kConvincing = 0.75;
 
 // The template's brain and the dark rim around it.
 struct BrainSamples {
@@ -89,16 +91,27 @@ Normalisation normalise(const Mri& mri, const TemplateHead& head, const Job& job
   const Volume model = blurred(coarsened(head.mri.volume, 3 * kMillimetre), 1);
   const Volume smooth = blurred(subject, 4);
   const BrainSamples few = sampleBrain(head, blurred(model, 4), 8);
+  const auto bestFrom = [&](const std::vector<Point>& turns) {
+    std::vector<BrainMatch> tries(turns.size());
+    forEachBlock(std::ssize(tries), 1, job, [&](Index i, Index) {
+      const Affine start = Eigen::Translation3d(mri.skin.centre) *
+                           Eigen::AngleAxisd(turns[i].norm(), turns[i].normalized()) *
+                           Eigen::Scaling(0.92 * kBrainRadius);
+      tries[i] = matchBrain(few, smooth, {start}, 30, job);
+    });
+    return matchBrain(sampleBrain(head, model, 2), subject,
+                      std::ranges::max(tries, {}, &BrainMatch::correlation), 15, job);
+  };
   // Heads differ most in how far they nod.
-  std::array<BrainMatch, 3> tries;
-  forEachBlock(std::ssize(tries), 1, job, [&](Index i, Index) {
-    const Affine start = Eigen::Translation3d(mri.skin.centre) *
-                         Eigen::AngleAxisd(0.3 * static_cast<double>(i - 1), Point::UnitX()) *
-                         Eigen::Scaling(0.92 * kBrainRadius);
-    tries.at(i) = matchBrain(few, smooth, {start}, 30, job);
-  });
-  const BrainMatch best = matchBrain(sampleBrain(head, model, 2), subject,
-                                     std::ranges::max(tries, {}, &BrainMatch::correlation), 15, job);
+  BrainMatch best = bestFrom({{-0.3, 0, 0}, {0, 0, 0}, {0.3, 0, 0}});
+  if (best.correlation < kConvincing) {
+    std::vector<Point> turns{{-0.8, 0, 0}, {0.8, 0, 0}};
+    for (const double nod : {-0.45, 0.0, 0.45}) {
+      for (const double aside : {-0.5, 0.5}) turns.insert(turns.end(), {{nod, aside, 0}, {nod, 0, aside}});
+    }
+    const BrainMatch turned = bestFrom(turns);
+    if (turned.correlation > best.correlation + 0.02) best = turned;
+  }
   return {Eigen::Translation3d(head.brain.outline().centre) * Eigen::Scaling(kBrainRadius) *
               best.toWorld.inverse(),
           best.correlation};
