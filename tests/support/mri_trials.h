@@ -76,11 +76,21 @@ inline Volume croppedMri(const Volume& image, const Eigen::Vector3i& start, cons
   return part;
 }
 
-/// The first `count` vertices of one of FreeSurfer's icosahedral surfaces.
-inline Surface coarserIcosahedron(const Surface& surface, Index count) {
-  const Points vertices = surface.vertices.leftCols(count);
-  const Point centre = vertices.rowwise().mean();
-  return {surface.name, vertices, convexHull((vertices.colwise() - centre).colwise().normalized())};
+/// FreeSurfer's watershed surfaces with 1280 triangles each. They cross, so they are nested by 3 mm.
+inline std::vector<Surface> nestedLayers(const std::vector<Surface>& watershed) {
+  Outline outline{watershed[0].vertices.rowwise().mean(), 3, Eigen::ArrayXd::Zero(642)};
+  std::vector<Surface> layers;
+  for (const Surface& layer : watershed) {
+    const Points offsets = layer.vertices.colwise() - outline.centre;
+    const Points directions = offsets.colwise().normalized();
+    for (Index ray = 0; ray < outline.radii.size(); ++ray) {
+      Index nearest = 0;
+      outline.rays().col(ray).transpose().lazyProduct(directions).maxCoeff(&nearest);
+      outline.radii[ray] = std::max(offsets.col(nearest).norm(), outline.radii[ray] + 3 * kMillimetre);
+    }
+    layers.push_back(outline.surface(layer.name));
+  }
+  return layers;
 }
 
 /// From the first 642 vertices of `from`, in millimetres.
