@@ -68,6 +68,7 @@ void Image::save(const std::filesystem::path& path) const {
     const Reconstruction& image = state_->image;
     requireNotAnInput(path, state_->record.inputs);
     requireMapName(path);
+    requireMapSparesInputs(path, state_->record.inputs);
     saveMap(
         path, image.mapEstimate(),
         {.description = concat(image.method->id, ", ", image.unit), .world = worldOf(image.anatomy.get())});

@@ -15,7 +15,8 @@ std::vector<Flag> imagingOptions(std::vector<Flag> own) {
 
 Imaging imagingOf(const Recipe& recipe, AnalysisSettings settings) {
   // A session without an MRI shows the template, and this command shows none.
-  if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings)) settings.anatomy.mri = kNoMri;
+  if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings) && settings.space.cortex.empty())
+    settings.anatomy.mri = kNoMri;
   const Pane pane{std::exchange(settings.method, {})};
   return {.data = recipe, .settings = settings, .panes = {pane}};
 }

@@ -5,8 +5,12 @@
 #include "core/io/inputs.h"
 #include "core/io/map_file.h"
 #include "core/io/output.h"
+#include "core/study/cortex_stage.h"
 #include "core/study/exports.h"
+#include "core/study/forward_table.h"
 #include "core/study/options.h"
+#include "core/study/region_atlas.h"
+#include "core/study/region_courses.h"
 #include "core/study/session/session_file.h"
 #include "core/study/source_trials.h"
 
@@ -14,15 +18,26 @@ namespace sourcescope::cli {
 
 namespace {
 
+constexpr std::array kOtherOutputs{"peaks-csv",          "courses-csv", "trials-csv",        "spectrum-csv",
+                                   "time-frequency-csv", "regions-csv", "region-trials-csv", "fwd-out",
+                                   "save-session"};
+
 MapOutput outputFrom(const Arguments& arguments) {
-  return {.onMriVoxels = arguments.has("out-grid") &&
-                         values::onOff("sources", "mri").read(arguments.required("out-grid"))};
+  MapOutput output;
+  if (arguments.has("out-grid")) output.grid = mapGridNames().read(arguments.required("out-grid"));
+  return output;
 }
 
 void saveMapOf(const Reconstruction& image, const SourceEstimate& estimate, MapOutput output,
                const Arguments& arguments, const std::string& what) {
   output.description = concat(image.method->id, what);
-  output.world = worldOf(image.anatomy.get());
+  std::shared_ptr<const Anatomy> anatomy = image.anatomy;
+  if (!anatomy && output.grid == MapGrid::Mni) {
+    AnalysisSettings settings;
+    settings.rules = image.rules;
+    anatomy = image.regions ? image.regions : AnatomyStage().place(*image.recording, settings);
+  }
+  output.world = worldOf(anatomy.get());
   saveMap(arguments.output(), estimate, output);
 }
 
@@ -96,8 +111,10 @@ void recordImage(Report& report, const MadeImage& made, const Arguments& argumen
   for (const std::string& file : made.image.recording->files) {
     if (std::ranges::count(record.inputs, file) == 0) record.inputs.push_back(file);
   }
-  for (const char* option : {"out", "peaks-csv", "courses-csv", "trials-csv", "spectrum-csv",
-                             "time-frequency-csv", "save-session"}) {
+  std::vector<const char*> outputs{"out"};
+  outputs.insert(outputs.end(), kOtherOutputs.begin(), kOtherOutputs.end());
+  if (arguments.has("out")) requireMapSparesInputs(arguments.text("out"), record.inputs);
+  for (const char* option : outputs) {
     if (!arguments.has(option)) continue;
     requireNotAnInput(arguments.text(option), record.inputs);
     // An output that cannot be started is refused before another is replaced.
@@ -123,6 +140,26 @@ std::vector<std::pair<std::string, TextRows>> trialTables(const Reconstruction& 
   return tables;
 }
 
+std::vector<std::pair<std::string, TextRows>> regionTables(Report& report, const MadeImage& made,
+                                                           const Arguments& arguments) {
+  std::vector<std::pair<std::string, TextRows>> tables;
+  if (!arguments.has("regions-csv") && !arguments.has("region-trials-csv")) return tables;
+  const RegionSettings& wanted = made.settings.regions;
+  const auto atlas = RegionAtlas().ofPoints(made.image, made.settings);
+  const std::vector<SourceRegion> regions = regionsOf(*made.image.space, *atlas, wanted.grown);
+  report.json["atlas"] = atlas->name;
+  for (const SourceRegion& region : regions)
+    report.json["regions"].push_back({{"name", region.name}, {"n_points", region.points.size()}});
+  report.text += concat("\n", regions.size(), " regions hold source points (", atlas->name, ")\n");
+  if (arguments.has("regions-csv"))
+    tables.emplace_back(tableOutput(arguments, "regions-csv"),
+                        regionRows(made.image, regions, wanted.summary));
+  if (arguments.has("region-trials-csv"))
+    tables.emplace_back(tableOutput(arguments, "region-trials-csv"),
+                        regionTrialRows(made.image, regions, wanted.summary));
+  return tables;
+}
+
 void saveSessionIfAsked(const Report& report, const MadeImage& made, const Arguments& arguments) {
   if (!arguments.has("save-session")) return;
   Session session{made.imaging};
@@ -133,9 +170,11 @@ void saveSessionIfAsked(const Report& report, const MadeImage& made, const Argum
 }  // namespace
 
 std::vector<Flag> mapOptions(std::vector<Flag> own) {
-  own.push_back({"out", "FILE", "A .nii.gz volume, or .npy with one value a point"});
+  own.push_back({"out", "FILE",
+                 "A .nii.gz volume, .npy with one value a point, MNE's .stc, or GIFTI (.gii) for a cortex"});
   own.push_back(
-      {"out-grid", "sources|mri", "A volume's voxels: one a source point (the default), or the MRI's own"});
+      {"out-grid", "sources|mri|mni",
+       "A volume's voxels: one a source point (the default), the MRI's own, or the common MNI grid of 2 mm"});
   own.push_back(
       {"save-session", "FILE.sourcescope", "Save the analysis as a session, for the window and for `run`"});
   return own;
@@ -151,20 +190,22 @@ std::vector<Flag> imageOutputOptions(std::vector<Flag> own) {
        {"courses-csv", "FILE", "Write the time courses at the peaks, and at --course, as a table"},
        {"trials-csv", "FILE", "Write each trial's course at --course, or else at the strongest peak"},
        {"spectrum-csv", "FILE", "Write the spectrum there"},
-       {"time-frequency-csv", "FILE", "Write the time-frequency map there, in decibels"}});
+       {"time-frequency-csv", "FILE", "Write the time-frequency map there, in decibels"},
+       {"regions-csv", "FILE", "Write the time course of each region of --atlas and --grow"},
+       {"region-trials-csv", "FILE", "Write those courses for each trial"},
+       {"fwd-out", "FILE", "Write the lead field as an MNE forward solution, NAME-fwd.fif"}});
   return own;
 }
 
 void checkImageOutputs(const Arguments& arguments, const AnalysisSettings& settings) {
-  for (const char* option :
-       {"peaks-csv", "courses-csv", "trials-csv", "spectrum-csv", "time-frequency-csv", "save-session"})
-    tableOutput(arguments, option);
+  for (const char* option : kOtherOutputs) tableOutput(arguments, option);
   seriesFrom(arguments);
   if (arguments.has("course")) static_cast<void>(arguments.required("course").position());
   if (arguments.has("out")) requireMapName(arguments.output());
   if (arguments.has("save-session") && !arguments.text("save-session").ends_with(kSessionEnding))
     arguments.required("save-session").refuse(concat("a name that ends in ", kSessionEnding));
-  if (outputFrom(arguments).onMriVoxels && (settings.anatomy.mri.empty() || settings.anatomy.mri == kNoMri))
+  const std::string mri = withMriOfCortex(settings).anatomy.mri;
+  if (outputFrom(arguments).grid == MapGrid::Mri && (mri.empty() || mri == kNoMri))
     throw UsageError("--out-grid mri needs an MRI. Give a file or template with --mri.");
 }
 
@@ -190,8 +231,10 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
     }
     report.text += "\n" + formatTable(rows);
   }
-  for (const auto& table : trialTables(image, arguments, coursePosition))
-    writeFile(table.first, asCsv(table.second));
+  auto tables = trialTables(image, arguments, coursePosition);
+  std::ranges::move(regionTables(report, made, arguments), std::back_inserter(tables));
+  for (const auto& table : tables) writeFile(table.first, asCsv(table.second));
+  if (arguments.has("fwd-out")) saveForwardOf(tableOutput(arguments, "fwd-out"), image);
   if (!coursesFile.empty()) {
     auto positions = namedPeaks(image);
     if (coursePosition) positions.emplace_back("point", *coursePosition);

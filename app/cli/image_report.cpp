@@ -2,7 +2,9 @@
 
 #include "core/anatomy/anatomy.h"
 #include "core/study/anatomy_options.h"
+#include "core/study/head_options.h"
 #include "core/study/options.h"
+#include "core/study/space_options.h"
 #include "core/study/verdict.h"
 
 namespace sourcescope::cli {
@@ -31,6 +33,17 @@ void addPlace(Json& json, std::vector<std::vector<std::string>>& rows, const Rec
                  {"radius95", confidence->radius95 / kMillimetre}});
     addCell("Chance", confidence->p ? chanceText(*confidence->p) : "unknown");
     addCell("95 % within", concat(std::ceil(confidence->radius95 / kMillimetre), " mm"));
+  }
+  if (const SourceSpace& space = *image.space; space.cortex) {
+    const Index point = space.nearest(position);
+    const Index left = space.cortex->own->leftCount;
+    const Index vertex = space.vertices[point];
+    const bool onCortex = vertex < space.cortex->own->size() && space.points.col(point) == position;
+    if (onCortex)
+      json.update(
+          {{"hemisphere", vertex < left ? "lh" : "rh"}, {"vertex", vertex < left ? vertex : vertex - left}});
+    if (onCortex && !space.labels.empty()) json["label"] = space.labelAt(point);
+    if (!space.labels.empty()) addCell("Label", onCortex ? space.labelAt(point) : "");
   }
   if (!image.regions) return;
   const Place place = image.regions->locate(position);
@@ -200,6 +213,10 @@ Report reportImage(const Reconstruction& image) {
   report.json.update({{"image_of", image.power ? "power" : "average"},
                       {"signed", image.isSigned},
                       {"n_trials", image.recording->conditions[image.condition].trials}});
+  report.json.update({{"head", image.head->onlyAt ? "fwd" : headNames().of(image.head->kind).id},
+                      {"constraint", constraintNames().of(image.constraint).id}});
+  if (image.space->cortex)
+    report.json.update({{"cortex", image.space->cortex->own->name}, {"n_dropped", image.space->dropped}});
   if (image.minus) report.json["minus"] = image.recording->conditions[*image.minus].name;
   if (image.power && image.power->band)
     report.json["band"] = {image.power->band->low, image.power->band->high};

@@ -55,7 +55,13 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
       arguments.has("method") && arguments.text("method") != pane.method.id ? MethodChoice{} : pane.method;
   if (arguments.has("time")) settings.window.reset();
   if (arguments.has("bem")) settings.head.bem.files.clear();
-  if (arguments.has("grid")) settings.space.pointsFile.clear();
+  // Source points that are given replace those of any other kind.
+  if (arguments.has("grid") || arguments.has("points") || arguments.has("cortex")) {
+    for (std::string* other :
+         {&settings.space.pointsFile, &settings.space.cortex, &settings.space.forwardFile})
+      other->clear();
+  }
+  if (arguments.has("grid")) settings.space.constraint = Constraint::Auto;
   if (arguments.has("trans")) settings.anatomy.headToMri.reset();
   // What placed one MRI does not place another.
   if (arguments.has("mri") && arguments.has("recording")) settings.anatomy = {};

@@ -36,6 +36,7 @@ struct Setting {
   std::string fileFilter;           ///< Such as "Transforms (*.fif)".
   std::vector<std::string> rivals;  ///< Settings that cannot be given together with it.
   bool repeats = false;
+  bool takesFolder = false;   ///< A folder may stand in place of a file.
   bool bare = false;          ///< A switch whose flag takes no value.
   bool personal = false;      ///< It was chosen for one subject, and may not suit the next.
   bool alwaysStored = false;  ///< A session holds it even at its default.

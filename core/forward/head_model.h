@@ -15,8 +15,8 @@ namespace sourcescope {
 enum class Modality { Meg, Eeg, Both };
 
 /// For MEG every concentric model is the same sphere. For EEG, Sphere means Berg's. Auto is the BEM when its
-/// surfaces are given, else MriBem if the subject's MRI allows it, else TemplateBem or FittedBem (on surfaces estimated from the electrodes) for EEG in a
-/// head that is not said to be a sphere, else Sphere.
+/// surfaces are given, else MriBem if the subject's MRI allows it, else TemplateBem or FittedBem (on surfaces
+/// estimated from the electrodes) for EEG in a head that is not said to be a sphere, else Sphere.
 enum class HeadKind {
   Auto,
   Sphere,
@@ -26,7 +26,9 @@ enum class HeadKind {
   Sun,
   Overlapping,
   Bem,
-  FittedBem, TemplateBem, MriBem,
+  FittedBem,
+  TemplateBem,
+  MriBem,
   Stored  ///< A lead field from a file. No setting names it.
 };
 
@@ -74,7 +76,7 @@ struct HeadSettings {
   BemSettings bem;
   /// Where MEG alone is imaged outside one sphere: the two strongest directions at a point, or all three.
   int megDirections = 2;
-  Rules rules;  ///< The pipeline sets them from the analysis.
+  Rules rules;    ///< The pipeline sets them from the analysis.
   MriLayers mri;  ///< Likewise.
   bool operator==(const HeadSettings&) const = default;
 };
@@ -98,11 +100,12 @@ struct HeadModel {
   std::shared_ptr<const ForwardModel> meg;
   std::shared_ptr<const ForwardModel> eeg;
   bool megInOneSphere = true;        ///< Then a dipole that points away from the scalp's centre has no field.
-  bool hasSilentDirection = false;  ///< Of a stored model, which was then made in a sphere.
+  bool hasSilentDirection = false;   ///< Of a stored model, which was then made in a sphere.
   std::vector<Sphere> shellSpheres;  ///< Of a concentric model, innermost first.
   std::vector<Sphere> channelSpheres;  ///< One a row of the gain for overlapping spheres, else empty.
   std::vector<Surface> surfaces;  ///< Innermost first: a BEM's, or the skull that spheres were fitted to.
   std::string description;
+  std::vector<std::string> notes;
   Warnings warnings;
 
   /// Channels × (x, y, z for each point), per A·m, on the calling thread.

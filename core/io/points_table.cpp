@@ -32,7 +32,27 @@ size_t pointColumn(const TableRow& header, char axis) {
   return columns.front();
 }
 
-Points parsePoints(const std::string& text) {
+Points parseNormals(const TableRow& header, const std::vector<TableRow>& rows) {
+  std::vector<size_t> columns;
+  for (const char* key : {"nx", "ny", "nz"}) {
+    for (size_t column = 0; column < header.cells.size(); ++column) {
+      if (columnKey(header.cells[column]) == key) columns.push_back(column);
+    }
+  }
+  if (columns.empty()) return {};
+  if (columns.size() != 3) throw InputError("Orientations need the three columns nx, ny and nz, each once.");
+  Points normals(3, rows.size());
+  NumberReader number;
+  for (Index i = 0; i < normals.cols(); ++i) {
+    for (Index axis = 0; axis < 3; ++axis) normals(axis, i) = number(rows[i], columns[axis]);
+    if (!std::isnormal(normals.col(i).norm()))
+      throw InputError(
+          concat("The orientation of point ", i + 1, " has no direction. Correct its nx, ny and nz."));
+  }
+  return normals.colwise().normalized();
+}
+
+PointsTable parsePoints(const std::string& text, bool withNormals) {
   const auto isHeader = [](const TableRow& row) {
     return std::ranges::none_of(std::string_view("xyz"),
                                 [&](char c) { return pointColumns(row, c).empty(); });
@@ -55,13 +75,19 @@ Points parsePoints(const std::string& text) {
   for (Index i = 0; i < points.cols(); ++i) {
     for (Index axis = 0; axis < 3; ++axis) points(axis, i) = number(table->rows[i], columns.at(axis));
   }
-  return points * kMillimetre;
+  PointsTable result{points * kMillimetre};
+  if (withNormals) result.normals = parseNormals(table->header, table->rows);
+  return result;
 }
 
 }  // namespace
 
 Points openPoints(const Path& path) {
-  return namingFile(path.string(), [&] { return parsePoints(readText(path)); });
+  return namingFile(path.string(), [&] { return parsePoints(readText(path), false).points; });
+}
+
+PointsTable openPointsTable(const Path& path) {
+  return namingFile(path.string(), [&] { return parsePoints(readText(path), true); });
 }
 
 }  // namespace sourcescope

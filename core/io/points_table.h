@@ -11,4 +11,11 @@ namespace sourcescope {
 /// and letter case, among others; without one the table must have exactly three columns.
 Points openPoints(const Path& path);
 
+struct PointsTable {
+  Points points;
+  Points normals;  ///< Unit vectors from the columns nx, ny and nz; empty without them.
+};
+
+PointsTable openPointsTable(const Path& path);
+
 }  // namespace sourcescope

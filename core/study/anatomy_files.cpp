@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdlib>
 #include <mutex>
+#include "core/base/cache.h"
 #include "core/base/text.h"
 #include "core/io/table.h"
 #include "core/io/volume_file.h"
@@ -79,6 +80,29 @@ std::shared_ptr<const TemplateHead> templateHead(const Job& job) {
   if (kept.first != *folder) kept = {*folder, std::move(head)};
   templateWasRead = true;
   return kept.second;
+}
+
+Path templateFile(std::string_view name) {
+  const auto folder = templateFolder();
+  if (!folder) throw InputError("The template head is not installed. " + templateRemedy());
+  return *folder / name;
+}
+
+std::shared_ptr<const MriFindings> findingsOf(const Mri& mri, const std::shared_ptr<const TemplateHead>& head,
+                                              bool thorough, const Job& job) {
+  const Volume& volume = mri.volume;
+  const size_t content = std::hash<std::string_view>()(
+      {reinterpret_cast<const char*>(volume.values.data()), volume.values.size() * sizeof(float)});
+  const std::tuple key(content, volume.shape, volume.toWorld.matrix(), head, thorough);
+  static std::mutex mutex;
+  static Cache<std::remove_const_t<decltype(key)>, MriFindings, 2> kept;
+  {
+    const std::scoped_lock lock(mutex);
+    if (auto found = kept.find(key)) return found;
+  }
+  MriFindings findings = examineMri(mri, *head, thorough, job);
+  const std::scoped_lock lock(mutex);
+  return kept.put(key, std::move(findings));
 }
 
 Mri openMri(const std::string& path, int subdivisions, const std::optional<Point>& centre, const Job& job) {

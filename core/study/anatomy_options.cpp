@@ -62,9 +62,13 @@ const Options<AnatomySettings>& anatomyOptions() {
   static const Options<Settings> options{
       declare({.id = "mri",
                .title = "MRI",
-               .help = "The subject's MRI (NIfTI or MGH), or the Colin27 template",
+               .help = "The subject's MRI (NIfTI, MGH, DICOM or a FreeSurfer subject's folder), or the "
+                       "Colin27 template",
+               .takesFolder = true,
                .personal = true},
-              file(volumes, {{std::string(kTemplateMri)}, {std::string(kNoMri)}}), &Settings::mri),
+              file("MRI volumes (*.nii *.nii.gz *.mgz *.mgh *.hdr *.dcm *.ima)",
+                   {{std::string(kTemplateMri)}, {std::string(kNoMri)}}),
+              &Settings::mri),
       declare({.id = "scalp",
                .title = "Scalp",
                .help = "A scalp surface (-head.fif or .surf)",

@@ -69,9 +69,9 @@ struct AnatomyStage::Caches {
   Cache<std::string, Mri> mris;
   Cache<std::tuple<Shared<Mri>, std::string>, Scalp> scalps;
   Cache<std::string, BrainMask> brains;
-  Cache<Shared<Mri>, Normalisation> normalisations;
+  Cache<std::pair<Shared<Mri>, bool>, Shared<MriFindings>> findings;
   Cache<std::tuple<Shared<TemplateHead>, HeadShape>, Anatomy, 4> templates;
-  Cache<std::tuple<AnatomySettings, std::string, HeadShape, Eigen::Matrix4d>, Anatomy, 2> subjects;
+  Cache<std::tuple<AnatomySettings, std::string, HeadShape, Eigen::Matrix4d, bool>, Anatomy, 2> subjects;
 
   // Matching the electrodes' names takes too long for every step of a slider.
   Shared<HeadShape> shapeOf(const Recording& recording, const Rules& rules) {
@@ -83,7 +83,7 @@ struct AnatomyStage::Caches {
     return shapes.get({unnamed, electrodes, rules}, [&] { return headShapeOf(recording, rules); });
   }
 
-  SubjectFiles open(const AnatomySettings& settings, const Job& job) {
+  SubjectFiles open(const AnatomySettings& settings, bool thorough, const Job& job) {
     SubjectFiles files{mris.get(settings.mri, [&] { return openMri(settings.mri, 5, {}, job); })};
     if (const std::string& path = settings.scalpFile; !path.empty())
       files.scalp = scalps.get({files.mri, path}, [&] { return openScalp(path, *files.mri, job); });
@@ -95,8 +95,8 @@ struct AnatomyStage::Caches {
     }
     if (templateIsInstalled()) {
       files.model = templateHead(job);
-      files.normalisation =
-          normalisations.get(files.mri, [&] { return normalise(*files.mri, *files.model, job); });
+      files.findings = *findings.get({files.mri, thorough},
+                                     [&] { return findingsOf(*files.mri, files.model, thorough, job); });
     }
     return files;
   }
@@ -115,14 +115,17 @@ std::shared_ptr<const Anatomy> AnatomyStage::place(const Recording& recording,
   }
   const std::string& transFile = settings.head.bem.transFile;
   const auto own = findTransform(recording.transforms, Frame::Head, Frame::Mri);
-  return caches_->subjects.get({wanted, transFile, shape, asAffine(own.value_or(Transform())).matrix()}, [&] {
-    SubjectFiles files = caches_->open(wanted, job);
-    readPlacement(files, wanted, transFile, own);
-    return namingFile(wanted.mri, [&] { return placeSubject(files, shape, wanted.alignment, job); });
-  });
+  const bool thorough = !settings.rules.firstEdition() || settings.head.kind == HeadKind::MriBem;
+  return caches_->subjects.get(
+      {wanted, transFile, shape, asAffine(own.value_or(Transform())).matrix(), thorough}, [&] {
+        SubjectFiles files = caches_->open(wanted, thorough, job);
+        readPlacement(files, wanted, transFile, own);
+        return namingFile(wanted.mri, [&] { return placeSubject(files, shape, wanted.alignment, job); });
+      });
 }
 
 SourceLimit limitInUse(const Recording& recording, const AnalysisSettings& settings) {
+  if (!settings.space.cortex.empty() || !settings.space.forwardFile.empty()) return SourceLimit::HeadModel;
   if (settings.space.limit != SourceLimit::Auto) return settings.space.limit;
   const AnatomySettings& anatomy = settings.anatomy;
   // A simulated dipole may lie anywhere in its head, which has no brain.
@@ -136,17 +139,19 @@ SourceLimit limitInUse(const Recording& recording, const AnalysisSettings& setti
 
 bool limitNeedsAnatomy(const AnalysisSettings& settings) {
   const SourceLimit limit = settings.space.limit;
-  return settings.space.pointsFile.empty() &&
-         (limit == SourceLimit::Brain || limit == SourceLimit::GreyMatter ||
-          (limit == SourceLimit::InnerSkull && settings.head.bem.files.empty()));
+  return settings.space.isGrid() && (limit == SourceLimit::Brain || limit == SourceLimit::GreyMatter ||
+                                     (limit == SourceLimit::InnerSkull && settings.head.bem.files.empty()));
 }
 
-std::string describeLimit(const AnalysisSettings& settings) {
-  if (settings.space.limit == SourceLimit::HeadModel || !settings.space.pointsFile.empty()) return {};
+std::string describeLimit(const AnalysisSettings& settings, const Anatomy* placed) {
+  if (settings.space.limit == SourceLimit::HeadModel || !settings.space.isGrid()) return {};
   if (!limitNeedsAnatomy(settings)) return "the BEM's inner skull";
-  if (settings.space.limit == SourceLimit::InnerSkull) return "the template's inner skull";
+  const bool found = placed != nullptr && placed->findings && placed->findings->sound() != nullptr;
+  if (settings.space.limit == SourceLimit::InnerSkull)
+    return found ? "the MRI's inner skull" : "the template's inner skull";
   const AnatomySettings& anatomy = settings.anatomy;
   return concat(anatomy.hasOwnMri() && !anatomy.brainFile.empty() ? "the brain of " + anatomy.brainFile
+                : found                                           ? "the MRI's brain"
                                                                   : "the template's brain",
                 settings.space.limit == SourceLimit::GreyMatter ? ", near grey matter" : "");
 }
@@ -161,6 +166,9 @@ SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
   } else if (!anatomy->model && (space.limit != SourceLimit::Brain || !anatomy->ownBrain)) {
     throw InputError("Limiting the sources needs a brain mask, a BEM's inner skull or the template. " +
                      templateRemedy());
+  } else if (space.limit == SourceLimit::InnerSkull && anatomy->layers &&
+             anatomy->findings->sound() != nullptr) {
+    skull.emplace(anatomy->layers->front());
   } else if (space.limit == SourceLimit::InnerSkull) {
     Surface inner = templateLayers(*anatomy->model)[0].surface("inner skull");
     inner.vertices = anatomy->toMni.inverse() * inner.vertices;
@@ -175,15 +183,14 @@ SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
   for (Index i = 0; i < grid.size(); ++i) {
     const Point point = grid.points.col(i);
     if (!(skull ? skull->contains(point, kMillimetre) : anatomy->inBrain(point))) continue;
-    if (space.limit == SourceLimit::GreyMatter &&
-        !anatomy->model->atlas.isNearGrey(anatomy->toMni * point, settings.rules.greyReach))
+    if (space.limit == SourceLimit::GreyMatter && !anatomy->isNearGrey(point, settings.rules.greyReach))
       continue;
     renumbered[i] = static_cast<int>(kept.size());
     kept.push_back(i);
   }
   if (kept.empty())
-    throw InputError(
-        concat("No grid point lies within ", describeLimit(settings), ". Check the coregistration."));
+    throw InputError(concat("No grid point lies within ", describeLimit(settings, anatomy),
+                            ". Check the coregistration."));
   grid.points = Points(grid.points(Eigen::all, kept));
   if (grid.lattice) {
     for (int& point : grid.lattice->points) point = point < 0 ? point : renumbered[point];

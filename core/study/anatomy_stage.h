@@ -30,7 +30,7 @@ SourceSpace makeLimitedGrid(const Recording& recording, const HeadModel& head,
                             const AnalysisSettings& settings, const Anatomy* anatomy, const Job& job = {});
 bool limitNeedsAnatomy(const AnalysisSettings& settings);
 /// What the grid is limited to, for people; empty when only the head model limits it.
-std::string describeLimit(const AnalysisSettings& settings);
+std::string describeLimit(const AnalysisSettings& settings, const Anatomy* placed);
 
 /// Every file that the settings name.
 std::vector<std::string> filesOf(AnalysisSettings settings);

@@ -29,8 +29,15 @@ Warnings compareWithTodaysDefaults(const Reconstruction& image, const AnalysisSe
           "the noise model");
   differs(image.standardElectrodes, "the electrodes' positions");
   differs(usesTemplate && !headShapeOf(*image.recording, today.rules).named.empty(), "the template's fit");
-  differs(settings.space.pointsFile.empty() && limitInUse(*image.recording, today) != image.limit,
-          "the source points");
+  const bool ownMri = image.anatomy && !image.anatomy->isTemplate && image.anatomy->model;
+  differs(ownMri && settings.head.kind == HeadKind::Auto && settings.head.bem.files.empty() &&
+              !image.head->onlyAt,
+          "the head model");
+  differs(ownMri && settings.head.kind != HeadKind::MriBem, "the match of the template to the MRI");
+  differs(settings.space.constraint == Constraint::Auto && !settings.space.pointsFile.empty() &&
+              image.space->normals.cols() > 0,
+          "the sources' orientations");
+  differs(settings.space.isGrid() && limitInUse(*image.recording, today) != image.limit, "the source points");
   differs(image.trials && image.trials->count() > 1 &&
               (data.noiseSource == NoiseSource::Baselines || image.covariance),
           "the use of the single trials");

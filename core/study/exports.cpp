@@ -2,10 +2,12 @@
 
 #include "core/anatomy/anatomy.h"
 #include "core/io/files.h"
+#include "core/io/inputs.h"
 #include "core/io/table_cell.h"
 #include "core/study/anatomy_options.h"
 #include "core/study/head_options.h"
 #include "core/study/options.h"
+#include "core/study/space_options.h"
 #include "core/study/verdict.h"
 
 namespace sourcescope {
@@ -126,7 +128,8 @@ TextRows geometrySettingRows(const Reconstruction& image, const AnalysisSettings
           {"region", space.region ? concat(formatPosition(space.region->low), " to ",
                                            formatPosition(space.region->high))
                                   : "all"},
-          {"points", orElse(space.pointsFile, "no file")}};
+          {"points", orElse(space.pointsFile, "no file")},
+          {"constraint", constraintNames().of(image.constraint).id}};
 }
 
 }  // namespace
@@ -242,9 +245,23 @@ TextRows settingRows(const Reconstruction& image, const AnalysisSettings& settin
   return rows;
 }
 
+const Names<MapGrid>& mapGridNames() {
+  static const Names<MapGrid> names{
+      {MapGrid::Sources, "sources"}, {MapGrid::Mri, "mri"}, {MapGrid::Mni, "mni"}};
+  return names;
+}
+
+void requireMapSparesInputs(const Path& path, std::span<const std::string> inputs) {
+  for (const Path& companion : companionsOfMap(path)) requireNotAnInput(companion, inputs);
+}
+
 std::optional<MapWorld> worldOf(const Anatomy* anatomy) {
   if (anatomy == nullptr) return std::nullopt;
-  return MapWorld{anatomy->toMri, &anatomy->mri->volume, anatomy->isTemplate};
+  MapWorld world{anatomy->toMri, &anatomy->mri->volume, anatomy->isTemplate};
+  if (!anatomy->model) return world;
+  world.mniOf = [anatomy](const Point& head) { return anatomy->mniOf(head); };
+  world.headOf = [anatomy](const Point& mni) { return anatomy->headOf(mni); };
+  return world;
 }
 
 SourceEstimate seriesEstimate(Pipeline& pipeline, const Reconstruction& image, AnalysisSettings settings,
@@ -272,7 +289,11 @@ SourceEstimate seriesEstimate(Pipeline& pipeline, const Reconstruction& image, A
 
 void saveMap(const Path& path, const SourceEstimate& estimate, const MapOutput& output, const Job& job) {
   const EstimateAxis& axis = estimate.axis();
-  if (axis.step == 0 && axis.count == 1) return saveMap(path, estimate.space(), estimate.map(0), output, job);
+  if (axis.step == 0 && axis.count == 1) {
+    MapOutput timed = output;
+    timed.time = axis.first;
+    return saveMap(path, estimate.space(), estimate.map(0), timed, job);
+  }
   requireMapName(path);
   if (axis.kind == EstimateAxis::Kind::Frequency && lowerCase(path.extension().string()) != ".npy")
     throw InputError(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/schema.h"
 #include "core/io/map_file.h"
 #include "core/study/pipeline.h"
 
@@ -25,7 +26,12 @@ std::vector<std::pair<std::string, Point>> namedPeaks(const Reconstruction& imag
 /// Every setting under its option's name, with the value in use where a default decided.
 TextRows settingRows(const Reconstruction& image, const AnalysisSettings& settings);
 
-/// Nothing without an anatomy.
+const Names<MapGrid>& mapGridNames();
+
+/// A UsageError if a file that `saveMap` writes for `path` is one of `inputs`.
+void requireMapSparesInputs(const Path& path, std::span<const std::string> inputs);
+
+/// Nothing without an anatomy, which must outlive it.
 std::optional<MapWorld> worldOf(const Anatomy* anatomy);
 
 /// The map at each instant of `span`, about `step` seconds apart; 0 takes every sample. Each frame runs

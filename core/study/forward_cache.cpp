@@ -20,6 +20,10 @@ std::vector<std::optional<SizeAndTime>> statesOfFiles(const BemSettings& bem) {
   return states;
 }
 
+double fieldBytes(const LeadField& field) {
+  return 4.0 * static_cast<double>(field.gain.size());
+}
+
 // A BEM keeps a row of weights over its vertices for each channel.
 double headBytes(const HeadModel& head) {
   Index vertices = 100;
@@ -54,17 +58,42 @@ std::shared_ptr<const SourceSpace> ForwardCache::grid(const Recording& recording
 }
 
 std::shared_ptr<const SourceSpace> ForwardCache::pointsIn(const std::string& file) {
-  return pointFiles_.get({file, sizeAndTimeOf(file)}, [&] { return makeSourceSpace(openPoints(file)); });
+  return pointFiles_.get({file, sizeAndTimeOf(file)}, [&] {
+    PointsTable table = openPointsTable(file);
+    SourceSpace space = makeSourceSpace(std::move(table.points));
+    space.normals = std::move(table.normals);
+    return space;
+  });
+}
+
+std::shared_ptr<const SourceSpace> ForwardCache::onCortex(const Shared<PlacedCortex>& cortex,
+                                                          const Shared<HeadModel>& head, int count,
+                                                          const Job& job) {
+  return cortexSpaces_.get({cortex, head, count}, [&] { return makeCortexSpace(cortex, *head, count, job); });
+}
+
+std::shared_ptr<const ForwardTable> ForwardCache::table(const std::string& file, const Job& job) {
+  return tables_.get({file, sizeAndTimeOf(file)}, [&] { return openForwardTable(file, job); });
+}
+
+std::shared_ptr<const LeadField> ForwardCache::constrainedField(const Shared<HeadModel>& head,
+                                                                const Shared<SourceSpace>& space,
+                                                                Constraint constraint, const Job& job) {
+  auto field = fields_.get({head, space, 3, Constraint::Loose},
+                           [&] { return fullLeadField(*head, space->points, job); });
+  if (constraint == Constraint::Fixed)
+    field = fields_.get({head, space, 1, constraint}, [&] { return fixedLeadField(field, space->normals); });
+  fields_.trim(0.8 * budget_, fieldBytes);
+  return field;
 }
 
 std::shared_ptr<const LeadField> ForwardCache::leadField(const Shared<HeadModel>& head,
                                                          const Shared<SourceSpace>& space, int components,
                                                          const Job& job) {
-  auto field = fields_.get({head, space, components}, [&] {
+  auto field = fields_.get({head, space, components, Constraint::Free}, [&] {
     return computeLeadField(*head, space->points, components, space->normals, job);
   });
-  fields_.trim(0.8 * budget_,
-               [](const LeadField& kept) { return 4.0 * static_cast<double>(kept.gain.size()); });
+  fields_.trim(0.8 * budget_, fieldBytes);
   return field;
 }
 

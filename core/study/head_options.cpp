@@ -15,7 +15,8 @@ const Names<HeadKind>& headNames() {
                                      {Overlapping, "overlapping", "Overlapping spheres"},
                                      {Bem, "bem", "Boundary elements (BEM)"},
                                      {FittedBem, "fitted-bem", "BEM fitted to the head shape"},
-                                     {TemplateBem, "template-bem", "BEM of the template head"}};
+                                     {TemplateBem, "template-bem", "BEM of the template head"},
+                                     {MriBem, "mri-bem", "BEM from the subject's MRI"}};
   return names;
 }
 

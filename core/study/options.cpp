@@ -4,26 +4,13 @@
 #include "core/inverse/method.h"
 #include "core/study/anatomy_options.h"
 #include "core/study/head_options.h"
+#include "core/study/space_options.h"
 
 namespace sourcescope {
 
 namespace {
 
 constexpr int kMostIcaComponents = 10000;
-
-ValueType<Box> boxInMillimetres() {
-  const auto read = [](const OptionValue& value) {
-    const std::vector<double> ends = value.numbers(6);
-    Box box{Point(ends[0], ends[2], ends[4]) * kMillimetre, Point(ends[1], ends[3], ends[5]) * kMillimetre};
-    if ((box.low.array() > box.high.array()).any()) value.refuse("the lower end of each axis first");
-    return box;
-  };
-  return values::custom<Box>("X0,X1,Y0,Y1,Z0,Z1", read, [](const Box& box) {
-    return exactList(
-        std::array{box.low.x(), box.high.x(), box.low.y(), box.high.y(), box.low.z(), box.high.z()},
-        kMillimetre);
-  });
-}
 
 Options<AnalysisSettings> timeOptions() {
   using namespace values;
@@ -121,41 +108,13 @@ Options<ContrastSettings> contrastOptions() {
                   covariance, &Settings::controlCovarianceFile)};
 }
 
-Options<SpaceSettings> spaceOptions() {
-  using namespace values;
-  using Space = SpaceSettings;
-  return {declare({.id = "grid",
-                   .title = "Grid",
-                   .help = "The grid's spacing",
-                   .panel = "data",
-                   .rivals = {"points"}},
-                  number(0.5, 100, "mm", kMillimetre), &Space::spacing),
-          declare({.id = "region",
-                   .title = "Region",
-                   .help = "Keep the grid, and any search, within this box in mm",
-                   .unit = "mm",
-                   .unset = "the whole brain",
-                   .panel = "more",
-                   .rivals = {"points"}},
-                  boxInMillimetres(), &Space::region),
-          declare({.id = "limit",
-                   .title = "Sources in",
-                   .help = "Keep the grid within this. With auto it is the brain, near grey matter",
-                   .panel = "anatomy",
-                   .rivals = {"points"}},
-                  oneOf(limitNames()), &Space::limit),
-          declare({.id = "points",
-                   .title = "Source points",
-                   .help = "A table of source points, with columns x y z in mm"},
-                  file("Tables (*.tsv *.csv *.txt)"), &Space::pointsFile)};
-}
-
 Options<AnalysisSettings>& registeredImageOptions() {
   using Settings = AnalysisSettings;
   static auto options =
       joined({signalOptions(), icaOptions(), within(&Settings::head, headOptions()),
               within(&Settings::anatomy, anatomyOptions()), timeOptions(),
-              within(&Settings::contrast, contrastOptions()), within(&Settings::space, spaceOptions())});
+              within(&Settings::contrast, contrastOptions()), within(&Settings::space, spaceOptions()),
+              within(&Settings::regions, regionOptions())});
   return options;
 }
 

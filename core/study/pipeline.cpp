@@ -22,35 +22,6 @@ namespace sourcescope {
 
 namespace {
 
-ChannelChoice defaultChannels(const Recording& recording) {
-  const auto has = [&](auto test) { return std::ranges::any_of(recording.channels, test, &Channel::type); };
-  const bool eegPlaced = !placedChannels(recording, Modality::Eeg).empty();
-  if (!placedChannels(recording, Modality::Meg).empty() || (has(isMeg) && !eegPlaced))
-    return ChannelChoice::Meg;
-  if (has([](ChannelType type) { return type == ChannelType::Eeg; })) return ChannelChoice::Eeg;
-  if (has([](ChannelType type) { return type == ChannelType::Csd; })) {
-    throw InputError(
-        "The recording holds current source density (CSD), which no head model predicts. Image the "
-        "potentials that it was computed from.");
-  }
-  throw InputError("The recording has no MEG or EEG channels, so there is nothing to image.");
-}
-
-Modality modalityOf(const Recording& recording, ChannelChoice choice) {
-  if (choice != ChannelChoice::All) return choice == ChannelChoice::Eeg ? Modality::Eeg : Modality::Meg;
-  if (defaultChannels(recording) == ChannelChoice::Eeg) return Modality::Eeg;
-  return placedChannels(recording, Modality::Eeg).empty() ? Modality::Meg : Modality::Both;
-}
-
-// A BEM lies where the MRI that it was made from is shown, however that was placed.
-HeadSettings coregisteredHead(const Reconstruction& image, const AnalysisSettings& settings) {
-  HeadSettings head = settings.head;
-  head.rules = settings.rules;
-  if (image.anatomy && !image.anatomy->isTemplate && !head.bem.files.empty())
-    head.bem.transform = asAffine(image.anatomy->trans()).affine();
-  return head;
-}
-
 // A response is brief, and the rest of the epoch would dilute its contrast.
 SampleRange activeAround(const PreparedData& data, Index sample) {
   const Index reach = std::max<Index>(2, std::lround(0.05 * data.axis.rate));
@@ -146,30 +117,13 @@ void describeControl(PreparedData& data, const Recording& recording, const Recor
   }
 }
 
-void describeSignals(Reconstruction& image) {
-  for (const Warnings* warnings : {&image.recording->warnings, &image.head->warnings, &image.data->warnings})
-    appendLines(image.warnings, *warnings);
-  if (image.components) appendLines(image.warnings, image.components->warnings);
-  image.notes = image.recording->notes;
-  image.notes.push_back(image.head->description);
-  appendLines(image.notes, image.data->notes);
-  if (!image.anatomy) return;
-  appendLines(image.notes, image.anatomy->notes);
-  appendLines(image.warnings, image.anatomy->warnings);
-}
-
-void describe(Reconstruction& image, AnalysisSettings settings) {
+void describe(Reconstruction& image, const AnalysisSettings& settings) {
   if ((!settings.noiseFile.empty() || !settings.contrast.controlFile.empty()) &&
       withProjectorsOn(settings.reading.steps) != settings.reading.steps)
     image.warnings.emplace_back(
         "A projector that is switched off still acts on the image if the noise covariance or the control "
         "recording holds it.");
   appendLines(image.warnings, compareWithTodaysDefaults(image, settings));
-  if (settings.space.limit == SourceLimit::Auto && !settings.rules.firstEdition() &&
-      settings.space.pointsFile.empty() && !image.given.space && !image.recording->isSimulated() &&
-      !templateIsInstalled())
-    image.notes.push_back("The sources are not kept to grey matter. " + templateRemedy());
-  settings.space.limit = image.limit;
   appendLines(image.warnings, image.solution->warnings);
   for (const auto& [id, value] : settings.method.values) {
     if (image.parameters.contains(id) || (id == "depth" && parseNumber(value) == 0)) continue;
@@ -188,15 +142,14 @@ void describe(Reconstruction& image, AnalysisSettings settings) {
           "The strongest peak lies outside the brain. Limit the sources to the brain, and check the "
           "coregistration.");
   }
-  const auto& lattice = image.space->lattice;
-  const std::string limit = image.given.space ? "" : describeLimit(settings);
-  image.notes.push_back(concat(image.space->size(), " source points",
-                               lattice ? concat(", ", lattice->spacing / kMillimetre, " mm apart") : "",
-                               limit.empty() ? "" : ", within " + limit));
   if (image.power) {
     image.notes.push_back(describePower(image, settings));
     // A ratio does not depend on the size of the noise.
     if (image.power->control) std::erase(image.warnings, kAssumedNoiseWarning);
+  } else if (image.isSignedCurrent()) {
+    image.notes.push_back(concat("The map", image.minus ? " is of " + image.title() + ", and" : "",
+                                 " is positive where the current runs along the normal",
+                                 image.space->cortex ? ", out of the cortex" : ""));
   } else if (image.minus) {
     image.notes.push_back(concat("The map is of ", image.title(),
                                  image.isSigned ? ", and positive where the first is the stronger"
@@ -254,11 +207,7 @@ void Pipeline::prepareSignals(Reconstruction& image, const AnalysisSettings& set
   if (!noise) noise = trials_.noiseOfTrials(image.recording, settings, job);
   image.condition = findCondition(recording, settings.condition);
   if (!settings.contrast.minus.empty()) image.minus = findCondition(recording, settings.contrast.minus);
-  image.channels = settings.channels ? *settings.channels : defaultChannels(recording);
-  const Modality modality = modalityOf(recording, image.channels);
-  const HeadSettings placed = coregisteredHead(image, settings);
-  image.head = *heads_.get({image.recording, modality, placed},
-                           [&] { return forward_->head(recording, modality, placed, job); });
+  placeHead(image, settings, job);
   const HeadModel& head = *image.head;
   image.data =
       data_.get({image.recording, head.channels, image.condition, image.channels, settings.preparation, noise,
@@ -291,21 +240,16 @@ void Pipeline::decompose(Reconstruction& image, const IcaSettings& ica, const Jo
 void Pipeline::prepareSources(Reconstruction& image, const AnalysisSettings& settings,
                               const Shared<SourceSpace>& points, const Job& job) {
   const Recording& recording = *image.recording;
-  const HeadModel& head = *image.head;
-  AnalysisSettings placed = settings;
-  placed.head = coregisteredHead(image, settings);
-  image.limit = placed.space.limit = limitInUse(recording, settings);
-  if (!points) image.region = settings.space.region;
-  const auto limiting =
-      limitNeedsAnatomy(placed) ? forward_->anatomies().place(recording, placed, job) : nullptr;
-  if (!image.regions && settings.anatomy.mri != kNoMri) image.regions = limiting;
-  image.space = points ? points : forward_->grid(recording, image.head, placed, limiting, job);
-  const auto field =
-      forward_->leadField(image.head, image.space, image.given.components.value_or(head.directions), job);
+  placeSources(image, settings, points, job);
+  const auto field = image.constraint == Constraint::Free
+                         ? forward_->leadField(image.head, image.space,
+                                               image.given.components.value_or(image.head->directions), job)
+                         : forward_->constrainedField(image.head, image.space, image.constraint, job);
+  const double looseness = image.constraint == Constraint::Loose ? settings.space.looseness : 1;
   // The lead field is kept as it is, whitened and in a few bases; the samples cleaned and whitened.
   bytes_ =
       4.0 * static_cast<double>(5 * field->gain.size() + 2 * field->gain.rows() * image.data->axis.samples);
-  image.problem = problems_.get({field, image.data}, [&] {
+  image.problem = problems_.get({field, image.data, looseness}, [&] {
     solutions_.clear();
     maps_.clear();
     resolutionMaps_.clear();
@@ -313,7 +257,7 @@ void Pipeline::prepareSources(Reconstruction& image, const AnalysisSettings& set
     modes_.clear();
     covariances_.clear();
     controls_.clear();
-    return InverseProblem(recording, *field, *image.data, job);
+    return InverseProblem(recording, *field, *image.data, job, {image.space->normals, looseness});
   });
 }
 
@@ -423,6 +367,7 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
     Solution solution =
         method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window, covariance.get(),
                       control.get(), parameters, job, image.region, image.rules});
+    applyLeaning(solution, *image.problem);
     const auto served = key(solution.followsWindow ? image.window : nullptr);
     image.solution = solutions_.put(served, std::move(solution));
   }
@@ -434,23 +379,18 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
   image.peaks = values->peaks;
 }
 
-Reconstruction Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& settings,
+Reconstruction Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& wanted,
                                     const Job& job) {
+  const AnalysisSettings settings = withMriOfCortex(wanted);
   Reconstruction image;
   image.method = &findMethod(settings.method.id);
-  image.rules = settings.rules;
-  image.recording = *placed_.get({recording, settings.anatomy, settings.head.bem, settings.rules}, [&] {
-    return withStandardElectrodes(recording, settings, forward_->anatomies(), job);
-  });
-  image.standardElectrodes = *standard_.get(recording, [&] { return hasStandardElectrodes(*recording); });
+  placeSensors(image, recording, settings, job);
   const std::string& noiseFile = settings.noiseFile;
   Shared<Covariance> noise;
   if (!noiseFile.empty()) noise = noises_.get(noiseFile, [&] { return openNoise(noiseFile, job); });
-  if (const std::string& mri = settings.anatomy.mri; !mri.empty() && mri != kNoMri)
-    image.regions = image.anatomy = forward_->anatomies().place(*image.recording, settings, job);
   const Shared<Recording> control = trials_.controlRecording(settings, job);
   namingFile(recording->name, [&] { prepareSignals(image, settings, noise, control, job); });
-  describeSignals(image);
+  describeHead(image);
   return image;
 }
 
@@ -460,10 +400,9 @@ Reconstruction Pipeline::image(const Shared<Recording>& recording, const Analysi
 }
 
 Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Recording>& recording,
-                                   const AnalysisSettings& settings, const Job& job) {
-  const std::string& pointsFile = settings.space.pointsFile;
-  Shared<SourceSpace> points = given.space;
-  if (!points && !pointsFile.empty()) points = forward_->pointsIn(pointsFile);
+                                   const AnalysisSettings& wanted, const Job& job) {
+  const AnalysisSettings settings = withMriOfCortex(wanted);
+  const Shared<SourceSpace> points = listedPoints(given, settings.space, job);
   Reconstruction image = components(recording, settings, job);
   image.given = trials_.withCovarianceFiles(given, settings);
   namingFile(recording->name, [&] {
@@ -472,6 +411,7 @@ Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Record
     solve(image, settings, job);
   });
 
+  describeSources(image, settings);
   describe(image, settings);
   return image;
 }

@@ -46,11 +46,26 @@ class Pipeline {
   /// Stops before the sources: the image has its head, data, components, notes and warnings only.
   Reconstruction components(const std::shared_ptr<const Recording>& recording,
                             const AnalysisSettings& settings, const Job& job = {});
+  /// Needs no samples: the image has its sensors, anatomy, head, source points, notes and warnings only.
+  Reconstruction geometry(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
+                          const Job& job = {});
+
   Resolution resolution(const Reconstruction& image, const ResolutionSettings& settings, const Job& job = {});
 
  private:
   template <typename Value>
   using Shared = std::shared_ptr<const Value>;
+
+  // These are in pipeline_geometry.cpp.
+  void placeSensors(Reconstruction& image, const Shared<Recording>& recording,
+                    const AnalysisSettings& settings, const Job& job);
+  void placeHead(Reconstruction& image, const AnalysisSettings& settings, const Job& job);
+  /// Those that are given or in a file; null for a grid or a cortex.
+  Shared<SourceSpace> listedPoints(const GivenInputs& given, const SpaceSettings& space, const Job& job);
+  void placeSources(Reconstruction& image, const AnalysisSettings& settings,
+                    const Shared<SourceSpace>& points, const Job& job);
+  static void describeHead(Reconstruction& image);
+  static void describeSources(Reconstruction& image, AnalysisSettings settings);
 
   void prepareSignals(Reconstruction& image, const AnalysisSettings& settings, Shared<Covariance> noise,
                       const Shared<Recording>& control, const Job& job);
@@ -74,9 +89,12 @@ class Pipeline {
   TrialStage trials_;
   Cache<std::string, Covariance> noises_;
 
-  Cache<std::tuple<Shared<Recording>, AnatomySettings, BemSettings, Rules>, Shared<Recording>> placed_;
+  Cache<std::tuple<Shared<Recording>, AnatomySettings, BemSettings, Rules, Shared<ForwardTable>>,
+        Shared<Recording>>
+      placed_;
   Cache<Shared<Recording>, bool> standard_;
-  Cache<std::tuple<Shared<Recording>, Modality, HeadSettings>, Shared<HeadModel>> heads_;
+  Cache<std::tuple<Shared<Recording>, Modality, HeadSettings, Shared<ForwardTable>>, Shared<HeadModel>>
+      heads_;
   Cache<std::tuple<Shared<Recording>, std::vector<Index>, Index, ChannelChoice, Preparation,
                    Shared<Covariance>, Rules, std::optional<Index>, Shared<Recording>>,
         PreparedData>
@@ -84,7 +102,7 @@ class Pipeline {
   Cache<std::tuple<Shared<PreparedData>, int, std::uint64_t>, Components> components_;
   Cache<std::tuple<Shared<Components>, Shared<HeadModel>>, std::vector<FittedDipole>> componentDipoles_;
   Cache<std::tuple<Shared<Components>, std::set<int>>, PreparedData> withoutComponents_;
-  Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>>, InverseProblem> problems_;
+  Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>, double>, InverseProblem> problems_;
   Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
   CovarianceCache<DataCovariance> covariances_;
   CovarianceCache<ControlCovariance> controls_;

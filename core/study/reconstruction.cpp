@@ -27,6 +27,11 @@ std::string Reconstruction::title() const {
   return text;
 }
 
+bool Reconstruction::isSignedCurrent() const {
+  return constraint == Constraint::Fixed && !power && window->range.count == 1 && solution->filter &&
+         !solution->map;
+}
+
 Interval Reconstruction::imagedTimes() const {
   return data->axis.interval(power ? power->active.window.range : window->range);
 }

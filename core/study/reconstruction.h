@@ -33,6 +33,7 @@ struct Reconstruction {
   std::shared_ptr<const Anatomy> regions;
   std::shared_ptr<const SourceSpace> space;
   SourceLimit limit = SourceLimit::HeadModel;  ///< Never Auto.
+  Constraint constraint = Constraint::Free;    ///< Likewise.
   std::optional<Box> region;                   ///< What the user confined the grid to.
   bool standardElectrodes = false;             ///< They were placed by their names.
   Rules rules;
@@ -52,7 +53,7 @@ struct Reconstruction {
   std::shared_ptr<const Solution> solution;
 
   Eigen::VectorXf map;
-  bool isSigned = false;  ///< The map is a contrast.
+  bool isSigned = false;  ///< The map is a contrast, or a current along fixed normals.
   /// What peaks and thresholds follow: the map's magnitude, unless that is a dipole moment.
   Eigen::VectorXf locator;
   std::string unit;
@@ -72,6 +73,8 @@ struct Reconstruction {
 
   /// The condition, with what it is contrasted with and the band.
   [[nodiscard]] std::string title() const;
+  /// Whether the map is the current at one instant, and positive along each point's normal.
+  [[nodiscard]] bool isSignedCurrent() const;
   /// The imaged samples. Of a long recording they may be more than `data` holds.
   [[nodiscard]] Interval imagedTimes() const;
   /// `map` as one frame, at the middle of the imaged samples.

@@ -10,13 +10,39 @@
 
 namespace sourcescope {
 
+/// How a source may turn about its normal. Auto is Fixed where a file gives only that, else Free.
+enum class Constraint { Auto, Free, Loose, Fixed };
+
+/// The user's fsaverage if there is one, else Colin27's cortex.
+inline constexpr std::string_view kTemplateCortex = "template";
+inline constexpr std::string_view kColinCortex = "colin27";
+
+/// The first of `forwardFile`, `cortex` and `pointsFile` that is set replaces the grid.
 struct SpaceSettings {
   double spacing = 5 * kMillimetre;
   std::optional<Box> region;
-  std::string pointsFile;  ///< Replaces the grid.
+  std::string pointsFile;
   SourceLimit limit = SourceLimit::Auto;
+  std::string cortex;       ///< A file, a folder, kTemplateCortex or kColinCortex.
+  int vertices = 8196;      ///< Of the cortex that are sources, in both hemispheres together.
+  std::string forwardFile;  ///< Replaces the head model too.
+  Constraint constraint = Constraint::Auto;
+  double looseness = 0.2;
 
+  [[nodiscard]] bool isGrid() const { return pointsFile.empty() && cortex.empty() && forwardFile.empty(); }
   bool operator==(const SpaceSettings&) const = default;
+};
+
+enum class RegionSummary { Mean, Component, Power };
+
+/// The regions whose time courses are given (docs/cortex.md).
+struct RegionSettings {
+  std::string atlas;  ///< A name or a file. By default the cortex's aparc if it has one, else AAL.
+  std::vector<Sphere>
+      grown;  ///< Each holds the points within its radius of its centre, along the source space.
+  RegionSummary summary = RegionSummary::Mean;
+
+  bool operator==(const RegionSettings&) const = default;
 };
 
 struct MethodChoice {
@@ -76,6 +102,7 @@ struct AnalysisSettings {
   AnatomySettings anatomy;
   Rules rules;
   ContrastSettings contrast;
+  RegionSettings regions;
   Reading reading;  ///< No option sets it: it comes with the data.
 
   bool operator==(const AnalysisSettings&) const = default;

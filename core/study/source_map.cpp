@@ -13,7 +13,13 @@ std::vector<Peak> findPeaks(const Reconstruction& image, const SourceMap& values
   const Interval times = image.imagedTimes();
   std::vector<Peak> peaks;
   const SourceEstimate located({.space = image.space}, Eigen::MatrixXf(values.locator));
-  for (const Index point : peakPoints(located, 0, kMostPeaks)) {
+  // Both banks of a sulcus answer to one source, and are far apart only along the surface.
+  const double apart = image.space->cortex ? 15 * kMillimetre : 0;
+  for (const Index point : peakPoints(located, 0, apart > 0 ? 6 * kMostPeaks : kMostPeaks)) {
+    const auto isNear = [&](const Peak& other) {
+      return (other.position - image.space->points.col(point)).norm() < apart;
+    };
+    if (std::ssize(peaks) == kMostPeaks || std::ranges::any_of(peaks, isNear)) continue;
     Index strongest = range.count / 2;
     if (range.count > 1 && !image.power) {
       const TimeCourse course = image.courseAt(point, range);
@@ -66,7 +72,14 @@ SourceMap mapOf(const Reconstruction& image, const Job& job) {
           concat("The method \"", method.id, "\" did not give one value for each source point."));
     values.locator = asMoment ? amplitudeMap(solution, *image.window, Output::Native, job) : values.map;
     values.unit = asMoment ? kMomentUnit : method.unit;
-    if (image.minus && solution.filter && linear) signByStrength(values, image, *solution.filter, job);
+    if (solution.filter && image.isSignedCurrent()) {
+      const Eigen::VectorXf currents =
+          solution.filter->apply(image.data->samples(image.window->range).cast<double>());
+      values.map = (currents.array() < 0).select(-values.map, values.map);
+      values.isSigned = true;
+    } else if (image.minus && solution.filter && linear) {
+      signByStrength(values, image, *solution.filter, job);
+    }
   }
   if (!values.map.allFinite())
     throw InputError(

@@ -28,7 +28,14 @@ std::optional<Surface> subjectsScalp(const Recording& recording, AnalysisSetting
     const bool given = anatomy.headToMri || !settings.head.bem.transFile.empty();
     anatomy.alignment =
         given && anatomy.alignment != Alignment::ByFiducials ? Alignment::Keep : Alignment::ByFiducials;
-    return anatomies.place(recording, settings, job)->scalp;
+    const auto placed = anatomies.place(recording, settings, job);
+    const Tissues* tissues =
+        placed->findings && anatomy.scalpFile.empty() ? placed->findings->sound() : nullptr;
+    if (tissues == nullptr) return placed->scalp;
+    // This one is whole where the image is cropped or defaced.
+    Surface scalp = tissues->layers[2].surface("scalp");
+    scalp.vertices = placed->toMri.inverse() * scalp.vertices;
+    return scalp;
   }
   if (settings.head.bem.files.empty()) return std::nullopt;
   const Conductor conductor = openConductor(recording, settings.head.bem, job);

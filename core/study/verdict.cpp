@@ -160,7 +160,7 @@ class Judge {
       const double scale = std::cbrt(anatomy->toMni.linear().determinant());
       // The atlas is another person's brain, matched to the MRI or only to the scalp.
       const double atlasError = (anatomy->isTemplate ? 15 : 6) * kMillimetre;
-      result.region = nameWithin(anatomy->model->atlas, anatomy->toMni * peak.position,
+      result.region = nameWithin(anatomy->model->atlas, anatomy->mniOf(peak.position),
                                  std::hypot(scale * result.radius95, atlasError));
     }
     return result;

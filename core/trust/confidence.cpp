@@ -94,8 +94,7 @@ double headError(const Recording& recording, const PreparedData& data, const Hea
   // From 0 under the middle of the sensors to 1 at the floor of the brain, whose shape they say nothing of.
   const double height = towardsSensors.normalized().dot(position - head.scalp.centre) / head.scalp.radius;
   const double uncovered = std::clamp((0.7 - height) / 1.2, 0.0, 1.0);
-  const bool ownHead = head.kind == HeadKind::Bem || head.kind == HeadKind::MriBem ||
-(head.kind == HeadKind::Stored && !head.hasSilentDirection);
+  const bool ownHead = head.kind == HeadKind::Bem || head.kind == HeadKind::MriBem;
   const bool sphere = !head.skull || head.kind == HeadKind::Overlapping;
   double model = meg ? 2 + 3 * uncovered : (sphere ? 1.3 : 1) * (3.1 + 3.8 * uncovered);
   // Few electrodes give the head's shape poorly, and average its errors less.

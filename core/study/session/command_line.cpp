@@ -50,7 +50,17 @@ std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuou
   AnalysisSettings settings = imaging.settings;
   if (settings.preparation.baseline && !settings.preparation.subtractBaseline) return std::nullopt;
   // The window keeps settings that do not apply just now; the command line refuses them.
-  if (!settings.space.pointsFile.empty()) settings.space = {.pointsFile = settings.space.pointsFile};
+  if (SpaceSettings& space = settings.space; !space.isGrid()) {
+    space.spacing = SpaceSettings().spacing;
+    space.region.reset();
+    space.limit = SourceLimit::Auto;
+    if (!space.forwardFile.empty()) {
+      space.cortex.clear();
+      settings.head.kind = HeadKind::Auto;
+      settings.head.bem.files.clear();
+    }
+    if (!space.forwardFile.empty() || !space.cortex.empty()) space.pointsFile.clear();
+  }
   if (!settings.anatomy.hasOwnMri()) settings.anatomy = {.mri = settings.anatomy.mri};
   Pane pane = imaging.panes.front();
   settings = pane.applied(settings);

@@ -7,6 +7,7 @@
 #include "core/simulate/options.h"
 #include "core/study/layout_options.h"
 #include "core/study/options.h"
+#include "core/study/region_atlas.h"
 #include "core/study/session/option_texts.h"
 
 namespace sourcescope {
@@ -316,7 +317,9 @@ std::string formatSession(Session session, const Path& folder) {
     const Path file = Path(path).has_filename() ? Path(path) : Path(path).parent_path();
     path = (resolvedFolder(file.parent_path()) / file.filename()).lexically_relative(base).string();
     // These are words of options too.
-    if (path == kTemplateMri || path == kNoMri || path == kStandardLayout) path = "./" + path;
+    if (path == kTemplateMri || path == kNoMri || path == kStandardLayout || path == kColinCortex ||
+        std::ranges::count(atlasChoices(), path, &Choice::id) > 0)
+      path = "./" + path;
   });
   SessionJson json{{"format", kSessionFormat},
                    {"version", kSessionVersion},

@@ -92,8 +92,8 @@ class SOURCESCOPE_API Image {
   /// Reasons to doubt the result. Show them.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
-  /// Writes the map as .nii, .nii.gz or .npy: whole or not at all, and never over an input. The settings
-  /// and the version go beside it, into PATH.settings.json.
+  /// Writes the map as .nii, .nii.gz, .npy, .stc or .gii: whole or not at all, and never over an input. The
+  /// settings and the version go beside it, into PATH.settings.json.
   void save(const std::filesystem::path& path) const;
 
  private:
