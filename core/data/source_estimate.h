@@ -44,6 +44,7 @@ class SourceEstimate {
   SourceEstimate(Header header, FrameAt frameAt, CourseAt courseAt = {});
 
   [[nodiscard]] const SourceSpace& space() const { return *header_.space; }
+  [[nodiscard]] const std::shared_ptr<const SourceSpace>& sharedSpace() const { return header_.space; }
   [[nodiscard]] int components() const { return header_.components; }
   [[nodiscard]] Sign sign() const { return header_.sign; }
   [[nodiscard]] const std::string& unit() const { return header_.unit; }

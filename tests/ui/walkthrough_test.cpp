@@ -102,7 +102,7 @@ class WalkthroughTest : public QObject {
     WindowDriver app;
     activate(app);
     app.trigger("Dark");
-    press(app, &app.window, Qt::Key_7, Qt::ControlModifier);
+    press(app, &app.window, Qt::Key_8, Qt::ControlModifier);
     QTRY_VERIFY(app.find<QComboBox>("lessons")->count() > 0);
     app.choose("lessons", "4.");
     app.keepPicture("lesson");

@@ -7,6 +7,7 @@
 #include <QLineEdit>
 #include <QPushButton>
 #include <QRegularExpression>
+#include <QStyle>
 #include <QToolButton>
 #include "core/io/table.h"
 #include "ui/common/widgets.h"
@@ -174,6 +175,18 @@ QWidget* fileControl(const Setting& setting, const SettingLink& link) {
     const QString path = QFileDialog::getOpenFileName(choose, {}, {}, filter + ";;All files (*)");
     if (!path.isEmpty()) take(path.toStdString());
   });
+  if (setting.takesFolder) {
+    auto* folder = new QToolButton;
+    folder->setObjectName(qs(setting.id) + "Folder");
+    folder->setIcon(folder->style()->standardIcon(QStyle::SP_DirOpenIcon));
+    folder->setAccessibleName(qs(setting.title) + ": choose a folder");
+    folder->setToolTip("Choose a folder.");
+    static_cast<QBoxLayout*>(row->layout())->insertWidget(1, folder);
+    QObject::connect(folder, &QToolButton::clicked, folder, [folder, take] {
+      const QString path = QFileDialog::getExistingDirectory(folder);
+      if (!path.isEmpty()) take(path.toStdString());
+    });
+  }
   QObject::connect(clear, &QToolButton::clicked, clear, [take] { take({}); });
   return row;
 }

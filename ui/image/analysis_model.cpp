@@ -7,6 +7,7 @@
 #include "core/study/options.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
+#include "ui/image/cortex/cortex_engine.h"
 
 namespace sourcescope::ui {
 
@@ -58,7 +59,9 @@ std::vector<Pane> usualPanes() {
   return {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
 }
 
-AnalysisModel::AnalysisModel() : RequestModel({kVerdicts, kSpectra}) {
+AnalysisModel::AnalysisModel()
+    : RequestModel({kVerdicts, kSpectra, kCortex, kInspection}),
+      cortexEngine_(std::make_shared<CortexEngine>()) {
   request_.panes = usualPanes();
   display_.slices.radiological = QSettings().value("radiological").toBool();
 }
@@ -146,6 +149,30 @@ void AnalysisModel::askForSpectra() {
       [deliver](const std::exception_ptr& error) { deliver(nullptr, describeFailure(error)); });
 }
 
+void AnalysisModel::wantCortex(bool wanted) {
+  wantsCortex_ = wanted;
+  askForCortex();
+}
+
+void AnalysisModel::askForCortex() {
+  lane(kCortex).cancel();
+  if (!wantsCortex_ || !result_) return cortex_.reset();
+  const auto deliver = [this](const std::shared_ptr<const CortexResult>& cortex, const QString& fault) {
+    cortex_ = cortex;
+    cortexFault_ = fault;
+    emit cortexChanged();
+  };
+  const auto task = [deliver, engine = cortexEngine_, asked = result_](const Job& job) {
+    waitForQuiet(job);
+    return [deliver, cortex = std::make_shared<const CortexResult>(engine->compute(
+                         asked->image(), asked->panes.front().settings, asked->cursor, job))] {
+      deliver(cortex, {});
+    };
+  };
+  run(kCortex, task,
+      [deliver](const std::exception_ptr& error) { deliver(nullptr, describeFailure(error)); });
+}
+
 AnalysisModel::Computation AnalysisModel::imaging(bool readTemplate) const {
   if (!request_.source && !request_.simulation) return {};
   return [engine = engine_, request = request_, readTemplate, weigh = givesVerdicts_](const Job& job) {
@@ -158,12 +185,17 @@ void AnalysisModel::moveCursor(const Point& position) {
   const SourceSpace& space = *result_->image().space;
   if (frame_.alongMri && !unzoomedFrame().shows(position)) return;
   change([&](ImagingRequest& request) {
-    request.cursor = frame_.alongMri ? position : Point(space.points.col(space.nearest(position)));
+    request.cursor =
+        frame_.alongMri || space.cover ? position : Point(space.points.col(space.nearest(position)));
   });
 }
 
 void AnalysisModel::stepCursor(const Point& direction) {
-  moveCursor(cursor() + (frame_.alongMri ? kMillimetre : request_.settings.space.spacing) * direction);
+  const bool onGrid = !result_ || !result_->image().space->cover;
+  moveCursor(cursor() + (frame_.alongMri ? kMillimetre
+                         : onGrid        ? request_.settings.space.spacing
+                                         : 2 * kMillimetre) *
+                            direction);
 }
 
 SliceFrame AnalysisModel::unzoomedFrame() const {
@@ -213,6 +245,7 @@ void AnalysisModel::restore(ImagingRequest request) {
   if (request.source || request.simulation) return RequestModel::propose(std::move(request));
   dropResult();
   lane(kVerdicts).cancel();
+  askForCortex();
   onlyCursorMoved_ = false;
   // Without `changeRequested`: the failure on show may be the reason for closing.
   adopt(std::move(request));
@@ -235,6 +268,12 @@ void AnalysisModel::setSimulating(bool simulating) {
     request.beforeSimulation = std::exchange(
         request.settings, {.channels = request.settings.channels, .space = request.settings.space});
     request.lendSensors = request.source && result_;
+    // These belong to the recording's own head.
+    request.settings.space.forwardFile.clear();
+    if (!request.lendSensors || !request.beforeSimulation.space.forwardFile.empty()) {
+      request.settings.space.cortex.clear();
+      request.settings.space.constraint = Constraint::Auto;
+    }
     if (request.lendSensors) {
       request.settings.anatomy = request.beforeSimulation.anatomy;
       request.settings.head.bem.transFile = request.beforeSimulation.head.bem.transFile;
@@ -328,6 +367,9 @@ void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous
   if (previous != nullptr) keepVerdicts(*previous, fresh);
   askForVerdicts();
   askForSpectra();
+  // Another head's cortex must not carry this map, even for a moment.
+  if (previous != nullptr && previous->image().anatomy != fresh.image().anatomy) cortex_.reset();
+  askForCortex();
   const bool newSource = !previous || previous->request.source != fresh.request.source;
   const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
     return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;

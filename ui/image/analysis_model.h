@@ -3,9 +3,13 @@
 #include "core/study/source_trials.h"
 #include "ui/common/request_model.h"
 #include "ui/image/imaging_request.h"
+#include "ui/views/cortex_picture.h"
 #include "ui/views/slice_frame.h"
 
 namespace sourcescope::ui {
+
+class CortexEngine;
+struct CortexResult;
 
 /// How maps are drawn; changing it computes nothing.
 struct Display {
@@ -18,6 +22,7 @@ struct Display {
   std::optional<int> component;    ///< The independent component whose dipole is drawn.
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
   SliceDisplay slices;
+  CortexDisplay cortex;
 };
 
 /// The methods that the panes start with.
@@ -43,14 +48,22 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   /// The map of the sensors on display; null until something is open.
   [[nodiscard]] const SensorMap* sensorMap() const;
 
-  /// Whether the verdicts or the spectra, which follow each result, are still to come.
-  [[nodiscard]] bool isJudging() const { return lane(kVerdicts).busy() || lane(kSpectra).busy(); }
+  /// Whether the verdicts, the spectra or the regions, which follow each result, are still to come.
+  [[nodiscard]] bool isJudging() const {
+    return lane(kVerdicts).busy() || lane(kSpectra).busy() || lane(kCortex).busy();
+  }
   /// At the crosshair, for the first pane. They follow the result, and are null while they are not wanted.
   [[nodiscard]] const SourceSpectra* spectra() const { return spectra_.get(); }
   /// Why there are none, if they cannot be had.
   [[nodiscard]] const QString& spectraFault() const { return spectraFault_; }
   /// They are computed while any `view` wants them.
   void wantSpectra(const QObject* view, bool wanted);
+  /// The cortex and the regions of the first pane, likewise.
+  [[nodiscard]] const CortexResult* cortex() const { return cortex_.get(); }
+  [[nodiscard]] const QString& cortexFault() const { return cortexFault_; }
+  void wantCortex(bool wanted);
+  /// Runs a `task` that looks into files before the user chooses among them.
+  void inspect(JobRunner::Task task) { run(kInspection, std::move(task)); }
   /// For lessons, which show their truth instead.
   void doWithoutVerdicts() { givesVerdicts_ = false; }
 
@@ -77,11 +90,14 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   /// The result has gained its verdicts, and is otherwise the same.
   void verdictArrived();
   void spectraChanged();
+  void cortexChanged();
   void opened();
 
  private:
   static constexpr Lane kVerdicts{"verdicts", Lane::Kind::Background};
   static constexpr Lane kSpectra{"spectra", Lane::Kind::Background};
+  static constexpr Lane kCortex{"cortex", Lane::Kind::Background};
+  static constexpr Lane kInspection{"inspection"};
 
   [[nodiscard]] Computation computation() const override { return imaging(false); }
   [[nodiscard]] Computation imaging(bool readTemplate) const;
@@ -91,6 +107,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void rollBack() override;
   void askForVerdicts();
   void askForSpectra();
+  void askForCortex();
   /// Those that cannot image the power that is asked for.
   void replaceUnsuitedMethods(ImagingRequest& next);
   [[nodiscard]] SliceFrame unzoomedFrame() const;
@@ -100,6 +117,10 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   std::set<const QObject*> wantingSpectra_;
   std::shared_ptr<const SourceSpectra> spectra_;
   QString spectraFault_;
+  std::shared_ptr<CortexEngine> cortexEngine_;  // the worker's alone
+  std::shared_ptr<const CortexResult> cortex_;
+  QString cortexFault_;
+  bool wantsCortex_ = false;
   Display display_;
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;

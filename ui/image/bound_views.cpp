@@ -75,7 +75,7 @@ TimeMarks timeMarksOf(const AnalysisModel& model) {
 void showVoxel(VoxelView& view, const PaneResult& pane) {
   const Reconstruction& image = pane.image;
   const std::vector<FittedDipole>& dipoles = image.solution->dipoles;
-  if (pane.shown.shape) {
+  if (pane.shown.shape && pane.shown.shape->width) {
     view.setProfiles(*pane.shown.shape);
   } else if (!dipoles.empty() && dipoles.front().time != dipoles.back().time) {
     view.setGoodness(dipoles);

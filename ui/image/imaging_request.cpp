@@ -86,8 +86,7 @@ std::string ImagingEngine::whyNoTemplate(const Job& job) {
 // searched, but colour over the skull or the eyes would mislead.
 std::shared_ptr<const SourceSpace> ImagingEngine::colouredSpace(const PaneResult& pane) {
   const Reconstruction& image = pane.image;
-  const bool chosen =
-      pane.settings.space.limit != SourceLimit::Auto || !pane.settings.space.pointsFile.empty();
+  const bool chosen = pane.settings.space.limit != SourceLimit::Auto || !pane.settings.space.isGrid();
   if (chosen || image.rules.firstEdition() || image.limit != SourceLimit::HeadModel ||
       pane.shown.show != Show::Map || !image.anatomy || !image.anatomy->model)
     return image.space;
@@ -146,8 +145,8 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
                                      const Job& job) {
   ImagingResult result{request};
   const bool wantsTemplate = request.settings.anatomy.mri.empty();
-  result.awaitsTemplate = wantsTemplate && !readTemplate && !templateIsLoaded() && templateFault_.empty() &&
-                          templateIsInstalled();
+  result.awaitsTemplate = wantsTemplate && request.settings.space.cortex.empty() && !readTemplate &&
+                          !templateIsLoaded() && templateFault_.empty() && templateIsInstalled();
   const std::string noTemplate = wantsTemplate && !result.awaitsTemplate ? whyNoTemplate(job) : "";
   const Dataset data = dataFor(request, job);
   const auto& recording = data.recording;
@@ -155,6 +154,7 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
     Pipeline& pipeline = pipelineFor(request, i, data);
     AnalysisSettings settings = request.panes[i].applied(data.placed(request.settings));
     if (wantsTemplate && !result.awaitsTemplate && noTemplate.empty()) settings.anatomy.mri = kTemplateMri;
+    settings = withMriOfCortex(std::move(settings));
     result.panes.push_back({pipeline.image(recording, settings, job), settings});
     if (weigh) pipeline.weigh(result.panes.back().image, settings, job);
     std::vector<std::string>& notes = result.panes.back().image.notes;

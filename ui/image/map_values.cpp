@@ -2,6 +2,7 @@
 
 #include <span>
 #include <tuple>
+#include "core/anatomy/anatomy.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
 
@@ -68,6 +69,7 @@ MapPicture mapPictureOf(const AnalysisModel& model, size_t pane) {
   // These point into the result and keep it alive, so nothing is copied.
   map.field = {model.result(), &shown->field};
   map.locator = {model.result(), &shown->locator()};
+  map.pointValues = {model.result(), &shown->shown.map};
   if (model.display().aboveNoise && shown->shown.show == Show::Map && image.overNoise.size() > 0)
     map.overNoise = {model.result(), &image.overNoise};
   map.space = image.space;
@@ -75,6 +77,8 @@ MapPicture mapPictureOf(const AnalysisModel& model, size_t pane) {
   if (map.scale.isSigned) map.values = {model.result(), &image.map};
   map.scalp = image.head->scalp;
   map.anatomy = image.anatomy;
+  if (map.display.surfaces && image.anatomy && !image.anatomy->isTemplate)
+    map.surfaces = {image.head, &image.head->surfaces};
   // Otherwise nothing would show that only a part of the brain was searched.
   map.dimsOutside = model.result()->request.settings.space.region.has_value();
   return map;

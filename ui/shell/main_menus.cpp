@@ -33,6 +33,11 @@ void MainWindow::buildMenus() {
   file->addAction("&Open…", QKeySequence::Open, this, &MainWindow::chooseFile);
   file->addMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
   file->addAction("Open the &demo", this, &MainWindow::openDemo);
+  file->addAction("Show a &map made elsewhere…", this, [this] {
+    const QString path = QFileDialog::getOpenFileName(this, "Show a map", {},
+                                                      "Maps (*.nii *.nii.gz *.mgz *.stc);;All files (*)");
+    if (!path.isEmpty()) showForeignMap(path);
+  });
   file->addAction("&Close", QKeySequence("Ctrl+W"), this, &MainWindow::closeAll);
   file->addSeparator();
   sessionMenus_.addSaveActions(*file);
@@ -65,8 +70,8 @@ void MainWindow::buildMenus() {
                   [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
   QMenu* help = menuBar()->addMenu("&Help");
   help->addAction("&Manual", QKeySequence::HelpContents, this, [this] {
-    constexpr std::array kPages{"review.md",    "cleaning.md",  "window.md", "window.md",
-                                "artifacts.md", "contrasts.md", "lessons.md"};
+    constexpr std::array kPages{"review.md", "cleaning.md",  "window.md",    "window.md",
+                                "cortex.md", "artifacts.md", "contrasts.md", "lessons.md"};
     showManual(*this, kPages.at(workspaces_->currentIndex()));
   });
   help->addAction("&About", this, [this] {

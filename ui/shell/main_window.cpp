@@ -13,10 +13,13 @@
 #include "ui/common/recent_files.h"
 #include "ui/common/widgets.h"
 #include "ui/image/components_workspace.h"
+#include "ui/image/cortex/cortex_workspace.h"
+#include "ui/image/cortex/foreign_map_window.h"
 #include "ui/image/image_workspace.h"
 #include "ui/image/pane_rows.h"
 #include "ui/image/panels/anatomy_panel.h"
 #include "ui/image/panels/controls.h"
+#include "ui/image/panels/mri_chooser.h"
 #include "ui/learn/learn_workspace.h"
 #include "ui/review/components_page.h"
 #include "ui/review/review_workspace.h"
@@ -41,6 +44,7 @@ AnalysisSettings withRecordingsOwn(AnalysisSettings settings, const AnalysisSett
   settings.head = last.head;
   settings.anatomy = last.anatomy;
   settings.space = last.space;
+  settings.regions = last.regions;
   settings.channels = last.channels;
   settings.rules = last.rules;
   settings.noiseFile = last.noiseFile;
@@ -119,6 +123,7 @@ void MainWindow::buildWorkspaces() {
   workspaces_->setDocumentMode(true);
   addTab(*workspaces_, "image", imagePages_, "Image");
   addTab(*workspaces_, "compare", compare_, "Compare");
+  addTab(*workspaces_, "cortex", cortex_ = new CortexWorkspace(model_), "Cortex");
   components_ = new QTabWidget;
   components_->setObjectName("componentTabs");
   components_->setDocumentMode(true);
@@ -151,6 +156,7 @@ void MainWindow::enableWorkspaces() {
   constexpr auto kNoImage = "Image a recording first.";
   constexpr auto kNoTrials = "Open a continuous recording, or one of epochs.";
   enable(*workspaces_, workspaces_->indexOf(compare_), imaged, kNoImage);
+  enable(*workspaces_, workspaces_->indexOf(cortex_), imaged, kNoImage);
   enable(*workspaces_, workspaces_->indexOf(trials_), hasTrials, kNoTrials);
   enable(*workspaces_, workspaces_->indexOf(components_), imaged || hasTrials, "Open a recording first.");
   const bool couldShowRecording = components_->isTabEnabled(0);
@@ -200,9 +206,8 @@ void MainWindow::buildReview() {
   connect(workspaces_, &QTabWidget::currentChanged, this, &MainWindow::showTitle);
   connect(workspaces_, &QTabWidget::currentChanged, this, [this] {
     const auto& imaged = model_.request().source;
-    if ((workspaces_->currentWidget() != imagePages_ && workspaces_->currentWidget() != compare_) ||
-        !imaged || model_.isPending())
-      return;
+    const QWidget* page = workspaces_->currentWidget();
+    if ((page != imagePages_ && page != compare_ && page != cortex_) || !imaged || model_.isPending()) return;
     const bool marks = review_.badChannelsChangedSince(imaged->recipe.source);
     if (!marks && !review_.cleaningChangedSince(imaged->recipe)) return;
     banner_->showFailure(
@@ -309,10 +314,12 @@ void MainWindow::closeAll() {
 }
 
 void MainWindow::openFile(const QString& path) {
-  static const QRegularExpression mriName(R"(\.(nii|nii\.gz|mgz|mgh)$)",
+  static const QRegularExpression mriName(R"(\.(nii|nii\.gz|mgz|mgh|dcm)$)",
                                           QRegularExpression::CaseInsensitiveOption);
   if (path.contains(mriName) && model_.result()) {
-    model_.change([&](ImagingRequest& request) { useMri(request, path.toStdString()); });
+    chooseMri(model_, *this, path.toStdString());
+  } else if (path.endsWith(".stc")) {
+    showForeignMap(path);
   } else if (path.contains(mriName)) {
     showFailure(path + ": This is an MRI. Image a recording first, then add its MRI.");
   } else if (review_.recording() != nullptr && isNamedAsLayout(path.toStdString())) {
@@ -321,6 +328,10 @@ void MainWindow::openFile(const QString& path) {
     keeper_.cancelOpening();
     isNamedAsSession(path.toStdString()) ? keeper_.open(path) : review_.open(path.toStdString());
   }
+}
+
+void MainWindow::showForeignMap(const QString& path) {
+  (new ForeignMapWindow(model_, path, this))->show();
 }
 
 void MainWindow::openDemo() {
@@ -335,8 +346,8 @@ void MainWindow::leaveTrials() {
 
 void MainWindow::showImage() {
   imagePages_->setCurrentIndex(1);
-  if (workspaces_->currentWidget() != compare_ && workspaces_->currentWidget() != trials_)
-    workspaces_->setCurrentWidget(imagePages_);
+  const QWidget* page = workspaces_->currentWidget();
+  if (page != compare_ && page != cortex_ && page != trials_) workspaces_->setCurrentWidget(imagePages_);
 }
 
 void MainWindow::dragEnterEvent(QDragEnterEvent* event) {

@@ -28,6 +28,8 @@ class MainWindow : public QMainWindow {
   /// Asks about unsaved work first. Averages are imaged at once, and other recordings open in Review.
   void openFile(const QString& path);
   void openDemo();
+  /// A NIfTI or .stc map, in a window of its own.
+  void showForeignMap(const QString& path);
   /// Asks about unsaved work, and leaves the window empty.
   void closeAll();
   /// The first pane's map or kernel, as NIfTI or .npy.
@@ -94,6 +96,7 @@ class MainWindow : public QMainWindow {
   ReviewWorkspace* reviewPage_ = nullptr;
   QWidget* cleanPage_ = nullptr;
   QWidget* compare_ = nullptr;
+  QWidget* cortex_ = nullptr;
   QTabWidget* components_ = nullptr;
   QWidget* trials_ = nullptr;
 

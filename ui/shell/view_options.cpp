@@ -65,7 +65,11 @@ Options<Display> imageViewOptions() {
           declare({"opacity"}, number(0, 1), kSlices, &SliceDisplay::opacity),
           declare({"mri-level"}, number(0, 2), kSlices, &SliceDisplay::level),
           declare({"mri-window"}, number(0.01, 4), kSlices, &SliceDisplay::window),
-          declare({"zoom"}, number(1, 16), kSlices, &SliceDisplay::zoom)};
+          declare({"zoom"}, number(1, 16), kSlices, &SliceDisplay::zoom),
+          declare({"head-surfaces"}, onOff(), kSlices, &SliceDisplay::surfaces),
+          declare({"cortex-surface"}, oneOf(cortexSurfaceNames()), &Display::cortex, &CortexDisplay::surface),
+          declare({"cortex-view"}, oneOf(cortexSightNames()), &Display::cortex, &CortexDisplay::sight),
+          declare({"cortex-outlines"}, onOff(), &Display::cortex, &CortexDisplay::outlines)};
 }
 
 Options<Views> reviewViewOptions() {

@@ -199,7 +199,8 @@ void HeadView::showMap() {
   const auto& [map, marks, sensorMap, fieldSurface, field, picked] = picture_;
   Shape shells;
   Shape core;
-  if (content_ == Content::Isosurface && map.locator && map.space->lattice && marks.dipoles.empty()) {
+  if (content_ == Content::Isosurface && map.locator && map.space->cells() != nullptr &&
+      marks.dipoles.empty()) {
     const double threshold = std::max(map.scale.threshold, 0.02);
     Eigen::VectorXf values = *map.locator;
     if (map.overNoise) values = (map.overNoise->array() < 1).select(0, values);
@@ -207,12 +208,12 @@ void HeadView::showMap() {
       const double level = std::lerp(threshold, 1.0, share) * map.scale.locatorTop;
       Shape& shape = share < 0.5F ? shells : core;
       if (!map.values) {
-        shape.addIsosurface(*map.space->lattice, values, level, magnitudeColour(share + 0.08F));
+        shape.addIsosurface(*map.space->cells(), values, level, magnitudeColour(share + 0.08F));
         continue;
       }
       for (const float sign : {1.F, -1.F}) {
         const Eigen::VectorXf ofSign = (sign * map.values->array() > 0).select(values, 0);
-        shape.addIsosurface(*map.space->lattice, ofSign, level, contrastColour(sign * (0.45F + share / 2)));
+        shape.addIsosurface(*map.space->cells(), ofSign, level, contrastColour(sign * (0.45F + share / 2)));
       }
     }
   }

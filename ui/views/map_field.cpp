@@ -6,8 +6,8 @@ namespace sourcescope::ui {
 
 MapField::MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator,
                    const Eigen::VectorXf& overNoise) {
-  if (!space.lattice) return;
-  const Lattice& lattice = *space.lattice;
+  if (space.cells() == nullptr) return;
+  const Lattice& lattice = *space.cells();
   // A border of empty cells lets the grid's edge be interpolated too.
   corner_ = (lattice.corner.array() - lattice.spacing).cast<float>();
   last_ = lattice.shape.cast<float>().array() + 1;

@@ -16,7 +16,7 @@ class MapField {
   };
 
   MapField() = default;
-  /// It is empty for points that are on no lattice. Without `overNoise` every point exceeds the noise.
+  /// It is empty for points without cells. Without `overNoise` every point exceeds the noise.
   MapField(const SourceSpace& space, const Eigen::VectorXf& values, const Eigen::VectorXf& locator,
            const Eigen::VectorXf& overNoise = {});
 

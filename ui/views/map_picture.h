@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 #include <vector>
+#include "core/geometry/surface.h"
 #include "core/inverse/solution.h"
 #include "ui/views/map_field.h"
 #include "ui/views/slice_frame.h"
@@ -27,12 +28,14 @@ struct MapPicture {
   std::shared_ptr<const MapField> field;
   std::shared_ptr<const Eigen::VectorXf> locator;  ///< One a source point; isosurfaces need it.
   std::shared_ptr<const Eigen::VectorXf> values;   ///< Likewise, for the signs of a signed map; else null.
+  std::shared_ptr<const Eigen::VectorXf> pointValues;  ///< Likewise, of any map; a cortex needs them.
   /// One a source point, or null. With it, the points where it is under 1 are left without colour.
   std::shared_ptr<const Eigen::VectorXf> overNoise;
   MapScale scale;
   Sphere scalp{Point::Zero(), 0.1};
-  std::shared_ptr<const Anatomy> anatomy;  ///< May be null.
-  bool dimsOutside = false;                ///< Darkens the MRI where there are no source points.
+  std::shared_ptr<const Anatomy> anatomy;                ///< May be null.
+  std::shared_ptr<const std::vector<Surface>> surfaces;  ///< Drawn where a slice cuts them; may be null.
+  bool dimsOutside = false;  ///< Darkens the MRI where there are no source points.
   SliceDisplay display;
   SliceFrame frame;  ///< What single slices show, with the zoom.
 

@@ -23,6 +23,7 @@ struct SliceDisplay {
   double level = 0.45;        ///< As a share of the MRI's range from air to its brightest.
   double window = 0.9;        ///< Likewise.
   double zoom = 1;
+  bool surfaces = true;  ///< Draws the head model's surfaces on the subject's own MRI.
 };
 
 /// The axes that slices follow, and the cube in them that a slice shows.

@@ -16,6 +16,31 @@ void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function
   }
 }
 
+void drawCuts(QPainter& painter, const Plane& plane, const std::vector<Surface>& surfaces) {
+  constexpr std::array kColours{QColor(240, 228, 66, 170), QColor(0, 200, 150, 170),
+                                QColor(204, 121, 167, 170)};
+  painter.save();
+  painter.setClipRect(plane.area());
+  for (size_t i = 0; i < surfaces.size(); ++i) {
+    const Points& vertices = surfaces[i].vertices;
+    std::vector<double> depths(vertices.cols());
+    for (Index v = 0; v < vertices.cols(); ++v) depths[v] = plane.depthOf(vertices.col(v));
+    QList<QPointF> ends;
+    for (const auto corners : surfaces[i].triangles.colwise()) {
+      for (int k = 0; k < 3; ++k) {
+        const int a = corners[k];
+        const int b = corners[(k + 1) % 3];
+        if ((depths[a] < 0) != (depths[b] < 0))
+          ends << plane.toPixel(vertices.col(a) +
+                                depths[a] / (depths[a] - depths[b]) * (vertices.col(b) - vertices.col(a)));
+      }
+    }
+    painter.setPen(QPen(kColours.at(i % kColours.size()), 1));
+    painter.drawLines(ends);
+  }
+  painter.restore();
+}
+
 }  // namespace
 
 SliceView::SliceView(int normal, QWidget* parent) : Canvas(kDarkBackground, 1, parent), normal_(normal) {
@@ -73,6 +98,7 @@ void SliceView::draw(Sketch& sketch) {
 }
 
 void SliceView::drawHead(QPainter& painter) const {
+  if (map_.surfaces && !projecting_) drawCuts(painter, plane(), *map_.surfaces);
   if (map_.anatomy) {
     drawAnatomyTag(painter, *map_.anatomy, QPointF(0, height()));
     return;

@@ -11,7 +11,10 @@
 #include "core/io/map_file.h"
 #include "core/io/open.h"
 #include "core/study/exports.h"
+#include "core/study/forward_table.h"
 #include "core/study/options.h"
+#include "core/study/region_atlas.h"
+#include "core/study/region_courses.h"
 #include "core/study/session/export_record.h"
 #include "core/study/session/option_texts.h"
 #include "ui/common/privacy.h"
@@ -26,7 +29,7 @@ namespace sourcescope::ui {
 namespace {
 
 constexpr auto kPicture = "picture";
-constexpr auto kMapFilter = "Maps (*.nii.gz *.nii *.npy)";
+constexpr auto kMapFilter = "Maps (*.nii.gz *.nii *.npy *.stc *.gii)";
 constexpr auto kTableFilter = "Tables (*.csv)";
 
 }  // namespace
@@ -58,6 +61,7 @@ void Exporter::save(const QString& path, const std::string& what, const Write& w
   if (what == kPicture && describeWindow) record.session = describeWindow();
   submit([this, path, write, record, open = openFiles ? openFiles() : record.inputs](const Job& job) {
     requireNotAnInput(path.toStdString(), open);
+    requireMapSparesInputs(path.toStdString(), open);
     write(job);
     return [this, path, lost = saveExportRecord(path.toStdString(), record)] {
       emit saved(path);
@@ -84,10 +88,20 @@ QMenu* Exporter::makeMenu() {
     saveMap(path);
   })->setShortcut(QKeySequence("Ctrl+E"));
   QAction* resampled = add("The map on the MRI's &voxels…", "map.nii.gz", "Volumes (*.nii.gz *.nii)",
-                           [this](const QString& path) { saveMap(path, true); });
+                           [this](const QString& path) { saveMap(path, MapGrid::Mri); });
+  QAction* common = add("The map on the common M&NI grid…", "map-mni.nii.gz", "Volumes (*.nii.gz *.nii)",
+                        [this](const QString& path) { saveMap(path, MapGrid::Mni); });
+  add("The map for MNE-Python (.stc) or as &GIFTI…", "map.stc", "Source estimates (*.stc *.gii)",
+      [this](const QString& path) { saveMap(path); });
   menu->addAction("Maps over &time (4-D)…", this, &Exporter::chooseSeries);
   add("The &peaks…", "peaks.csv", kTableFilter, [this](const QString& path) { savePeaks(path); });
   add("Time &courses…", "courses.csv", kTableFilter, [this](const QString& path) { saveCourses(path); });
+  add("The r&egions' time courses…", "regions.csv", kTableFilter,
+      [this](const QString& path) { saveRegions(path, false); });
+  add("The regions in e&ach trial…", "region-trials.csv", kTableFilter,
+      [this](const QString& path) { saveRegions(path, true); });
+  add("The &forward solution…", "sources-fwd.fif", "Forward solutions (*.fif *.fif.gz)",
+      [this](const QString& path) { saveForward(path); });
   QMenu* trials = menu->addMenu("Single tr&ials at the crosshair");
   const auto addTable = [&](const QString& title, const QString& suggestion, TrialTable table) {
     trials->addAction(title, this, [this, suggestion, table] {
@@ -119,12 +133,14 @@ QMenu* Exporter::makeMenu() {
       "Reports and exports then hold no file's name, no recording date and no picture of the subject's "
       "head.");
   connect(omit, &QAction::triggered, this, [](bool on) { keepPatientDetails(!on, true); });
-  Controls(model_).follow(menu, [this, menu, resampled, omit, trials] {
+  Controls(model_).follow(menu, [this, menu, resampled, common, omit, trials] {
     for (QAction* action : menu->actions())
       action->setEnabled(model_.result() || action->menu() != nullptr || action == omit);
     trials->setEnabled(model_.result() != nullptr);
-    resampled->setEnabled(model_.result() && model_.result()->image().anatomy);
-    resampled->setToolTip(resampled->isEnabled() ? "" : "No MRI is shown.");
+    for (QAction* action : {resampled, common}) {
+      action->setEnabled(model_.result() && model_.result()->image().anatomy);
+      action->setToolTip(action->isEnabled() ? "" : "No MRI is shown.");
+    }
   });
   return menu;
 }
@@ -195,17 +211,18 @@ void Exporter::chooseSeries() {
   });
 }
 
-void Exporter::saveMap(const QString& path, bool onMriVoxels) {
+void Exporter::saveMap(const QString& path, MapGrid grid) {
   save(path, "map",
-       [path, onMriVoxels, result = model_.result()](const Job& job) {
+       [path, grid, result = model_.result()](const Job& job) {
          const PaneResult& pane = result->panes.front();
          const std::string& shown = showNames().of(pane.shown.show).id;
-         sourcescope::saveMap(path.toStdString(), *pane.image.space, pane.shown.map,
-                              {concat(pane.image.method->id, " ", shown, ", ", pane.shown.unit),
-                               worldOf(pane.image.anatomy.get()), onMriVoxels},
-                              job);
+         sourcescope::saveMap(
+             path.toStdString(), *pane.image.space, pane.shown.map,
+             {concat(pane.image.method->id, " ", shown, ", ", pane.shown.unit),
+              worldOf(pane.image.anatomy.get()), grid, pane.image.mapEstimate().axis().first},
+             job);
        },
-       {{"out-grid", onMriVoxels ? "mri" : "sources"}});
+       {{"out-grid", mapGridNames().of(grid).id}});
 }
 
 void Exporter::saveSeries(const QString& path, Interval span, double step) {
@@ -234,6 +251,23 @@ void Exporter::saveCourses(const QString& path) {
     auto positions = namedPeaks(result->image());
     positions.emplace(positions.begin(), "crosshair", result->cursor);
     writeFile(path.toStdString(), asCsv(courseRows(result->image(), positions)));
+  });
+}
+
+void Exporter::saveRegions(const QString& path, bool eachTrial) {
+  save(path, "regions' time courses", [path, eachTrial, result = model_.result()](const Job& job) {
+    const PaneResult& pane = result->panes.front();
+    const RegionSettings& wanted = pane.settings.regions;
+    const auto regions =
+        regionsOf(*pane.image.space, *RegionAtlas().ofPoints(pane.image, pane.settings, job), wanted.grown);
+    writeFile(path.toStdString(),
+              asCsv((eachTrial ? regionTrialRows : regionRows)(pane.image, regions, wanted.summary, job)));
+  });
+}
+
+void Exporter::saveForward(const QString& path) {
+  save(path, "forward solution", [path, result = model_.result()](const Job& job) {
+    saveForwardOf(path.toStdString(), result->image(), job);
   });
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <QMenu>
+#include "core/io/map_file.h"
 #include "ui/image/analysis_model.h"
 
 namespace sourcescope::ui {
@@ -22,10 +23,12 @@ class Exporter : public QObject {
 
   QMenu* makeMenu();
   /// The map or kernel on show, as NIfTI or .npy.
-  void saveMap(const QString& path, bool onMriVoxels = false);
+  void saveMap(const QString& path, MapGrid grid = MapGrid::Sources);
   /// `step` is in seconds; 0 takes every sample.
   void saveSeries(const QString& path, Interval span, double step);
   void savePeaks(const QString& path);
+  void saveRegions(const QString& path, bool eachTrial);
+  void saveForward(const QString& path);
   /// At the crosshair and at each peak.
   void saveCourses(const QString& path);
   enum class TrialTable { Courses, Spectrum, TimeFrequency };

@@ -5,6 +5,7 @@
 #include "core/anatomy/anatomy.h"
 #include "ui/image/coregistration/coregistration_dialog.h"
 #include "ui/image/panels/controls.h"
+#include "ui/image/panels/mri_chooser.h"
 
 namespace sourcescope::ui {
 
@@ -48,6 +49,19 @@ void addDisplayRows(QFormLayout& form, AnalysisModel& model) {
   QComboBox* convention = displayChoice(model, "convention", conventionNames(), &SliceDisplay::radiological);
   QObject::connect(convention, &QComboBox::activated,
                    [](int index) { QSettings().setValue("radiological", index == 1); });
+  auto* surfaces = new QCheckBox("Draw the head model");
+  surfaces->setObjectName("headSurfaces");
+  QObject::connect(surfaces, &QCheckBox::clicked, [&model](bool on) {
+    model.changeDisplay([&](Display& display) { display.slices.surfaces = on; });
+  });
+  Controls(model).follow(surfaces, [&model, surfaces] {
+    const Anatomy* anatomy = shownAnatomy(model);
+    surfaces->setChecked(model.display().slices.surfaces);
+    enableUnless(*surfaces,
+                 anatomy == nullptr || anatomy->isTemplate || model.result()->image().head->surfaces.empty(),
+                 "This needs the subject's MRI, and a head model with surfaces.");
+  });
+  form.addRow(surfaces);
   form.addRow(convention);
   form.addRow("Axes", displayChoice(model, "sliceAxes", sliceAxesNames(), &SliceDisplay::axes));
   form.addRow("Opacity", percentSlider(model, "opacity", 0, 100, &SliceDisplay::opacity));
@@ -99,9 +113,10 @@ QWidget* makeAnatomyPanel(AnalysisModel& model) {
   const Controls controls(model);
   auto* panel = new QWidget;
   QFormLayout* form = compactForm(panel);
-  form->addRow(
-      "MRI", controls.custom(
-                 "mri", [](const ImagingRequest& request) { return request.settings.anatomy.mri; }, useMri));
+  const SettingForm<AnalysisSettings> settings = controls.settings();
+  SettingLink mri = settings.link(settings.option("mri"));
+  mri.set = [&model, panel](const std::string& path) { chooseMri(model, *panel, path); };
+  addSettingRow(*form, settings.option("mri").about, mri);
   QCheckBox* useTemplate = controls.check(
       "useTemplate", "Without one, show the template",
       [](const ImagingRequest& request) { return request.settings.anatomy.mri != kNoMri; },

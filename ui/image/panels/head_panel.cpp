@@ -3,6 +3,7 @@
 #include <QFileDialog>
 #include "ui/image/panels/anatomy_panel.h"
 #include "ui/image/panels/controls.h"
+#include "ui/image/panels/sources_panel.h"
 
 namespace sourcescope::ui {
 
@@ -51,7 +52,8 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
   auto* panel = new QWidget;
   QFormLayout* form = compactForm(panel);
   const HeadForm settings = controls.settings();
-  form->addRow(settings.control("head"));
+  QWidget* kind = settings.control("head");
+  form->addRow(kind);
   QWidget* sphere = settingGroup(settings, "sphere");
   QWidget* shells = shellSettings(settings);
   QWidget* overlap = settingGroup(settings, "overlap");
@@ -71,11 +73,14 @@ QWidget* makeHeadPanel(AnalysisModel& model) {
             head.bem.files = surfacesAt(path);
             if (head.kind != HeadKind::Overlapping) head.kind = path.empty() ? HeadKind::Auto : HeadKind::Bem;
           }));
-  controls.follow(panel, [&model, form, sphere, shells, overlap, bem] {
+  form->addRow(makeSourcesPanel(model));
+  controls.follow(panel, [&model, form, kind, sphere, shells, overlap, bem] {
+    enableUnless(*kind, !model.request().settings.space.forwardFile.empty(),
+                 "The forward solution replaces the head model.");
     const HeadSettings& head = model.request().settings.head;
     const HeadModel* made = model.result() ? model.result()->image().head.get() : nullptr;
     const bool isBem = head.kind == HeadKind::Bem || head.kind == HeadKind::FittedBem ||
-                       head.kind == HeadKind::TemplateBem ||
+                       head.kind == HeadKind::TemplateBem || head.kind == HeadKind::MriBem ||
                        (head.kind == HeadKind::Auto && made != nullptr && made->skull != nullptr);
     const bool noEeg = made == nullptr || !made->eeg;
     enableUnless(*sphere,

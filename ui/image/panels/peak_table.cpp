@@ -68,7 +68,7 @@ std::pair<QStringList, std::vector<TableRow>> tableOf(const Reconstruction& imag
   const bool named = anatomy != nullptr && anatomy->model;
   if (named)
     addColumn("MNI (mm)",
-              [&](const TableRow& row) { return coordinates(anatomy->toMni * row.peak.position); });
+              [&](const TableRow& row) { return coordinates(anatomy->mniOf(row.peak.position)); });
   if (const auto& value = image.solution->regularisation)
     addColumn(image.solution->gram ? "λ²" : "Loading",
               [text = shortNumber(*value)](const TableRow&) { return text; });

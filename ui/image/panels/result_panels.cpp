@@ -11,6 +11,8 @@ namespace {
 
 QString summaryOf(const PaneResult& pane) {
   if (!pane.refusal.empty()) return qs(pane.refusal);
+  if (const auto& shape = pane.shown.shape; shape && !shape->width)
+    return QString("Peak error %1, spread %2").arg(millimetres(shape->peakError), millimetres(shape->spread));
   if (const auto& shape = pane.shown.shape) {
     return QString("Peak error %1, width at half maximum %2%3%4")
         .arg(millimetres(shape->peakError), shape->widthReachesEdge ? "over " : "",
@@ -44,7 +46,7 @@ QString valueAtCursor(const AnalysisModel& model) {
   if (pane == nullptr) return {};
   const Point& cursor = model.result()->cursor;
   const SourceSpace& space = *pane->image.space;
-  if (space.lattice && (space.points.col(space.nearest(cursor)) - cursor).norm() > space.lattice->spacing)
+  if (space.spacing() > 0 && (space.points.col(space.nearest(cursor)) - cursor).norm() > space.spacing())
     return "No source point here";
   const ShownUnit unit = mapUnit(pane->shown.unit, model.scale(0).first);
   return QString("%1 mm: %2 %3")
