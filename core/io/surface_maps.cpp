@@ -10,7 +10,7 @@ Path sidedPath(const Path& path, std::string_view side) {
   std::string name = path.stem().string();
   const bool gifti = lowerCase(path.extension().string()) == ".gii";
   for (const std::string_view ending : {".func", "-lh", "-rh", "-vl"}) {
-    if (name.ends_with(ending)) name.resize(name.size() - ending.size());
+    if (name.ends_with(ending)) name = name.substr(0, name.rfind(ending));
   }
   return path.parent_path() / concat(name, "-", side, gifti ? ".func.gii" : ".stc");
 }

@@ -64,6 +64,8 @@ StoredCortex makeColin(const Job& job) {
 }  // namespace
 
 std::optional<Path> installedFsaverage() {
+  if (const auto chosen = environmentVariable("SOURCESCOPE_FSAVERAGE"))
+    return chosen->empty() || *chosen == "none" ? std::nullopt : std::optional<Path>(*chosen);
   for (const auto& [variable, below] :
        {std::pair("SUBJECTS_DIR", ""), std::pair("FREESURFER_HOME", "subjects"),
         std::pair("HOME", "mne_data/MNE-fsaverage-data")}) {

@@ -4,7 +4,8 @@
 
 namespace sourcescope {
 
-/// Where the user has FreeSurfer's or MNE-Python's fsaverage, if anywhere.
+/// Where the user has FreeSurfer's or MNE-Python's fsaverage, if anywhere. $SOURCESCOPE_FSAVERAGE
+/// names its folder, or is "none".
 std::optional<Path> installedFsaverage();
 
 /// Colin27's cortex in MNI coordinates. It is extracted once, and then kept in the user's cache folder.

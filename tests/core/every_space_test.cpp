@@ -92,8 +92,8 @@ class EverySpaceTest : public QObject {
           std::max(relativeError(image.map.cast<double>(), map),
                    relativeError(image.estimate({sample, 1}).frame(0).cast<double>(), frame.reshaped()));
       // eLORETA iterates, and a covariance's inverse magnifies the rounding of the lead field.
-      const std::map<std::string, double> wider{
-          {"eloreta", 8e-4}, {"agmn-rug", 3e-4}, {"lcmv", 3e-3}, {"dics", 3e-3}, {"eigenspace", 3e-3}};
+      const std::map<std::string, double> wider{{"eloreta", 8e-4}, {"agmn-rug", 3e-4}, {"champagne", 3e-4},
+                                                {"lcmv", 3e-3},    {"dics", 3e-3},     {"eigenspace", 3e-3}};
       const double limit = wider.contains(method.id) ? wider.at(method.id)
                            : method.usesCovariance   ? 3e-4
                                                      : 1.2e-5;
@@ -110,6 +110,7 @@ class EverySpaceTest : public QObject {
                                                                 {"sloreta", {{"form", "scalar"}}},
                                                                 {"eloreta"},
                                                                 {"agmn-rug"},
+                                                                {"champagne"},
                                                                 {"lcmv"},
                                                                 {"lcmv-array-gain"},
                                                                 {"lcmv-nai"},

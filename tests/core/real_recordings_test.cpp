@@ -15,7 +15,7 @@ class RealRecordingsTest : public QObject {
   void theDefaultsFindThePatientsSources() {
     for (const RealCase& real : patientCases()) {
       Pipeline pipeline;
-      for (const std::string method : {"sloreta", "agmn-rug", "dipole"}) {
+      for (const std::string method : {"sloreta", "agmn-rug", "champagne", "dipole"}) {
         if (real.settings.window && method != "sloreta") continue;
         const Score score = scoreOf(pipeline, real, method);
         const std::string told = concat(real.name, ", ", method, ": ", score.distance / kMillimetre, " mm. ",
@@ -58,7 +58,7 @@ class RealRecordingsTest : public QObject {
   void aFirstPictureOfFewTrialsIsRightOrCalledUnreliable() {
     for (const RealCase& real : fewTrialCases()) {
       Pipeline pipeline;
-      for (const char* method : {"sloreta", "mne", "dspm", "agmn-rug", "lcmv", "dipole"}) {
+      for (const char* method : {"sloreta", "mne", "dspm", "agmn-rug", "champagne", "lcmv", "dipole"}) {
         const Score score = scoreOf(pipeline, real, method);
         QCOMPARE(score.refusal, "");
         QVERIFY2(score.plausible || !score.reliable,

@@ -6,6 +6,7 @@ It prints the seconds of each repeat, after one to warm up, and writes FOLDER/pe
 writes what both sides read. Each function below prepares a job and returns the part that is timed.
 """
 
+import gzip
 import os
 import sys
 import time
@@ -13,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import mne
+import nibabel
 import numpy as np
 import scipy.linalg
 import scipy.spatial
@@ -41,6 +43,23 @@ def head_to_mri() -> mne.Transform:
     )
 
 
+def write_subject(folder: Path) -> None:
+    """audvis comes without a cortex, so this is fsaverage5's, shrunk into its skull."""
+    surfaces = folder / "small" / "surf"
+    surfaces.mkdir(parents=True, exist_ok=True)
+    for short, side in (("lh", "left"), ("rh", "right")):
+        for name in ("white", "sphere"):
+            packed = (SHARED / "fsaverage5" / f"{name}_{side}.gii.gz").read_bytes()
+            points, triangles = nibabel.GiftiImage.from_bytes(gzip.decompress(packed)).agg_data()
+            placed = 0.88 * points + [0, 6, 12] if name == "white" else points
+            mne.write_surface(surfaces / f"{short}.{name}", placed, triangles, overwrite=True)
+
+
+def cortex_sources(folder: Path, spacing: str) -> mne.SourceSpaces:
+    write_subject(folder)
+    return mne.setup_source_space("small", spacing, subjects_dir=folder, add_dist="patch")
+
+
 def write_inputs(folder: Path) -> None:
     cube = np.mgrid[-25:26, -25:26, -25:26].reshape(3, -1).T
     distance = np.linalg.norm(cube, axis=1)
@@ -52,6 +71,8 @@ def write_inputs(folder: Path) -> None:
     depth = scipy.spatial.KDTree(skull["rr"]).query(in_mri)[0]
     inside = mne.surface._CheckInside(skull)(in_mri)
     write_points(folder / "skull" / "points.tsv", lattice[np.sort(np.argsort(-depth * inside)[:14000])])
+
+    cortex_sources(folder, "oct6").save(folder / "small-src.fif")
 
     noise = 1e-5 * np.random.default_rng(1).standard_normal((64, 3600 * 500), dtype=np.float32)
     mne.io.RawArray(noise, mne.create_info(64, 500, "eeg")).save(folder / "hour_raw.fif")
@@ -90,6 +111,19 @@ def file_to_map(folder: Path) -> Timed:
     return lambda: minimum_norm_step(folder, "dSPM")()
 
 
+def file_to_cortex(folder: Path) -> Timed:
+    def image() -> np.ndarray:
+        evoked, sources = auditory().crop(TIME, TIME), mne.read_source_spaces(folder / "small-src.fif")
+        model = mne.make_bem_solution(mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1:])
+        forward = mne.make_forward_solution(evoked.info, head_to_mri(), sources, model, eeg=False, mindist=3)
+        operator = make_inverse_operator(evoked.info, forward, noise_covariance(), loose=0.2, depth=0.8)
+        estimate = apply_inverse(evoked, operator, 1 / 9, "dSPM")
+        estimate.save(folder / "peer", overwrite=True)
+        return estimate.data
+
+    return image
+
+
 def lead_field(folder: Path) -> Timed:
     info, sources = auditory().info, source_space(read_points(folder))
     return lambda: sphere_forward(info, sources)["sol"]["data"][:, ::10]
@@ -113,8 +147,8 @@ def lcmv_step(folder: Path) -> Timed:
     return step
 
 
-def agmn_rug(folder: Path) -> Timed:
-    """MNE-Python has none, so this is the paper's eqs. 25 and 31 in NumPy, on two columns a point."""
+def tangential_problem(folder: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The whitened lead field as points × 2 × rank, and one whitened sample."""
     evoked, points = auditory().crop(TIME, TIME), read_points(folder)
     gain = sphere_forward(evoked.info, source_space(points))["sol"]["data"]
     whitener, names = mne.cov.compute_whitener(noise_covariance(), evoked.info, pca=True)
@@ -127,6 +161,13 @@ def agmn_rug(folder: Path) -> Timed:
     rank = len(data)
     cartesian = (whitener @ gain[rows]).reshape(rank, -1, 3)
     lead = np.einsum("mpx,pax->pam", cartesian, np.stack([np.cross(east, radial), east], axis=1), order="C")
+    return lead, data
+
+
+def agmn_rug(folder: Path) -> Timed:
+    """MNE-Python has none, so this is the paper's eqs. 25 and 31 in NumPy, on two columns a point."""
+    lead, data = tangential_problem(folder)
+    rank = len(data)
     columns = lead.reshape(-1, rank)
     squares = np.square(lead).sum(axis=2)
     norms = np.sqrt(squares.sum(axis=1, keepdims=True))
@@ -141,6 +182,34 @@ def agmn_rug(folder: Path) -> Timed:
         return np.sqrt(power.sum(axis=1))
 
     return recursion
+
+
+def champagne(folder: Path) -> Timed:
+    """The same passes as ours in NumPy, dropping the same points as it goes."""
+    lead, sample = tangential_problem(folder)
+    rank = len(sample)
+    data = sample * np.sqrt(rank) / np.linalg.norm(sample)
+    all_strengths = np.square(lead).sum(axis=(1, 2))
+
+    def learn() -> np.ndarray:
+        kept, own, strengths = np.arange(len(lead)), lead, all_strengths
+        variances = rank / len(lead) / strengths
+        for passes in range(31):
+            scaled = (own * np.sqrt(variances)[:, None, None]).reshape(-1, rank)
+            filtered = own.reshape(-1, rank) @ scipy.linalg.inv(scaled.T @ scaled + 0.5 * np.eye(rank))
+            wanted = np.square(filtered @ data).reshape(-1, 2).sum(axis=1)
+            if passes == 30:
+                break
+            growth = np.sqrt(wanted / np.einsum("pam,pam->p", filtered.reshape(own.shape), own))
+            variances = variances * growth
+            stays = (growth >= 1) | (variances * strengths >= 1e-3 * (variances * strengths).max())
+            if not stays.all():
+                kept, own, strengths, variances = kept[stays], own[stays], strengths[stays], variances[stays]
+        amplitudes = np.zeros(len(lead))
+        amplitudes[kept] = variances * np.sqrt(strengths * wanted)
+        return amplitudes
+
+    return learn
 
 
 def dipole(_: Path) -> Timed:
@@ -179,11 +248,13 @@ def optimal_basis_set(folder: Path) -> Timed:
 
 JOBS: dict[str, Callable[[Path], Timed]] = {
     "file-to-map": file_to_map,
+    "file-to-cortex": file_to_cortex,
     "lead-field": lead_field,
     "dspm-step": lambda folder: minimum_norm_step(folder, "dSPM"),
     "lcmv-step": lcmv_step,
     "eloreta": lambda folder: minimum_norm_step(folder, "eLORETA"),
     "agmn-rug": agmn_rug,
+    "champagne": champagne,
     "dipole": dipole,
     "bem": bem,
     "band-pass": band_pass,

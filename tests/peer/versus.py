@@ -13,6 +13,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import mne
 import numpy as np
 from peer_jobs import AUDVIS
 
@@ -27,11 +28,13 @@ class Job:
 
 JOBS = {
     "file-to-map": Job("file to dSPM map"),
+    "file-to-cortex": Job("file to loose dSPM map on a cortex, in a BEM", 0.02),
     "lead-field": Job("MEG sphere lead field", 0.005),
     "dspm-step": Job("regularisation step, dSPM"),
     "lcmv-step": Job("regularisation step, LCMV"),
     "eloreta": Job("eLORETA"),
     "agmn-rug": Job("AGMN-RUG, one sample (NumPy)"),
+    "champagne": Job("Champagne, one sample (NumPy)"),
     "dipole": Job("dipole fit, 100 samples", 0.03),
     "bem": Job("three-layer BEM and EEG lead field", 0.02),
     "band-pass": Job("band-pass, 64 channels × 1 hour"),
@@ -64,28 +67,40 @@ def time_inside(program: list[str], job: str, folder: Path, repeats: int) -> Tim
     return Timing(statistics.median(map(float, output.split()[-repeats:])), whole.megabytes)
 
 
-def time_whole_process(programs: Path, folder: Path, repeats: int) -> Timing:
-    command = [
-        *(
-            programs / "sourcescope-cli",
-            "image",
-            AUDVIS / "audvis-ave.fif.gz",
-            "--condition",
-            "Right Auditory",
-        ),
-        *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--origin=0,0,40", "--radius", "90"),
-        *("--points", folder / "points.tsv", "--method", "dspm", "--depth", "0", "--time", "0.093"),
+def time_whole_process(programs: Path, job: str, folder: Path, repeats: int) -> Timing:
+    in_sphere = [
+        *("--origin=0,0,40", "--radius", "90", "--points", folder / "points.tsv", "--depth", "0"),
         *("--out", folder / "ours.npy"),
+    ]
+    on_cortex = [
+        *("--bem", AUDVIS / "sample-1280-1280-1280-bem.fif", "--layers", "1", "--constraint", "loose"),
+        *("--trans", AUDVIS / "audvis-trans.fif", "--cortex", folder / "small-src.fif"),
+        *("--out", folder / "ours.stc"),
+    ]
+    command = [
+        *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),
+        *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--method", "dspm", "--time", "0.093"),
+        *(in_sphere if job == "file-to-map" else on_cortex),
     ]
     timings = [run(list(map(str, command)))[1] for _ in range(repeats)]
     return Timing(statistics.median(timing.seconds for timing in timings), timings[0].megabytes)
 
 
+def load_results(job: str, folder: Path) -> list[np.ndarray]:
+    if job != "file-to-cortex":
+        return [np.load(folder / name).squeeze() for name in ("ours.npy", "peer.npy")]
+    # The programs measure the distance to the skull differently, so each drops a few vertices of its own.
+    both = [mne.read_source_estimate(folder / name) for name in ("ours", "peer")]
+    numbers = [np.concatenate([one.lh_vertno, one.rh_vertno + 10**6]) for one in both]
+    _, ours, peer = np.intersect1d(numbers[0], numbers[1], return_indices=True)
+    return [both[0].data[ours], both[1].data[peer]]
+
+
 def difference(job: str, folder: Path) -> float:
-    ours, peer = (np.load(folder / name).squeeze() for name in ("ours.npy", "peer.npy"))
+    ours, peer = load_results(job, folder)
     if job == "bem":
         ours, peer = ours - ours.mean(axis=0), peer - peer.mean(axis=0)
-    if job == "agmn-rug":
+    if job in ("agmn-rug", "champagne"):
         # Array gain has no unit.
         ours, peer = ours / ours.max(), peer / peer.max()
     return float(np.linalg.norm(ours - peer) / np.linalg.norm(peer))
@@ -105,8 +120,8 @@ def main() -> None:
         scan = ["--seconds", "600", "--out", f"{name}/scan_raw.fif", "--beats-out", f"{name}/beats.tsv"]
         run([str(arguments.programs / "sourcescope-cli"), "simulate-scanner", *scan])
         for job in arguments.only or JOBS:
-            if job == "file-to-map":
-                ours = time_whole_process(arguments.programs, folder, repeats)
+            if job.startswith("file-to-"):
+                ours = time_whole_process(arguments.programs, job, folder, repeats)
             else:
                 ours = time_inside([str(arguments.programs / "versus_jobs")], job, folder, repeats)
             peer = time_inside(PEER, job, folder, arguments.repeats)

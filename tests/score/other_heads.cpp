@@ -45,6 +45,8 @@ std::vector<Surface> resampledLayers(const std::vector<StoredSurface>& stored, c
 Person personNamed(const std::string& name) {
   const bool sample = name == "audvis";
   AnalysisSettings settings;
+  // The truth must owe nothing to our own segmentation.
+  settings.rules.defaults = Defaults::First;
   settings.anatomy.mri = sharedData(sample ? "audvis/T1.mgz" : "subject/mri/T1.mgz");
   settings.anatomy.brainFile = sharedData(sample ? "audvis/brain.mgz" : "subject/mri/brain.mgz");
   if (sample) settings.head.bem.transFile = sharedData("audvis/audvis-trans.fif");
@@ -152,7 +154,7 @@ OtherHeadData simulateInOtherHead(const OtherHead& head) {
       (-(Eigen::ArrayXd::LinSpaced(kSamples, -0.15, 0.05) / 0.012).square()).exp();
   OtherHeadData data;
   for (int i = 0; i < head.sources; ++i) {
-    const double snr = 3 * std::pow(20.0 / 3, random.uniform());
+    const double snr = head.loudness * 3 * std::pow(20.0 / 3, random.uniform());
     Eigen::MatrixXd samples = snr * dipole(data.positions.emplace_back()).normalized() * wave;
     samples += (background * random.normals(background.cols(), kSamples) +
                 random.normals(levels.size(), kSamples) / std::sqrt(levels.size())) /

@@ -12,6 +12,7 @@ struct OtherHead {
   double skull = 0.006;           ///< S/m.
   int sources = 40;
   std::uint64_t seed = 1;
+  double loudness = 1;  ///< Multiplies each source.
 };
 
 /// One condition for each source, which lies anywhere in the person's brain.

@@ -44,6 +44,7 @@ class DenseFilters {
     if (id == "loreta") return loreta();
     if (id == "eloreta") return eloreta();
     if (id == "agmn-rug") return agmnRug();
+    if (id == "champagne") return champagne();
     if (id.starts_with("lcmv") || id == "eigenspace" || id == "max-contrast" || id == "dics")
       return constrained(id, power(moment_ + loading_ * identity_, -1));
     PerPoint prior =
@@ -123,6 +124,28 @@ class DenseFilters {
       prior = each([&](Index i) -> Matrix { return sandwich(found[i], moment_).diagonal().asDiagonal(); });
     }
     return found;
+  }
+
+  // Wipf et al. (2010), with one variance a point, and the product's rule for dropping points.
+  [[nodiscard]] PerPoint champagne() const {
+    const Matrix data = moment_ * identity_.trace() / moment_.trace();
+    const Index count = space_.size();
+    Eigen::ArrayXd strengths(count);
+    for (Index i = 0; i < count; ++i) strengths[i] = leads_[i].squaredNorm();
+    Eigen::ArrayXd variances = identity_.trace() / static_cast<double>(count) / strengths;
+    for (int pass = 0;; ++pass) {
+      Matrix model = kRegularisation / (1 + kRegularisation) * identity_;
+      for (Index i = 0; i < count; ++i) model += variances[i] * times(leads_[i], leads_[i].transpose());
+      const Matrix k = power(model, -1);
+      if (pass == 3)
+        return each([&](Index i) { return times(std::sqrt(strengths[i]) * variances[i] * k, leads_[i]); });
+      const Matrix wanted = sandwich(k, data);
+      Eigen::ArrayXd growth(count);
+      for (Index i = 0; i < count; ++i) growth[i] = std::sqrt(form(i, wanted).trace() / form(i, k).trace());
+      variances *= growth;
+      variances = (growth < 1 && variances * strengths < 1e-3 * (variances * strengths).maxCoeff())
+                      .select(0, variances);
+    }
   }
 
   [[nodiscard]] Matrix laplacian() const {

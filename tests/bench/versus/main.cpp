@@ -91,7 +91,7 @@ TimedWork prepareJob(const std::string& job, const Path& folder) {
     return regularisationStep(versusSettings(folder, {"dspm", {{"depth", "0"}}}), 1.0 / 9);
   if (job == "lcmv-step") return regularisationStep(versusSettings(folder, {"lcmv"}), 0.05);
   if (job == "eloreta") return regularisationStep(versusSettings(folder, {"eloreta"}), 1.0 / 9);
-  if (job == "agmn-rug") return regularisationStep(versusSettings(folder, {"agmn-rug"}), 1);
+  if (job == "agmn-rug" || job == "champagne") return regularisationStep(versusSettings(folder, {job}), 1);
   if (job == "dipole") return dipoleFit(folder);
   if (job == "band-pass") return bandPass(folder);
   if (job == "obs") return optimalBasisSet(folder);

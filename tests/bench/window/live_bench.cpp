@@ -3,10 +3,12 @@
 #include <QApplication>
 #include <QProcess>
 #include <QSlider>
+#include <QTabWidget>
 #include "tests/bench/window/painting.h"
 #include "tests/support/files.h"
 #include "tests/support/simulated_trials.h"
 #include "tests/support/suite.h"
+#include "ui/views/cortex_view.h"
 #include "ui/views/slice_view.h"
 
 namespace sourcescope::test {
@@ -37,14 +39,15 @@ bool showAuditory(benchmark::State& state, ui::MainWindow& window, const std::st
 
 // The median from a change to the map's pixels and to those of all views: as single steps, and with a mouse
 // button held, as in a drag.
-void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::function<void(int)>& change) {
+void timeChanges(benchmark::State& state, ui::MainWindow& window, const std::function<void(int)>& change,
+                 bool cortex = false) {
   const auto measure = [&](const std::string& name) {
     std::map<std::string, std::array<double, 61>> times;
     for (int step = 0; step < 61; ++step) {
       QElapsedTimer timer;
       timer.start();
       change(step);
-      paintMap<ui::SliceView>(window);
+      cortex ? paintMap<ui::CortexView>(window) : paintMap<ui::SliceView>(window);
       times["_map_ms"].at(step) = elapsedMilliseconds(timer);
       paintViews(window);
       times["_all_ms"].at(step) = elapsedMilliseconds(timer);
@@ -97,6 +100,24 @@ void sliderToPixels(benchmark::State& state, const std::string& method, Show sho
   auto* slider = window.findChild<QWidget*>("imageWorkspace")->findChild<QSlider*>("regSlider");
   const int middle = slider->value();
   timeChanges(state, window, [&](int step) { slider->setValue(middle + 1 + step % 19); });
+}
+
+// Every vertex of fsaverage5 is a source, and the Cortex workspace shows four views of it.
+void cortexSliderToPixels(benchmark::State& state) {
+  ui::MainWindow window;
+  if (!showAuditory(state, window, "sloreta")) return;
+  window.model().change([](ui::ImagingRequest& request) {
+    request.settings.space.cortex = sharedData("fsaverage5");
+    request.settings.space.vertices = 20484;
+  });
+  auto* workspace = window.findChild<QWidget*>("cortexWorkspace");
+  window.findChild<QTabWidget*>("workspaces")->setCurrentWidget(workspace);
+  paintResult(window);
+  state.counters["points"] = static_cast<double>(window.model().result()->image().space->size());
+  auto* slider = workspace->findChild<QSlider*>("regSlider");
+  const int middle = slider->value();
+  timeChanges(
+      state, window, [&](int step) { slider->setValue(middle + 1 + step % 19); }, true);
 }
 
 void timeCursorToPixels(benchmark::State& state) {
@@ -166,6 +187,7 @@ BENCHMARK_CAPTURE(boxToPixels, sloreta, "sloreta")->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(1);
+BENCHMARK(cortexSliderToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
 BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
 BENCHMARK(longestStall)->Unit(benchmark::kSecond)->UseRealTime()->Iterations(1);
 LIVE_BENCHMARK(startToFirstPicture, demo, true)->Iterations(3);
