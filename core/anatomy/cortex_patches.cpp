@@ -104,7 +104,7 @@ Eigen::Matrix3Xi patchTriangles(const Cortex& cortex, const CortexPatches& patch
     std::array<int, 3> three{};
     for (int k = 0; k < 3; ++k) three[k] = patches.patchOf[cortex.triangles(k, triangle)];
     if (three[0] == three[1] || three[1] == three[2] || three[2] == three[0]) continue;
-    std::ranges::rotate(three, std::ranges::min_element(three));
+    std::rotate(three.begin(), std::ranges::min_element(three), three.end());
     const bool reversed = three[1] > three[2];
     if (reversed) std::swap(three[1], three[2]);
     meetings.push_back({three, reversed});

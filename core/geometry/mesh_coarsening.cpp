@@ -113,7 +113,7 @@ class EdgeCollapser {
   void merge(int gone, int kept) {
     VertexRing ring = std::move(rings_[gone]);
     rings_[gone].clear();
-    std::ranges::rotate(ring, std::ranges::find(ring, kept));
+    std::rotate(ring.begin(), std::ranges::find(ring, kept), ring.end());
     std::erase(rings_[ring[1]], gone);
     std::erase(rings_[ring.back()], gone);
     for (size_t i = 2; i + 1 < ring.size(); ++i) std::ranges::replace(rings_[ring[i]], gone, kept);
