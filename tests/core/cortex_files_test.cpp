@@ -65,7 +65,7 @@ class CortexFilesTest : public QObject {
     VERIFY_BELOW(
         millimetresFrom(stored.surfaceOrigin.value_or(Point::Zero()), -0.228172, -10.434319, 7.752167), 2e-6);
     const Point mni = stored.toMni.value_or(Affine::Identity()) * Point(cortex.white.col(1000));
-    VERIFY_BELOW(millimetresFrom(mni, -7.289272, -96.063224, 18.685675), 5e-5);
+    VERIFY_BELOW(millimetresFrom(mni, -7.289272, -96.063224, 18.685675), 3e-6);
     QCOMPARE(stored.files.size(), 11U);
   }
 
@@ -152,7 +152,7 @@ class CortexFilesTest : public QObject {
       const StoredCortex stored = openCortex(scratch.path(""));
       QVERIFY(stored.world == world);
       VERIFY_CONTAINS(notesOf(stored), "By their names");
-      VERIFY_BELOW(relativeError(stored.cortex.white.leftCols(12), ovoid(true).vertices), 2e-7);
+      VERIFY_BELOW(relativeError(stored.cortex.white.leftCols(12), ovoid(true).vertices), 1e-7);
     }
   }
 
@@ -212,7 +212,7 @@ class CortexFilesTest : public QObject {
     QCOMPARE(asText(notesOf(stored)), "");
     QVERIFY(back.name == cortex.name && back.leftCount == 12 && back.triangles == cortex.triangles);
     for (const auto part : {&Cortex::white, &Cortex::pial, &Cortex::inflated, &Cortex::sphere})
-      VERIFY_BELOW(relativeError(back.*part, cortex.*part), 2e-7);
+      VERIFY_BELOW(relativeError(back.*part, cortex.*part), 1e-7);
     QVERIFY(back.depth == cortex.depth);
     QCOMPARE(back.parcellations.size(), 2U);
     for (const int i : {0, 1}) {

@@ -107,11 +107,11 @@ class ForwardFileTest : public QObject {
       QVERIFY(back.channels == forward.channels && back.bads == forward.bads && back.fixed == forward.fixed);
       QVERIFY(back.vertices == forward.vertices && back.gain == forward.gain && back.notes.empty());
       QVERIFY(back.triangles.cols() == forward.triangles.cols() && back.triangles == forward.triangles);
-      VERIFY_BELOW(relativeError(back.points, forward.points), 3e-7);
-      VERIFY_BELOW(relativeError(back.normals, forward.normals), 2e-7);
+      VERIFY_BELOW(relativeError(back.points, forward.points), 2e-7);
+      VERIFY_BELOW(relativeError(back.normals, forward.normals), 1e-7);
       QCOMPARE(back.cortex.has_value(), forward.cortex.has_value());
       if (!back.cortex || !forward.cortex) continue;
-      VERIFY_BELOW(relativeError(back.cortex->white, forward.cortex->white), 3e-7);
+      VERIFY_BELOW(relativeError(back.cortex->white, forward.cortex->white), 2e-7);
       QVERIFY(back.cortex->triangles == forward.cortex->triangles &&
               back.cortex->name == forward.cortex->name);
     }

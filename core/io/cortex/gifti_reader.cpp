@@ -154,7 +154,10 @@ class GiftiDocument {
  public:
   GiftiDocument(std::string text, GiftiPlace& place) : text_(std::move(text)), place_(place) {
     constexpr double kBytesForEachMark = 200;
-    const auto marks = std::ranges::count(text_, '<') + std::ranges::count(text_, '=');
+    Index marks = 0;
+    for (const char mark : {'<', '='}) {
+      for (size_t at = text_.find(mark); at != std::string::npos; at = text_.find(mark, at + 1)) ++marks;
+    }
     requireMemory(kBytesForEachMark * static_cast<double>(marks), "The file",
                   "Check that it is the right one.");
     const auto parsed = document_.load_buffer_inplace(text_.data(), text_.size());

@@ -15,8 +15,8 @@ struct StoredForward {
   Eigen::MatrixXf gain;
   bool fixed = false;
   Points points;
-  /// The patches' means where the file has patch statistics, as with MNE's use_cps. Empty for a volume, and
-  /// zero at the volume's points of a mixed space.
+  /// The patches' means where the file has patch statistics, as with MNE's use_cps. Empty for a volume or a
+  /// discrete space without directions, and zero at such points of a mixed space.
   Points normals;
   std::optional<Cortex> cortex;  ///< Of a surface or mixed space. It has only its white surface.
   /// Each point's vertex in the cortex, or its number in a volume or discrete space. Points that follow the
@@ -35,7 +35,7 @@ StoredForward openForward(const Path& path, const Job& job = {});
 
 /// Two surface spaces if there is a cortex, and a discrete space of the points that are not on it. `vertices`
 /// must ascend, and may be empty without a cortex. `sensors` must hold each of `channels`, which must be MEG
-/// or EEG.
+/// or EEG. FIF has MEG before EEG, so the channels read back in that order.
 void saveForward(const Path& path, const StoredForward& forward, const Job& job = {});
 
 }  // namespace sourcescope

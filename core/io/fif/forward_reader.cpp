@@ -5,6 +5,7 @@
 #include "core/io/fif/forward_file.h"
 #include "core/io/fif/measurement.h"
 #include "core/io/fif/source_spaces.h"
+#include "core/platform/memory.h"
 
 namespace sourcescope::fif {
 namespace {
@@ -42,14 +43,13 @@ GainBlock readGainBlock(const Node& block, const ChannelNames& names) {
 
 template <typename Stored>
 bool copyGainRows(const GainBlock& block, Index firstRow, Eigen::MatrixXf& gain) {
-  using Word = std::conditional_t<sizeof(Stored) == 4, std::uint32_t, std::uint64_t>;
   const char* next = block.values->bytes.data();
   const Index channels = std::ssize(block.channels);
   bool finite = true;
   for (Index column = 0; column < gain.cols(); ++column) {
     float* values = gain.col(column).data() + firstRow;
     for (Index i = 0; i < channels; ++i, next += sizeof(Stored)) {
-      const auto value = std::bit_cast<Stored>(formats::fromBytes<Word>(next, std::endian::big));
+      const auto value = formats::fromBytes<Stored>(next, std::endian::big);
       finite = finite && std::abs(value) <= std::numeric_limits<float>::max();
       values[i] = static_cast<float>(value);
     }
@@ -70,6 +70,7 @@ Frame readGain(const Node& root, const ChannelNames& names, StoredForward& forwa
   if (forward.channels.empty()) throwDamaged("the lead field has no channels");
   forward.fixed = blocks.front().fixed;
   forward.gain.resize(std::ssize(forward.channels), blocks.front().points * (forward.fixed ? 1 : 3));
+  preferLargePages(forward.gain.data(), forward.gain.size() * sizeof(float));
   Index row = 0;
   for (const GainBlock& block : blocks) {
     const bool single = block.values->type == Type::FloatMatrix;
@@ -114,12 +115,11 @@ Points statedNormals(const StoredSpace& space, bool fixed) {
   return Points::Zero(3, normals.cols());
 }
 
-void addUsedTriangles(const StoredSpace& space, int firstPoint, std::vector<int>& corners) {
+void addUsedTriangles(const StoredSpace& space, bool coarser, int firstPoint, std::vector<int>& corners) {
   std::vector<int> places(space.mesh.vertices.cols(), -1);
   for (int i = 0; i < std::ssize(space.used); ++i) places[space.used[i]] = firstPoint + i;
-  const bool coarser = space.usedTriangles.cols() > 0;
   // A few vertices may have been dropped from a whole mesh.
-  if (!coarser && 2 * space.used.size() < places.size()) return;
+  if (!coarser && 4 * space.used.size() < 3 * places.size()) return;
   const Eigen::Matrix3Xi& triangles = coarser ? space.usedTriangles : space.mesh.triangles;
   for (Index i = 0; i < triangles.cols(); ++i) {
     const std::array three{places[triangles(0, i)], places[triangles(1, i)], places[triangles(2, i)]};
@@ -135,11 +135,13 @@ void addForwardPoints(const std::vector<StoredSpace>& spaces, StoredForward& for
   Points points(3, count);
   Points normals(3, count);
   std::vector<int> corners;
+  const bool coarser =
+      std::ranges::any_of(spaces, [](const StoredSpace& space) { return space.usedTriangles.cols() > 0; });
   int firstVertex = 0;
   for (const StoredSpace& space : spaces) {
     const int firstPoint = static_cast<int>(forward.vertices.size());
     normals.middleCols(firstPoint, std::ssize(space.used)) = statedNormals(space, forward.fixed);
-    addUsedTriangles(space, firstPoint, corners);
+    addUsedTriangles(space, coarser, firstPoint, corners);
     for (const int vertex : space.used) {
       points.col(std::ssize(forward.vertices)) = space.mesh.vertices.col(vertex);
       forward.vertices.push_back(firstVertex + vertex);
