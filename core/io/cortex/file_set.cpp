@@ -122,7 +122,7 @@ std::string lastName(const Path& folder) {
 }
 
 Path surfaceFolder(const Path& path, bool isFolder) {
-  const Path folder = isFolder ? path : path.parent_path();
+  Path folder = isFolder ? path : path.parent_path();
   std::error_code missing;
   if (lastName(folder) == "label" && is_directory(folderAbove(folder) / "surf", missing))
     return folderAbove(folder) / "surf";
