@@ -195,7 +195,6 @@ class FileSetReader {
 
   Points readVertices(const FilePair& pair) {
     Points both(3, stored_.cortex.size());
-    preferLargePages(both.data(), both.size() * sizeof(double));
     for (const int side : {0, 1}) {
       parseFile(pair.at(side), [&](std::string bytes) {
         const Points vertices = readMesh(std::move(bytes), gifti_, side == 0, false).surface.vertices;
