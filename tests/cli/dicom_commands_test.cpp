@@ -47,7 +47,8 @@ class DicomCommandsTest : public QObject {
       const CliResult result =
           runCli({"image", sharedData("audvis/audvis-ave.fif.gz"), "--json", "--mri", mri, "--trans",
                   sharedData("audvis/audvis-trans.fif"), "--condition", "Right Auditory", "--bad", "MEG 2443",
-                  "--noise-cov", sharedData("audvis/audvis-cov.fif"), "--time", "0.093", "--method", "dspm"});
+                  "--noise-cov", sharedData("audvis/audvis-cov.fif"), "--time", "0.093", "--method", "dspm",
+                  "--head", "sphere"});
       if (result.status != 0) qWarning("%s", qPrintable(result.err));
       return result.json["peaks"][0].toObject();
     };

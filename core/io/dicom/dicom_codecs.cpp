@@ -108,7 +108,11 @@ Words decodeJpeg(std::string& code, const PixelLayout& layout, bool& irregular) 
                     : decodeJpegWith<DJDecompressIJG16Bit>(code, layout, irregular);
 }
 
-Words decodeJpegLs(const std::string& code, const PixelLayout& layout) {
+Words decodeJpegLs(std::string& code, const PixelLayout& layout) {
+  // CharLS 2.4.1 may take seconds to give up on a code that does not end with its marker.
+  const size_t end = code.rfind("\xFF\xD9");
+  requireDecoded(end != std::string::npos, "JPEG-LS");
+  code.resize(end + 2);
   try {
     const charls::jpegls_decoder decoder(code, true);
     const charls::frame_info& frame = decoder.frame_info();
