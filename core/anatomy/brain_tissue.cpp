@@ -65,7 +65,8 @@ struct BrainPrior {
   [[nodiscard]] bool isFluid(Index i) const { return mask.values[i] > 0 && tone.values[i] < 0.4F; }
 };
 
-BrainPrior brainPrior(const Volume& grid, const TemplateHead& head, const TemplateWarp& warp, const Job& job) {
+BrainPrior brainPrior(const Volume& grid, const TemplateHead& head, const TemplateWarp& warp,
+                      const Job& job) {
   BrainPrior prior{grid, grid};
   const VolumeSampler share(head.brain.share());
   const VolumeSampler tone(head.mri.volume);
@@ -74,8 +75,8 @@ BrainPrior brainPrior(const Volume& grid, const TemplateHead& head, const Templa
     prior.mask.values[i] = share(mni) > 0.5F ? 1 : 0;
     prior.tone.values[i] = prior.mask.values[i] > 0 ? tone(mni) : 0;
   });
-  const float white =
-      levelBelow(chosenValues(prior.tone, [&](Index i) { return prior.mask.values[i] > 0; }), kDarkerThanWhite);
+  const float white = levelBelow(chosenValues(prior.tone, [&](Index i) { return prior.mask.values[i] > 0; }),
+                                 kDarkerThanWhite);
   for (float& value : prior.tone.values) value /= white;
   return prior;
 }
@@ -113,7 +114,8 @@ Volume brainMaskOf(const Volume& image, const TissueLevels& levels, const Volume
   const float darkest = (levels.fluid + levels.grey) / 2;
   const float fat = 1.25F * levels.white;
   const Volume tissue = volumeOf(image, [&](Index i) {
-    return allowed.values[i] > 0 && image.values[i] > darkest && (image.values[i] < fat || core.values[i] > 0);
+    return allowed.values[i] > 0 && image.values[i] > darkest &&
+           (image.values[i] < fat || core.values[i] > 0);
   });
   // Beyond the template's brain, only what is thick can be brain.
   const Volume thick = erodedMask(tissue, 1.8 * voxel);
@@ -128,12 +130,15 @@ Volume brainMaskOf(const Volume& image, const TissueLevels& levels, const Volume
 
 Volume cavitiesOf(const Volume& image, const TissueLevels& levels, const BrainPrior& prior) {
   const float darkest = (levels.fluid + levels.grey) / 2;
-  const Volume lost = volumeOf(image, [&](Index i) { return prior.mask.values[i] > 0 && image.values[i] < darkest; });
+  const Volume lost =
+      volumeOf(image, [&](Index i) { return prior.mask.values[i] > 0 && image.values[i] < darkest; });
   const Volume wide = erodedMask(lost, 4.5 * kMillimetre);
-  const Volume ventricles = dilatedMask(
-      erodedMask(volumeOf(image, [&](Index i) { return prior.isFluid(i); }), 2.5 * kMillimetre), 7 * kMillimetre);
-  return dilatedMask(volumeOf(image, [&](Index i) { return wide.values[i] > 0 && ventricles.values[i] == 0; }),
-                     6 * kMillimetre);
+  const Volume ventricles =
+      dilatedMask(erodedMask(volumeOf(image, [&](Index i) { return prior.isFluid(i); }), 2.5 * kMillimetre),
+                  7 * kMillimetre);
+  return dilatedMask(
+      volumeOf(image, [&](Index i) { return wide.values[i] > 0 && ventricles.values[i] == 0; }),
+      6 * kMillimetre);
 }
 
 }  // namespace
@@ -152,8 +157,8 @@ BrainTissue findBrain(const Mri& mri, const TemplateHead& head, const Normalisat
   image = withoutShading(std::move(image), shading, affine.toMni, job);
 
   BrainTissue found;
-  found.image = withoutShading(resampled({-116, -146, kNeckLevel / kMillimetre}, {116, 126, 126}), shading,
-                               affine.toMni, job);
+  found.resolution = std::cbrt(mri.volume.voxelSize().prod());
+  found.image = withoutShading(resampled({-116, -146, -155}, {116, 126, 126}), shading, affine.toMni, job);
   measureLevels(found, image, prior);
   found.expected = prior.mask;
   Volume cavities;
@@ -169,8 +174,9 @@ BrainTissue findBrain(const Mri& mri, const TemplateHead& head, const Normalisat
   forEachVoxel(image, job, [&](Index i, const Eigen::Vector3i& voxel) {
     if (cavities.values[i] > 0 && image.values[i] < darkest) found.brain.values[i] = 0;
     // White matter that borders on fluid looks grey too, as at the ventricles and the brain stem.
-    const bool isGrey = found.brain.values[i] > 0 && image.values[i] > darkest && image.values[i] < brightest &&
-                        head.atlas.isNearGrey(warp.toMni(image.toWorld * voxel.cast<double>()), 3 * kMillimetre);
+    const bool isGrey =
+        found.brain.values[i] > 0 && image.values[i] > darkest && image.values[i] < brightest &&
+        head.atlas.isNearGrey(warp.toMni(image.toWorld * voxel.cast<double>()), 3 * kMillimetre);
     found.grey.values[i] = isGrey ? 1 : 0;
   });
   return found;

@@ -13,7 +13,8 @@ struct TissueLevels {
 
 /// An MRI's brain, in cubic voxels that run along the head's axes.
 struct BrainTissue {
-  Volume image;  ///< Of the whole head, without shading. It is 0 beyond the MRI's edge.
+  Volume image;           ///< Of the whole head, without shading. It is 0 beyond the MRI's edge.
+  double resolution = 0;  ///< The side of a cube as large as the MRI's own voxels.
   TissueLevels levels;
   double contrastToNoise = 0;  ///< Between grey and white matter; negative if grey matter is the brighter.
   Volume expected;             ///< The mask of the template's brain. It and the next two share their voxels.
@@ -21,9 +22,6 @@ struct BrainTissue {
   Volume grey;
   double cavities = 0;  ///< The volume of wide spaces with fluid where the template has tissue.
 };
-
-/// The lowest level of the head that is looked at, in MNI coordinates: about that of the mouth.
-inline constexpr double kNeckLevel = -115 * kMillimetre;
 
 BrainTissue findBrain(const Mri& mri, const TemplateHead& head, const Normalisation& affine,
                       const TemplateWarp& warp, const Job& job);

@@ -10,6 +10,8 @@ namespace {
 using RayFlags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
 constexpr int kLayerSubdivisions = 4;
+// In MNI coordinates, about the level of the mouth. A neck that the image lacks is filled in down to here.
+constexpr double kNeckLevel = -115 * kMillimetre;
 // A BEM loses accuracy where two surfaces come much closer than their triangles are long.
 constexpr double kThinnestLayer = 3 * kMillimetre;
 
@@ -20,7 +22,8 @@ Point pointOnRay(const Outline& outline, Index ray, double beyond = 0) {
 Outline carriedOutline(const Outline& inMni, const TemplateWarp& warp) {
   Outline carried{warp.fromMni(inMni.centre), kLayerSubdivisions};
   Points directions(3, inMni.radii.size());
-  for (Index i = 0; i < directions.cols(); ++i) directions.col(i) = warp.fromMni(pointOnRay(inMni, i)) - carried.centre;
+  for (Index i = 0; i < directions.cols(); ++i)
+    directions.col(i) = warp.fromMni(pointOnRay(inMni, i)) - carried.centre;
   const Eigen::VectorXd radii = directions.colwise().norm();
   directions.colwise().normalize();
   // The kernel is half as wide as the old rays are apart.
@@ -54,7 +57,8 @@ RayFlags widenedRays(const RayFlags& flags, int rings) {
 // The values at the `unknown` rays follow their neighbours', and become `usual` far from any that is known.
 Eigen::ArrayXd continuedOnRays(const Eigen::ArrayXd& values, const RayFlags& unknown, double usual) {
   Eigen::ArrayXd continued = unknown.select(usual, values);
-  for (int pass = 0; pass < 30; ++pass) continued = unknown.select(blendedOnRays(continued, Outline::Blend::Mean, 1), values);
+  for (int pass = 0; pass < 30; ++pass)
+    continued = unknown.select(blendedOnRays(continued, Outline::Blend::Mean, 1), values);
   return continued;
 }
 
@@ -96,7 +100,8 @@ Outline brainEnvelope(const BrainTissue& tissue, const Point& centre, const Job&
 Outline visibleSkin(const BrainTissue& tissue, const Point& centre, const Job& job) {
   // Skin is about as bright as grey matter. The fat beneath it would draw the edge inwards.
   const float skin = tissue.levels.grey;
-  const Volume clipped = volumeOf(tissue.image, [&](Index i) { return std::min(tissue.image.values[i], skin); });
+  const Volume clipped =
+      volumeOf(tissue.image, [&](Index i) { return std::min(tissue.image.values[i], skin); });
   return traceScalp(clipped, {0, skin, skin}, centre, kLayerSubdivisions, job);
 }
 
@@ -105,31 +110,56 @@ bool isInVault(const Point& mni) {
   return mni.z() > -22 * kMillimetre + 0.15 * mni.y();
 }
 
-// Coming from the skin, where the image first turns as dark as compact bone. That is the outer table, whatever
-// marrow lies under it (Jenkinson et al. 2005).
-std::optional<double> outerTableAlong(const VolumeSampler& image, const TissueLevels& levels, const Outline& brain,
-                                      Index ray, double from, double to) {
-  constexpr double kStep = 0.5 * kMillimetre;
-  const Point direction = brain.rays().col(ray);
+constexpr double kProfileStep = 0.5 * kMillimetre;
+
+// The image along a ray from the radius `from` to `to`, in units of grey matter and averaged across 3 mm.
+std::vector<float> profileOfRay(const BrainTissue& tissue, const Outline& outline, Index ray, double from,
+                                double to) {
+  const VolumeSampler image(tissue.image);
+  const Point direction = outline.rays().col(ray);
   const Point across = 1.5 * kMillimetre * direction.unitOrthogonal();
   const Point sideways = direction.cross(across);
   std::vector<float> profile;
-  for (int step = 0; from - step * kStep > to; ++step) {
-    const Point at = brain.centre + (from - step * kStep) * direction;
-    profile.push_back((image(at + across) + image(at - across) + image(at + sideways) + image(at - sideways)) / 4);
+  for (int step = 0; step * kProfileStep < std::abs(to - from); ++step) {
+    const Point at = outline.centre + (from + std::copysign(step * kProfileStep, to - from)) * direction;
+    profile.push_back(
+        (image(at + across) + image(at - across) + image(at + sideways) + image(at - sideways)) /
+        (4 * tissue.levels.grey));
   }
+  return profile;
+}
+
+// Coming from the skin, how deep the image first turns darker than muscle. That is the outer table, whatever
+// marrow lies under it (Jenkinson et al. 2005).
+std::optional<double> depthOfOuterTable(const std::vector<float>& profile) {
+  constexpr float kDarkerThanMuscle = 0.72F;
+  // A dark line may part the skin from its fat, so the search starts in the fat.
+  constexpr Index kFatWithin = 10;
   if (profile.size() < 3) return std::nullopt;
+  const auto fat =
+      std::max_element(profile.begin(), profile.begin() + std::min(kFatWithin, std::ssize(profile) / 2));
+  if (*fat < kDarkerThanMuscle) return std::nullopt;
+  auto at = std::find_if(fat, profile.end(), [](float value) { return value < kDarkerThanMuscle; });
+  if (at == profile.end()) return std::nullopt;
+  while (at + 1 != profile.end() && at[1] < at[0]) ++at;
+  const float edge = std::min(kDarkerThanMuscle, (*at + 1) / 2);
+  while (at[-1] < edge) --at;
+  return kProfileStep * (static_cast<double>(at - profile.begin()) - (edge - at[0]) / (at[-1] - at[0]));
+}
+
+// Coming from the brain, how far it is to the inner table, which is darker than fluid, dura and marrow. Where
+// several depths are about as dark, their middle is taken.
+double heightOfInnerTable(const std::vector<float>& profile) {
+  constexpr double kAsDark = 0.05;
   const float darkest = std::ranges::min(profile);
-  if (darkest > 0.75F * levels.grey) return std::nullopt;
-  // Muscle is a little darker than grey matter.
-  const float edge = std::lerp(darkest, levels.grey, 0.45F);
-  bool inScalp = false;
+  double sum = 0;
+  double total = 0;
   for (size_t i = 0; i < profile.size(); ++i) {
-    if (inScalp && profile[i] < edge)
-      return from - kStep * (static_cast<double>(i) - (edge - profile[i]) / (profile[i - 1] - profile[i]));
-    inScalp = profile[i] >= edge;
+    const double weight = std::exp((darkest - profile[i]) / kAsDark);
+    sum += weight * static_cast<double>(i);
+    total += weight;
   }
-  return std::nullopt;
+  return kProfileStep * sum / total;
 }
 
 struct RayFindings {
@@ -175,7 +205,8 @@ RayFindings completeScalp(HeadLayers& found, const Mri& mri, const TemplateWarp&
   // Below the vault there are no electrodes, and ears, nose and neck would make slivers of the triangles.
   const Eigen::ArrayXd smooth =
       blendedOnRays(blendedOnRays(scalp.radii, Outline::Blend::Median, 2), Outline::Blend::Mean, 1);
-  scalp.radii = (rays.filled || (!rays.vault && (scalp.radii - smooth).abs() > 3 * kMillimetre)).select(smooth, scalp.radii);
+  scalp.radii = (rays.filled || (!rays.vault && (scalp.radii - smooth).abs() > 3 * kMillimetre))
+                    .select(smooth, scalp.radii);
   return rays;
 }
 
@@ -184,11 +215,10 @@ void placeSkull(HeadLayers& found, const BrainTissue& tissue, const Outline& bra
   constexpr double kUsualGap = 8 * kMillimetre;
   constexpr double kWidestGap = 22 * kMillimetre;
   constexpr double kThickestBone = 10 * kMillimetre;
-  constexpr double kLeastFluid = 1.5 * kMillimetre;
-  constexpr double kFluidShare = 0.25;
+  constexpr double kLeastFluid = 1 * kMillimetre;
+  constexpr double kFluidShare = 0.2;
   constexpr double kDeepestBrain = 32 * kMillimetre;
   const Eigen::ArrayXd slant = slantOfRays(brain);
-  const VolumeSampler image(tissue.image);
   Outline& scalp = found.layers[2];
   Eigen::ArrayXd gap = Eigen::ArrayXd::Constant(slant.size(), kUsualGap);
   RayFlags unknown = RayFlags::Constant(slant.size(), true);
@@ -196,9 +226,10 @@ void placeSkull(HeadLayers& found, const BrainTissue& tissue, const Outline& bra
     // Under the brain, air and bone cannot be told apart.
     if (rays.filled[ray] || !rays.vault[ray] || scalp.radii[ray] - brain.radii[ray] > kDeepestBrain) continue;
     const double from = std::min(scalp.radii[ray] - 2 * kMillimetre, brain.radii[ray] + kWidestGap);
-    const auto table = outerTableAlong(image, tissue.levels, brain, ray, from, brain.radii[ray]);
-    if (!table) continue;
-    gap[ray] = (*table - brain.radii[ray]) / slant[ray];
+    const auto depth =
+        depthOfOuterTable(profileOfRay(tissue, brain, ray, from, std::min(from, brain.radii[ray])));
+    if (!depth) continue;
+    gap[ray] = (from - *depth - brain.radii[ray]) / slant[ray];
     unknown[ray] = false;
   }
   found.boneSeen = shareOfVault(!unknown, rays);
@@ -206,8 +237,20 @@ void placeSkull(HeadLayers& found, const BrainTissue& tissue, const Outline& bra
   Outline& outer = found.layers[1] = brain;
   outer.radii += slant * gap;
   outer.blend(Outline::Blend::Mean);
-  // Fluid and bone are equally dark, so the gap between the brain and the outer table is shared out.
-  const Eigen::ArrayXd fluid = (kFluidShare * gap).max(gap - kThickestBone).max(kLeastFluid);
+  // Voxels of 3 mm blur the tables and the fluid into one dark band, which can only be shared out.
+  const double sharpness = std::clamp(2 - tissue.resolution / (1.5 * kMillimetre), 0.0, 1.0);
+  Eigen::ArrayXd fluid = kFluidShare * gap;
+  for (Index ray = 0; ray < gap.size(); ++ray) {
+    if (unknown[ray]) continue;
+    // The outer part of the gap holds the other table, which is as dark.
+    const double to = brain.radii[ray] + std::max(kLeastFluid, 0.6 * gap[ray]) * slant[ray];
+    const double table = heightOfInnerTable(profileOfRay(tissue, brain, ray, brain.radii[ray], to));
+    fluid[ray] = std::lerp(fluid[ray], table / slant[ray], sharpness);
+  }
+  fluid = blendedOnRays(continuedOnRays(fluid, unknown, std::lerp(kLeastFluid, 2.5 * kMillimetre, sharpness)),
+                        Outline::Blend::Median, 2)
+              .max(gap - kThickestBone)
+              .max(kLeastFluid);
   Outline& inner = found.layers[0] = brain;
   inner.radii += slant * blendedOnRays(fluid, Outline::Blend::Mean, 3);
   std::vector<float> thicknesses;
@@ -228,7 +271,8 @@ void placeSkull(HeadLayers& found, const BrainTissue& tissue, const Outline& bra
 std::array<Outline, 3> warpedLayers(const TemplateHead& head, const TemplateWarp& warp) {
   std::array<Outline, 3> layers = templateLayers(head);
   for (Outline& layer : layers) layer = carriedOutline(layer, warp);
-  for (size_t i = 1; i < 3; ++i) layers.at(i).radii = layers.at(i).radii.max(layers.at(i - 1).radii + kThinnestLayer);
+  for (size_t i = 1; i < 3; ++i)
+    layers.at(i).radii = layers.at(i).radii.max(layers.at(i - 1).radii + kThinnestLayer);
   return layers;
 }
 

@@ -21,7 +21,8 @@ Fiducials fiducialsOnScalp(const Outline& outline, const TemplateWarp& warp) {
   for (std::optional<Point>& fiducial : fiducials) {
     const SurfacePoint nearest = nearestOnSurface(scalp, warp.fromMni(fiducial.value_or(Point::Zero())));
     const Corners corners = cornersOf(scalp, nearest.triangle);
-    fiducial = nearest.weights[0] * corners[0] + nearest.weights[1] * corners[1] + nearest.weights[2] * corners[2];
+    fiducial =
+        nearest.weights[0] * corners[0] + nearest.weights[1] * corners[1] + nearest.weights[2] * corners[2];
   }
   return fiducials;
 }
@@ -33,7 +34,9 @@ std::optional<Point> bridgeOfNose(const BrainTissue& tissue, const Point& guess)
   constexpr double kStep = 0.25 * kMillimetre;
   const Eigen::Matrix3d axes = tissue.image.toWorld.linear().colwise().normalized();
   const VolumeSampler image(tissue.image);
-  const auto pointAt = [&](int up, double ahead) -> Point { return guess + axes * Point(0, ahead, up * kMillimetre); };
+  const auto pointAt = [&](int up, double ahead) -> Point {
+    return guess + axes * Point(0, ahead, up * kMillimetre);
+  };
   const auto isSkin = [&](const Point& at) {
     const Point side = 2 * kMillimetre * axes.col(0);
     return image(at - side) + image(at) + image(at + side) > 3 * 0.4F * tissue.levels.grey;
@@ -49,7 +52,8 @@ std::optional<Point> bridgeOfNose(const BrainTissue& tissue, const Point& guess)
   double deepest = kMillimetre;
   for (int up = -kSearch; up <= kSearch; ++up) {
     const int i = up + kSearch + kChord;
-    const double depth = (profile[i - kChord] + profile[i + kChord]) / 2 - (profile[i - 1] + profile[i] + profile[i + 1]) / 3;
+    const double depth =
+        (profile[i - kChord] + profile[i + kChord]) / 2 - (profile[i - 1] + profile[i] + profile[i + 1]) / 3;
     if (depth <= deepest) continue;
     deepest = depth;
     bridge = pointAt(up, profile[i]);
@@ -77,7 +81,9 @@ std::vector<std::string> contrastFaults(const BrainTissue& tissue, const Templat
 
 std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers& found, const Job& job) {
   if (found.bare > 0.5)
-    return {"The MRI shows no skull or scalp around the brain. Give the image from before the skull was stripped."};
+    return {
+        "The MRI shows no skull or scalp around the brain. Give the image from before the skull was "
+        "stripped."};
   std::vector<std::string> faults;
   if (unseenBrain(tissue.expected, found.seen, job) > 0.01 || found.bare > 0.05)
     faults.emplace_back("The MRI misses part of the brain. Give an image of the whole head.");
@@ -85,7 +91,8 @@ std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers
     faults.push_back(concat("The MRI misses the scalp over ", wholePercent(found.cutOff),
                             " of the skull's vault. Give an image of the whole head."));
   } else if (found.boneSeen < 0.6) {
-    faults.push_back(concat("The skull can be made out in only ", wholePercent(found.boneSeen), " of its vault."));
+    faults.push_back(
+        concat("The skull can be made out in only ", wholePercent(found.boneSeen), " of its vault."));
   } else if (found.skullThickness < 2 * kMillimetre || found.skullThickness >= 9.9 * kMillimetre) {
     faults.push_back(concat("The skull comes out ", roundedMillimetres(found.skullThickness),
                             " thick, where 3 to 9 mm are usual."));
@@ -93,18 +100,22 @@ std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers
   // From a child of one year to the largest adults.
   const double cranium = enclosedVolume(found.layers[0].surface({}));
   if (cranium < 800 * kMillilitre || cranium > 2400 * kMillilitre) {
-    faults.push_back(concat("The skull holds ", std::lround(cranium / kMillilitre),
-                            " ml, where 800 to 2400 ml are plausible. Check the voxel size in the MRI's header."));
+    faults.push_back(
+        concat("The skull holds ", std::lround(cranium / kMillilitre),
+               " ml, where 800 to 2400 ml are plausible. Check the voxel size in the MRI's header."));
   }
   if (const double share = maskVolume(tissue.brain) / cranium; share < 0.55)
     faults.push_back(concat("The brain that was found fills only ", wholePercent(share), " of the skull."));
   return faults;
 }
 
-std::vector<std::string> segmentationNotes(const Mri& mri, const BrainTissue& tissue, const HeadLayers& found) {
+std::vector<std::string> segmentationNotes(const Mri& mri, const BrainTissue& tissue,
+                                           const HeadLayers& found) {
   std::vector<std::string> notes;
-  if (found.faceFilled) notes.emplace_back("The MRI lacks part of the face, which is filled in from the template");
-  if (found.neckFilled) notes.emplace_back("The MRI lacks part of the neck, which is filled in from the template");
+  if (found.faceFilled)
+    notes.emplace_back("The MRI lacks part of the face, which is filled in from the template");
+  if (found.neckFilled)
+    notes.emplace_back("The MRI lacks part of the neck, which is filled in from the template");
   if (found.cutOff > 0.01) {
     notes.push_back(concat("The MRI lacks the scalp over ", wholePercent(found.cutOff),
                            " of the skull's vault, which is filled in from the template"));
@@ -129,9 +140,11 @@ Tissues unmatchedTissues(const Mri& mri, const TemplateHead& head) {
   const TemplateWarp warp(rough);
   Tissues tissues;
   tissues.layers = warpedLayers(head, warp);
-  tissues.brain = tissues.grey = zeroVolume(mri.skin.centre, mri.skin.centre + Point::Constant(kMillimetre), kMillimetre);
+  tissues.brain = tissues.grey =
+      zeroVolume(mri.skin.centre, mri.skin.centre + Point::Constant(kMillimetre), kMillimetre);
   tissues.fiducials = fiducialsOnScalp(tissues.layers[2], warp);
-  tissues.faults = {"The template does not match the MRI, which must be T1-weighted and show the whole head."};
+  tissues.faults = {
+      "The template does not match the MRI, which must be T1-weighted and show the whole head."};
   return tissues;
 }
 
@@ -153,7 +166,8 @@ Tissues segmentHead(const Mri& mri, const TemplateHead& head, const Normalisatio
   if (const auto nasion = bridgeOfNose(tissue, tissues.fiducials[1].value_or(Point::Zero()))) {
     tissues.fiducials[1] = nasion;
   } else {
-    tissues.notes.emplace_back("The MRI does not show the bridge of the nose, so the nasion is the template's");
+    tissues.notes.emplace_back(
+        "The MRI does not show the bridge of the nose, so the nasion is the template's");
   }
   tissues.brain = std::move(tissue.brain);
   tissues.grey = std::move(tissue.grey);

@@ -59,7 +59,8 @@ void ShadingFit::add(const Point& mni, float value) {
   if (cell && value > 0) cells_[*cell].push_back(value);
 }
 
-// The logarithm is a linear trend, which carries on into the scalp, and ever more local means of what is left.
+// The logarithm is a linear trend, which carries on into the scalp, and ever more local means of what is
+// left.
 Volume ShadingFit::field() const {
   std::vector<ShadedCell> cells;
   const auto placeOf = [&](Index i) -> Eigen::Vector4d {
@@ -70,7 +71,8 @@ Volume ShadingFit::field() const {
   double total = 0;
   for (Index i = 0; i < std::ssize(cells_); ++i) {
     if (cells_[i].empty()) continue;
-    cells.push_back({i, placeOf(i), std::log(levelBelow(cells_[i], 0.65)), static_cast<double>(cells_[i].size())});
+    cells.push_back(
+        {i, placeOf(i), std::log(levelBelow(cells_[i], 0.65)), static_cast<double>(cells_[i].size())});
     total += cells.back().count;
   }
   if (cells.empty()) return volumeOf(grid_, [](Index) { return 1; });
@@ -87,7 +89,8 @@ Volume ShadingFit::field() const {
     }
     sums = blurred(std::move(sums), passes);
     weights = blurred(std::move(weights), passes);
-    for (size_t i = 0; i < field.values.size(); ++i) field.values[i] += sums.values[i] / (weights.values[i] + few);
+    for (size_t i = 0; i < field.values.size(); ++i)
+      field.values[i] += sums.values[i] / (weights.values[i] + few);
   }
   for (float& value : field.values) value = std::exp(std::clamp(value, -60.0F, 60.0F));
   return field;

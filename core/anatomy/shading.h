@@ -11,7 +11,8 @@ float levelBelow(std::vector<float> values, double share);
 /// This share of a brain is darker than its typical white matter.
 inline constexpr double kDarkerThanWhite = 0.85;
 
-/// Estimates the smooth factor by which a scanner shades an image, from values that would be equal without it.
+/// Estimates the smooth factor by which a scanner shades an image, from values that would be equal without
+/// it.
 class ShadingFit {
  public:
   ShadingFit();

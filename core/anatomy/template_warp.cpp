@@ -38,28 +38,51 @@ void blurEach(std::span<Volume> volumes, int passes, const Job& job) {
                [&](Index i, Index) { volumes[i] = blurred(std::move(volumes[i]), passes); });
 }
 
-// The least factor by which the warp changes a volume. At zero it folds.
-float leastJacobian(const WarpShifts& shifts, const Job& job) {
+// Smooths the warp wherever it shrinks a volume fivefold, since at zero it would fold.
+void unfold(WarpShifts& shifts, const Job& job) {
+  constexpr float kLeastJacobian = 0.2F;
   const Volume& nodes = shifts[0];
   const auto spacing = static_cast<float>(nodes.voxelSize().x());
-  std::vector<float> least(nodes.shape.z(), 1);
-  forEachVoxel(nodes, job, [&](Index i, const Eigen::Vector3i& node) {
-    if ((node.array() == nodes.shape.array() - 1).any()) return;
-    Eigen::Matrix3f jacobian = Eigen::Matrix3f::Identity();
-    for (int along = 0; along < 3; ++along) {
-      const Index next = i + nodes.offsetOf(Eigen::Vector3i::Unit(along));
-      for (int axis = 0; axis < 3; ++axis)
-        jacobian(axis, along) += (shifts.at(axis).values[next] - shifts.at(axis).values[i]) / spacing;
+  const std::array<Index, 3> strides{1, nodes.shape.x(), nodes.offsetOf({0, 0, 1})};
+  for (int round = 0;; ++round) {
+    std::vector<std::vector<Eigen::Vector3i>> squeezed(nodes.shape.z());
+    forEachVoxel(nodes, job, [&](Index i, const Eigen::Vector3i& node) {
+      if ((node.array() == nodes.shape.array() - 1).any()) return;
+      Eigen::Matrix3f jacobian = Eigen::Matrix3f::Identity();
+      for (int along = 0; along < 3; ++along) {
+        for (int axis = 0; axis < 3; ++axis)
+          jacobian(axis, along) +=
+              (shifts[axis].values[i + strides[along]] - shifts[axis].values[i]) / spacing;
+      }
+      if (jacobian.determinant() < kLeastJacobian) squeezed[node.z()].push_back(node);
+    });
+    if (std::ranges::all_of(squeezed, [](const auto& slice) { return slice.empty(); })) return;
+    // A fold that will not yield is smoothed with all the rest, which ends at no shift at all.
+    if (round > 10) blurEach(shifts, 1, job);
+    for (const auto& slice : squeezed) {
+      for (const Eigen::Vector3i& corner : slice) {
+        const int side = 2 + 2 * (round / 3);
+        for (int k = 0; k < side * side * side; ++k) {
+          const Eigen::Array3i node =
+              corner.array() + Eigen::Array3i(k % side, k / side % side, k / side / side) - round / 3;
+          if ((node < 1 || node >= nodes.shape.array() - 1).any()) continue;
+          const Index i = nodes.offsetOf(node);
+          for (Volume& shift : shifts) {
+            float sum = 0;
+            for (const Index stride : strides) sum += shift.values[i - stride] + shift.values[i + stride];
+            shift.values[i] = shift.values[i] / 2 + sum / 12;
+          }
+        }
+      }
     }
-    least[node.z()] = std::min(least[node.z()], jacobian.determinant());
-  });
-  return std::ranges::min(least);
+  }
 }
 
 // Both images at one resolution, on the template's voxels and with its white matter at 1.
 class DemonsLevel {
  public:
-  DemonsLevel(const Mri& mri, const TemplateHead& head, const Normalisation& affine, double size, const Job& job)
+  DemonsLevel(const Mri& mri, const TemplateHead& head, const Normalisation& affine, double size,
+              const Job& job)
       : job_(job.quiet()), air_(mri.intensities.air) {
     forEachBlock(2, 1, job_, [&](Index part, Index) {
       (part == 0 ? subject_ : model_) = coarsened(part == 0 ? mri.volume : head.mri.volume, size);
@@ -82,11 +105,13 @@ class DemonsLevel {
     resample(shifts, [](Index, float value) { return value; });
     ShadingFit fit;
     for (Index i = 0; i < std::ssize(model_.values); ++i) {
-      if (brain_.values[i] > 0 && model_.values[i] > 0.9F) fit.add(placeOf(i), warped_.values[i] / model_.values[i]);
+      if (brain_.values[i] > 0 && model_.values[i] > 0.9F)
+        fit.add(placeOf(i), warped_.values[i] / model_.values[i]);
     }
     const Volume field = fit.field();
     const VolumeSampler shading(field);
-    gains_ = volumeOf(model_, [&](Index i) { return sampled_.values[i] > 0 ? 1 / shading(placeOf(i), 1) : 0; });
+    gains_ =
+        volumeOf(model_, [&](Index i) { return sampled_.values[i] > 0 ? 1 / shading(placeOf(i), 1) : 0; });
     for (size_t i = 0; i < warped_.values.size(); ++i) warped_.values[i] *= gains_.values[i];
     leaveOutCavities();
     const std::vector<float> own = valuesIn(warped_, used_);
@@ -130,7 +155,8 @@ class DemonsLevel {
     resampleInContrast(shifts);
     const auto centred = [&](const Volume& image) -> Eigen::VectorXd {
       const std::vector<float> list = valuesIn(image, used_);
-      const Eigen::ArrayXd values = Eigen::Map<const Eigen::ArrayXf>(list.data(), std::ssize(list)).cast<double>();
+      const Eigen::ArrayXd values =
+          Eigen::Map<const Eigen::ArrayXf>(list.data(), std::ssize(list)).cast<double>();
       return (values - values.sum() / std::max<double>(1, values.size())).matrix().normalized();
     };
     return centred(warped_).dot(centred(model_));
@@ -150,7 +176,8 @@ class DemonsLevel {
   [[nodiscard]] Point placeOf(Index i) const {
     const Index row = i / model_.shape.x();
     return model_.toWorld *
-           Eigen::Vector3<Index>(i % model_.shape.x(), row % model_.shape.y(), row / model_.shape.y()).cast<double>();
+           Eigen::Vector3<Index>(i % model_.shape.x(), row % model_.shape.y(), row / model_.shape.y())
+               .cast<double>();
   }
 
   // A voxel beyond the MRI's edge becomes kUnseen.
@@ -182,7 +209,8 @@ class DemonsLevel {
   // into a resection. It is masked, as Brett et al. (2001) mask lesions.
   void leaveOutCavities() {
     const Volume lost = volumeOf(model_, [&](Index i) {
-      return brain_.values[i] > 0 && model_.values[i] > 0.45F && warped_.values[i] >= 0 && warped_.values[i] < 0.4F;
+      return brain_.values[i] > 0 && model_.values[i] > 0.45F && warped_.values[i] >= 0 &&
+             warped_.values[i] < 0.4F;
     });
     Volume cavity = blurred(coarsened(lost, 4 * kMillimetre), 1);
     for (float& value : cavity.values) value = value > 0.7F ? 1 : 0;
@@ -210,10 +238,12 @@ class DemonsLevel {
           for (int axis = 0; axis < 3; ++axis) {
             const Index next = i + strides[axis];
             const Index last = i - strides[axis];
-            slope[axis] = (model_.values[next] - model_.values[last] + warped_.values[next] - warped_.values[last]) / 4;
+            slope[axis] =
+                (model_.values[next] - model_.values[last] + warped_.values[next] - warped_.values[last]) / 4;
             darkest = std::min({darkest, warped_.values[next], warped_.values[last]});
           }
-          const Eigen::Vector3i node = ((toNode * Eigen::Vector3i(x, y, z).cast<float>()).array() + 0.5F).cast<int>();
+          const Eigen::Vector3i node =
+              ((toNode * Eigen::Vector3i(x, y, z).cast<float>()).array() + 0.5F).cast<int>();
           if (darkest < 0 || (node.array() < 1 || node.array() >= nodes.shape.array() - 1).any()) continue;
           const Index to = nodes.offsetOf(node);
           const float difference = model_.values[i] - warped_.values[i];
@@ -267,7 +297,8 @@ Point TemplateWarp::fromMni(const Point& mni) const {
   return fromMni_ * (mni + shiftAt(forth_, (toNode_ * mni).cast<float>()).cast<double>());
 }
 
-TemplateWarp warpTemplate(const Mri& mri, const TemplateHead& head, const Normalisation& affine, const Job& job) {
+TemplateWarp warpTemplate(const Mri& mri, const TemplateHead& head, const Normalisation& affine,
+                          const Job& job) {
   if (!affine.succeeded()) return TemplateWarp(affine);
   struct Stage {
     double voxel;
@@ -276,6 +307,7 @@ TemplateWarp warpTemplate(const Mri& mri, const TemplateHead& head, const Normal
   };
   constexpr std::array<Stage, 3> kStages{{{4, 16, 20}, {4, 8, 40}, {2, 4, 30}}};
   constexpr int kStepsPerCalibration = 15;
+  constexpr int kStepsPerUnfolding = 10;
   const Volume start = warpNodes(kStages[0].node * kMillimetre);
   WarpShifts shifts{start, start, start};
   std::optional<DemonsLevel> level;
@@ -283,13 +315,14 @@ TemplateWarp warpTemplate(const Mri& mri, const TemplateHead& head, const Normal
   for (size_t i = 0; i < kStages.size(); ++i) {
     const Stage& stage = kStages.at(i);
     job.report("Bending the template to the MRI", static_cast<double>(i) / 6);
-    if (!level || stage.voxel != kStages.at(i - 1).voxel) level.emplace(mri, head, affine, stage.voxel * kMillimetre, job);
+    if (!level || stage.voxel != kStages.at(i - 1).voxel)
+      level.emplace(mri, head, affine, stage.voxel * kMillimetre, job);
     shifts = onFinerNodes(shifts, stage.node * kMillimetre, job);
     for (int step = 0; step < stage.steps; ++step) {
       if (step % kStepsPerCalibration == 0) level->calibrate(shifts);
       level->improve(shifts);
+      if ((stage.steps - 1 - step) % kStepsPerUnfolding == 0) unfold(shifts, job);
     }
-    while (leastJacobian(shifts, job) < 0.2F) blurEach(shifts, 1, job);
     correlation = level->correlation(shifts);
   }
   return {affine, std::move(shifts), correlation, job};

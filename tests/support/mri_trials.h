@@ -35,7 +35,8 @@ inline SegmentedMri segmentedMri(Volume image, bool conformed = false) {
 template <typename Change>
 Volume alteredMri(Volume image, const Change& change) {
   forEachVoxel(image, {}, [&](Index i, const Eigen::Vector3i& voxel) {
-    image.values[i] = static_cast<float>(change(Point(image.toWorld * voxel.cast<double>()), image.values[i]));
+    image.values[i] =
+        static_cast<float>(change(Point(image.toWorld * voxel.cast<double>()), image.values[i]));
   });
   return image;
 }
@@ -68,7 +69,8 @@ inline Volume shadedMri(Volume image, const Point& centre) {
 
 /// Without so many voxels at the start and at the end of each axis.
 inline Volume croppedMri(const Volume& image, const Eigen::Vector3i& start, const Eigen::Vector3i& end) {
-  Volume part{.shape = image.shape - start - end, .toWorld = image.toWorld * Eigen::Translation3d(start.cast<double>())};
+  Volume part{.shape = image.shape - start - end,
+              .toWorld = image.toWorld * Eigen::Translation3d(start.cast<double>())};
   part.values.resize(part.shape.prod());
   forEachVoxel(part, {}, [&](Index i, const Eigen::Vector3i& voxel) {
     part.values[i] = image.values[image.offsetOf(voxel + start)];
@@ -120,7 +122,8 @@ double maskOverlap(const Volume& mask, const Volume& truth, const Chosen& chosen
   Random random(1);
   Eigen::Array3d counts = Eigen::Array3d::Zero();
   for (int i = 0; i < 400000; ++i) {
-    const Eigen::Vector3i voxel{static_cast<int>(random.below(truth.shape.x())), static_cast<int>(random.below(truth.shape.y())),
+    const Eigen::Vector3i voxel{static_cast<int>(random.below(truth.shape.x())),
+                                static_cast<int>(random.below(truth.shape.y())),
                                 static_cast<int>(random.below(truth.shape.z()))};
     const bool one = mask.sample((toMask * voxel.cast<double>()).cast<float>()) > 0.5F;
     const bool two = chosen(truth.values[truth.offsetOf(voxel)]);
@@ -131,13 +134,14 @@ double maskOverlap(const Volume& mask, const Volume& truth, const Chosen& chosen
 
 /// FreeSurfer's usual lobes of the Desikan–Killiany regions, with the central strip apart as `lobeOf` has it.
 inline std::string desikanLobe(int label) {
-  static const std::map<std::string, std::vector<int>> lobes{{"frontal lobe", {3, 12, 14, 18, 19, 20, 27, 28, 32}},
-                                                             {"central region", {17, 22, 24}},
-                                                             {"parietal lobe", {8, 25, 29, 31}},
-                                                             {"temporal lobe", {1, 6, 7, 9, 15, 16, 30, 33, 34}},
-                                                             {"occipital lobe", {5, 11, 13, 21}},
-                                                             {"cingulate", {2, 10, 23, 26}},
-                                                             {"insula", {35}}};
+  static const std::map<std::string, std::vector<int>> lobes{
+      {"frontal lobe", {3, 12, 14, 18, 19, 20, 27, 28, 32}},
+      {"central region", {17, 22, 24}},
+      {"parietal lobe", {8, 25, 29, 31}},
+      {"temporal lobe", {1, 6, 7, 9, 15, 16, 30, 33, 34}},
+      {"occipital lobe", {5, 11, 13, 21}},
+      {"cingulate", {2, 10, 23, 26}},
+      {"insula", {35}}};
   for (const auto& [lobe, regions] : lobes) {
     if (std::ranges::find(regions, label % 1000) != regions.end()) return lobe;
   }
@@ -149,14 +153,17 @@ inline std::vector<std::pair<Point, int>> corticalVoxels(const Volume& labels, s
   Random random(2);
   std::vector<std::pair<Point, int>> voxels;
   while (voxels.size() < count) {
-    const Eigen::Vector3i voxel{static_cast<int>(random.below(labels.shape.x())), static_cast<int>(random.below(labels.shape.y())),
+    const Eigen::Vector3i voxel{static_cast<int>(random.below(labels.shape.x())),
+                                static_cast<int>(random.below(labels.shape.y())),
                                 static_cast<int>(random.below(labels.shape.z()))};
     const float label = labels.values[labels.offsetOf(voxel)];
-    if (isCortexLabel(label)) voxels.emplace_back(labels.toWorld * voxel.cast<double>(), static_cast<int>(label));
+    if (isCortexLabel(label))
+      voxels.emplace_back(labels.toWorld * voxel.cast<double>(), static_cast<int>(label));
   }
   return voxels;
 }
 
+/// The share of the voxels whose lobe in AAL is FreeSurfer's.
 inline double lobeAgreement(const std::vector<std::pair<Point, int>>& voxels, const TemplateWarp& warp,
                             const Affine& motion = Affine::Identity()) {
   const auto head = templateHead();
@@ -167,10 +174,10 @@ inline double lobeAgreement(const std::vector<std::pair<Point, int>>& voxels, co
   return static_cast<double>(agreeing) / static_cast<double>(voxels.size());
 }
 
-/// In millimetres, for noiseless EEG dipoles at `sources` that are simulated in `truth` and fitted in `layers`.
-/// The electrodes cover the scalp above the fiducials.
-inline Eigen::VectorXd dipoleErrors(const std::vector<Surface>& truth, const std::vector<Surface>& layers,
-                                    const TemplateWarp& warp, const std::vector<Point>& sources) {
+/// In millimetres, for noiseless EEG dipoles at `sources` that are simulated in `truth` and fitted in
+/// `layers`. The electrodes cover the scalp above the fiducials.
+inline Points dipoleErrors(const std::vector<Surface>& truth, const std::vector<Surface>& layers,
+                           const TemplateWarp& warp, const std::vector<Point>& sources) {
   Points electrodes(3, 162);
   Index count = 0;
   for (Index i = 0; i < electrodes.cols(); ++i) {
@@ -187,8 +194,8 @@ inline Eigen::VectorXd dipoleErrors(const std::vector<Surface>& truth, const std
   };
   const Enclosure skull(layers[0]);
   Random random(3);
-  Eigen::VectorXd errors(std::ssize(sources));
-  for (Index i = 0; i < errors.size(); ++i) {
+  Points errors(3, std::ssize(sources));
+  for (Index i = 0; i < errors.cols(); ++i) {
     const Eigen::VectorXd data = (gainOf(*simulated, sources[i]) * random.direction()).normalized();
     const auto misfit = [&](const Eigen::VectorXd& shift) {
       const Point at = sources[i] + kMillimetre * shift;
@@ -196,7 +203,7 @@ inline Eigen::VectorXd dipoleErrors(const std::vector<Surface>& truth, const std
       const Eigen::MatrixXd gain = gainOf(*fitted, at);
       return (data - gain * solveLeastSquares(gain, data)).squaredNorm();
     };
-    errors[i] = minimise(misfit, 5 * random.direction(), {.step = 5, .tolerance = 0.05}).norm();
+    errors.col(i) = minimise(misfit, 5 * random.direction(), {.step = 5, .tolerance = 0.05});
   }
   return errors;
 }
