@@ -238,7 +238,7 @@ void placeSkull(HeadLayers& found, const BrainTissue& tissue, const Outline& bra
   outer.radii += slant * gap;
   outer.blend(Outline::Blend::Mean);
   // Voxels of 3 mm blur the tables and the fluid into one dark band, which can only be shared out.
-  const double sharpness = std::clamp(2 - tissue.resolution / (1.5 * kMillimetre), 0.0, 1.0);
+  const double sharpness = std::clamp(3 - tissue.resolution / kMillimetre, 0.0, 1.0);
   Eigen::ArrayXd fluid = kFluidShare * gap;
   for (Index ray = 0; ray < gap.size(); ++ray) {
     if (unknown[ray]) continue;

@@ -91,26 +91,31 @@ Normalisation normalise(const Mri& mri, const TemplateHead& head, const Job& job
   const Volume model = blurred(coarsened(head.mri.volume, 3 * kMillimetre), 1);
   const Volume smooth = blurred(subject, 4);
   const BrainSamples few = sampleBrain(head, blurred(model, 4), 8);
-  const auto bestFrom = [&](const std::vector<Point>& turns) {
+  const auto bestFrom = [&](const Point& centre, double size, const std::vector<Point>& turns) {
     std::vector<BrainMatch> tries(turns.size());
     forEachBlock(std::ssize(tries), 1, job, [&](Index i, Index) {
-      const Affine start = Eigen::Translation3d(mri.skin.centre) *
+      const Affine start = Eigen::Translation3d(centre) *
                            Eigen::AngleAxisd(turns[i].norm(), turns[i].normalized()) *
-                           Eigen::Scaling(0.92 * kBrainRadius);
+                           Eigen::Scaling(size * kBrainRadius);
       tries[i] = matchBrain(few, smooth, {start}, 30, job);
     });
     return matchBrain(sampleBrain(head, model, 2), subject,
                       std::ranges::max(tries, {}, &BrainMatch::correlation), 15, job);
   };
   // Heads differ most in how far they nod.
-  BrainMatch best = bestFrom({{-0.3, 0, 0}, {0, 0, 0}, {0.3, 0, 0}});
+  std::vector<Point> turns{{-0.3, 0, 0}, {0, 0, 0}, {0.3, 0, 0}};
+  BrainMatch best = bestFrom(mri.skin.centre, 0.92, turns);
   if (best.correlation < kConvincing) {
-    std::vector<Point> turns{{-0.8, 0, 0}, {0.8, 0, 0}};
+    turns.insert(turns.end(), {{-0.8, 0, 0}, {0.8, 0, 0}});
     for (const double nod : {-0.45, 0.0, 0.45}) {
       for (const double aside : {-0.5, 0.5}) turns.insert(turns.end(), {{nod, aside, 0}, {nod, 0, aside}});
     }
-    const BrainMatch turned = bestFrom(turns);
-    if (turned.correlation > best.correlation + 0.02) best = turned;
+    // Noise misleads the centre that was found in the finer image, and a child's lies nearer to the top.
+    const Point centre = craniumCentre(subject, intensitiesOf(subject));
+    for (const double size : {0.92, 0.74}) {
+      const BrainMatch other = bestFrom(centre + Point(0, 0, 0.92 - size) * 90 * kMillimetre, size, turns);
+      if (other.correlation > best.correlation + 0.02) best = other;
+    }
   }
   return {Eigen::Translation3d(head.brain.outline().centre) * Eigen::Scaling(kBrainRadius) *
               best.toWorld.inverse(),
