@@ -24,7 +24,7 @@ class CortexCommandsTest : public QObject {
 
  private slots:
   void initTestCase() {
-    QCOMPARE(runCli({"simulate", "--array", "helmet-148", "--dipole=-47,9,61 along=0,1,0", "--snr", "20",
+    QCOMPARE(runCli({"simulate", "--array", "helmet-148", "--dipole=at=-47,9,61 along=0,1,0", "--snr", "20",
                      "--out", recording_})
                  .status,
              0);
@@ -104,7 +104,7 @@ class CortexCommandsTest : public QObject {
     QCOMPARE(openStc(scratch_.path("grid-vl.stc")).values.rows(), loadNpy(scratch_.path("a.npy")).rows());
     VERIFY_CONTAINS(image({"--fwd", forward, "--grid", "5"}).err, "not both");
     const std::string cap = scratch_.path("cap-ave.fif");
-    QCOMPARE(runCli({"simulate", "--array", "cap-64", "--dipole=-47,9,61 along=0,1,0", "--out", cap}).status,
+    QCOMPARE(runCli({"simulate", "--array", "cap-64", "--dipole=at=-47,9,61 along=0,1,0", "--out", cap}).status,
              0);
     VERIFY_CONTAINS(runCli({"image", cap, "--fwd", forward}).err, "has none of the recording's EEG channels");
   }
