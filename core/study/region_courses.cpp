@@ -144,8 +144,8 @@ TextRows regionHeadings(std::vector<std::string> cells, const std::vector<Source
 }  // namespace
 
 std::vector<Index> growRegion(const SourceSpace& space, const Sphere& seed) {
-  using Step = std::pair<double, Index>;
-  std::priority_queue<Step, std::vector<Step>, std::greater<>> front;
+  using Reach = std::pair<double, Index>;
+  std::priority_queue<Reach, std::vector<Reach>, std::greater<>> front;
   std::vector<bool> reached(space.size());
   std::vector<Index> points;
   for (front.emplace(0, space.nearest(seed.centre)); !front.empty();) {
