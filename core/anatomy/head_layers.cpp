@@ -178,30 +178,37 @@ RayFindings completeScalp(HeadLayers& found, const Mri& mri, const TemplateWarp&
   const Affine toVoxel = mri.volume.toWorld.inverse();
   const Outline& seen = found.seen;
   RayFindings rays{RayFlags(count), RayFlags(count)};
-  RayFlags cut(count);
   RayFlags face(count);
   RayFlags lost(count);
+  RayFlags covered(count);
+  std::vector<float> excesses;
   for (Index ray = 0; ray < count; ++ray) {
     while (expected.radii[ray] > brain.radii[ray] && warp.toMni(pointOnRay(expected, ray)).z() < kNeckLevel)
       expected.radii[ray] -= kMillimetre;
     const Point mni = warp.toMni(pointOnRay(expected, ray));
     const double lack = expected.radii[ray] - seen.radii[ray];
     rays.vault[ray] = isInVault(mni);
-    cut[ray] = lack > 0 && !mri.volume.nearest(toVoxel * pointOnRay(seen, ray, 2 * kMillimetre));
+    const bool cut = lack > 0 && !mri.volume.nearest(toVoxel * pointOnRay(seen, ray, 2 * kMillimetre));
     face[ray] = !rays.vault[ray] && mni.y() > 20 * kMillimetre;
     // Faces and scalps differ from the template's by up to a centimetre, and necks by more.
     const double usual = (rays.vault[ray] || face[ray] ? 12 : 22) * kMillimetre;
-    lost[ray] = cut[ray] || lack > usual || seen.radii[ray] < brain.radii[ray] + 4 * kMillimetre;
+    lost[ray] = cut || lack > usual || seen.radii[ray] < brain.radii[ray] + 4 * kMillimetre;
+    // By padding, a marker, or a nose that has wrapped around to the back of the image.
+    covered[ray] = rays.vault[ray] && lack < -18 * kMillimetre;
+    if (rays.vault[ray] && !lost[ray] && !covered[ray]) excesses.push_back(static_cast<float>(-lack));
   }
+  found.covered = shareOfVault(covered, rays);
+  covered = widenedRays(covered, 1);
   found.bare = shareOfVault(seen.radii < brain.radii + 3 * kMillimetre, rays);
   found.cutOff = shareOfVault(lost, rays);
   // Single rays end in an ear canal or the throat.
   lost = blendedOnRays(lost.cast<double>(), Outline::Blend::Median, 1) > 0;
   found.faceFilled = (lost && face).count() > count / 100;
   found.neckFilled = (lost && !face && !rays.vault).count() > count / 100;
-  rays.filled = widenedRays(lost, 1);
-  Outline& scalp = found.layers[2] = seen;
-  scalp.radii = seen.radii.max(expected.radii + continuedOnRays(seen.radii - expected.radii, rays.filled, 0));
+  rays.filled = widenedRays(lost, 1) || covered;
+  Outline& scalp = found.layers[2] = expected;
+  scalp.radii += continuedOnRays(seen.radii - expected.radii, rays.filled, levelBelow(excesses, 0.5));
+  scalp.radii = covered.select(scalp.radii, scalp.radii.max(seen.radii));
   // Below the vault there are no electrodes, and ears, nose and neck would make slivers of the triangles.
   const Eigen::ArrayXd smooth =
       blendedOnRays(blendedOnRays(scalp.radii, Outline::Blend::Median, 2), Outline::Blend::Mean, 1);

@@ -12,6 +12,7 @@ struct HeadLayers {
   // Shares of the rays through the vault of the skull.
   double bare = 0;      ///< The image shows nothing around the brain.
   double cutOff = 0;    ///< The image ends before the scalp does.
+  double covered = 0;   ///< Something bright lies far outside the scalp.
   double boneSeen = 0;  ///< A dark layer lies under the scalp.
 
   double skullThickness = 0;  ///< The median in the vault, before it is made thick enough for a BEM.

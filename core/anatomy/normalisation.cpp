@@ -1,6 +1,7 @@
 #include "core/anatomy/normalisation.h"
 
 #include "core/numeric/linear_algebra.h"
+#include "core/numeric/statistics.h"
 
 namespace sourcescope {
 namespace {
@@ -12,7 +13,7 @@ constexpr double kConvincing = 0.75;
 // The template's brain and the dark rim around it.
 struct BrainSamples {
   Points offsets;          // from the template's centre, in brain radii
-  Eigen::VectorXd values;  // of zero mean and unit length
+  Eigen::VectorXd values;  // 1 is the upper quartile
 };
 
 BrainSamples sampleBrain(const TemplateHead& head, const Volume& image, int radialStep) {
@@ -32,9 +33,24 @@ BrainSamples sampleBrain(const TemplateHead& head, const Volume& image, int radi
     samples.offsets.col(i) = offsets[i] / kBrainRadius;
     samples.values[i] = image.sample((toVoxel * (outline.centre + offsets[i])).cast<float>());
   }
-  samples.values.array() -= samples.values.mean();
-  samples.values.normalize();
+  samples.values /= quantile(samples.values, 0.75);
   return samples;
+}
+
+// 0 where the template has tissue and the image none, as in a resection or beyond its edge, and otherwise 1.
+// When too much is lost it is the match that is wrong, and then all count.
+Eigen::VectorXd comparableSamples(const Eigen::VectorXd& model, const Eigen::VectorXd& image) {
+  const double dark = 0.4 * quantile(image, 0.75);
+  Eigen::VectorXd kept(model.size());
+  for (Index i = 0; i < kept.size(); ++i) kept[i] = model[i] > 0.6 && image[i] < dark ? 0 : 1;
+  if (kept.mean() < 0.8) kept.setOnes();
+  return kept;
+}
+
+Eigen::VectorXd centredOnKept(Eigen::VectorXd values, const Eigen::VectorXd& kept) {
+  const double mean = values.dot(kept) / kept.sum();
+  for (Index i = 0; i < kept.size(); ++i) values[i] = kept[i] * (values[i] - mean);
+  return values;
 }
 
 struct BrainMatch {
@@ -62,12 +78,15 @@ BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMat
       slopes(i, 12) = image.sample(voxel);
       slopes.block<1, 4>(i, 13) = offset;
     }
-    const Eigen::VectorXd centred = slopes.col(12).array() - slopes.col(12).mean();
-    match.correlation = centred.normalized().dot(samples.values);
+    const Eigen::VectorXd kept = comparableSamples(samples.values, slopes.col(12));
+    const Eigen::VectorXd centred = centredOnKept(slopes.col(12), kept);
+    const Eigen::VectorXd wanted = centredOnKept(samples.values, kept).normalized();
+    match.correlation = centred.normalized().dot(wanted);
+    slopes.array().colwise() *= kept.array();
     slopes.leftCols(13) /= centred.norm() + 1e-30;
     Eigen::MatrixXd normal = slopes.transpose() * slopes;
     normal.diagonal().head(12) *= 1.02;
-    const Eigen::VectorXd change = solveLeastSquares(normal, slopes.transpose() * samples.values);
+    const Eigen::VectorXd change = solveLeastSquares(normal, slopes.transpose() * wanted);
     if (!(change[12] > 0.02)) break;
     const Eigen::VectorXd millimetres = change.head(12) / std::max(change[12], 0.3);
     match.toWorld.affine() +=

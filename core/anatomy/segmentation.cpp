@@ -14,12 +14,14 @@ std::string wholePercent(double share) {
   return concat(std::lround(100 * share), " %");
 }
 
-// The template's, carried onto the nearest skin.
-Fiducials fiducialsOnScalp(const Outline& outline, const TemplateWarp& warp) {
+// The template's, carried onto the nearest skin. The warp follows the brain's folds, which say nothing of the
+// ears.
+Fiducials fiducialsOnScalp(const Outline& outline, const Normalisation& affine) {
   const Surface scalp = outline.surface({});
   Fiducials fiducials = templateFiducials();
   for (std::optional<Point>& fiducial : fiducials) {
-    const SurfacePoint nearest = nearestOnSurface(scalp, warp.fromMni(fiducial.value_or(Point::Zero())));
+    const SurfacePoint nearest =
+        nearestOnSurface(scalp, affine.toMni.inverse() * fiducial.value_or(Point::Zero()));
     const Corners corners = cornersOf(scalp, nearest.triangle);
     fiducial =
         nearest.weights[0] * corners[0] + nearest.weights[1] * corners[1] + nearest.weights[2] * corners[2];
@@ -87,7 +89,10 @@ std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers
   std::vector<std::string> faults;
   if (unseenBrain(tissue.expected, found.seen, job) > 0.01 || found.bare > 0.05)
     faults.emplace_back("The MRI misses part of the brain. Give an image of the whole head.");
-  if (found.cutOff > 0.3) {
+  if (found.covered > 0.3) {
+    faults.push_back(concat("The air around the head is as bright as skin over ", wholePercent(found.covered),
+                            " of the skull's vault. Give an image with a dark background."));
+  } else if (found.cutOff > 0.3) {
     faults.push_back(concat("The MRI misses the scalp over ", wholePercent(found.cutOff),
                             " of the skull's vault. Give an image of the whole head."));
   } else if (found.boneSeen < 0.6) {
@@ -120,6 +125,10 @@ std::vector<std::string> segmentationNotes(const Mri& mri, const BrainTissue& ti
     notes.push_back(concat("The MRI lacks the scalp over ", wholePercent(found.cutOff),
                            " of the skull's vault, which is filled in from the template"));
   }
+  if (found.covered > 0.01) {
+    notes.push_back(concat("Something other than the head covers ", wholePercent(found.covered),
+                           " of the skull's vault in the MRI, and is left out of the scalp"));
+  }
   if (tissue.cavities > 5 * kMillilitre) {
     notes.push_back(concat("About ", std::lround(tissue.cavities / kMillilitre),
                            " ml hold fluid where the template has brain, as after a resection. The skull is "
@@ -142,7 +151,7 @@ Tissues unmatchedTissues(const Mri& mri, const TemplateHead& head) {
   tissues.layers = warpedLayers(head, warp);
   tissues.brain = tissues.grey =
       zeroVolume(mri.skin.centre, mri.skin.centre + Point::Constant(kMillimetre), kMillimetre);
-  tissues.fiducials = fiducialsOnScalp(tissues.layers[2], warp);
+  tissues.fiducials = fiducialsOnScalp(tissues.layers[2], rough);
   tissues.faults = {
       "The template does not match the MRI, which must be T1-weighted and show the whole head."};
   return tissues;
@@ -162,7 +171,7 @@ Tissues segmentHead(const Mri& mri, const TemplateHead& head, const Normalisatio
   tissues.faults = contrastFaults(tissue, warp);
   if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found, job);
   tissues.notes = segmentationNotes(mri, tissue, found);
-  tissues.fiducials = fiducialsOnScalp(found.layers[2], warp);
+  tissues.fiducials = fiducialsOnScalp(found.layers[2], affine);
   if (const auto nasion = bridgeOfNose(tissue, tissues.fiducials[1].value_or(Point::Zero()))) {
     tissues.fiducials[1] = nasion;
   } else {
