@@ -88,9 +88,7 @@ Outline maskOutline(const Volume& mask, const Point& centre, const Job& job) {
 }
 
 // Around the brain as it would be without a resection.
-Outline brainEnvelope(const BrainTissue& tissue, const Point& centre, const Job& job) {
-  Outline own = maskOutline(tissue.brain, centre, job);
-  const Outline expected = maskOutline(tissue.expected, centre, job);
+Outline brainEnvelope(Outline own, const Outline& expected) {
   const Eigen::ArrayXd excess = own.radii - expected.radii;
   const RayFlags sunken = widenedRays(excess < -5 * kMillimetre, 1);
   own.radii = own.radii.max(expected.radii + continuedOnRays(excess, sunken, 0));
@@ -173,10 +171,9 @@ double shareOfVault(const RayFlags& flags, const RayFindings& rays) {
 
 // Sets the scalp: the skin where the image shows it, and elsewhere the template's, joined on smoothly.
 RayFindings completeScalp(HeadLayers& found, const Mri& mri, const TemplateWarp& warp, const Outline& brain,
-                          Outline expected) {
+                          const Outline& seen, Outline expected) {
   const Index count = brain.radii.size();
   const Affine toVoxel = mri.volume.toWorld.inverse();
-  const Outline& seen = found.seen;
   RayFindings rays{RayFlags(count), RayFlags(count)};
   RayFlags face(count);
   RayFlags lost(count);
@@ -286,10 +283,12 @@ std::array<Outline, 3> warpedLayers(const TemplateHead& head, const TemplateWarp
 HeadLayers findLayers(const Mri& mri, const TemplateHead& head, const TemplateWarp& warp,
                       const BrainTissue& tissue, const Job& job) {
   const Outline expected = carriedOutline(templateLayers(head)[2], warp);
-  const Outline brain = brainEnvelope(tissue, expected.centre, job);
+  const Outline expectedBrain = maskOutline(tissue.expected, expected.centre, job);
+  const Outline brain = brainEnvelope(maskOutline(tissue.brain, expected.centre, job), expectedBrain);
+  const Outline seen = visibleSkin(tissue, expected.centre, job);
   HeadLayers found;
-  found.seen = visibleSkin(tissue, expected.centre, job);
-  const RayFindings rays = completeScalp(found, mri, warp, brain, expected);
+  found.unseenBrain = 1 - expectedBrain.radii.min(seen.radii).cube().sum() / expectedBrain.radii.cube().sum();
+  const RayFindings rays = completeScalp(found, mri, warp, brain, seen, expected);
   job.throwIfStopped();
   placeSkull(found, tissue, brain, rays);
   return found;

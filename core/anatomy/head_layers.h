@@ -7,7 +7,6 @@ namespace sourcescope {
 /// The skull and the scalp around a brain, and how much of them the image showed.
 struct HeadLayers {
   std::array<Outline, 3> layers;  ///< As in `Tissues`.
-  Outline seen;                   ///< Where the image's tissue ends, before anything is filled in.
 
   // Shares of the rays through the vault of the skull.
   double bare = 0;      ///< The image shows nothing around the brain.
@@ -15,6 +14,7 @@ struct HeadLayers {
   double covered = 0;   ///< Something bright lies far outside the scalp.
   double boneSeen = 0;  ///< A dark layer lies under the scalp.
 
+  double unseenBrain = 0;  ///< The share of the template's brain that lies beyond all that the image shows.
   double skullThickness = 0;  ///< The median in the vault, before it is made thick enough for a BEM.
   bool faceFilled = false;
   bool neckFilled = false;

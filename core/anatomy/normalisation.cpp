@@ -37,14 +37,16 @@ BrainSamples sampleBrain(const TemplateHead& head, const Volume& image, int radi
   return samples;
 }
 
-// 0 where the template has tissue and the image none, as in a resection or beyond its edge, and otherwise 1.
-// When too much is lost it is the match that is wrong, and then all count.
-Eigen::VectorXd comparableSamples(const Eigen::VectorXd& model, const Eigen::VectorXd& image) {
+// Also leaves out of `seen` where the template has tissue and the image none, as in a resection. When too
+// much is lost it is the match that is wrong, and then all count.
+Eigen::VectorXd comparableSamples(const Eigen::VectorXd& model, const Eigen::VectorXd& image,
+                                  Eigen::VectorXd seen) {
   const double dark = 0.4 * quantile(image, 0.75);
-  Eigen::VectorXd kept(model.size());
-  for (Index i = 0; i < kept.size(); ++i) kept[i] = model[i] > 0.6 && image[i] < dark ? 0 : 1;
-  if (kept.mean() < 0.8) kept.setOnes();
-  return kept;
+  for (Index i = 0; i < seen.size(); ++i) {
+    if (model[i] > 0.6 && image[i] < dark) seen[i] = 0;
+  }
+  if (seen.mean() < 0.75) seen.setOnes();
+  return seen;
 }
 
 Eigen::VectorXd centredOnKept(Eigen::VectorXd values, const Eigen::VectorXd& kept) {
@@ -58,15 +60,35 @@ struct BrainMatch {
   double correlation = 0;
 };
 
+enum class MatchFreedom { Similarity, Affine };
+
+// Each column is a change of the 17 numbers of `matchBrain` that neither shears nor stretches the brain.
+Eigen::MatrixXd similarityChanges(const Affine& toWorld) {
+  Eigen::MatrixXd changes = Eigen::MatrixXd::Zero(17, 12);
+  for (int column = 0; column < 3; ++column) {
+    const Point axis = toWorld.linear().col(column) / kBrainRadius;
+    for (int row = 0; row < 3; ++row) {
+      for (int turn = 0; turn < 3; ++turn)
+        changes(4 * row + column, turn) = Point::Unit(turn).cross(axis)[row];
+      changes(4 * row + column, 3) = axis[row];
+    }
+    changes(4 * column + 3, 4 + column) = 1;
+  }
+  for (int i = 0; i < 5; ++i) changes(12 + i, 7 + i) = 1;
+  return changes;
+}
+
 // Gauss–Newton steps on the twelve numbers of the transform, a gain, an offset and a linear shading.
-BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMatch match, int steps,
-                      const Job& job) {
+BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMatch match,
+                      MatchFreedom freedom, int steps, const Job& job) {
   const Affine toVoxel = image.toWorld.inverse();
   const Eigen::Matrix3f probes = (2 * kMillimetre * toVoxel.linear()).cast<float>();
+  const Eigen::Array3f margin = probes.cwiseAbs().rowwise().maxCoeff();
   Eigen::MatrixXd slopes(samples.values.size(), 17);
   for (int step = 0; step < steps; ++step) {
     job.throwIfStopped();
     const Affine place = toVoxel * match.toWorld;
+    Eigen::VectorXd seen(slopes.rows());
     for (Index i = 0; i < slopes.rows(); ++i) {
       const Eigen::Vector4d offset = samples.offsets.col(i).homogeneous();
       const Eigen::Vector3f voxel = (place * offset.head<3>()).cast<float>();
@@ -75,18 +97,26 @@ BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMat
             (image.sample(voxel + probes.col(axis)) - image.sample(voxel - probes.col(axis))) / 4;
         slopes.block<1, 4>(i, 4 * axis) = slope * offset;
       }
+      seen[i] =
+          (voxel.array() > margin && voxel.array() < image.shape.cast<float>().array() - 1 - margin).all()
+              ? 1
+              : 0;
       slopes(i, 12) = image.sample(voxel);
       slopes.block<1, 4>(i, 13) = offset;
     }
-    const Eigen::VectorXd kept = comparableSamples(samples.values, slopes.col(12));
+    const Eigen::VectorXd kept = comparableSamples(samples.values, slopes.col(12), std::move(seen));
     const Eigen::VectorXd centred = centredOnKept(slopes.col(12), kept);
     const Eigen::VectorXd wanted = centredOnKept(samples.values, kept).normalized();
     match.correlation = centred.normalized().dot(wanted);
     slopes.array().colwise() *= kept.array();
     slopes.leftCols(13) /= centred.norm() + 1e-30;
-    Eigen::MatrixXd normal = slopes.transpose() * slopes;
-    normal.diagonal().head(12) *= 1.02;
-    const Eigen::VectorXd change = solveLeastSquares(normal, slopes.transpose() * wanted);
+    Eigen::MatrixXd changes = Eigen::MatrixXd::Identity(17, 17);
+    if (freedom == MatchFreedom::Similarity) changes = similarityChanges(match.toWorld);
+    const Eigen::MatrixXd allowed = slopes * changes;
+    Eigen::MatrixXd normal = allowed.transpose() * allowed;
+    normal.diagonal().head(normal.rows() - 5) *= 1.02;
+    const Eigen::VectorXd amounts = solveLeastSquares(normal, allowed.transpose() * wanted);
+    const Eigen::VectorXd change = changes * amounts;
     if (!(change[12] > 0.02)) break;
     const Eigen::VectorXd millimetres = change.head(12) / std::max(change[12], 0.3);
     match.toWorld.affine() +=
@@ -94,6 +124,16 @@ BrainMatch matchBrain(const BrainSamples& samples, const Volume& image, BrainMat
     if (millimetres.norm() < 0.05) break;
   }
   return match;
+}
+
+// Of a head just above its centre, where neither the face nor the neck counts.
+double typicalSkinRadius(const Outline& skin) {
+  Eigen::VectorXd radii(skin.radii.size());
+  Index count = 0;
+  for (Index ray = 0; ray < radii.size(); ++ray) {
+    if (const double up = skin.rays()(2, ray); up >= 0 && up < 0.5) radii[count++] = skin.radii[ray];
+  }
+  return median(radii.head(count));
 }
 
 }  // namespace
@@ -110,20 +150,26 @@ Normalisation normalise(const Mri& mri, const TemplateHead& head, const Job& job
   const Volume model = blurred(coarsened(head.mri.volume, 3 * kMillimetre), 1);
   const Volume smooth = blurred(subject, 4);
   const BrainSamples few = sampleBrain(head, blurred(model, 4), 8);
+  const BrainSamples fewSharp = sampleBrain(head, model, 8);
   const auto bestFrom = [&](const Point& centre, double size, const std::vector<Point>& turns) {
     std::vector<BrainMatch> tries(turns.size());
     forEachBlock(std::ssize(tries), 1, job, [&](Index i, Index) {
       const Affine start = Eigen::Translation3d(centre) *
                            Eigen::AngleAxisd(turns[i].norm(), turns[i].normalized()) *
                            Eigen::Scaling(size * kBrainRadius);
-      tries[i] = matchBrain(few, smooth, {start}, 30, job);
+      // Left free from the start, the template would bend to the scalp or to the edge of a cropped image.
+      tries[i] = matchBrain(few, smooth, {start}, MatchFreedom::Similarity, 30, job);
+      tries[i] = matchBrain(fewSharp, subject, tries[i], MatchFreedom::Similarity, 15, job);
+      tries[i] = matchBrain(fewSharp, subject, tries[i], MatchFreedom::Affine, 15, job);
     });
     return matchBrain(sampleBrain(head, model, 2), subject,
-                      std::ranges::max(tries, {}, &BrainMatch::correlation), 15, job);
+                      std::ranges::max(tries, {}, &BrainMatch::correlation), MatchFreedom::Affine, 15, job);
   };
   // Heads differ most in how far they nod.
   std::vector<Point> turns{{-0.3, 0, 0}, {0, 0, 0}, {0.3, 0, 0}};
-  BrainMatch best = bestFrom(mri.skin.centre, 0.92, turns);
+  // A brain that starts too large settles on the scalp, while one that starts too small grows.
+  const double ownSize = 0.95 * typicalSkinRadius(mri.skin) / typicalSkinRadius(head.mri.skin);
+  BrainMatch best = bestFrom(mri.skin.centre, std::clamp(ownSize, 0.6, 1.1), turns);
   if (best.correlation < kConvincing) {
     turns.insert(turns.end(), {{-0.8, 0, 0}, {0.8, 0, 0}});
     for (const double nod : {-0.45, 0.0, 0.45}) {
@@ -131,8 +177,8 @@ Normalisation normalise(const Mri& mri, const TemplateHead& head, const Job& job
     }
     // Noise misleads the centre that was found in the finer image, and a child's lies nearer to the top.
     const Point centre = craniumCentre(subject, intensitiesOf(subject));
-    for (const double size : {0.92, 0.74}) {
-      const BrainMatch other = bestFrom(centre + Point(0, 0, 0.92 - size) * 90 * kMillimetre, size, turns);
+    for (const double size : {0.88, 0.74}) {
+      const BrainMatch other = bestFrom(centre + Point(0, 0, 0.88 - size) * 90 * kMillimetre, size, turns);
       if (other.correlation > best.correlation + 0.02) best = other;
     }
   }

@@ -63,12 +63,6 @@ std::optional<Point> bridgeOfNose(const BrainTissue& tissue, const Point& guess)
   return bridge;
 }
 
-// The share of the template's brain that lies beyond all that the image shows.
-double unseenBrain(const Volume& expected, const Outline& seen, const Job& job) {
-  const Outline brain = traceOutline(expected, seen.centre, 0, 0.5F, seen.subdivisions, job);
-  return 1 - brain.radii.min(seen.radii).cube().sum() / brain.radii.cube().sum();
-}
-
 std::vector<std::string> contrastFaults(const BrainTissue& tissue, const TemplateWarp& warp) {
   const auto& [fluid, grey, white] = tissue.levels;
   if (!(white > 1.05F * grey && grey > 1.3F * fluid))
@@ -81,13 +75,14 @@ std::vector<std::string> contrastFaults(const BrainTissue& tissue, const Templat
   return {};
 }
 
-std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers& found, const Job& job) {
+std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers& found) {
   if (found.bare > 0.5)
     return {
         "The MRI shows no skull or scalp around the brain. Give the image from before the skull was "
         "stripped."};
   std::vector<std::string> faults;
-  if (unseenBrain(tissue.expected, found.seen, job) > 0.01 || found.bare > 0.05)
+  // Clinical scans often end within the cerebellum, which does little harm.
+  if (found.unseenBrain > 0.05 || found.bare > 0.05)
     faults.emplace_back("The MRI misses part of the brain. Give an image of the whole head.");
   if (found.covered > 0.3) {
     faults.push_back(concat("The air around the head is as bright as skin over ", wholePercent(found.covered),
@@ -129,8 +124,13 @@ std::vector<std::string> segmentationNotes(const Mri& mri, const BrainTissue& ti
     notes.push_back(concat("Something other than the head covers ", wholePercent(found.covered),
                            " of the skull's vault in the MRI, and is left out of the scalp"));
   }
-  if (tissue.cavities > 5 * kMillilitre) {
-    notes.push_back(concat("About ", std::lround(tissue.cavities / kMillilitre),
+  if (found.unseenBrain > 0.005) {
+    notes.push_back(concat("The MRI lacks about ", wholePercent(found.unseenBrain),
+                           " of the brain, which the masks leave out and the template's skull surrounds"));
+  }
+  if (const double cavities = tissue.cavities - found.unseenBrain * maskVolume(tissue.expected);
+      cavities > 5 * kMillilitre) {
+    notes.push_back(concat("About ", std::lround(cavities / kMillilitre),
                            " ml hold fluid where the template has brain, as after a resection. The skull is "
                            "taken to be whole there"));
   }
@@ -169,7 +169,7 @@ Tissues segmentHead(const Mri& mri, const TemplateHead& head, const Normalisatio
   Tissues tissues;
   tissues.layers = found.layers;
   tissues.faults = contrastFaults(tissue, warp);
-  if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found, job);
+  if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found);
   tissues.notes = segmentationNotes(mri, tissue, found);
   tissues.fiducials = fiducialsOnScalp(found.layers[2], affine);
   if (const auto nasion = bridgeOfNose(tissue, tissues.fiducials[1].value_or(Point::Zero()))) {

@@ -21,10 +21,10 @@ struct SegmentedMri {
   Tissues tissues;
 };
 
-inline SegmentedMri segmentedMri(Volume image, bool conformed = false) {
+inline SegmentedMri segmentedMri(Volume image) {
   const auto head = templateHead();
   SegmentedMri made;
-  made.mri = traceMri(std::move(image), conformed, 4, std::nullopt);
+  made.mri = traceMri(std::move(image), false, 4, std::nullopt);
   made.affine = normalise(made.mri, *head);
   made.warp = warpTemplate(made.mri, *head, made.affine);
   made.tissues = segmentHead(made.mri, *head, made.affine, made.warp);
@@ -174,8 +174,8 @@ inline double lobeAgreement(const std::vector<std::pair<Point, int>>& voxels, co
   return static_cast<double>(agreeing) / static_cast<double>(voxels.size());
 }
 
-/// In millimetres, for noiseless EEG dipoles at `sources` that are simulated in `truth` and fitted in
-/// `layers`. The electrodes cover the scalp above the fiducials.
+/// The misses in millimetres, for noiseless EEG dipoles at `sources` that are simulated in `truth` and fitted
+/// in `layers`. The electrodes cover the scalp above the fiducials.
 inline Points dipoleErrors(const std::vector<Surface>& truth, const std::vector<Surface>& layers,
                            const TemplateWarp& warp, const std::vector<Point>& sources) {
   Points electrodes(3, 162);
