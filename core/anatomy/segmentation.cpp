@@ -153,7 +153,8 @@ Tissues unmatchedTissues(const Mri& mri, const TemplateHead& head) {
       zeroVolume(mri.skin.centre, mri.skin.centre + Point::Constant(kMillimetre), kMillimetre);
   tissues.fiducials = fiducialsOnScalp(tissues.layers[2], rough);
   tissues.faults = {
-      "The template does not match the MRI, which must be T1-weighted and show the whole head."};
+      "The template does not match the MRI, which must be T1-weighted and show the whole head against a dark "
+      "background."};
   return tissues;
 }
 

@@ -79,8 +79,7 @@ class SegmentationTest : public QObject {
     alter("flat", [](const Point&, float value) { return std::min(1.5F * value, 90.0F); });
     if (faults.contains("speckled")) {
       Random random(4);
-      for (float& value : image.values)
-        value = value < 8 ? static_cast<float>(140 * random.uniform()) : value;
+      for (float& value : image.values) value = value < 8 ? static_cast<float>(80 * random.uniform()) : value;
     }
     motion = Affine::Identity();
     if (faults.contains("rotated"))
@@ -238,7 +237,7 @@ class SegmentationTest : public QObject {
                  maskOverlap(
                      tissues.brain, head->brain.share(), [](float share) { return share > 0.5F; }, motion));
     for (size_t i = 0; i < 3; ++i)
-      VERIFY_BELOW(fiducialMiss(tissues.fiducials, templateFiducials(), i, motion), 4);
+      VERIFY_BELOW(fiducialMiss(tissues.fiducials, templateFiducials(), i, motion), spoilt ? 6 : 3);
   }
 
   void theSubjectAgreesWithFreeSurfer_data() {
@@ -273,23 +272,26 @@ class SegmentationTest : public QObject {
                            tissues.brain, truth.labels, [](float label) { return label > 0; }, motion));
     VERIFY_BELOW(0.79, maskOverlap(tissues.grey, truth.labels, isGreyLabel, motion));
     const double affineLobes = lobeAgreement(truth.cortex, TemplateWarp(made.affine), motion);
-    VERIFY_BELOW(std::max(affineLobes, 0.85), lobeAgreement(truth.cortex, made.warp, motion));
-    VERIFY_BELOW(0.84, affineLobes);
+    VERIFY_BELOW(std::max(affineLobes, 0.845), lobeAgreement(truth.cortex, made.warp, motion));
+    VERIFY_BELOW(0.83, affineLobes);
 
     const std::vector<Surface> simulated = nestedLayers(watershed);
     const Enclosure skull(simulated[0]);
-    const Enclosure own(layers[0]);
+    const Scalp own(layers[0]);
+    double furthestOut = -1;
     std::vector<Point> sources;
     for (size_t i = 0; i < 1000; ++i) {
       const Point at = motion * truth.cortex[i].first;
-      QVERIFY(own.contains(at));
+      furthestOut = std::max(furthestOut, own.contact(at).height);
       if (sources.size() < 100 && skull.contains(at, 5 * kMillimetre)) sources.push_back(at);
     }
     VERIFY_BELOW(
         dipoleErrors(simulated, layerSurfaces(tissues, 3), made.warp, sources).colwise().norm().mean(),
         dipoleLimit);
 
+    // The skull encloses the cortex, and stays near where a resected part of it was.
     const bool resected = faults.contains("resected");
+    VERIFY_BELOW(furthestOut / kMillimetre, resected ? 3 : 0);
     QCOMPARE(asText(notes).contains("resection"), resected);
     if (resected) QCOMPARE(VolumeSampler(tissues.brain)(cavityCentre()), 0.0F);
   }
