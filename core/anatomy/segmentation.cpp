@@ -63,7 +63,9 @@ std::optional<Point> bridgeOfNose(const BrainTissue& tissue, const Point& guess)
   return bridge;
 }
 
-std::vector<std::string> contrastFaults(const BrainTissue& tissue, const TemplateWarp& warp) {
+std::vector<std::string> imageFaults(const BrainTissue& tissue, const TemplateWarp& warp) {
+  if (tissue.resolution > 3.5 * kMillimetre)
+    return {"The MRI is too coarse to show the skull. Give an image with voxels of 3 mm or less."};
   const auto& [fluid, grey, white] = tissue.levels;
   if (!(white > 1.05F * grey && grey > 1.3F * fluid))
     return {"The MRI is not T1-weighted: white matter must be brighter than grey matter, and fluid dark."};
@@ -169,7 +171,7 @@ Tissues segmentHead(const Mri& mri, const TemplateHead& head, const Normalisatio
   const HeadLayers found = findLayers(mri, head, warp, tissue, job);
   Tissues tissues;
   tissues.layers = found.layers;
-  tissues.faults = contrastFaults(tissue, warp);
+  tissues.faults = imageFaults(tissue, warp);
   if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found);
   tissues.notes = segmentationNotes(mri, tissue, found);
   tissues.fiducials = fiducialsOnScalp(found.layers[2], affine);

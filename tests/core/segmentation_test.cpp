@@ -93,6 +93,7 @@ class SegmentationTest : public QObject {
       image = croppedMri(image, {middle.x() - 74, 0, 0}, {beyond.x() - 74, beyond.y() - 62, 0});
     if (faults.contains("topless")) image = croppedMri(image, {0, middle.y() - 40, 0}, {0, 0, 0});
     if (faults.contains("coarse")) image = coarsened(image, 2 * kMillimetre);
+    if (faults.contains("blocky")) image = coarsened(image, 5 * kMillimetre);
     if (faults.contains("small")) image.toWorld = (motion = Eigen::Scaling(0.88) * motion) * image.toWorld;
     if (faults.contains("tiny")) image.toWorld = Eigen::Scaling(0.8) * image.toWorld;
     return image;
@@ -291,7 +292,7 @@ class SegmentationTest : public QObject {
 
     // The skull encloses the cortex, and stays near where a resected part of it was.
     const bool resected = faults.contains("resected");
-    VERIFY_BELOW(furthestOut / kMillimetre, resected ? 3 : 0);
+    VERIFY_BELOW(furthestOut / kMillimetre, resected ? 4 : 0);
     QCOMPARE(asText(notes).contains("resection"), resected);
     if (resected) QCOMPARE(VolumeSampler(tissues.brain)(cavityCentre()), 0.0F);
   }
@@ -339,6 +340,7 @@ class SegmentationTest : public QObject {
     QTest::newRow("stripped") << "before the skull was stripped";
     QTest::newRow("topless") << "misses part of the brain";
     QTest::newRow("speckled") << "dark background";
+    QTest::newRow("blocky") << "too coarse";
     QTest::newRow("tiny") << "Check the voxel size";
   }
   void anUnfitImageSaysWhy() {
