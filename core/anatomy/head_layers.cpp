@@ -88,9 +88,7 @@ Outline maskOutline(const Volume& mask, const Point& centre, const Job& job) {
 }
 
 // Around the brain as it would be without a resection.
-Outline brainEnvelope(const BrainTissue& tissue, const Point& centre, const Job& job) {
-  Outline own = maskOutline(tissue.brain, centre, job);
-  const Outline expected = maskOutline(tissue.expected, centre, job);
+Outline brainEnvelope(Outline own, const Outline& expected) {
   const Eigen::ArrayXd excess = own.radii - expected.radii;
   const RayFlags sunken = widenedRays(excess < -5 * kMillimetre, 1);
   own.radii = own.radii.max(expected.radii + continuedOnRays(excess, sunken, 0));
@@ -173,35 +171,41 @@ double shareOfVault(const RayFlags& flags, const RayFindings& rays) {
 
 // Sets the scalp: the skin where the image shows it, and elsewhere the template's, joined on smoothly.
 RayFindings completeScalp(HeadLayers& found, const Mri& mri, const TemplateWarp& warp, const Outline& brain,
-                          Outline expected) {
+                          const Outline& seen, Outline expected) {
   const Index count = brain.radii.size();
   const Affine toVoxel = mri.volume.toWorld.inverse();
-  const Outline& seen = found.seen;
   RayFindings rays{RayFlags(count), RayFlags(count)};
-  RayFlags cut(count);
   RayFlags face(count);
   RayFlags lost(count);
+  RayFlags covered(count);
+  std::vector<float> excesses;
   for (Index ray = 0; ray < count; ++ray) {
     while (expected.radii[ray] > brain.radii[ray] && warp.toMni(pointOnRay(expected, ray)).z() < kNeckLevel)
       expected.radii[ray] -= kMillimetre;
     const Point mni = warp.toMni(pointOnRay(expected, ray));
     const double lack = expected.radii[ray] - seen.radii[ray];
     rays.vault[ray] = isInVault(mni);
-    cut[ray] = lack > 0 && !mri.volume.nearest(toVoxel * pointOnRay(seen, ray, 2 * kMillimetre));
+    const bool cut = lack > 0 && !mri.volume.nearest(toVoxel * pointOnRay(seen, ray, 2 * kMillimetre));
     face[ray] = !rays.vault[ray] && mni.y() > 20 * kMillimetre;
     // Faces and scalps differ from the template's by up to a centimetre, and necks by more.
     const double usual = (rays.vault[ray] || face[ray] ? 12 : 22) * kMillimetre;
-    lost[ray] = cut[ray] || lack > usual || seen.radii[ray] < brain.radii[ray] + 4 * kMillimetre;
+    lost[ray] = cut || lack > usual || seen.radii[ray] < brain.radii[ray] + 4 * kMillimetre;
+    // By padding, a marker, or a nose that has wrapped around to the back of the image.
+    covered[ray] = rays.vault[ray] && lack < -18 * kMillimetre;
+    if (rays.vault[ray] && !lost[ray] && !covered[ray]) excesses.push_back(static_cast<float>(-lack));
   }
+  found.covered = shareOfVault(covered, rays);
+  covered = widenedRays(covered, 1);
   found.bare = shareOfVault(seen.radii < brain.radii + 3 * kMillimetre, rays);
   found.cutOff = shareOfVault(lost, rays);
   // Single rays end in an ear canal or the throat.
   lost = blendedOnRays(lost.cast<double>(), Outline::Blend::Median, 1) > 0;
   found.faceFilled = (lost && face).count() > count / 100;
   found.neckFilled = (lost && !face && !rays.vault).count() > count / 100;
-  rays.filled = widenedRays(lost, 1);
-  Outline& scalp = found.layers[2] = seen;
-  scalp.radii = seen.radii.max(expected.radii + continuedOnRays(seen.radii - expected.radii, rays.filled, 0));
+  rays.filled = widenedRays(lost, 1) || covered;
+  Outline& scalp = found.layers[2] = expected;
+  scalp.radii += continuedOnRays(seen.radii - expected.radii, rays.filled, levelBelow(excesses, 0.5));
+  scalp.radii = covered.select(scalp.radii, scalp.radii.max(seen.radii));
   // Below the vault there are no electrodes, and ears, nose and neck would make slivers of the triangles.
   const Eigen::ArrayXd smooth =
       blendedOnRays(blendedOnRays(scalp.radii, Outline::Blend::Median, 2), Outline::Blend::Mean, 1);
@@ -279,10 +283,12 @@ std::array<Outline, 3> warpedLayers(const TemplateHead& head, const TemplateWarp
 HeadLayers findLayers(const Mri& mri, const TemplateHead& head, const TemplateWarp& warp,
                       const BrainTissue& tissue, const Job& job) {
   const Outline expected = carriedOutline(templateLayers(head)[2], warp);
-  const Outline brain = brainEnvelope(tissue, expected.centre, job);
+  const Outline expectedBrain = maskOutline(tissue.expected, expected.centre, job);
+  const Outline brain = brainEnvelope(maskOutline(tissue.brain, expected.centre, job), expectedBrain);
+  const Outline seen = visibleSkin(tissue, expected.centre, job);
   HeadLayers found;
-  found.seen = visibleSkin(tissue, expected.centre, job);
-  const RayFindings rays = completeScalp(found, mri, warp, brain, expected);
+  found.unseenBrain = 1 - expectedBrain.radii.min(seen.radii).cube().sum() / expectedBrain.radii.cube().sum();
+  const RayFindings rays = completeScalp(found, mri, warp, brain, seen, expected);
   job.throwIfStopped();
   placeSkull(found, tissue, brain, rays);
   return found;

@@ -14,12 +14,14 @@ std::string wholePercent(double share) {
   return concat(std::lround(100 * share), " %");
 }
 
-// The template's, carried onto the nearest skin.
-Fiducials fiducialsOnScalp(const Outline& outline, const TemplateWarp& warp) {
+// The template's, carried onto the nearest skin. The warp follows the brain's folds, which say nothing of the
+// ears.
+Fiducials fiducialsOnScalp(const Outline& outline, const Normalisation& affine) {
   const Surface scalp = outline.surface({});
   Fiducials fiducials = templateFiducials();
   for (std::optional<Point>& fiducial : fiducials) {
-    const SurfacePoint nearest = nearestOnSurface(scalp, warp.fromMni(fiducial.value_or(Point::Zero())));
+    const SurfacePoint nearest =
+        nearestOnSurface(scalp, affine.toMni.inverse() * fiducial.value_or(Point::Zero()));
     const Corners corners = cornersOf(scalp, nearest.triangle);
     fiducial =
         nearest.weights[0] * corners[0] + nearest.weights[1] * corners[1] + nearest.weights[2] * corners[2];
@@ -61,13 +63,9 @@ std::optional<Point> bridgeOfNose(const BrainTissue& tissue, const Point& guess)
   return bridge;
 }
 
-// The share of the template's brain that lies beyond all that the image shows.
-double unseenBrain(const Volume& expected, const Outline& seen, const Job& job) {
-  const Outline brain = traceOutline(expected, seen.centre, 0, 0.5F, seen.subdivisions, job);
-  return 1 - brain.radii.min(seen.radii).cube().sum() / brain.radii.cube().sum();
-}
-
-std::vector<std::string> contrastFaults(const BrainTissue& tissue, const TemplateWarp& warp) {
+std::vector<std::string> imageFaults(const BrainTissue& tissue, const TemplateWarp& warp) {
+  if (tissue.resolution > 3.5 * kMillimetre)
+    return {"The MRI is too coarse to show the skull. Give an image with voxels of 3 mm or less."};
   const auto& [fluid, grey, white] = tissue.levels;
   if (!(white > 1.05F * grey && grey > 1.3F * fluid))
     return {"The MRI is not T1-weighted: white matter must be brighter than grey matter, and fluid dark."};
@@ -79,15 +77,19 @@ std::vector<std::string> contrastFaults(const BrainTissue& tissue, const Templat
   return {};
 }
 
-std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers& found, const Job& job) {
+std::vector<std::string> shapeFaults(const BrainTissue& tissue, const HeadLayers& found) {
   if (found.bare > 0.5)
     return {
         "The MRI shows no skull or scalp around the brain. Give the image from before the skull was "
         "stripped."};
   std::vector<std::string> faults;
-  if (unseenBrain(tissue.expected, found.seen, job) > 0.01 || found.bare > 0.05)
+  // Clinical scans often end within the cerebellum, which does little harm.
+  if (found.unseenBrain > 0.05 || found.bare > 0.05)
     faults.emplace_back("The MRI misses part of the brain. Give an image of the whole head.");
-  if (found.cutOff > 0.3) {
+  if (found.covered > 0.3) {
+    faults.push_back(concat("The air around the head is as bright as skin over ", wholePercent(found.covered),
+                            " of the skull's vault. Give an image with a dark background."));
+  } else if (found.cutOff > 0.3) {
     faults.push_back(concat("The MRI misses the scalp over ", wholePercent(found.cutOff),
                             " of the skull's vault. Give an image of the whole head."));
   } else if (found.boneSeen < 0.6) {
@@ -120,8 +122,17 @@ std::vector<std::string> segmentationNotes(const Mri& mri, const BrainTissue& ti
     notes.push_back(concat("The MRI lacks the scalp over ", wholePercent(found.cutOff),
                            " of the skull's vault, which is filled in from the template"));
   }
-  if (tissue.cavities > 5 * kMillilitre) {
-    notes.push_back(concat("About ", std::lround(tissue.cavities / kMillilitre),
+  if (found.covered > 0.01) {
+    notes.push_back(concat("Something other than the head covers ", wholePercent(found.covered),
+                           " of the skull's vault in the MRI, and is left out of the scalp"));
+  }
+  if (found.unseenBrain > 0.005) {
+    notes.push_back(concat("The MRI lacks about ", wholePercent(found.unseenBrain),
+                           " of the brain, which the masks leave out and the template's skull surrounds"));
+  }
+  if (const double cavities = tissue.cavities - found.unseenBrain * maskVolume(tissue.expected);
+      cavities > 5 * kMillilitre) {
+    notes.push_back(concat("About ", std::lround(cavities / kMillilitre),
                            " ml hold fluid where the template has brain, as after a resection. The skull is "
                            "taken to be whole there"));
   }
@@ -142,9 +153,10 @@ Tissues unmatchedTissues(const Mri& mri, const TemplateHead& head) {
   tissues.layers = warpedLayers(head, warp);
   tissues.brain = tissues.grey =
       zeroVolume(mri.skin.centre, mri.skin.centre + Point::Constant(kMillimetre), kMillimetre);
-  tissues.fiducials = fiducialsOnScalp(tissues.layers[2], warp);
+  tissues.fiducials = fiducialsOnScalp(tissues.layers[2], rough);
   tissues.faults = {
-      "The template does not match the MRI, which must be T1-weighted and show the whole head."};
+      "The template does not match the MRI, which must be T1-weighted and show the whole head against a dark "
+      "background."};
   return tissues;
 }
 
@@ -159,10 +171,10 @@ Tissues segmentHead(const Mri& mri, const TemplateHead& head, const Normalisatio
   const HeadLayers found = findLayers(mri, head, warp, tissue, job);
   Tissues tissues;
   tissues.layers = found.layers;
-  tissues.faults = contrastFaults(tissue, warp);
-  if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found, job);
+  tissues.faults = imageFaults(tissue, warp);
+  if (tissues.faults.empty()) tissues.faults = shapeFaults(tissue, found);
   tissues.notes = segmentationNotes(mri, tissue, found);
-  tissues.fiducials = fiducialsOnScalp(found.layers[2], warp);
+  tissues.fiducials = fiducialsOnScalp(found.layers[2], affine);
   if (const auto nasion = bridgeOfNose(tissue, tissues.fiducials[1].value_or(Point::Zero()))) {
     tissues.fiducials[1] = nasion;
   } else {
