@@ -170,6 +170,10 @@ void Pipeline::describeSources(Reconstruction& image, AnalysisSettings settings)
           "A template's folds are not this subject's, so fixed orientations may mislead. Choose loose or "
           "free ones.");
   }
+  // A constraint keeps all three directions, whatever the head model would do by itself.
+  const std::string& head = image.head->description;
+  if (image.constraint != Constraint::Free && head.ends_with(" directions a point"))
+    std::ranges::replace(image.notes, head, head.substr(0, head.rfind(';')));
   std::string turning;
   if (space.normals.cols() > 0)
     turning = ", with " + constraintNames().of(image.constraint).id + " orientations";

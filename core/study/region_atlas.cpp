@@ -154,17 +154,20 @@ class RegionFinder {
     }
     std::ranges::stable_sort(steps_, {}, [](const Point& step) { return step.squaredNorm(); });
     for (Point& step : steps_) step = toVoxel_.linear() * step;
-    for (const std::string& name : atlas.names) sides_.push_back(sideOfRegion(name));
+    for (const std::string& name : atlas.names) {
+      sides_.push_back(sideOfRegion(name));
+      cerebellar_.push_back(lowerCase(name).starts_with("cerebel") || name.starts_with("Vermis"));
+    }
   }
 
-  // `side` is as `sideOfRegion`'s.
+  // `side` is as `sideOfRegion`'s for a point on the cortex, and else 0.
   [[nodiscard]] int at(const Point& head, int side) const {
     const Point world = atlas_.inMni ? anatomy_.mniOf(head) : anatomy_.toMri * head;
     const Point voxel = toVoxel_ * world;
     for (const Point& step : steps_) {
       const auto offset = atlas_.volume.nearest(voxel + step);
       const int label = offset ? static_cast<int>(atlas_.volume.values[*offset]) : -1;
-      if (label < 0) continue;
+      if (label < 0 || (side != 0 && cerebellar_[label])) continue;
       if (atlas_.lacksSides) return label + ((side == 0 ? world.x() : side) > 0 ? 1 : 0);
       if (sides_[label] * side >= 0) return label;
     }
@@ -177,6 +180,7 @@ class RegionFinder {
   Affine toVoxel_;
   std::vector<Point> steps_;
   std::vector<int> sides_;
+  std::vector<bool> cerebellar_;
 };
 
 Parcellation labelsInVolume(const LabelVolume& atlas, const Anatomy& anatomy, const PlacedCortex* cortex,

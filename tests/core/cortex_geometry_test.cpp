@@ -1,5 +1,3 @@
-#include <numbers>
-
 #include "core/anatomy/cortex_patches.h"
 #include "core/anatomy/inflation.h"
 #include "core/anatomy/template_cortex.h"
@@ -80,7 +78,7 @@ class CortexGeometryTest : public QObject {
     QCOMPARE(patches.vertices.size(), 200U);
     QVERIFY(std::ranges::is_sorted(patches.vertices));
     // The side of a hexagonal lattice with as many points.
-    const double spacing = kRadius * std::sqrt(8 * std::numbers::pi / 200 / std::sqrt(0.75));
+    const double spacing = kRadius * std::sqrt(8 * M_PI / 200 / std::sqrt(0.75));
     double nearestPair = 1;
     double worstNormal = 0;
     for (int patch = 0; patch < 200; ++patch) {
@@ -165,7 +163,7 @@ class CortexGeometryTest : public QObject {
     addInflation(cortex);
     const double area = surfaceArea(cortex.white, cortex.triangles);
     VERIFY_BELOW(std::abs(surfaceArea(cortex.inflated, cortex.triangles) / area - 1), 1e-9);
-    const double radius = std::sqrt(area / (8 * std::numbers::pi));
+    const double radius = std::sqrt(area / (8 * M_PI));
     Eigen::VectorXd depth(cortex.size());
     double furthest = 0;
     for (Index vertex = 0; vertex < cortex.size(); ++vertex) {
@@ -204,8 +202,7 @@ class CortexGeometryTest : public QObject {
       QCOMPARE(coarse.vertices.cols(), 1000);
       for (const Surface& surface : {fine, coarse}) {
         requireSoundSurface(surface);
-        VERIFY_BELOW(std::abs(enclosedVolume(surface) / (4 * std::numbers::pi / 3 * std::pow(0.025, 3)) - 1),
-                     0.02);
+        VERIFY_BELOW(std::abs(enclosedVolume(surface) / (4 * M_PI / 3 * std::pow(0.025, 3)) - 1), 0.02);
       }
     }
   }

@@ -29,7 +29,7 @@ HEADS = {
 
 
 def run(*command: object) -> None:
-    subprocess.run([str(word) for word in command], check=True, capture_output=True)
+    subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL)
 
 
 def peer_map(forward: mne.Forward, channels: str, method: str, constraint: str) -> np.ndarray:
@@ -45,7 +45,7 @@ def peer_map(forward: mne.Forward, channels: str, method: str, constraint: str) 
 def points_table() -> str:
     random = np.random.default_rng(1)
     directions, normals = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in random.normal(size=(2, 60, 3)))
-    points = 1e3 * (CENTRE + [0, 0.01, 0.015]) + directions * random.uniform(20, 45, (60, 1))
+    points = 1e3 * (CENTRE + [0, 0.01, 0.025]) + directions * random.uniform(15, 38, (60, 1))
     rows = ["\t".join(f"{value:.3f}" for value in row) for row in np.hstack([points, normals])]
     return "\n".join(["x\ty\tz\tnx\tny\tnz", *rows, ""])
 

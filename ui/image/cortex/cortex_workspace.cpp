@@ -118,8 +118,8 @@ QWidget* CortexWorkspace::brainColumn() {
   brain->layout()->setSpacing(0);
   QWidget* courses = rowOf({new TracesPanel(model_), makeRegionCourse(model_)});
   courses->setFixedHeight(165);
-  static_cast<QBoxLayout*>(courses->layout())->setStretch(0, 3);
-  static_cast<QBoxLayout*>(courses->layout())->setStretch(1, 2);
+  static_cast<QBoxLayout*>(courses->layout())->setStretch(0, 7);
+  static_cast<QBoxLayout*>(courses->layout())->setStretch(1, 3);
   return columnOf({rowOf({makeDisplayBar(model_), makeCursorValue(model_)}), makeVerdictLine(model_, 0),
                    brain, sightBar(model_, *view), courses},
                   2);

@@ -151,9 +151,10 @@ QWidget* makeRegionCourse(AnalysisModel& model) {
                     {{cortex->course * static_cast<float>(unit.factor), kSeriesColours[0], name}}, unit.name);
   });
   Controls(model).follow(chart, [&model, chart] {
-    if (!model.result() || !chart->isVisible()) return;
+    if (!model.result()) return;
     const Reconstruction& image = model.result()->image();
-    const double half = 0.5 / image.data->axis.rate;
+    // An instant must still be a few pixels wide.
+    const double half = (image.data->axis.end() - image.data->axis.start) / 200;
     chart->setMarkedRange(
         std::pair(1e3 * (image.imagedTimes().from - half), 1e3 * (image.imagedTimes().to + half)));
   });
