@@ -114,7 +114,8 @@ class VolumeTest : public QObject {
                           .toMri = Eigen::Translation3d(0.003, -0.01, -0.04) *
                                    Eigen::AngleAxisd(0.5, Point(1, 0.1, 0.2).normalized())};
     for (const bool onMri : {false, true}) {
-      saveMap(scratch_.path("map.nii.gz"), space, map, {"test", worldOf(&anatomy), onMri});
+      saveMap(scratch_.path("map.nii.gz"), space, map,
+              {"test", worldOf(&anatomy), onMri ? MapGrid::Mri : MapGrid::Sources});
       const Volume read = openVolume(scratch_.path("map.nii.gz")).volume;
       const Index top = std::ranges::max_element(read.values) - read.values.begin();
       const Eigen::Matrix<Index, 3, 1> voxel(top % read.shape.x(), top / read.shape.x() % read.shape.y(),
