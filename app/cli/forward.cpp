@@ -56,7 +56,7 @@ Report reportForward(const Recording& recording, const HeadModel& head, Index po
 Report runForwardAsImaged(const Arguments& arguments) {
   refuseRivalOptions(arguments);
   AnalysisSettings settings = arguments.read(geometryOptions());
-  requireMriForItsOptions(arguments, settings.anatomy);
+  requireMriForItsOptions(arguments, withMriOfCortex(settings).anatomy);
   if (arguments.has("channels")) settings.channels = channelNames().read(arguments.required("channels"));
   const std::string out = arguments.output();
   const OpenedData input = openInput(arguments);

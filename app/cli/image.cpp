@@ -15,7 +15,8 @@ std::vector<Flag> imagingOptions(std::vector<Flag> own) {
 
 Imaging imagingOf(const Recipe& recipe, AnalysisSettings settings) {
   // A session without an MRI shows the template, and this command shows none.
-  if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings) && settings.space.cortex.empty())
+  if (settings.anatomy.mri.empty() && !limitNeedsAnatomy(settings) && settings.space.cortex.empty() &&
+      settings.space.forwardFile.empty())
     settings.anatomy.mri = kNoMri;
   const Pane pane{std::exchange(settings.method, {})};
   return {.data = recipe, .settings = settings, .panes = {pane}};
@@ -42,7 +43,7 @@ void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   refuseRivalOptions(arguments);
   AnalysisSettings settings = arguments.read(analysisOptions());
   if (settings.contrast.band && !arguments.has("method")) settings.method.id = kBandMethod;
-  requireMriForItsOptions(arguments, settings.anatomy);
+  requireMriForItsOptions(arguments, withMriOfCortex(settings).anatomy);
   checkImageOutputs(arguments, settings);
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
   OpenedData input = openInput(arguments, leftToTheAnalysis(arguments));

@@ -2,6 +2,7 @@
 
 #include "app/cli/image_report.h"
 #include "core/base/schema.h"
+#include "core/io/anatomy_folders.h"
 #include "core/io/inputs.h"
 #include "core/io/map_file.h"
 #include "core/io/output.h"
@@ -111,6 +112,13 @@ void recordImage(Report& report, const MadeImage& made, const Arguments& argumen
   for (const std::string& file : made.image.recording->files) {
     if (std::ranges::count(record.inputs, file) == 0) record.inputs.push_back(file);
   }
+  // One slice stands for its series, and one surface for its cortex.
+  for (const std::string& path : {made.settings.anatomy.mri, made.settings.space.cortex}) {
+    if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) continue;
+    for (const Path& file : filesBehind(path)) {
+      if (std::ranges::count(record.inputs, file.string()) == 0) record.inputs.push_back(file);
+    }
+  }
   std::vector<const char*> outputs{"out"};
   outputs.insert(outputs.end(), kOtherOutputs.begin(), kOtherOutputs.end());
   if (arguments.has("out")) requireMapSparesInputs(arguments.text("out"), record.inputs);
@@ -202,6 +210,9 @@ void checkImageOutputs(const Arguments& arguments, const AnalysisSettings& setti
   seriesFrom(arguments);
   if (arguments.has("course")) static_cast<void>(arguments.required("course").position());
   if (arguments.has("out")) requireMapName(arguments.output());
+  if (const std::string name = arguments.text("fwd-out");
+      arguments.has("fwd-out") && !name.ends_with(".fif") && !name.ends_with(".fif.gz"))
+    arguments.required("fwd-out").refuse("a name that ends in -fwd.fif");
   if (arguments.has("save-session") && !arguments.text("save-session").ends_with(kSessionEnding))
     arguments.required("save-session").refuse(concat("a name that ends in ", kSessionEnding));
   const std::string mri = withMriOfCortex(settings).anatomy.mri;
@@ -233,14 +244,13 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
   }
   auto tables = trialTables(image, arguments, coursePosition);
   std::ranges::move(regionTables(report, made, arguments), std::back_inserter(tables));
-  for (const auto& table : tables) writeFile(table.first, asCsv(table.second));
-  if (arguments.has("fwd-out")) saveForwardOf(tableOutput(arguments, "fwd-out"), image);
   if (!coursesFile.empty()) {
     auto positions = namedPeaks(image);
     if (coursePosition) positions.emplace_back("point", *coursePosition);
-    writeFile(coursesFile, asCsv(courseRows(image, positions)));
+    tables.emplace_back(coursesFile, courseRows(image, positions));
   }
-  if (!peaksFile.empty()) writeFile(peaksFile, asCsv(peakRows(image)));
+  if (!peaksFile.empty()) tables.emplace_back(peaksFile, peakRows(image));
+  // The map goes first, since only it may still be refused.
   const MapOutput output = outputFrom(arguments);
   if (series) {
     const SourceEstimate maps =
@@ -252,6 +262,8 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
   } else if (arguments.has("out")) {
     saveMapOf(image, image.mapEstimate(), output, arguments, ", " + image.unit);
   }
+  for (const auto& table : tables) writeFile(table.first, asCsv(table.second));
+  if (arguments.has("fwd-out")) saveForwardOf(tableOutput(arguments, "fwd-out"), image);
   saveSessionIfAsked(report, made, arguments);
   return report;
 }

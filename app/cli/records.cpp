@@ -2,6 +2,7 @@
 
 #include "core/base/schema.h"
 #include "core/io/inputs.h"
+#include "core/io/map_file.h"
 
 namespace sourcescope::cli {
 
@@ -33,6 +34,9 @@ void requireOwnPlaces(const std::vector<std::string>& exports, const Arguments& 
     requireNotAnInput(written.back(), {&arguments.file, 1});
   }
   if (!arguments.text("save-session").empty()) written.emplace_back(arguments.text("save-session"));
+  for (const Path& companion : companionsOfMap(arguments.text("out"))) {
+    if (companion != arguments.text("out")) written.push_back(companion);
+  }
   std::set<Path> places;
   for (const Path& path : written) {
     std::error_code unreadable;

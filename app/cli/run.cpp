@@ -56,11 +56,18 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
   if (arguments.has("time")) settings.window.reset();
   if (arguments.has("bem")) settings.head.bem.files.clear();
   // Source points that are given replace those of any other kind.
-  if (arguments.has("grid") || arguments.has("points") || arguments.has("cortex")) {
+  if (arguments.has("grid") || arguments.has("points") || arguments.has("cortex") || arguments.has("fwd")) {
     for (std::string* other :
          {&settings.space.pointsFile, &settings.space.cortex, &settings.space.forwardFile})
       other->clear();
   }
+  refuseRivals(
+      imageOptions(),
+      [&](const std::string& id) {
+        return arguments.has(id) || (id == "fwd" && !settings.space.forwardFile.empty()) ||
+               (id == "cortex" && !settings.space.cortex.empty() && settings.space.forwardFile.empty());
+      },
+      "--");
   if (arguments.has("grid")) settings.space.constraint = Constraint::Auto;
   if (arguments.has("trans")) settings.anatomy.headToMri.reset();
   // What placed one MRI does not place another.
@@ -69,7 +76,7 @@ void overrideSession(Imaging& imaging, const Arguments& arguments) {
     for (const std::string& name : arguments.options.at("good")) settings.preparation.bad.erase(name);
   }
   settings = arguments.read(analysisOptions(), settings);
-  requireMriForItsOptions(arguments, settings.anatomy);
+  requireMriForItsOptions(arguments, withMriOfCortex(settings).anatomy);
   pane.method = std::exchange(settings.method, {});
   const Parameters checked(findMethod(pane.method.id).parameters, pane.method.values);
   const ResolutionSettings shown =
@@ -128,8 +135,8 @@ Imaging imagingToRun(Session& session, const Arguments& arguments, Warnings& war
   if (imaging.simulation && !imaging.lendSensors) imaging.data.reset();
   imaging.beforeSimulation = {};
   // As in the window.
-  if (std::string& mri = imaging.settings.anatomy.mri; mri.empty() && templateIsInstalled())
-    mri = kTemplateMri;
+  if (withMriOfCortex(imaging.settings).anatomy.mri.empty() && templateIsInstalled())
+    imaging.settings.anatomy.mri = kTemplateMri;
   return imaging;
 }
 

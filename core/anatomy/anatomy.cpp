@@ -26,7 +26,9 @@ void addSurfaces(Anatomy& anatomy) {
 // Those that the segmentation found, else the template's, carried into the MRI and onto its scalp.
 Fiducials estimateFiducials(const SubjectFiles& files, const Scalp& scalp) {
   const Tissues* tissues = files.findings ? files.findings->sound() : nullptr;
-  const Affine fromMni = files.findings && files.findings->normalisation.succeeded() ? files.findings->normalisation.toMni.inverse()
+  const Affine fromMni =
+      files.findings && files.findings->normalisation.succeeded()
+          ? files.findings->normalisation.toMni.inverse()
           : Eigen::Translation3d(files.mri->skin.centre + Point(0, 17, -10) * kMillimetre) *
                 Eigen::Scaling(0.92);
   Fiducials fiducials = tissues != nullptr ? tissues->fiducials : templateFiducials();
@@ -58,11 +60,8 @@ std::string alignSubject(Anatomy& anatomy, const SubjectFiles& files, const Scal
     anatomy.toMri = *files.toMri;
   } else {
     anatomy.toMri = fitFiducials(anatomy.shape.fiducials, anatomy.estimatedFiducials);
-    const bool found = files.findings && files.findings->sound() != nullptr;
-    how = picked ? "the fiducials" : found ? "fiducials that were found automatically" : "estimated fiducials";
-    // Enough points on the scalp correct what was found.
-    constexpr size_t kEnoughPoints = 19;
-    if (!picked && !(found && alignment == Alignment::Icp && anatomy.shape.points.size() >= kEnoughPoints)) {
+    how = picked ? "the fiducials" : "estimated fiducials";
+    if (!picked) {
       anatomy.warnings.emplace_back(
           "The head is placed in the MRI from estimated fiducials, which may be a centimetre off or more. "
           "Pick "
@@ -87,8 +86,9 @@ void nameRegions(Anatomy& anatomy, const SubjectFiles& files, const Job& job) {
   } else if (files.findings->normalisation.succeeded()) {
     anatomy.toMni = files.findings->normalisation.toMni * anatomy.toMri;
     anatomy.notes.emplace_back(
-        files.findings->warp ? "Regions and MNI coordinates are from a non-linear match of the template to the MRI"
-        : "Regions and MNI coordinates are approximate: from an affine match of the template to the MRI");
+        files.findings->warp
+            ? "Regions and MNI coordinates are from a non-linear match of the template to the MRI"
+            : "Regions and MNI coordinates are approximate: from an affine match of the template to the MRI");
   } else {
     anatomy.toMni = fitTemplate(*files.model, anatomy.shape, job);
     anatomy.notes.emplace_back(
@@ -98,11 +98,13 @@ void nameRegions(Anatomy& anatomy, const SubjectFiles& files, const Job& job) {
 }
 
 void addTissues(Anatomy& anatomy, const Tissues& tissues) {
-  if (std::ranges::any_of(tissues.layers, [](const Outline& layer) { return layer.radii.size() == 0; })) return;
+  if (std::ranges::any_of(tissues.layers, [](const Outline& layer) { return layer.radii.size() == 0; }))
+    return;
   const std::array names{"inner skull", "outer skull", "scalp"};
   std::vector<Surface> layers;
   for (size_t i = 0; i < names.size(); ++i)
-    layers.push_back(movedSurface(tissues.layers.at(i).withFewerRays(3).surface(names.at(i)), anatomy.toMri.inverse()));
+    layers.push_back(
+        movedSurface(tissues.layers.at(i).withFewerRays(3).surface(names.at(i)), anatomy.toMri.inverse()));
   anatomy.layers = std::make_shared<const std::vector<Surface>>(std::move(layers));
   std::ranges::copy(tissues.notes, std::back_inserter(anatomy.notes));
 }
@@ -114,7 +116,8 @@ MriFindings examineMri(const Mri& mri, const TemplateHead& head, bool thorough, 
   findings.normalisation = normalise(mri, head, job);
   if (!thorough) return findings;
   TemplateWarp warp = warpTemplate(mri, head, findings.normalisation, job);
-  const Tissues& tissues = findings.tissues.emplace(segmentHead(mri, head, findings.normalisation, warp, job));
+  const Tissues& tissues =
+      findings.tissues.emplace(segmentHead(mri, head, findings.normalisation, warp, job));
   if (findings.normalisation.succeeded()) findings.warp = std::move(warp);
   if (tissues.faults.empty()) findings.brain.emplace(tissues.brain, tissues.layers[0].centre, job);
   return findings;
@@ -139,7 +142,8 @@ bool Anatomy::isNearGrey(const Point& head, double reach) const {
   const Affine toVoxel = grey.toWorld.inverse() * toMri;
   // The cortex is thinner than the reach, so each direction is tried at two distances.
   for (int i = 0; i < 54; ++i) {
-    const Point direction = Eigen::Vector3i((i + 1) % 3 - 1, (i / 3 + 1) % 3 - 1, (i / 9 + 1) % 3 - 1).cast<double>();
+    const Point direction =
+        Eigen::Vector3i((i + 1) % 3 - 1, (i / 3 + 1) % 3 - 1, (i / 9 + 1) % 3 - 1).cast<double>();
     const auto voxel = grey.nearest(toVoxel * (head + (i < 27 ? reach / 2 : reach) * direction.normalized()));
     if (voxel && grey.values[*voxel] > 0) return true;
   }
@@ -173,7 +177,7 @@ Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignmen
   Anatomy anatomy{.mri = files.mri,
                   .model = files.model,
                   .ownBrain = files.brain,
-.findings = files.findings,
+                  .findings = files.findings,
                   .skin = files.scalp ? files.scalp : mri.scalp,
                   .shape = shape,
                   .fiducials = files.fiducials,
@@ -188,7 +192,8 @@ Anatomy placeSubject(const SubjectFiles& files, const HeadShape& shape, Alignmen
   nameRegions(anatomy, files, job);
   if (const auto& findings = files.findings) {
     if (const std::optional<Tissues>& tissues = findings->tissues) addTissues(anatomy, *tissues);
-    if (const std::optional<BrainMask>& brain = findings->brain; brain && !files.brain) anatomy.ownBrain = {findings, &*brain};
+    if (const std::optional<BrainMask>& brain = findings->brain; brain && !files.brain)
+      anatomy.ownBrain = {findings, &*brain};
   }
   addSurfaces(anatomy);
   if (files.scalp)

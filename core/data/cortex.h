@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "core/geometry/surface.h"
 #include <memory>
 #include <optional>
+#include "core/geometry/surface.h"
 #include "core/geometry/transform.h"
 
 namespace sourcescope {
@@ -43,6 +43,7 @@ struct PlacedCortex {
   bool isTemplate = false;
   std::vector<int> chosen;  ///< The vertices that its file wants as sources; may be empty.
   std::vector<std::string> notes;
+  std::vector<std::string> files;  ///< Those that it was read from.
   std::vector<std::string> warnings;
 };
 

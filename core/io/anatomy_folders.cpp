@@ -1,6 +1,7 @@
 #include "core/io/anatomy_folders.h"
 
 #include "core/base/text.h"
+#include "core/io/cortex/file_set.h"
 #include "core/io/dicom/dicom_series.h"
 #include "core/platform/file_stamp.h"
 
@@ -34,6 +35,23 @@ std::vector<Path> freeSurferAnatomyIn(const Path& folder) {
   return files;
 }
 
+// One of a cortex's files stands for all of them.
+std::vector<Path> cortexFilesBeside(const Path& path) {
+  const std::string name = lowerCase(path.filename().string());
+  const bool sided = (name.starts_with("lh.") || name.starts_with("rh.")) && !name.ends_with(".annot");
+  if (!sided && !name.ends_with(".gii") && !name.ends_with(".gii.gz")) return {};
+  try {
+    const cortical::CortexFileSet set = cortical::findCortexFiles(path);
+    std::vector<Path> files(set.main.begin(), set.main.end());
+    for (const auto& other : set.others) files.insert(files.end(), other.second.begin(), other.second.end());
+    for (const auto& labels : set.parcellations)
+      files.insert(files.end(), labels.second.begin(), labels.second.end());
+    return files;
+  } catch (const InputError&) {
+    return {};  // Whoever opens it is told why it is no cortex.
+  }
+}
+
 std::vector<Path> filesOfChosenSeries(const Path& path, const Job& job) {
   try {
     const std::vector<DicomSeries> all = listDicomSeries(path, job);
@@ -59,7 +77,7 @@ std::optional<Path> freeSurferVolumeIn(const Path& folder) {
 std::vector<Path> filesBehind(const Path& path, const Job& job) {
   std::error_code noFolder;
   if (!std::filesystem::is_directory(path, noFolder))
-    return isDicomFile(path) ? filesOfChosenSeries(path, job) : std::vector<Path>();
+    return isDicomFile(path) ? filesOfChosenSeries(path, job) : cortexFilesBeside(path);
   std::vector<Path> files = freeSurferAnatomyIn(path);
   if (!files.empty()) return files;
   files = filesOfChosenSeries(path, job);

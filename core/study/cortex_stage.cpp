@@ -30,10 +30,18 @@ bool holdsFile(const Path& folder, const char* name) {
 }
 
 std::shared_ptr<const StoredCortex> openNamedCortex(const std::string& name, const Job& job) {
-  const std::optional<Path> path = name == kTemplateCortex ? installedFsaverage()
-                                   : name == kColinCortex  ? std::nullopt
-                                                           : std::optional<Path>(name);
-  return path ? std::make_shared<const StoredCortex>(openCortex(*path, job)) : colinCortex(job);
+  const std::string chosen = name == kTemplateCortex ? templateCortexInUse() : name;
+  if (chosen == kColinCortex) return colinCortex(job);
+  const std::optional<Path> path =
+      chosen == kFsaverageCortex ? installedFsaverage() : std::optional<Path>(chosen);
+  if (!path)
+    throw InputError(
+        "fsaverage is not installed here. Name its folder in SOURCESCOPE_FSAVERAGE, or choose the cortex "
+        "colin27.");
+  StoredCortex stored = openCortex(*path, job);
+  // A folder is often named after the patient, and only a name that was given can be left out of a report.
+  if (!stored.isFsaverage) stored.cortex.name = name;
+  return std::make_shared<const StoredCortex>(std::move(stored));
 }
 
 PlacedCortex movedCortex(const std::shared_ptr<const StoredCortex>& stored,
@@ -49,6 +57,7 @@ PlacedCortex movedCortex(const std::shared_ptr<const StoredCortex>& stored,
   });
   placed.chosen = stored->chosen;
   placed.notes = stored->notes;
+  placed.files.assign(stored->files.begin(), stored->files.end());
   return placed;
 }
 
@@ -133,8 +142,8 @@ std::shared_ptr<const PlacedCortex> CortexStage::place(
   const bool ownMri = settings.anatomy.hasOwnMri();
   const std::string& transFile = settings.head.bem.transFile;
   std::optional<Transform> toMri;
-  // A transform that comes with the word "template" is another head's.
-  if (!ownMri && stored->world == StoredCortex::World::SurfaceRas && name != kTemplateCortex) {
+  // A transform that comes with a template's name is another head's.
+  if (!ownMri && stored->world == StoredCortex::World::SurfaceRas && !namesTemplateCortex(name)) {
     if (!transFile.empty()) {
       toMri = *transforms_.get(transFile, [&] { return openTrans(transFile); });
     } else if (!isTemplate) {
@@ -161,9 +170,8 @@ std::shared_ptr<const PlacedCortex> CortexStage::place(
 
 AnalysisSettings withMriOfCortex(AnalysisSettings settings) {
   const std::string& cortex = settings.space.cortex;
-  if (cortex.empty() || cortex == kTemplateCortex || cortex == kColinCortex ||
-      !settings.space.forwardFile.empty() || settings.anatomy.hasOwnMri() ||
-      !settings.head.bem.transFile.empty())
+  if (cortex.empty() || namesTemplateCortex(cortex) || !settings.space.forwardFile.empty() ||
+      !settings.anatomy.mri.empty() || !settings.head.bem.transFile.empty())
     return settings;
   const Path folder = Path(cortex).has_filename() ? Path(cortex) : Path(cortex).parent_path();
   if (holdsFile(folder, "mri/T1.mgz") && !folder.filename().string().starts_with("fsaverage"))

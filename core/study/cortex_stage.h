@@ -23,7 +23,8 @@ class CortexStage {
       placed_;
 };
 
-/// A FreeSurfer subject's cortex brings its own MRI, unless an MRI or a transform is given.
+/// A FreeSurfer subject's cortex brings its own MRI, unless the settings name an MRI, the template or a
+/// transform.
 AnalysisSettings withMriOfCortex(AnalysisSettings settings);
 /// The FreeSurfer subject's folder that holds this MRI and a cortex; else empty.
 std::string subjectFolderOf(const std::string& mri);

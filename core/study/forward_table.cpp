@@ -108,6 +108,11 @@ void addTableRows(HeadModel& head, const std::shared_ptr<const ForwardTable>& ta
       continue;
     }
     const Channel& made = file.sensors.at(row);
+    if (made.compensationGrade != channel.compensationGrade) {
+      throw InputError(concat(table->name, " is for compensation grade ", made.compensationGrade,
+                              ", and the data have grade ", channel.compensationGrade,
+                              ". Make a forward solution for these data."));
+    }
     if (made.position && channel.position && (*made.position - *channel.position).norm() > kMoved)
       moved.push_back(channel.name);
     channels.push_back(index);

@@ -135,6 +135,10 @@ void Pipeline::placeSources(Reconstruction& image, const AnalysisSettings& setti
     image.region = settings.space.region;
     image.space = forward_->grid(recording, image.head, placed, limiting, job);
   }
+  // The template names the peaks, as it does on a grid.
+  const bool named =
+      (!settings.space.cortex.empty() || !settings.space.forwardFile.empty()) && !recording.isSimulated();
+  if (named && !image.regions && settings.anatomy.mri != kNoMri && templateIsInstalled()) anatomy();
   image.constraint = constraintInUse(image, settings);
 }
 

@@ -121,6 +121,14 @@ std::string annotationName(const std::string& atlas, const PlacedCortex* cortex)
                : "";
   if (atlas == "aparc" || atlas == "aparc.a2009s" || atlas == "aparc.DKTatlas") return atlas;
   if (!atlas.ends_with(".annot")) return {};
+  const auto isThisFile = [&](const std::string& file) {
+    std::error_code missing;
+    return std::filesystem::equivalent(file, atlas, missing);
+  };
+  if (cortex != nullptr && std::ranges::none_of(cortex->files, isThisFile))
+    throw InputError(atlas +
+                     ": This is none of the cortex's annotations. Put both hemispheres' files in its label "
+                     "folder, and choose one there.");
   const std::string name = Path(atlas).stem();
   return name.starts_with("lh.") || name.starts_with("rh.") ? name.substr(3) : name;
 }

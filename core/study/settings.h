@@ -16,6 +16,11 @@ enum class Constraint { Auto, Free, Loose, Fixed };
 /// The user's fsaverage if there is one, else Colin27's cortex.
 inline constexpr std::string_view kTemplateCortex = "template";
 inline constexpr std::string_view kColinCortex = "colin27";
+inline constexpr std::string_view kFsaverageCortex = "fsaverage";
+
+inline bool namesTemplateCortex(std::string_view cortex) {
+  return cortex == kTemplateCortex || cortex == kColinCortex || cortex == kFsaverageCortex;
+}
 
 /// The first of `forwardFile`, `cortex` and `pointsFile` that is set replaces the grid.
 struct SpaceSettings {
@@ -23,7 +28,7 @@ struct SpaceSettings {
   std::optional<Box> region;
   std::string pointsFile;
   SourceLimit limit = SourceLimit::Auto;
-  std::string cortex;       ///< A file, a folder, kTemplateCortex or kColinCortex.
+  std::string cortex;       ///< A file, a folder, or a template's name.
   int vertices = 8196;      ///< Of the cortex that are sources, in both hemispheres together.
   std::string forwardFile;  ///< Replaces the head model too.
   Constraint constraint = Constraint::Auto;

@@ -36,6 +36,16 @@ const Names<Constraint>& constraintNames() {
 Options<SpaceSettings> spaceOptions() {
   using namespace values;
   using Space = SpaceSettings;
+  Option<Space> loose =
+      declare({.id = "loose",
+               .title = "Looseness",
+               .help = "For loose orientations: a source's variance across its normal, over that along it",
+               .step = 0.1},
+              number(0.01, 1), &Space::looseness);
+  loose.apply = [apply = loose.apply](Space& space, const OptionValue& value) {
+    apply(space, value);
+    if (space.constraint == Constraint::Auto) space.constraint = Constraint::Loose;
+  };
   return {
       declare({.id = "grid",
                .title = "Grid",
@@ -70,19 +80,22 @@ Options<SpaceSettings> spaceOptions() {
            .rivals = {"grid", "points", "region", "limit"},
            .takesFolder = true,
            .personal = true},
-          file("Cortices (*.gii *.gii.gz *-src.fif *-src.fif.gz *.white)",
-               {{std::string(kTemplateCortex)}, {std::string(kColinCortex)}}),
+          file(
+              "Cortices (*.gii *.gii.gz *-src.fif *-src.fif.gz *.white)",
+              {{std::string(kTemplateCortex)}, {std::string(kFsaverageCortex)}, {std::string(kColinCortex)}}),
           &Space::cortex),
       declare({.id = "vertices",
                .title = "Vertices",
                .help = "About how many of the cortex's vertices are sources",
-               .step = 1000},
+               .step = 1000,
+               .rivals = {"grid", "points", "fwd"}},
               integer(20, 1'000'000), &Space::vertices),
       declare({.id = "fwd",
                .title = "Forward",
                .help = "An MNE forward solution, in place of a head model and source points",
                .unset = "no file",
-               .rivals = {"head", "bem", "grid", "points", "region", "limit", "cortex"},
+               .rivals = {"head", "bem", "origin", "radius", "layers", "conductivities", "grid", "points",
+                          "region", "limit", "cortex"},
                .personal = true},
               file("Forward solutions (*.fif *.fif.gz)"), &Space::forwardFile),
       declare(
@@ -90,11 +103,7 @@ Options<SpaceSettings> spaceOptions() {
            .title = "Orientation",
            .help = "How a source may turn about its normal. With auto it is free, unless a file fixes it"},
           oneOf(constraintNames()), &Space::constraint),
-      declare({.id = "loose",
-               .title = "Looseness",
-               .help = "For loose orientations: a source's variance across its normal, over that along it",
-               .step = 0.1},
-              number(0.01, 1), &Space::looseness)};
+      onlyWhen([](const Space& space) { return space.constraint == Constraint::Loose; }, loose)};
 }
 
 Options<RegionSettings> regionOptions() {

@@ -7,6 +7,7 @@
 #include "core/platform/named_files.h"
 #include "core/platform/process.h"
 #include "core/study/anatomy_files.h"
+#include "core/study/settings.h"
 
 namespace sourcescope {
 
@@ -76,6 +77,10 @@ std::optional<Path> installedFsaverage() {
       return folder;
   }
   return std::nullopt;
+}
+
+std::string templateCortexInUse() {
+  return std::string(installedFsaverage() ? kFsaverageCortex : kColinCortex);
 }
 
 std::shared_ptr<const StoredCortex> colinCortex(const Job& job) {

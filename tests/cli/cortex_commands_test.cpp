@@ -1,9 +1,14 @@
 #include <QJsonArray>
+#include <fstream>
 #include "core/base/text.h"
+#include "core/io/coregistration_files.h"
+#include "core/io/cortex/cortex_files.h"
 #include "core/io/cortex/gifti_files.h"
+#include "core/io/fif/forward_file.h"
 #include "core/io/points_table.h"
 #include "core/io/stc_file.h"
 #include "core/io/volume_file.h"
+#include "core/study/template_cortices.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"
 
@@ -104,18 +109,57 @@ class CortexCommandsTest : public QObject {
     QCOMPARE(openStc(scratch_.path("grid-vl.stc")).values.rows(), loadNpy(scratch_.path("a.npy")).rows());
     VERIFY_CONTAINS(image({"--fwd", forward, "--grid", "5"}).err, "not both");
     const std::string cap = scratch_.path("cap-ave.fif");
-    QCOMPARE(runCli({"simulate", "--array", "cap-64", "--dipole=at=-47,9,61 along=0,1,0", "--out", cap}).status,
-             0);
+    QCOMPARE(
+        runCli({"simulate", "--array", "cap-64", "--dipole=at=-47,9,61 along=0,1,0", "--out", cap}).status,
+        0);
     VERIFY_CONTAINS(runCli({"image", cap, "--fwd", forward}).err, "has none of the recording's EEG channels");
+  }
+
+  void aCortexIsKnownByAllItsFilesAndByNoName() {
+    const std::string folder = scratch_.path("Surname");
+    Cortex cortex = colinCortex()->cortex;
+    cortex.name = "Surname";
+    saveCortex(folder, cortex);
+    const std::string trans = scratch_.path("a-trans.fif");
+    saveTrans(trans, {Frame::Head, Frame::Mri, Eigen::Matrix3d::Identity(), Point(0, -0.02, -0.03)});
+    const std::vector<Path> files = openCortex(folder).files;
+    const std::string session = scratch_.path("named.sourcescope");
+    const CliResult hidden = image({"--cortex", files.front(), "--trans", trans, "--vertices=500",
+                                    "--patient-details=omit", "--save-session", session});
+    QVERIFY2(hidden.status == 0, qPrintable(hidden.err));
+    QVERIFY(!hidden.out.contains("Surname"));
+    std::ofstream(files.back(), std::ios::app) << "\n";
+    VERIFY_CONTAINS(runCli({"run", session}).err, files.back().filename().string());
+    VERIFY_CONTAINS(runCli({"run", session, "--limit", "brain"}).err, "not both");
+    VERIFY_CONTAINS(runCli({"run", session, "--atlas", scratch_.write("lh.aparc.annot", "x"), "--regions-csv",
+                            scratch_.path("no.csv")})
+                        .err,
+                    "none of the cortex's annotations");
+  }
+
+  void whatCannotHoldIsRefusedBeforeAnythingIsWritten() {
+    VERIFY_CONTAINS(
+        image({"--grid=15", "--out", scratch_.path("no.gii"), "--peaks-csv", scratch_.path("no.csv")}).err,
+        "values on a cortex");
+    QVERIFY(!scratch_.files().contains("no.csv"));
+    QCOMPARE(image({"--out", scratch_.path("k.stc"), "--peaks-csv", scratch_.path("k-vl.stc")}).status, 2);
+    QCOMPARE(image({"--fwd-out", scratch_.path("k.txt")}).status, 2);
+    const std::string file = scratch_.path("graded-fwd.fif");
+    QCOMPARE(image({"--grid=20", "--fwd-out", file}).status, 0);
+    StoredForward forward = openForward(file);
+    for (Channel& sensor : forward.sensors) sensor.compensationGrade = 3;
+    saveForward(file, forward);
+    VERIFY_CONTAINS(image({"--fwd", file}).err, "compensation grade 3");
   }
 
   void aSessionKeepsTheCortexAndItsRegions() {
     const std::string session = scratch_.path("cortex.sourcescope");
-    const CliResult first =
-        image({"--cortex", "colin27", "--vertices", "1500", "--constraint", "loose", "--loose", "0.4",
-               "--atlas", "brodmann", "--grow=-47,9,61,15", "--region-summary", "power", "--regions-csv",
-               scratch_.path("a.csv"), "--save-session", session});
+    const CliResult first = image({"--cortex", "template", "--vertices", "1500", "--loose", "0.4", "--atlas",
+                                   "brodmann", "--grow=-47,9,61,15", "--region-summary", "power",
+                                   "--regions-csv", scratch_.path("a.csv"), "--save-session", session});
     QVERIFY2(first.status == 0, qPrintable(first.err));
+    QCOMPARE(first.json["constraint"].toString(), "loose");
+    VERIFY_CONTAINS(readFile(session), R"("cortex": "colin27")");
     QCOMPARE(runCli({"run", session, "--regions-csv", scratch_.path("b.csv")}).status, 0);
     const std::string table = readFile(scratch_.path("a.csv"));
     QVERIFY(table == readFile(scratch_.path("b.csv")));

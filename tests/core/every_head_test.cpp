@@ -36,7 +36,9 @@ class EveryHeadTest : public QObject {
   void everyMethodFindsTheSource_data() {
     QTest::addColumn<int>("kind");
     for (const HeadKind kind : headNames().values()) {
-      if (kind != HeadKind::Auto) QTest::newRow(headNames().of(kind).id.c_str()) << static_cast<int>(kind);
+      // One from an MRI is a BEM like the others, and cortex_imaging_test makes it.
+      if (kind != HeadKind::Auto && kind != HeadKind::MriBem)
+        QTest::newRow(headNames().of(kind).id.c_str()) << static_cast<int>(kind);
     }
   }
 

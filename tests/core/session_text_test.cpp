@@ -67,7 +67,15 @@ class SessionTextTest : public QObject {
             {"grid", "7.3"},
             {"region", "-1,2,-3,4,-5,6.1"},
             {"limit", "brain"},
-            {"points", "/d/p.tsv"}};
+            {"points", "/d/p.tsv"},
+            {"cortex", "/d/subject"},
+            {"vertices", "500"},
+            {"fwd", "/d/a-fwd.fif"},
+            {"constraint", "loose"},
+            {"loose", "0.4"},
+            {"atlas", "brodmann"},
+            {"grow", "1,2,3,4"},
+            {"region-summary", "power"}};
   }
 
   static Session fullSession() {

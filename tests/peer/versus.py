@@ -75,7 +75,7 @@ def time_whole_process(programs: Path, job: str, folder: Path, repeats: int) -> 
     on_cortex = [
         *("--bem", AUDVIS / "sample-1280-1280-1280-bem.fif", "--layers", "1", "--constraint", "loose"),
         *("--trans", AUDVIS / "audvis-trans.fif", "--cortex", folder / "small-src.fif"),
-        *("--out", folder / "ours.stc"),
+        *("--mri", "none", "--out", folder / "ours.stc"),
     ]
     command = [
         *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),

@@ -57,9 +57,15 @@ class CortexWindowTest : public QObject {
         };
         for (const char* sight : {"Four views", "From above", "From behind"}) {
           const double share = seenFrom(sight);
-          QVERIFY2(share > 0 && share < 0.5, sight);
+          QVERIFY2(share < 0.5 && (share > 0 || sight == std::string("From behind")), sight);
         }
+        // The rest of the brain may hide it from the other ends.
+        for (const char* sight : {"From the front", "From below"})
+          QVERIFY2(std::abs(seenFrom(sight)) > 0.5, sight);
+        app.window.model().changeDisplay([](ui::Display& display) { display.threshold = 0.3; });
         QVERIFY(seenFrom("From the front") > 0.5 && seenFrom("From below") > 0.5);
+        QVERIFY(std::abs(seenFrom("From behind") - 0.25) < 0.25);
+        app.window.model().changeDisplay([](ui::Display& display) { display.threshold = 0.7; });
         QVERIFY(seenFrom("Left, lateral") > 0 && seenFrom("Right, lateral") < 0 &&
                 seenFrom("Right, medial") < 0);
       }

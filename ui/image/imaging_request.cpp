@@ -152,9 +152,9 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
   const auto& recording = data.recording;
   for (size_t i = 0; i < request.visiblePanes; ++i) {
     Pipeline& pipeline = pipelineFor(request, i, data);
-    AnalysisSettings settings = request.panes[i].applied(data.placed(request.settings));
-    if (wantsTemplate && !result.awaitsTemplate && noTemplate.empty()) settings.anatomy.mri = kTemplateMri;
-    settings = withMriOfCortex(std::move(settings));
+    AnalysisSettings settings = withMriOfCortex(request.panes[i].applied(data.placed(request.settings)));
+    if (settings.anatomy.mri.empty() && !result.awaitsTemplate && noTemplate.empty())
+      settings.anatomy.mri = kTemplateMri;
     result.panes.push_back({pipeline.image(recording, settings, job), settings});
     if (weigh) pipeline.weigh(result.panes.back().image, settings, job);
     std::vector<std::string>& notes = result.panes.back().image.notes;

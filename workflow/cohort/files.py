@@ -33,7 +33,7 @@ def load(path: Path) -> Any:
 
 
 def stamp(path: str, unchanged_since: int | None = None) -> str:
-    """Differs once the file, or a file directly in the folder, has changed.
+    """Differs once the file, or any file within the folder, has changed.
 
     One that changed after `unchanged_since`, perhaps while it was read, gets a stamp that never recurs.
     """
@@ -47,7 +47,7 @@ def stamp(path: str, unchanged_since: int | None = None) -> str:
             return "changing"
         return f"{status.st_size} {status.st_mtime_ns}"
 
-    try:
-        return "; ".join(f"{name} {of(os.path.join(path, name))}" for name in sorted(os.listdir(path)))
-    except OSError:
+    if not os.path.isdir(path):
         return of(path)
+    inside = [os.path.join(folder, name) for folder, _, names in os.walk(path) for name in names]
+    return "; ".join(f"{os.path.relpath(file, path)} {of(file)}" for file in sorted(inside))

@@ -8,6 +8,9 @@ from . import files
 from .plan import RESULTS
 from .settings import MAPS
 
+# How the names of maps start. A hemisphere has a file of its own.
+MAP_FILES = (*filter(None, MAPS.values()), "map-lh.", "map-rh.", "map-vl.")
+
 
 class Failure(Exception):
     pass
@@ -39,6 +42,7 @@ def run_task(task: dict[str, Any], folder: Path, began: int) -> dict[str, str]:
     inputs = {task["recording"], *record.get("inputs", ())} - {task["session"]}
     stamps = {path: files.stamp(path, unchanged_since=began) for path in sorted(inputs)}
     written = [f"{path}{ending}" for path in outputs.values() for ending in ("", ".settings.json")]
+    written += [str(path) for path in sorted(folder.glob("map-[lrv][hl].*"))]
     return stamps | {path: files.stamp(path) for path in (*written, str(folder / "report.json"))}
 
 
@@ -46,12 +50,7 @@ def image(outcome: Path) -> None:
     task = files.load(outcome.with_name("task.json"))
     folder = RESULTS / outcome.parent.name
     # What an earlier session or file gave must not pass for this one's result.
-    earlier = [
-        path
-        for name in ("peaks.csv", "report.json", *MAPS.values())
-        if name
-        for path in folder.glob(f"{name}*")
-    ]
+    earlier = [path for name in ("peaks.csv", "report.json", *MAP_FILES) for path in folder.glob(f"{name}*")]
     for path in (*outcome.parent.glob("*.outcome"), *earlier):
         path.unlink(missing_ok=True)
     # The file system's clock, which on a cluster is not this machine's.

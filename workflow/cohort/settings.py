@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 KEYS = ("session", "recordings", "match", "endings", "options", "map", "program")
-MAPS = {"nii.gz": "map.nii.gz", "npy": "map.npy", "none": None}
+MAPS = {"nii.gz": "map.nii.gz", "npy": "map.npy", "stc": "map.stc", "gii": "map.gii", "none": None}
 
 
 class Refusal(Exception):

@@ -56,11 +56,11 @@ std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuou
     space.limit = SourceLimit::Auto;
     if (!space.forwardFile.empty()) {
       space.cortex.clear();
-      settings.head.kind = HeadKind::Auto;
-      settings.head.bem.files.clear();
+      settings.head = {.bem = {.transFile = settings.head.bem.transFile}};
     }
     if (!space.forwardFile.empty() || !space.cortex.empty()) space.pointsFile.clear();
   }
+  if (settings.space.cortex.empty()) settings.space.vertices = SpaceSettings().vertices;
   if (!settings.anatomy.hasOwnMri()) settings.anatomy = {.mri = settings.anatomy.mri};
   Pane pane = imaging.panes.front();
   settings = pane.applied(settings);

@@ -9,6 +9,7 @@
 #include "core/study/options.h"
 #include "core/study/region_atlas.h"
 #include "core/study/session/option_texts.h"
+#include "core/study/template_cortices.h"
 
 namespace sourcescope {
 
@@ -313,11 +314,14 @@ void changePaths(Session& session, const std::function<void(std::string&)>& chan
 }  // namespace
 
 std::string formatSession(Session session, const Path& folder) {
+  // Another machine may have the other template, whose vertices and numbers differ.
+  if (session.imaging && session.imaging->settings.space.cortex == kTemplateCortex)
+    session.imaging->settings.space.cortex = templateCortexInUse();
   changePaths(session, [base = resolvedFolder(folder)](std::string& path) {
     const Path file = Path(path).has_filename() ? Path(path) : Path(path).parent_path();
     path = (resolvedFolder(file.parent_path()) / file.filename()).lexically_relative(base).string();
     // These are words of options too.
-    if (path == kTemplateMri || path == kNoMri || path == kStandardLayout || path == kColinCortex ||
+    if (path == kTemplateMri || path == kNoMri || path == kStandardLayout || namesTemplateCortex(path) ||
         std::ranges::count(atlasChoices(), path, &Choice::id) > 0)
       path = "./" + path;
   });

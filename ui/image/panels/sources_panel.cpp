@@ -3,6 +3,7 @@
 #include <QComboBox>
 #include <QFormLayout>
 #include "core/study/cortex_stage.h"
+#include "core/study/template_cortices.h"
 #include "ui/common/format.h"
 #include "ui/common/widgets.h"
 #include "ui/image/panels/controls.h"
@@ -21,7 +22,8 @@ void keepConstraintPossible(AnalysisSettings& settings) {
 QComboBox* sourcesChoice(AnalysisModel& model) {
   QComboBox* combo = comboOf("sources", {});
   combo->setAccessibleName("Sources");
-  Controls(model).follow(combo, [&model, combo, mri = std::string(), subject = std::string()]() mutable {
+  Controls(model).follow(combo, [&model, combo, mri = std::string(), subject = std::string(),
+                                 usual = templateCortexInUse()]() mutable {
     const AnalysisSettings& settings = model.request().settings;
     if (std::exchange(mri, settings.anatomy.mri) != settings.anatomy.mri)
       subject = settings.anatomy.hasOwnMri() ? subjectFolderOf(mri) : "";
@@ -29,7 +31,7 @@ QComboBox* sourcesChoice(AnalysisModel& model) {
                                 {std::string(kTemplateCortex), "The template's cortex"}};
     if (!subject.empty()) choices.push_back({subject, "The subject's cortex"});
     const SpaceSettings& space = settings.space;
-    std::string current = space.cortex;
+    std::string current = space.cortex == usual ? std::string(kTemplateCortex) : space.cortex;
     if (!space.forwardFile.empty() || (current.empty() && !space.isGrid()) ||
         std::ranges::count(choices, current, &Choice::id) == 0) {
       current = kOtherSources;
@@ -70,7 +72,9 @@ QWidget* makeSourcesPanel(AnalysisModel& model) {
     keepConstraintPossible(all);
   });
   QWidget* vertices = settings.addRow(*more, "vertices");
-  QWidget* looseness = settings.addRow(*more, "loose");
+  SettingLink loose = settings.link(settings.option("loose"));
+  loose.get = [&model] { return formatExact(model.request().settings.space.looseness); };
+  QWidget* looseness = addSettingRow(*more, settings.option("loose").about, loose);
   settings.addRow(*more, "fwd", [](AnalysisSettings& all) { all.space.constraint = Constraint::Auto; });
   controls.follow(panel, [&model, constraint, vertices, looseness] {
     const SpaceSettings& space = model.request().settings.space;
