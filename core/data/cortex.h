@@ -42,6 +42,7 @@ struct PlacedCortex {
   std::optional<Transform> toHead;    ///< Unless it was stretched to fit.
   bool isTemplate = false;
   std::vector<int> chosen;  ///< The vertices that its file wants as sources; may be empty.
+  Points chosenNormals;     ///< Theirs, in its own coordinates; may be empty.
   std::vector<std::string> notes;
   std::vector<std::string> files;  ///< Those that it was read from.
   std::vector<std::string> warnings;

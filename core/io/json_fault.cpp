@@ -1,6 +1,7 @@
 #include "core/io/json_fault.h"
 
 #include "core/base/text.h"
+#include "core/io/json.h"
 
 namespace sourcescope {
 namespace {
@@ -25,15 +26,12 @@ std::string_view plainJsonKind(std::string_view kind) {
 }  // namespace
 
 // Only the message tells the line, the key and the kinds.
-std::string describeJsonFault(const std::exception& error) {
+std::string describeJsonFault(const std::exception& error, std::string_view text) {
   const std::string_view message = error.what();
   const std::string_view kind = wordInFault(message, "[json.exception.", "]");
-  if (kind.starts_with("parse_error")) {
+  if (const auto* syntax = dynamic_cast<const nlohmann::json::parse_error*>(&error)) {
     const std::string_view line = wordInFault(message, "at line ", ",");
-    // A text that is left open before the end meets a line break, which is another fault.
-    if (message.find("unexpected end of input") != std::string_view::npos ||
-        message.find("missing closing quote") != std::string_view::npos)
-      return concat("Its JSON ends early, in line ", line, ".");
+    if (syntax->byte > text.size()) return concat("Its JSON ends early, in line ", line, ".");
     return concat("Its JSON has a fault in line ", line, ", near column ",
                   wordInFault(message, ", column ", ":"),
                   ", such as a missing or extra comma, quote or bracket.");

@@ -56,6 +56,7 @@ PlacedCortex movedCortex(const std::shared_ptr<const StoredCortex>& stored,
     }
   });
   placed.chosen = stored->chosen;
+  placed.chosenNormals = stored->chosenNormals;
   placed.notes = stored->notes;
   placed.files.assign(stored->files.begin(), stored->files.end());
   return placed;
@@ -216,7 +217,8 @@ SourceSpace makeCortexSpace(const std::shared_ptr<const PlacedCortex>& cortex, c
                                                        : patchesAround(*cortex->own, cortex->chosen, job);
   Points normals = patches.normals;
   if (const auto& rigid = cortex->toHead) {
-    normals = rigid->rotation * normals;
+    normals =
+        rigid->rotation * (cortex->chosenNormals.cols() == normals.cols() ? cortex->chosenNormals : normals);
   } else {
     const Points areas = vertexAreas({{}, cortex->white, cortex->own->triangles});
     normals *= 1e-12;

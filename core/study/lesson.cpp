@@ -172,7 +172,7 @@ Lesson parseLesson(const std::string& file, std::string_view json) {
     }
     return lesson;
   } catch (const LessonJson::exception& error) {
-    throw refuse(InputError(describeJsonFault(error)));
+    throw refuse(InputError(describeJsonFault(error, json)));
   } catch (const InputError& error) {
     throw refuse(error);
   } catch (const UsageError& error) {

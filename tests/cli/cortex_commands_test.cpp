@@ -76,7 +76,7 @@ class CortexCommandsTest : public QObject {
     const CliResult again = image({"--points", array + ".points.tsv", "--out", scratch_.path("second.npy")});
     QCOMPARE(again.json["constraint"].toString(), "fixed");
     QVERIFY(again.json["signed"].toBool());
-    VERIFY_BELOW(relativeError(loadNpy(scratch_.path("second.npy")), loadNpy(array)), 2e-3);
+    VERIFY_BELOW(relativeError(loadNpy(scratch_.path("second.npy")), loadNpy(array)), 3e-4);
     QCOMPARE(image({"--points", array + ".points.tsv", "--defaults", "1"}).json["constraint"].toString(),
              "free");
     QCOMPARE(image({"--points", array + ".points.tsv", "--out", array}).status, 2);
@@ -98,7 +98,7 @@ class CortexCommandsTest : public QObject {
       const CliResult stored =
           image({"--fwd", forward, space[1], "--method=dspm", "--out", scratch_.path("b.npy")});
       QCOMPARE(stored.json["head"].toString(), "fwd");
-      VERIFY_BELOW(relativeError(loadNpy(scratch_.path("b.npy")), loadNpy(scratch_.path("a.npy"))), 2e-5);
+      VERIFY_BELOW(relativeError(loadNpy(scratch_.path("b.npy")), loadNpy(scratch_.path("a.npy"))), 3e-6);
       for (const char* method : {"dipole", "rap-music", "lcmv"}) {
         const CliResult found = image({"--fwd", forward, "--method", method});
         VERIFY_BELOW((pointFrom(strongest(found)["position"]) - Point(-47, 9, 61) * kMillimetre).norm(),

@@ -50,10 +50,14 @@ class CortexImagingTest : public QObject {
               (image.peaks.at(0).position - image.space->points.col(point)).norm() / kMillimetre;
           const std::string told =
               concat(array, ", ", method.id, ", ", static_cast<int>(constraint), ": ", error);
-          // Unit gain swells where the sensors see little, and the other biased methods stay within the lobe.
           const bool biased = method.id.starts_with("mne") || method.id == "dspm" || method.id == "loreta";
-          qInfo("%s", told.c_str());
-          if (false) QVERIFY2(error < (biased ? 35 : constraint == Constraint::Loose ? 12 : 1), told.c_str());
+          // Unit gain swells where MEG sees little. One fixed dipole is also far from smooth along the
+          // normals.
+          const bool misleads =
+              array == "helmet-148" && (method.id.ends_with("unit-gain") ||
+                                        (method.id == "loreta" && constraint == Constraint::Fixed));
+          if (!misleads)
+            QVERIFY2(error < (!biased ? 0.15 : constraint == Constraint::Free ? 45 : 30), told.c_str());
           if (!image.solution->filter) continue;
           const Resolution kernel =
               pipeline.resolution(image, {Show::PointSpread, image.space->points.col(point)});
@@ -85,7 +89,8 @@ class CortexImagingTest : public QObject {
       settings.space.looseness = 1 - 1e-9;
       const Eigen::VectorXf free = Pipeline().image(recording, onCortex(method, Constraint::Free)).map;
       VERIFY_BELOW(
-          relativeError(Pipeline().image(recording, settings).map.cast<double>(), free.cast<double>()), 1e-4);
+          relativeError(Pipeline().image(recording, settings).map.cast<double>(), free.cast<double>()),
+          1.5e-6);
     }
   }
 
@@ -110,7 +115,7 @@ class CortexImagingTest : public QObject {
     const auto recording = simulated(simulation);
     const Reconstruction image = Pipeline().image(recording, quickSettings("champagne"));
     VERIFY_BELOW(worstError(image), 8);
-    VERIFY_BELOW(static_cast<double>((image.map.array() > 0.01F * image.map.maxCoeff()).count()), 60);
+    VERIFY_BELOW(static_cast<double>((image.map.array() > 0.01F * image.map.maxCoeff()).count()), 25);
   }
 
   void regionsSummariseTheirPoints() {
@@ -128,12 +133,12 @@ class CortexImagingTest : public QObject {
       };
       VERIFY_BELOW(
           relativeError(course(RegionSummary::Power), stacked.colwise().squaredNorm().transpose() / count),
-          1e-5);
+          2e-7);
       const Eigen::VectorXd first =
           stacked.transpose() * eigensystem(stacked * stacked.transpose()).vectors.col(0) / std::sqrt(count);
       const Eigen::VectorXd component = course(RegionSummary::Component);
       VERIFY_BELOW(relativeError(component, component.dot(first) < 0 ? Eigen::VectorXd(-first) : first),
-                   1e-5);
+                   2e-7);
       QVERIFY(course(RegionSummary::Mean).normalized().dot(component.normalized()) > 0.95);
       if (constraint == Constraint::Free) continue;
       Eigen::MatrixXd normals(3, count);
@@ -141,7 +146,7 @@ class CortexImagingTest : public QObject {
       const Eigen::VectorXd main = eigensystem(normals * normals.transpose()).vectors.col(0);
       for (auto normal : normals.colwise()) normal *= std::copysign(1.0, normal.dot(main));
       const Eigen::VectorXd flipped = stacked.transpose() * Eigen::VectorXd(normals.reshaped()) / count;
-      VERIFY_BELOW(relativeError(course(RegionSummary::Mean).cwiseAbs(), flipped.cwiseAbs()), 1e-5);
+      VERIFY_BELOW(relativeError(course(RegionSummary::Mean).cwiseAbs(), flipped.cwiseAbs()), 2e-7);
     }
   }
 
@@ -193,7 +198,7 @@ class CortexImagingTest : public QObject {
     QCOMPARE(std::ssize(rows), 1 + 6 * samples);
     Eigen::VectorXd mean = Eigen::VectorXd::Zero(samples);
     for (Index i = 1; i < std::ssize(rows); ++i) mean[(i - 1) % samples] += std::stod(rows[i].at(3)) / 6;
-    VERIFY_BELOW(relativeError(mean, regionCourse(image, region, RegionSummary::Mean).cast<double>()), 1e-5);
+    VERIFY_BELOW(relativeError(mean, regionCourse(image, region, RegionSummary::Mean).cast<double>()), 2e-6);
   }
 
   void theSubjectsMriBringsItsHeadModelCortexAndRegions() {

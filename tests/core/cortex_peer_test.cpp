@@ -46,7 +46,7 @@ class CortexPeerTest : public QObject {
       Eigen::VectorXd expected(values.size());
       for (Index i = 0; i < expected.size(); ++i) expected[i] = values[i].toDouble();
       const double error = relativeError(pipeline.image(audvis(), settings).map.cast<double>(), expected);
-      VERIFY_BELOW(error, settings.method.id == "eloreta" ? 2e-3 : 1e-4);
+      VERIFY_BELOW(error, settings.method.id == "eloreta" ? 9e-4 : 1e-4);
     }
   }
 };

@@ -51,7 +51,7 @@ def write_subject(folder: Path) -> None:
         for name in ("white", "sphere"):
             packed = (SHARED / "fsaverage5" / f"{name}_{side}.gii.gz").read_bytes()
             points, triangles = nibabel.GiftiImage.from_bytes(gzip.decompress(packed)).agg_data()
-            placed = 0.88 * points + [0, 6, 12] if name == "white" else points
+            placed = 0.88 * points + [0, 12, 24] if name == "white" else points
             mne.write_surface(surfaces / f"{short}.{name}", placed, triangles, overwrite=True)
 
 
@@ -72,6 +72,11 @@ def write_inputs(folder: Path) -> None:
     inside = mne.surface._CheckInside(skull)(in_mri)
     write_points(folder / "skull" / "points.tsv", lattice[np.sort(np.argsort(-depth * inside)[:14000])])
 
+    # MNE-Python chooses vertices on the sphere, and the shared subject has only the registered one.
+    (folder / "subject" / "surf").mkdir(parents=True)
+    for side in ("lh", "rh"):
+        for name, own in (("white", "white"), ("sphere", "sphere.reg")):
+            (folder / f"subject/surf/{side}.{name}").symlink_to(SHARED.resolve() / f"subject/surf/{side}.{own}")
     cortex_sources(folder, "oct6").save(folder / "small-src.fif")
 
     noise = 1e-5 * np.random.default_rng(1).standard_normal((64, 3600 * 500), dtype=np.float32)
@@ -111,15 +116,29 @@ def file_to_map(folder: Path) -> Timed:
     return lambda: minimum_norm_step(folder, "dSPM")()
 
 
+def loose_map(folder: Path, sources: mne.SourceSpaces, model: mne.bem.ConductorModel) -> np.ndarray:
+    evoked = auditory().crop(TIME, TIME)
+    forward = mne.make_forward_solution(evoked.info, head_to_mri(), sources, model, eeg=False, mindist=3)
+    operator = make_inverse_operator(evoked.info, forward, noise_covariance(), loose=0.2, depth=0.8)
+    estimate = apply_inverse(evoked, operator, 1 / 9, "dSPM")
+    estimate.save(folder / "peer", overwrite=True)
+    return np.asarray(estimate.data)
+
+
 def file_to_cortex(folder: Path) -> Timed:
+    """The cortex is another person's, which changes nothing in the work."""
+
     def image() -> np.ndarray:
-        evoked, sources = auditory().crop(TIME, TIME), mne.read_source_spaces(folder / "small-src.fif")
-        model = mne.make_bem_solution(mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1:])
-        forward = mne.make_forward_solution(evoked.info, head_to_mri(), sources, model, eeg=False, mindist=3)
-        operator = make_inverse_operator(evoked.info, forward, noise_covariance(), loose=0.2, depth=0.8)
-        estimate = apply_inverse(evoked, operator, 1 / 9, "dSPM")
-        estimate.save(folder / "peer", overwrite=True)
-        return estimate.data
+        sources = mne.setup_source_space("subject", "oct6", subjects_dir=folder, add_dist="patch", n_jobs=CORES)
+        return loose_map(folder, sources, mne.make_sphere_model(CENTRE, None))
+
+    return image
+
+
+def file_to_sources(folder: Path) -> Timed:
+    def image() -> np.ndarray:
+        skull = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1:]
+        return loose_map(folder, mne.read_source_spaces(folder / "small-src.fif"), mne.make_bem_solution(skull))
 
     return image
 
@@ -249,6 +268,7 @@ def optimal_basis_set(folder: Path) -> Timed:
 JOBS: dict[str, Callable[[Path], Timed]] = {
     "file-to-map": file_to_map,
     "file-to-cortex": file_to_cortex,
+    "file-to-sources": file_to_sources,
     "lead-field": lead_field,
     "dspm-step": lambda folder: minimum_norm_step(folder, "dSPM"),
     "lcmv-step": lcmv_step,

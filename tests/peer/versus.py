@@ -15,7 +15,8 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from peer_jobs import AUDVIS
+import scipy.spatial
+from peer_jobs import AUDVIS, SHARED
 
 PEER = [sys.executable, str(Path(__file__).with_name("peer_jobs.py"))]
 
@@ -28,7 +29,9 @@ class Job:
 
 JOBS = {
     "file-to-map": Job("file to dSPM map"),
-    "file-to-cortex": Job("file to loose dSPM map on a cortex, in a BEM", 0.02),
+    # Each program chooses its own vertices, so the maps agree only roughly.
+    "file-to-cortex": Job("file and FreeSurfer's surfaces to loose dSPM map", 0.3),
+    "file-to-sources": Job("the same from a -src.fif, in a one-layer BEM", 0.02),
     "lead-field": Job("MEG sphere lead field", 0.005),
     "dspm-step": Job("regularisation step, dSPM"),
     "lcmv-step": Job("regularisation step, LCMV"),
@@ -68,32 +71,34 @@ def time_inside(program: list[str], job: str, folder: Path, repeats: int) -> Tim
 
 
 def time_whole_process(programs: Path, job: str, folder: Path, repeats: int) -> Timing:
-    in_sphere = [
-        *("--origin=0,0,40", "--radius", "90", "--points", folder / "points.tsv", "--depth", "0"),
-        *("--out", folder / "ours.npy"),
-    ]
-    on_cortex = [
-        *("--bem", AUDVIS / "sample-1280-1280-1280-bem.fif", "--layers", "1", "--constraint", "loose"),
-        *("--trans", AUDVIS / "audvis-trans.fif", "--cortex", folder / "small-src.fif"),
-        *("--mri", "none", "--out", folder / "ours.stc"),
-    ]
+    sphere = ["--origin=0,0,40", "--radius", "90"]
+    skull = ["--bem", AUDVIS / "sample-1280-1280-1280-bem.fif", "--layers", "1"]
+    loose = ["--trans", AUDVIS / "audvis-trans.fif", "--mri", "none", "--loose", "0.2", "--out", folder / "ours.stc"]
+    options = {
+        "file-to-map": [*sphere, "--points", folder / "points.tsv", "--depth", "0", "--out", folder / "ours.npy"],
+        "file-to-cortex": [*sphere, *loose, "--cortex", SHARED / "subject"],
+        "file-to-sources": [*skull, *loose, "--cortex", folder / "small-src.fif"],
+    }
     command = [
         *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),
         *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--method", "dspm", "--time", "0.093"),
-        *(in_sphere if job == "file-to-map" else on_cortex),
+        *options[job],
     ]
     timings = [run(list(map(str, command)))[1] for _ in range(repeats)]
     return Timing(statistics.median(timing.seconds for timing in timings), timings[0].megabytes)
 
 
 def load_results(job: str, folder: Path) -> list[np.ndarray]:
-    if job != "file-to-cortex":
+    if job not in ("file-to-cortex", "file-to-sources"):
         return [np.load(folder / name).squeeze() for name in ("ours.npy", "peer.npy")]
-    # The programs measure the distance to the skull differently, so each drops a few vertices of its own.
-    both = [mne.read_source_estimate(folder / name) for name in ("ours", "peer")]
-    numbers = [np.concatenate([one.lh_vertno, one.rh_vertno + 10**6]) for one in both]
-    _, ours, peer = np.intersect1d(numbers[0], numbers[1], return_indices=True)
-    return [both[0].data[ours], both[1].data[peer]]
+    surfaces = (SHARED / "subject" if job == "file-to-cortex" else folder / "small") / "surf"
+    left, right = (mne.read_surface(surfaces / f"{side}.white")[0] for side in ("lh", "rh"))
+    ours, peer = (mne.read_source_estimate(folder / name) for name in ("ours", "peer"))
+    places = [np.vstack([left[one.lh_vertno], right[one.rh_vertno]]) for one in (ours, peer)]
+    # Each program also drops a few vertices of its own near the skull.
+    distances, nearest = scipy.spatial.KDTree(places[1]).query(places[0])
+    close = distances < (1.5 if job == "file-to-cortex" else 1e-3)
+    return [ours.data[close], peer.data[nearest[close]]]
 
 
 def difference(job: str, folder: Path) -> float:

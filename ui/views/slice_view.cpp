@@ -17,8 +17,9 @@ void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function
 }
 
 void drawCuts(QPainter& painter, const Plane& plane, const std::vector<Surface>& surfaces) {
-  constexpr std::array kColours{QColor(240, 228, 66, 170), QColor(0, 200, 150, 170),
-                                QColor(204, 121, 167, 170)};
+  // None of them is a colour of the map.
+  constexpr std::array kColours{QColor(0, 210, 140, 190), QColor(140, 140, 255, 190),
+                                QColor(0, 200, 220, 190)};
   painter.save();
   painter.setClipRect(plane.area());
   for (size_t i = 0; i < surfaces.size(); ++i) {

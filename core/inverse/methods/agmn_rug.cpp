@@ -6,6 +6,7 @@
 #include "core/inverse/literature.h"
 #include "core/inverse/method.h"
 #include "core/inverse/sample_estimates.h"
+#include "core/inverse/strong_space.h"
 #include "core/numeric/tile_products.h"
 
 namespace sourcescope {
@@ -16,10 +17,6 @@ namespace {
 
 // Below this share of its trace, a gram matrix summed in single precision need not be positive.
 constexpr double kLeastLoading = 3e-7;
-// Dropping eigenvalues below this share of λ² changes a map by about 0.1 %; scripts/benchmark measures it.
-constexpr double kNegligible = 3e-5;
-constexpr double kNegligibleForOneSample = 2e-3;
-constexpr Index kFewestRows = 64;
 
 // What the filter passes of a source at its own point: Wᵀ L.
 enum class ArrayGain { Point, Columns, Block };
@@ -60,9 +57,9 @@ class Recursion {
     const Eigen::VectorXd diagonal = (basis_.system.values.array() + regularisation_).inverse();
     Eigen::MatrixXd lower = diagonal.cwiseSqrt().asDiagonal();
     Blocks mixing = mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, job);
-    const Space whole{basis_.field, factor_};
-    const Space strong = iterations > 2 ? strongSpace(job) : whole;
-    const Space* space = &whole;
+    const ReducedSpace whole{basis_.field, factor_};
+    const ReducedSpace strong = iterations > 2 ? strongSpace(basis_, factor_, regularisation_, job) : whole;
+    const ReducedSpace* space = &whole;
     for (int iteration = 1; iteration < iterations && !factor_.isZero(0); ++iteration) {
       job.report("AGMN-RUG", static_cast<double>(iteration) / iterations);
       const Eigen::MatrixXd weighted = lower.transpose() * (lower * space->factor);
@@ -81,38 +78,6 @@ class Recursion {
   [[nodiscard]] bool wasRaised() const { return raised_; }
 
  private:
-  // The lead field and the data in some of the dimensions.
-  struct Space {
-    std::shared_ptr<const LeadField> field;
-    Eigen::MatrixXd factor;
-  };
-
-  // The iterations before the last only shape the prior, and do without the dimensions that are negligible
-  // beside λ². Of one sample they also keep its own direction among those, which takes the error from the
-  // order of √(eigenvalue / λ²) to its square.
-  [[nodiscard]] Space strongSpace(const Job& job) const {
-    const LeadField& whole = *basis_.field;
-    const Index own = factor_.cols() == 1 ? 1 : 0;
-    const double negligible = (own > 0 ? kNegligibleForOneSample : kNegligible) * regularisation_;
-    const Index rows =
-        paddedRows(std::max(kFewestRows, (basis_.system.values.array() > negligible).count() + own));
-    if (10 * rows > 9 * whole.gain.rows()) return {basis_.field, factor_};
-
-    const Index kept = rows - own;
-    const Eigen::VectorXd rest = factor_.col(0).tail(factor_.rows() - kept);
-    const Eigen::VectorXf direction = rest.normalized().cast<float>();
-    LeadField field{largeMatrix(rows, whole.gain.cols()), whole.components};
-    forEachBlock(whole.gain.cols(), 128, job, [&](Index first, Index count) {
-      field.gain.block(0, first, kept, count) = whole.gain.block(0, first, kept, count);
-      if (own > 0)
-        field.gain.block(kept, first, 1, count).noalias() =
-            direction.transpose() * whole.gain.block(kept, first, rest.size(), count);
-    });
-    Space space{std::make_shared<LeadField>(std::move(field)), factor_.topRows(rows)};
-    if (own > 0) space.factor(kept, 0) = rest.norm();
-    return space;
-  }
-
   Eigen::MatrixXd loaded(Eigen::MatrixXd gram) {
     if (signalNorm_ > 0) regularisation_ = largestEigenvalue(gram) / signalNorm_;
     const double least = kLeastLoading * gram.trace();
@@ -144,7 +109,8 @@ class Recursion {
       if (full) return blockPower(power, problem.components(), Power::Root);
       return power.diagonal().cwiseMax(0).cwiseSqrt().asDiagonal();
     });
-    for (Index i = 0; problem.isLoose() && i < problem.points(); ++i) roots[i] = problem.leaning(i) * roots[i];
+    for (Index i = 0; problem.isLoose() && i < problem.points(); ++i)
+      roots[i] = problem.leaning(i) * roots[i];
     double trace = 0;
     for (Index i = 0; i < problem.points(); ++i)
       trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();

@@ -1,19 +1,20 @@
 // Sparse Bayesian learning (Wipf et al. 2010). Each point has a variance γ, and the variances are those under
-// which the data are most likely. With Σ = σ² I + Σ γ L D² Lᵀ, where D is the point's leaning, a pass multiplies
-// each by √(tr(D Lᵀ Σ⁻¹ C Σ⁻¹ L D) / tr(D Lᵀ Σ⁻¹ L D)), which never lowers the likelihood.
+// which the data are most likely. With Σ = σ² I + Σ γ L D² Lᵀ, where D is the point's leaning, a pass
+// multiplies each by √(tr(D Lᵀ Σ⁻¹ C Σ⁻¹ L D) / tr(D Lᵀ Σ⁻¹ L D)), which never lowers the likelihood.
 
 #include "core/base/text.h"
 #include "core/inverse/constraints.h"
 #include "core/inverse/method.h"
 #include "core/inverse/regularisation.h"
+#include "core/inverse/strong_space.h"
 
 namespace sourcescope {
 
 namespace {
 
 constexpr const char* kWipf2010 =
-    "Wipf DP, Owen JP, Attias HT, Sekihara K, Nagarajan SS (2010). Robust Bayesian estimation of the location, "
-    "orientation, and time course of multiple correlated neural sources using MEG. NeuroImage 49.";
+    "Wipf DP, Owen JP, Attias HT, Sekihara K, Nagarajan SS (2010). Robust Bayesian estimation of the "
+    "location, orientation, and time course of multiple correlated neural sources using MEG. NeuroImage 49.";
 
 // A point is dropped when it explains this share of what the strongest does, and is still shrinking.
 constexpr double kPrunedBelow = 1e-3;
@@ -23,8 +24,12 @@ constexpr double kLeastNoise = 1e-4;
 // The data have a mean power of 1 in each dimension, and everything is in the uniform basis.
 class VarianceLearning {
  public:
-  VarianceLearning(const InverseProblem& problem, const Eigenbasis& basis, Eigen::MatrixXd factor, double noise)
-      : problem_(problem), field_(basis.field), factor_(std::move(factor)), noise_(noise), strengths_(problem.points()) {
+  VarianceLearning(const InverseProblem& problem, ReducedSpace space, double noise)
+      : problem_(problem),
+        field_(std::move(space.field)),
+        factor_(std::move(space.factor)),
+        noise_(noise),
+        strengths_(problem.points()) {
     for (Index point = 0; point < problem.points(); ++point) {
       strengths_[point] = leanedTrace(point, problem.norms()[point]);
       points_.push_back(point);
@@ -35,24 +40,23 @@ class VarianceLearning {
     for (const double strength : strengths_) variances_.push_back(strength > faint ? share / strength : 0);
   }
 
-  // C with Cᵀ C = Σ⁻¹.
-  [[nodiscard]] Eigen::MatrixXd inverseFactor(const Job& job) const {
-    const Blocks roots = makeBlocks(field_->points(), job, [&](Index i) -> Block {
-      return std::sqrt(variances_[i]) * problem_.leaning(points_[i]);
-    });
-    Eigen::MatrixXd covariance = weightedGram(*field_, roots, job);
-    covariance.diagonal().array() += noise_;
-    return inverseCholeskyFactor(std::move(covariance));
+  // C with Cᵀ C = Σ⁻¹, in all the dimensions of `whole`.
+  [[nodiscard]] Eigen::MatrixXd wholeInverseFactor(const LeadField& whole, const Job& job) const {
+    LeadField kept{largeMatrix(whole.gain.rows(), field_->gain.cols()), whole.components};
+    for (Index i = 0; i < kept.points(); ++i)
+      kept.gain.middleCols(i * whole.components, whole.components) = whole.at(points_[i]);
+    return inverseFactor(kept, job);
   }
 
   void pass(const Job& job) {
-    const Eigen::MatrixXd lower = inverseFactor(job);
+    const Eigen::MatrixXd lower = inverseFactor(*field_, job);
     const Blocks wanted = factorForms(*field_, lower.transpose() * (lower * factor_), job);
     const Blocks expected = triangularForms(*field_, lower, job);
     std::vector<double> growth(points_.size());
     double strongest = 0;
     for (size_t i = 0; i < points_.size(); ++i) {
-      growth[i] = std::sqrt(leanedTrace(points_[i], wanted[i]) * reciprocal(leanedTrace(points_[i], expected[i])));
+      growth[i] =
+          std::sqrt(leanedTrace(points_[i], wanted[i]) * reciprocal(leanedTrace(points_[i], expected[i])));
       variances_[i] *= growth[i];
       strongest = std::max(strongest, variances_[i] * strengths_[points_[i]]);
     }
@@ -78,6 +82,15 @@ class VarianceLearning {
   }
 
  private:
+  [[nodiscard]] Eigen::MatrixXd inverseFactor(const LeadField& field, const Job& job) const {
+    const Blocks roots = makeBlocks(field.points(), job, [&](Index i) -> Block {
+      return std::sqrt(variances_[i]) * problem_.leaning(points_[i]);
+    });
+    Eigen::MatrixXd covariance = weightedGram(field, roots, job);
+    covariance.diagonal().array() += noise_;
+    return inverseCholeskyFactor(std::move(covariance));
+  }
+
   [[nodiscard]] double leanedTrace(Index point, const Block& form) const {
     if (!problem_.isLoose()) return std::max(form.trace(), 0.0);
     const Block leaning = problem_.leaning(point);
@@ -119,15 +132,18 @@ Solution solveChampagne(const MethodInput& input) {
   // λ² is the noise's power over the signal's.
   const double noise = std::max(chosen.value / (1 + chosen.value), kLeastNoise);
   const double scale = std::sqrt(static_cast<double>(problem.rank())) * reciprocal(factor.norm());
-  VarianceLearning learning(problem, *basis, scale * basis->system.vectors.transpose() * factor, noise);
+  VarianceLearning learning(
+      problem, strongSpace(*basis, scale * basis->system.vectors.transpose() * factor, noise, input.job),
+      noise);
   const int passes = input.parameters.integer("iterations");
   for (int pass = 0; pass < passes && learning.left() > 0 && scale > 0; ++pass) {
     input.job.report("Champagne", static_cast<double>(pass) / passes);
     learning.pass(input.job);
   }
-  const Eigen::MatrixXd lower = learning.inverseFactor(input.job);
+  const Eigen::MatrixXd lower = learning.wholeInverseFactor(*basis->field, input.job);
   Solution solution;
-  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()), learning.mixing()};
+  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()),
+                     learning.mixing()};
   solution.leans = true;
   solution.regularisation = chosen.value;
   solution.warnings = chosen.warnings;

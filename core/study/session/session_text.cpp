@@ -360,7 +360,7 @@ Session parseSession(std::string_view json, const Path& folder) {
     });
     return session;
   } catch (const SessionJson::exception& error) {
-    throw refuse(concat(describeJsonFault(error), " Correct that, or save it again."));
+    throw refuse(concat(describeJsonFault(error, json), " Correct that, or save it again."));
   } catch (const UsageError& error) {
     throw refuse(error.what());
   }
