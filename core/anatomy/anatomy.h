@@ -71,7 +71,7 @@ struct SubjectFiles {
   std::shared_ptr<const BrainMask> brain;
   std::shared_ptr<const TemplateHead> model;
   std::shared_ptr<const MriFindings> findings;  ///< Set with `model`.
-  Fiducials fiducials;                                 ///< In the MRI's world.
+  Fiducials fiducials;                          ///< In the MRI's world.
   std::optional<Affine> toMri;
   std::string transformOrigin;  ///< Where `toMri` came from, for people.
 };

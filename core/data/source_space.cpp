@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/geometry/mesh.h"
-#include "core/base/limits.h"
 
 namespace sourcescope {
 namespace {
@@ -76,7 +76,8 @@ SourceSpace::SourceSpace(Points positions, Points unitNormals, Eigen::Matrix3Xi 
 
 void SourceSpace::connect() {
   if (triangles.cols() == 0 || triangles.minCoeff() < 0 || triangles.maxCoeff() >= size())
-    throw InputError("The source mesh has no triangles, or one names a vertex that is missing. Check the mesh.");
+    throw InputError(
+        "The source mesh has no triangles, or one names a vertex that is missing. Check the mesh.");
   edges_.resize(size());
   for (const auto corners : triangles.colwise()) {
     for (int k = 0; k < 3; ++k)
@@ -113,7 +114,8 @@ Index SourceSpace::nearest(const Point& position) const {
   if (!lattice && position.allFinite() && position.norm() < 1) {
     std::pair<double, Index> best{kNeighbourRadius * kNeighbourRadius, -1};
     for (const std::span<const int> run : index_.candidates(position)) {
-      for (const Index other : run) best = std::min(best, {(points.col(other) - position).squaredNorm(), other});
+      for (const Index other : run)
+        best = std::min(best, {(points.col(other) - position).squaredNorm(), other});
     }
     if (best.second >= 0) return best.second;
   }
@@ -149,7 +151,8 @@ Lattice coveringLattice(const Points& sites, const std::vector<int>& pointOf, do
   lattice.points.assign(lattice.shape.cast<Index>().prod(), -1);
   const double radius = reach / spacing;
   std::vector<float> nearest(lattice.points.size(), static_cast<float>(radius * radius));
-  const Index stride = std::ssize(pointOf) > 2 * kMostSites && spacing > reach / 2 ? sites.cols() / kMostSites : 1;
+  const Index stride =
+      std::ssize(pointOf) > 2 * kMostSites && spacing > reach / 2 ? sites.cols() / kMostSites : 1;
   for (Index site = 0; site < sites.cols(); site += stride) {
     if (pointOf[site] < 0) continue;
     const Point exact = (sites.col(site) - lattice.corner) / spacing;

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 #include "core/base/units.h"
+#include "core/data/cortex.h"
 #include "core/geometry/surface.h"
 #include "core/numeric/point_index.h"
-#include "core/data/cortex.h"
 
 namespace sourcescope {
 

@@ -6,6 +6,7 @@
 #include "core/base/text.h"
 #include "core/data/derivation.h"
 #include "core/data/layout/named_electrodes.h"
+#include "core/data/source_space.h"
 #include "core/data/sphere_fit.h"
 #include "core/forward/bem.h"
 #include "core/forward/bem_repair.h"
@@ -16,7 +17,6 @@
 #include "core/forward/overlapping.h"
 #include "core/forward/plausibility.h"
 #include "core/geometry/mesh.h"
-#include "core/data/source_space.h"
 
 namespace sourcescope {
 namespace {
@@ -80,7 +80,8 @@ Points positionsOf(const Info& recording, const std::vector<Index>& channels) {
 // One option gives the conductivities of shells and of layers; their number tells which are meant.
 bool describesShells(const HeadSettings& settings) {
   const Shells& shells = settings.shells;
-  return shells.radii != Shells().radii || (shells != Shells() && shells.conductivities.size() == shells.radii.size());
+  return shells.radii != Shells().radii ||
+         (shells != Shells() && shells.conductivities.size() == shells.radii.size());
 }
 
 bool describesSphere(const HeadSettings& settings) {
@@ -147,8 +148,7 @@ class HeadBuilder {
 
   [[nodiscard]] HeadKind automaticKind() const {
     if (!settings_.bem.files.empty()) return HeadKind::Bem;
-    const bool spherical =
-        describesSphere(settings_) || recording_.isSimulated();
+    const bool spherical = describesSphere(settings_) || recording_.isSimulated();
     if (!hasEeg() || spherical) return HeadKind::Sphere;
     // Standard positions lie on the template's own scalp, so its skull is the one that belongs under them.
     const bool onTemplate =
@@ -351,13 +351,17 @@ class HeadBuilder {
   void useMriSurfaces() {
     const MriLayers& mri = settings_.mri;
     if (!mri.surfaces) {
-      throw InputError(mri.faults.empty() ? "This head model is made from the subject's T1-weighted MRI. Give one with --mri."
-                                          : "No head model can be made from the MRI. " + mri.faults);
+      throw InputError(
+          mri.faults.empty()
+              ? "This head model is made from the subject's T1-weighted MRI. Give one with --mri."
+              : "No head model can be made from the MRI. " + mri.faults);
     }
-    if (!mri.faults.empty()) head_.warnings.push_back("The head model from the MRI is in doubt. " + mri.faults);
+    if (!mri.faults.empty())
+      head_.warnings.push_back("The head model from the MRI is in doubt. " + mri.faults);
     placeScalpAround(mri.surfaces->front());
     shapeOrigin_ = "surfaces found in the subject's MRI";
-    useBoundaryElements({*mri.surfaces, layerConductivities(settings_.bem, settings_.bem.layers.value_or(hasEeg() ? 3 : 1))});
+    useBoundaryElements(
+        {*mri.surfaces, layerConductivities(settings_.bem, settings_.bem.layers.value_or(hasEeg() ? 3 : 1))});
   }
 
   void useFittedSurfaces(bool fromTemplate) {
@@ -430,7 +434,8 @@ bool HeadModel::inBrain(const Point& point) const {
 void HeadModel::requireInside(const Point& point, std::string_view what) const {
   if (contains(point)) return;
   if (onlyAt)
-    throw InputError(concat(what, " at ", formatPosition(point), " is near none of the forward solution's points. Choose one that is."));
+    throw InputError(concat(what, " at ", formatPosition(point),
+                            " is near none of the forward solution's points. Choose one that is."));
   if (skull) {
     throw InputError(concat(what, " at ", formatPosition(point),
                             " is outside the brain: sources must lie at least ", kSourceToSkull / kMillimetre,
@@ -465,8 +470,11 @@ std::vector<Index> placedChannels(const Info& recording, Modality modality) {
 HeadModel buildHeadModel(const Info& recording, Modality modality, const HeadSettings& settings,
                          const SurfaceLoaders& loaders, const Job& job) {
   job.report("Head model");
-  const auto build = [&](const HeadSettings& chosen) { return HeadBuilder(recording, modality, chosen, loaders, job).build(); };
-  if (settings.kind != HeadKind::Auto || settings.mri == MriLayers() || !settings.bem.files.empty() || describesSphere(settings))
+  const auto build = [&](const HeadSettings& chosen) {
+    return HeadBuilder(recording, modality, chosen, loaders, job).build();
+  };
+  if (settings.kind != HeadKind::Auto || settings.mri == MriLayers() || !settings.bem.files.empty() ||
+      describesSphere(settings))
     return build(settings);
   std::string faults = settings.mri.faults;
   try {

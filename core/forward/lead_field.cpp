@@ -101,7 +101,8 @@ LeadField computeLeadField(const HeadModel& head, const Points& points, int comp
 LeadField fullLeadField(const HeadModel& head, const Points& points, const Job& job) {
   if (!radialIsSilent(head) && !head.hasSilentDirection) return computeComponents(head, points, 3, {}, job);
   const LeadField seen = computeComponents(head, points, 2, {}, job);
-  LeadField field{Eigen::MatrixXf::Zero(seen.gain.rows(), 3 * points.cols()), 3, Eigen::Matrix3Xf(3, 3 * points.cols())};
+  LeadField field{Eigen::MatrixXf::Zero(seen.gain.rows(), 3 * points.cols()), 3,
+                  Eigen::Matrix3Xf(3, 3 * points.cols())};
   for (Index i = 0; i < points.cols(); ++i) {
     field.gain.middleCols(3 * i, 2) = seen.at(i);
     field.axes.middleCols(3 * i, 2) = seen.axesAt(i);
@@ -113,7 +114,8 @@ LeadField fullLeadField(const HeadModel& head, const Points& points, const Job& 
 LeadField fixedLeadField(std::shared_ptr<const LeadField> full, const Points& normals) {
   LeadField field{largeMatrix(full->gain.rows(), full->points()), 1, normals.cast<float>()};
   for (Index i = 0; i < full->points(); ++i)
-    field.gain.col(i) = gainAlong(full->at(i), Eigen::Matrix3f(full->axesAt(i)).transpose() * field.axes.col(i));
+    field.gain.col(i) =
+        gainAlong(full->at(i), Eigen::Matrix3f(full->axesAt(i)).transpose() * field.axes.col(i));
   field.free = std::move(full);
   return field;
 }

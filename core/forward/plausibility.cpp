@@ -179,7 +179,8 @@ constexpr std::array kPossibleSizes{PossibleSizes{ChannelType::Eeg, "EEG", "V", 
 
 void checkGeometry(const Info& recording, const HeadSettings& settings, HeadModel& head) {
   GeometryCheck check(recording, head);
-  if (settings.origin || !settings.bem.files.empty() || settings.kind == HeadKind::MriBem) check.modelLiesInTheHead();
+  if (settings.origin || !settings.bem.files.empty() || settings.kind == HeadKind::MriBem)
+    check.modelLiesInTheHead();
   check.coilsAreOutsideTheHead();
   check.coilsAreNearTheHead();
   check.electrodesLieOnTheHead();

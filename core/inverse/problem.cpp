@@ -31,7 +31,8 @@ void requireGoodElectrodes(const Info& recording, const PreparedData& data) {
 
 }  // namespace
 
-InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job, const LooseOrientations& loose) {
+InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data,
+                               const Job& job, const LooseOrientations& loose) {
   requireGoodElectrodes(recording, data);
   job.report("Whitening the lead field");
   constexpr Index kProbes = 64;

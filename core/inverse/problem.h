@@ -29,7 +29,8 @@ struct LooseOrientations {
 /// The whitened lead field, and what methods share of it. One thread at a time may ask for a basis.
 class InverseProblem {
  public:
-  InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job, const LooseOrientations& loose = {});
+  InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job,
+                 const LooseOrientations& loose = {});
 
   /// Scaled to keep single precision in range: a source of 1 here is `momentUnit()` A·m.
   [[nodiscard]] const LeadField& field() const { return *field_; }
@@ -40,8 +41,8 @@ class InverseProblem {
   /// Lᵀ L.
   [[nodiscard]] const Blocks& norms() const { return norms_; }
   [[nodiscard]] bool isLoose() const { return !leanings_.empty(); }
-  /// The root of a point's prior over its components, which is 1 along its normal. Unless the orientations are
-  /// loose it is the identity.
+  /// The root of a point's prior over its components, which is 1 along its normal. Unless the orientations
+  /// are loose it is the identity.
   [[nodiscard]] Block leaning(Index point) const { return isLoose() ? leanings_[point] : Block::Identity(); }
   /// MNE-Python's depth prior: the variance of each point, at most 1.
   [[nodiscard]] Eigen::VectorXd depthPrior(double exponent, const Job& job) const;

@@ -117,7 +117,8 @@ ChosenRegularisation chooseRegularisation(const MethodInput& input, const Eigens
   return chosen;
 }
 
-ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram, const Eigen::MatrixXd& factor) {
+ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram,
+                                          const Eigen::MatrixXd& factor) {
   // Over 1/SNR². `sourcescope-cli validate --only default-rule` shows the simulations that chose it.
   constexpr double kAutomaticFactor = 10;
   if (!input.parameters.is("reg", "auto")) return chooseRegularisation(input, gram, factor);

@@ -36,7 +36,8 @@ ChosenRegularisation chooseRegularisation(const MethodInput& input, const Eigens
                                           const Eigen::MatrixXd& factor);
 
 /// The same for a method whose weights follow the imaged data, so that its automatic λ² may follow them too.
-ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram, const Eigen::MatrixXd& factor);
+ChosenRegularisation sparseRegularisation(const MethodInput& input, const Eigensystem& gram,
+                                          const Eigen::MatrixXd& factor);
 
 /// One λ² for all of a recording's conditions and times: from the SNR of its strongest response, but never
 /// less than the head model's error.

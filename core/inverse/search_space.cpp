@@ -76,7 +76,9 @@ LeadField SearchSpace::fieldAt(const Points& points) const {
   Points normals(3, fixedOrientations() ? points.cols() : 0);
   for (Index i = 0; i < normals.cols(); ++i)
     normals.col(i) = problem_.field().axes.col(sources_.nearest(points.col(i))).cast<double>();
-  LeadField field = problem_.components() == 3 ? fullLeadField(head_, points) : computeLeadField(head_, points, problem_.components(), normals);
+  LeadField field = problem_.components() == 3
+                        ? fullLeadField(head_, points)
+                        : computeLeadField(head_, points, problem_.components(), normals);
   field.gain = whitener_ * field.gain;
   return field;
 }

@@ -1,22 +1,24 @@
 #include "core/inverse/solution.h"
 
 #include <algorithm>
-#include "core/inverse/sample_estimates.h"
 #include "core/inverse/problem.h"
+#include "core/inverse/sample_estimates.h"
 
 namespace sourcescope {
 
 void applyLeaning(Solution& solution, const InverseProblem& problem) {
   if (!problem.isLoose() || solution.leans) return;
   if (!solution.filter || solution.map) {
-    solution.notes.emplace_back("This map takes no account of the loose orientations; fixed ones would bind it");
+    solution.notes.emplace_back(
+        "This map takes no account of the loose orientations; fixed ones would bind it");
     return;
   }
   Blocks& mixing = solution.filter->mixing;
   for (Index point = 0; point < problem.points(); ++point) {
     const Block leaning = problem.leaning(point);
     mixing[point] = leaning * mixing[point];
-    if (!solution.toMoment.empty()) solution.toMoment[point] = leaning * solution.toMoment[point] * leaning.inverse();
+    if (!solution.toMoment.empty())
+      solution.toMoment[point] = leaning * solution.toMoment[point] * leaning.inverse();
   }
   solution.notes.emplace_back("The filter's output across each normal is weighted down by the looseness");
 }

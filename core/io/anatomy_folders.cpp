@@ -52,6 +52,16 @@ std::vector<Path> cortexFilesBeside(const Path& path) {
   }
 }
 
+// The regions' volume of a FreeSurfer MRI, and the names of an atlas's regions.
+std::vector<Path> labelFilesBeside(const Path& path) {
+  const std::string name = path.filename().string();
+  std::vector<Path> files;
+  if (name.ends_with(".mgz") || name.ends_with(".mgh") || name.ends_with(".nii") || name.ends_with(".nii.gz"))
+    files = {path.parent_path() / "aparc+aseg.mgz", labelTableOf(path)};
+  std::erase_if(files, [&](const Path& file) { return file == path || !stampOf(file); });
+  return files;
+}
+
 std::vector<Path> filesOfChosenSeries(const Path& path, const Job& job) {
   try {
     const std::vector<DicomSeries> all = listDicomSeries(path, job);
@@ -74,10 +84,18 @@ std::optional<Path> freeSurferVolumeIn(const Path& folder) {
   return std::nullopt;
 }
 
+Path labelTableOf(Path atlas) {
+  if (atlas.extension() == ".gz") atlas.replace_extension();
+  return atlas += ".txt";
+}
+
 std::vector<Path> filesBehind(const Path& path, const Job& job) {
   std::error_code noFolder;
-  if (!std::filesystem::is_directory(path, noFolder))
-    return isDicomFile(path) ? filesOfChosenSeries(path, job) : cortexFilesBeside(path);
+  if (!std::filesystem::is_directory(path, noFolder)) {
+    if (isDicomFile(path)) return filesOfChosenSeries(path, job);
+    const std::vector<Path> labels = labelFilesBeside(path);
+    return labels.empty() ? cortexFilesBeside(path) : labels;
+  }
   std::vector<Path> files = freeSurferAnatomyIn(path);
   if (!files.empty()) return files;
   files = filesOfChosenSeries(path, job);

@@ -3,6 +3,7 @@
 #include "core/anatomy/anatomy.h"
 #include "core/anatomy/template_cortex.h"
 #include "core/base/text.h"
+#include "core/io/anatomy_folders.h"
 #include "core/io/table.h"
 #include "core/io/volume_file.h"
 #include "core/numeric/parallel.h"
@@ -85,7 +86,7 @@ LabelVolume openLabelVolume(const std::string& atlas, bool ownMri, const Job& jo
     opened = labelVolumeOf(templateFile("HarvardOxford-cort-maxprob-thr0-1mm.nii.gz"), harvardOxfordNames(),
                            "", true, job);
   } else {
-    const Path table = (atlas.ends_with(".gz") ? atlas.substr(0, atlas.size() - 3) : atlas) + ".txt";
+    const Path table = labelTableOf(atlas);
     std::error_code unreadable;
     std::map<int, std::string> names;
     if (Path(atlas).filename().string().starts_with(kAparcAseg)) names = freeSurferNames();

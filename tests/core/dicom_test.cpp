@@ -377,6 +377,9 @@ class DicomTest : public QObject {
     QVERIFY(holds(subject, straight_) && holds(subject / "mri", straight_));
     for (const char* name : {"surf/lh.white", "surf/lh.jacobian_white"}) overwrite(subject / name, "x");
     QVERIFY(filesBehind(subject) == std::vector({subject / "surf/lh.white", subject / "mri/T1.mgz"}));
+    for (const char* name : {"mri/aparc+aseg.mgz", "atlas.nii.txt"}) overwrite(subject / name, "x");
+    QVERIFY(filesBehind(subject / "mri/T1.mgz") == std::vector({subject / "mri/aparc+aseg.mgz"}));
+    QVERIFY(filesBehind(subject / "atlas.nii.gz") == std::vector({subject / "atlas.nii.txt"}));
   }
 
   void aSessionNoticesAnySliceOfItsSeries() {

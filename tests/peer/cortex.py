@@ -1,9 +1,9 @@
-"""Stores MNE-Python's fixed and loose maps for tests/core/cortex_peer_test.cpp, and checks the exchange of files.
+"""Stores MNE-Python's fixed and loose maps for cortex_peer_test, and checks the exchange of files.
 
 Usage: python tests/peer/cortex.py build/bin/sourcescope-cli
 
-The stored maps are from forward solutions that Sourcescope wrote. The printed table is for one that MNE-Python
-made on a cortex, and for Sourcescope's .stc files as MNE-Python reads them.
+The stored maps are from forward solutions that Sourcescope wrote. The printed table is for one that
+MNE-Python made on a cortex, and for Sourcescope's .stc files as MNE-Python reads them.
 """
 
 import itertools
@@ -44,7 +44,9 @@ def peer_map(forward: mne.Forward, channels: str, method: str, constraint: str) 
 
 def points_table() -> str:
     random = np.random.default_rng(1)
-    directions, normals = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in random.normal(size=(2, 60, 3)))
+    directions, normals = (
+        v / np.linalg.norm(v, axis=1, keepdims=True) for v in random.normal(size=(2, 60, 3))
+    )
     points = 1e3 * (CENTRE + [0, 0.01, 0.025]) + directions * random.uniform(15, 38, (60, 1))
     rows = ["\t".join(f"{value:.3f}" for value in row) for row in np.hstack([points, normals])]
     return "\n".join(["x\ty\tz\tnx\tny\tnz", *rows, ""])
@@ -55,7 +57,18 @@ def store_maps(cli: str, folder: Path) -> None:
     cases = []
     for channels, head in HEADS.items():
         file = folder / f"{channels}-fwd.fif"
-        run(cli, "forward", RECORDING, "--channels", channels, *head, "--points", folder / "points.tsv", "--out", file)
+        run(
+            cli,
+            "forward",
+            RECORDING,
+            "--channels",
+            channels,
+            *head,
+            "--points",
+            folder / "points.tsv",
+            "--out",
+            file,
+        )
         for method, constraint in itertools.product(METHODS, CONSTRAINTS):
             values = peer_map(mne.read_forward_solution(file), channels, method, constraint)
             rounded = [float(f"{value:.6g}") for value in values]
@@ -74,12 +87,23 @@ def compare_on_cortex(cli: str, folder: Path) -> None:
     for channels, method, constraint in itertools.product(HEADS, METHODS, CONSTRAINTS):
         run(
             *(cli, "image", RECORDING, "--condition", "Right Auditory", "--bad", "MEG 2443", "--time", TIME),
-            *("--noise-cov", AUDVIS / "audvis-cov.fif", "--faulty", "use", "--channels", channels, "--reg", 0.1),
+            *(
+                "--noise-cov",
+                AUDVIS / "audvis-cov.fif",
+                "--faulty",
+                "use",
+                "--channels",
+                channels,
+                "--reg",
+                0.1,
+            ),
             *("--fwd", folder / "peer-fwd.fif", "--method", method, "--constraint", constraint),
             *("--out", folder / "ours.stc"),
         )
         ours = mne.read_source_estimate(folder / "ours")
-        if not all(np.array_equal(a, b["vertno"]) for a, b in zip(ours.vertices, forward["src"], strict=True)):
+        if not all(
+            np.array_equal(a, b["vertno"]) for a, b in zip(ours.vertices, forward["src"], strict=True)
+        ):
             sys.exit("The .stc has other vertices than the forward solution.")
         peer = peer_map(forward, channels, method, constraint)
         error = np.linalg.norm(ours.data[:, 0] - peer) / np.linalg.norm(peer)

@@ -76,7 +76,9 @@ def write_inputs(folder: Path) -> None:
     (folder / "subject" / "surf").mkdir(parents=True)
     for side in ("lh", "rh"):
         for name, own in (("white", "white"), ("sphere", "sphere.reg")):
-            (folder / f"subject/surf/{side}.{name}").symlink_to(SHARED.resolve() / f"subject/surf/{side}.{own}")
+            (folder / f"subject/surf/{side}.{name}").symlink_to(
+                SHARED.resolve() / f"subject/surf/{side}.{own}"
+            )
     cortex_sources(folder, "oct6").save(folder / "small-src.fif")
 
     noise = 1e-5 * np.random.default_rng(1).standard_normal((64, 3600 * 500), dtype=np.float32)
@@ -129,7 +131,9 @@ def file_to_cortex(folder: Path) -> Timed:
     """The cortex is another person's, which changes nothing in the work."""
 
     def image() -> np.ndarray:
-        sources = mne.setup_source_space("subject", "oct6", subjects_dir=folder, add_dist="patch", n_jobs=CORES)
+        sources = mne.setup_source_space(
+            "subject", "oct6", subjects_dir=folder, add_dist="patch", n_jobs=CORES
+        )
         return loose_map(folder, sources, mne.make_sphere_model(CENTRE, None))
 
     return image
@@ -138,7 +142,9 @@ def file_to_cortex(folder: Path) -> Timed:
 def file_to_sources(folder: Path) -> Timed:
     def image() -> np.ndarray:
         skull = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1:]
-        return loose_map(folder, mne.read_source_spaces(folder / "small-src.fif"), mne.make_bem_solution(skull))
+        return loose_map(
+            folder, mne.read_source_spaces(folder / "small-src.fif"), mne.make_bem_solution(skull)
+        )
 
     return image
 

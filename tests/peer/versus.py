@@ -73,15 +73,47 @@ def time_inside(program: list[str], job: str, folder: Path, repeats: int) -> Tim
 def time_whole_process(programs: Path, job: str, folder: Path, repeats: int) -> Timing:
     sphere = ["--origin=0,0,40", "--radius", "90"]
     skull = ["--bem", AUDVIS / "sample-1280-1280-1280-bem.fif", "--layers", "1"]
-    loose = ["--trans", AUDVIS / "audvis-trans.fif", "--mri", "none", "--loose", "0.2", "--out", folder / "ours.stc"]
+    loose = [
+        "--trans",
+        AUDVIS / "audvis-trans.fif",
+        "--mri",
+        "none",
+        "--loose",
+        "0.2",
+        "--out",
+        folder / "ours.stc",
+    ]
     options = {
-        "file-to-map": [*sphere, "--points", folder / "points.tsv", "--depth", "0", "--out", folder / "ours.npy"],
+        "file-to-map": [
+            *sphere,
+            "--points",
+            folder / "points.tsv",
+            "--depth",
+            "0",
+            "--out",
+            folder / "ours.npy",
+        ],
         "file-to-cortex": [*sphere, *loose, "--cortex", SHARED / "subject"],
         "file-to-sources": [*skull, *loose, "--cortex", folder / "small-src.fif"],
     }
     command = [
-        *(programs / "sourcescope-cli", "image", AUDVIS / "audvis-ave.fif.gz", "--condition", "Right Auditory"),
-        *("--bad", "MEG 2443", "--noise-cov", AUDVIS / "audvis-cov.fif", "--method", "dspm", "--time", "0.093"),
+        *(
+            programs / "sourcescope-cli",
+            "image",
+            AUDVIS / "audvis-ave.fif.gz",
+            "--condition",
+            "Right Auditory",
+        ),
+        *(
+            "--bad",
+            "MEG 2443",
+            "--noise-cov",
+            AUDVIS / "audvis-cov.fif",
+            "--method",
+            "dspm",
+            "--time",
+            "0.093",
+        ),
         *options[job],
     ]
     timings = [run(list(map(str, command)))[1] for _ in range(repeats)]

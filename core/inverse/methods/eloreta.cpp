@@ -41,8 +41,11 @@ void scaleToRank(Blocks& prior, const InverseProblem& problem) {
 }
 
 // C with Cᵀ C = (Σ L P Lᵀ + λ² I)⁻¹.
-Eigen::MatrixXd inverseGramFactor(const LeadField& field, const Blocks& prior, double regularisation, const Job& job) {
-  const Blocks roots = makeBlocks(field.points(), job, [&](Index point) { return blockPower(prior[point], field.components, Power::Root); });
+Eigen::MatrixXd inverseGramFactor(const LeadField& field, const Blocks& prior, double regularisation,
+                                  const Job& job) {
+  const Blocks roots = makeBlocks(field.points(), job, [&](Index point) {
+    return blockPower(prior[point], field.components, Power::Root);
+  });
   Eigen::MatrixXd gram = weightedGram(field, roots, job);
   gram.diagonal().array() += regularisation;
   return inverseCholeskyFactor(std::move(gram));
@@ -65,7 +68,8 @@ Solution solveEloreta(const MethodInput& input) {
   for (int pass = 1;; ++pass) {
     job.report("eLORETA", std::min(pass / 8.0, 0.95));
     Blocks next = makeBlocks(problem.points(), job, [&](Index point) {
-      const Block own = blockPower(leaned(problem, point, forms[point]), field.components, Power::InverseRoot);
+      const Block own =
+          blockPower(leaned(problem, point, forms[point]), field.components, Power::InverseRoot);
       return leaned(problem, point, leaned(problem, point, own));
     });
     scaleToRank(next, problem);

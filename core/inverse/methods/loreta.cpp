@@ -17,7 +17,8 @@ constexpr const char* kPascualMarqui1994 =
 
 // Currents are smoothed in x, y and z, since the components' own axes turn from point to point. Along the
 // normals of a mesh it is their amplitude that is smoothed, so that a patch can follow a fold.
-Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& space, const Eigen::VectorXf& depth, const Job& job) {
+Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& space,
+                             const Eigen::VectorXf& depth, const Job& job) {
   const LeadField& field = problem.field();
   Eigen::Matrix3Xf axes = field.axes;
   for (Index i = 0; problem.isLoose() && i < field.points(); ++i)
@@ -49,7 +50,9 @@ Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& s
 
 Eigenbasis smoothBasis(const MethodInput& input, double depth) {
   const LeadField& field = input.problem.field();
-  const Eigen::MatrixXf smoothed = smoothedGain(input.problem, input.space, input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
+  const Eigen::MatrixXf smoothed =
+      smoothedGain(input.problem, input.space,
+                   input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
   const Eigen::MatrixXf product = smoothed * field.gain.transpose();
   const double scale = static_cast<double>(input.problem.rank()) / product.trace();
   Eigenbasis basis{eigensystem(scale / 2 * (product + product.transpose()).cast<double>())};

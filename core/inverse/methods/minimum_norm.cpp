@@ -107,7 +107,8 @@ Solution solveMinimumNorm(const MethodInput& input, Norm norm) {
                     .followsWindow = scalar || chosen.followsWindow,
                     .regularisation = regularisation};
   solution.warnings = chosen.warnings;
-  solution.leans = norm == Norm::Plain || (!scalar && (norm == Norm::WeightNormalised || norm == Norm::Standardised));
+  solution.leans =
+      norm == Norm::Plain || (!scalar && (norm == Norm::WeightNormalised || norm == Norm::Standardised));
   solution.gram = std::make_shared<Eigensystem>(basis->system);
   if (parameters.is("output", "moment")) solution.toMoment = arrayGainToMoment(input.problem, input.job);
   return solution;
