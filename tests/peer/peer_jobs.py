@@ -60,6 +60,19 @@ def cortex_sources(folder: Path, spacing: str) -> mne.SourceSpaces:
     return mne.setup_source_space("small", spacing, subjects_dir=folder, add_dist="patch")
 
 
+def deep_cortex_sources(folder: Path) -> mne.SourceSpaces:
+    """The two programs measure the distance to the skull differently, so no point may be near it."""
+    sources = cortex_sources(folder, "oct6")
+    skull = mne.read_bem_surfaces(AUDVIS / "sample-1280-1280-1280-bem.fif")[-1]
+    for side in sources:
+        points = side["rr"][side["vertno"]]
+        clear = scipy.spatial.KDTree(skull["rr"]).query(points)[0] > 0.008
+        side["vertno"] = side["vertno"][clear & mne.surface._CheckInside(skull)(points)]
+        side["inuse"] = np.isin(np.arange(side["np"]), side["vertno"]).astype(int)
+        side["nuse"] = len(side["vertno"])
+    return sources
+
+
 def write_inputs(folder: Path) -> None:
     cube = np.mgrid[-25:26, -25:26, -25:26].reshape(3, -1).T
     distance = np.linalg.norm(cube, axis=1)
@@ -79,7 +92,7 @@ def write_inputs(folder: Path) -> None:
             (folder / f"subject/surf/{side}.{name}").symlink_to(
                 SHARED.resolve() / f"subject/surf/{side}.{own}"
             )
-    cortex_sources(folder, "oct6").save(folder / "small-src.fif")
+    deep_cortex_sources(folder).save(folder / "small-src.fif")
 
     noise = 1e-5 * np.random.default_rng(1).standard_normal((64, 3600 * 500), dtype=np.float32)
     mne.io.RawArray(noise, mne.create_info(64, 500, "eeg")).save(folder / "hour_raw.fif")

@@ -127,7 +127,6 @@ def load_results(job: str, folder: Path) -> list[np.ndarray]:
     left, right = (mne.read_surface(surfaces / f"{side}.white")[0] for side in ("lh", "rh"))
     ours, peer = (mne.read_source_estimate(folder / name) for name in ("ours", "peer"))
     places = [np.vstack([left[one.lh_vertno], right[one.rh_vertno]]) for one in (ours, peer)]
-    # Each program also drops a few vertices of its own near the skull.
     distances, nearest = scipy.spatial.KDTree(places[1]).query(places[0])
     close = distances < (1.5 if job == "file-to-cortex" else 1e-3)
     return [ours.data[close], peer.data[nearest[close]]]
