@@ -5,6 +5,7 @@
 #include "core/study/session/export_record.h"
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
+#include "tests/support/limited_process.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -174,12 +175,19 @@ class RunCommandTest : public QObject {
     VERIFY_CONTAINS(runCli({"run", scratch.write("n.settings.json", newer)}).err,
                     "record was saved by a newer");
 
-    // Points off a grid make no volume, which is found only after the table is written.
+    // Points off a grid make no volume, which is found only when the map is written.
     const std::string points = scratch.write("points.tsv", "x y z\n0 0 70\n13 7 81\n-21.5 3 66.2\n");
     QCOMPARE(
         runCli({"run", session, "--points", points, "--peaks-csv", peaks, "--out", scratch.path("m.nii")})
             .status,
         1);
+    QVERIFY(contents() == before);
+
+    // The disk fills up after the table is replaced.
+    const CliResult cut =
+        runCliIn(scratch.path(""), {"run", session, "--peaks-csv", peaks, "--fwd-out", "a-fwd.fif"},
+                 {.fileBytes = 20000});
+    QCOMPARE(cut.status, 1);
     QVERIFY(!std::filesystem::exists(peaks + ".settings.json"));
   }
 
