@@ -16,7 +16,7 @@ namespace sourcescope::test {
 
 class CortexCommandsTest : public QObject {
   Q_OBJECT
-  const Scratch scratch_;
+  Scratch scratch_;
   const std::string recording_ = scratch_.path("left-ave.fif");
 
   [[nodiscard]] CliResult image(std::vector<std::string> options) const {
