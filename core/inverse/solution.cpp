@@ -1,5 +1,6 @@
 #include "core/inverse/solution.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include "core/inverse/problem.h"
 #include "core/inverse/sample_estimates.h"

@@ -1,3 +1,4 @@
+#include <Eigen/LU>
 #include <cmath>
 #include "core/base/text.h"
 #include "core/inverse/constraints.h"

@@ -1,5 +1,6 @@
 #include "core/io/fif/source_spaces.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 
 #include "core/io/cortex/hemispheres.h"
