@@ -74,6 +74,14 @@ bool hasOpenGl() {
   return context.makeCurrent(&surface);
 }
 
+// The clinical report is drawn without a display. It also stands in for the other where there is none.
+bool needsNoDisplay(std::string_view argument) {
+  const auto is = [&](std::string_view name) { return argument.substr(0, argument.find('=')) == name; };
+  const bool none =
+      std::ranges::all_of(std::array{"DISPLAY", "WAYLAND_DISPLAY"}, qEnvironmentVariableIsEmpty);
+  return is("--clinical-report") || (is("--report") && none);
+}
+
 bool asksOnlyForText(std::string_view argument) {
   return argument == "--help" || argument == "--help-all" || argument == "-h" || argument == "--version" ||
          argument == "-v";
@@ -88,6 +96,7 @@ std::unique_ptr<QApplication> startApplication(int& argc, char** argv) {
     qputenv("QT_LOGGING_RULES", "default.warning=false");
     return std::make_unique<QApplication>(argc, argv);
   }
+  if (std::ranges::any_of(std::span(argv, argc), needsNoDisplay)) qputenv("QT_QPA_PLATFORM", "offscreen");
   const FatalTrap trap(refuseDisplay);
   auto application = std::make_unique<QApplication>(argc, argv);
   QApplication::setDesktopFileName("sourcescope");

@@ -45,7 +45,8 @@ add_layer(preprocess USES forward)
 add_layer(inverse USES preprocess)
 add_layer(trust USES inverse)
 add_layer(simulate USES preprocess)
-add_layer(study USES io simulate trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
+add_layer(detect USES preprocess)
+add_layer(study USES io detect simulate trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
 add_library(sourcescope_core ALIAS sourcescope_study)
 optimise_lightly(sourcescope_study)
 
@@ -56,5 +57,5 @@ set_source_files_properties(
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 # DCMTK's macros and global names stay out of the other readers.
-set_source_files_properties(io/dicom/dicom_codecs.cpp io/dicom/dicom_image.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(io/dicom/dicom_codecs.cpp io/dicom/dicom_image.cpp io/dicom/dicom_writer.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

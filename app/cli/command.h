@@ -86,6 +86,8 @@ Command coregisterCommand();
 Command imageCommand();
 Command resolutionCommand();
 Command runCommand();
+Command spikesCommand();
+Command findingsCommand();
 Command icaCommand();
 Command componentsCommand();
 Command methodsCommand();

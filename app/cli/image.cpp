@@ -4,6 +4,7 @@
 #include "core/preprocess/event_choice.h"
 #include "core/preprocess/segments.h"
 #include "core/study/options.h"
+#include "core/study/spike_sources.h"
 
 namespace sourcescope::cli {
 
@@ -39,6 +40,23 @@ void nameConditions(AnalysisSettings& settings, const Recipe& recipe, const std:
   }
 }
 
+// Returns its notes, and adds its warnings to the recording's.
+std::vector<std::string> readSeizure(AnalysisSettings& settings, OpenedData& input,
+                                     const Arguments& arguments) {
+  for (const char* rival :
+       {"time", "window", "event", "epoch", "minus", "control", "control-file", "baseline"}) {
+    if (arguments.has(rival)) throw UsageError(concat("Give --seizure or --", rival, ", not both."));
+  }
+  const Interval span = arguments.required("seizure").interval();
+  const std::optional<FrequencyBand> given = settings.contrast.band;
+  const Stream processed = input.processed();
+  const auto plan = namingFile(arguments.file, [&] { return planSeizure(settings, processed, span); });
+  if (given) settings.contrast.band = given;
+  if (!arguments.has("method")) settings.method.id = kSeizureMethod;
+  std::ranges::copy(plan.second, std::back_inserter(input.placed.header.warnings));
+  return plan.first;
+}
+
 void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   refuseRivalOptions(arguments);
   AnalysisSettings settings = arguments.read(analysisOptions());
@@ -48,6 +66,8 @@ void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   const Parameters checked(findMethod(settings.method.id).parameters, settings.method.values);
   OpenedData input = openInput(arguments, leftToTheAnalysis(arguments));
   const bool continuous = input.placed.header.continuous;
+  std::vector<std::string> notes;
+  if (arguments.has("seizure")) notes = readSeizure(settings, input, arguments);
   Recipe recipe;
   recipe.source = input.source;
   recipe.steps = input.steps;
@@ -72,7 +92,7 @@ void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   const auto& recording = data.recording;
   made.image = show == Show::Map ? made.pipeline.judged(recording, made.settings)
                                  : made.pipeline.image(recording, made.settings);
-  std::vector<std::string> notes = data.notes;
+  notes.insert(notes.end(), data.notes.begin(), data.notes.end());
   if (const std::string layout = input.layoutNote(); !layout.empty()) notes.push_back(layout);
   made.image.notes.insert(made.image.notes.begin(), notes.begin(), notes.end());
 }
@@ -98,7 +118,9 @@ Report runResolution(const Arguments& arguments) {
 Command imageCommand() {
   return {.name = "image",
           .help = "Image the sources of a recording",
-          .options = imagingOptions(imageOutputOptions()),
+          .options = imagingOptions(imageOutputOptions(
+              {{"seizure", "A,B",
+                "Image the dominant rhythm of these seconds, against a quiet span from well before them"}})),
           .run = runImage};
 }
 

@@ -1,5 +1,6 @@
 #include "app/cli/image_outputs.h"
 
+#include "app/cli/finding_outputs.h"
 #include "app/cli/image_report.h"
 #include "core/base/schema.h"
 #include "core/io/anatomy_folders.h"
@@ -189,7 +190,7 @@ std::vector<Flag> mapOptions(std::vector<Flag> own) {
 }
 
 std::vector<Flag> imageOutputOptions(std::vector<Flag> own) {
-  own = mapOptions(std::move(own));
+  own = volumeOptions(mapOptions(std::move(own)));
   own.insert(
       own.end(),
       {{"course", "X,Y,Z", "Also give the time course at this point"},
@@ -215,8 +216,10 @@ void checkImageOutputs(const Arguments& arguments, const AnalysisSettings& setti
     arguments.required("fwd-out").refuse("a name that ends in -fwd.fif");
   if (arguments.has("save-session") && !arguments.text("save-session").ends_with(kSessionEnding))
     arguments.required("save-session").refuse(concat("a name that ends in ", kSessionEnding));
-  const std::string mri = withMriOfCortex(settings).anatomy.mri;
-  if (outputFrom(arguments).grid == MapGrid::Mri && (mri.empty() || mri == kNoMri))
+  AnatomySettings anatomy = withMriOfCortex(settings).anatomy;
+  if (anatomy.mri.empty()) anatomy.mri = kNoMri;
+  checkFindingOutputs(arguments, &anatomy);
+  if (outputFrom(arguments).grid == MapGrid::Mri && anatomy.mri == kNoMri)
     throw UsageError("--out-grid mri needs an MRI. Give a file or template with --mri.");
 }
 
@@ -264,6 +267,10 @@ Report deliverImage(MadeImage& made, const Arguments& arguments) {
   }
   for (const auto& table : tables) writeFile(table.first, asCsv(table.second));
   if (arguments.has("fwd-out")) saveForwardOf(tableOutput(arguments, "fwd-out"), image);
+  const ShownFinding finding{
+      {.name = image.title()},
+      std::make_shared<const Finding>(Finding{made.imaging, {}, made.settings, image})};
+  deliverVolumes(report, {&finding, 1}, image.recording->patient, arguments);
   saveSessionIfAsked(report, made, arguments);
   return report;
 }

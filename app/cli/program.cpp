@@ -70,6 +70,8 @@ std::vector<Command> allCommands() {
       coregisterCommand(),
       imageCommand(),
       runCommand(),
+      spikesCommand(),
+      findingsCommand(),
       resolutionCommand(),
       componentsCommand(),
       icaCommand(),

@@ -9,7 +9,7 @@ namespace sourcescope::cli {
 namespace {
 
 bool namesAnExport(const std::string& option) {
-  return option == "out" || option.ends_with("-out") || option.ends_with("-csv");
+  return option == "out" || option == "report" || option.ends_with("-out") || option.ends_with("-csv");
 }
 
 void addInput(ExportRecord& record, const std::string& path) {

@@ -40,6 +40,12 @@ std::string formatDateAndTime(double seconds) {
                 zeroPadded(static_cast<long>(time.second), 2));
 }
 
+std::string durationText(double seconds) {
+  const long minutes = std::lround(seconds / 60);
+  if (seconds < 300) return concat(formatNumber(seconds, seconds < 99.5 ? 2 : 3), " s");
+  return minutes < 120 ? concat(minutes, " min") : concat(minutes / 60, " h ", minutes % 60, " min");
+}
+
 std::string zeroPadded(long value, size_t digits) {
   const std::string text = std::to_string(value);
   return std::string(digits - std::min(digits, text.size()), '0') + text;

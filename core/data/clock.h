@@ -21,6 +21,8 @@ std::optional<double> clockSeconds(const CivilTime& time);
 CivilTime civilTime(double seconds);
 /// "2019-04-03 16:00:16".
 std::string formatDateAndTime(double seconds);
+/// "45 s", "12 min" or "3 h 20 min".
+std::string durationText(double seconds);
 /// With zeros in front.
 std::string zeroPadded(long value, size_t digits);
 

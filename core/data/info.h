@@ -5,6 +5,7 @@
 #include <vector>
 #include "core/base/error.h"
 #include "core/data/channel.h"
+#include "core/data/patient.h"
 #include "core/data/trigger_settings.h"
 #include "core/geometry/transform.h"
 #include "core/platform/file_identity.h"
@@ -60,6 +61,7 @@ struct Info {
   std::vector<FileIdentity> identities;  ///< Of the files that were read, as they were then.
   std::vector<std::string> notes;        ///< What the steps found and did, for people.
   Warnings warnings;
+  Patient patient;
 
   [[nodiscard]] bool isSimulated() const { return simulatedHead.has_value(); }
   [[nodiscard]] std::optional<Index> findChannel(std::string_view channelName) const;

@@ -7,6 +7,7 @@
 #include "core/io/common/bids.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/main_file.h"
+#include "core/io/common/patient_field.h"
 #include "core/io/common/recognition.h"
 #include "core/io/fif/measurement.h"
 #include "core/io/identity.h"
@@ -32,6 +33,7 @@ void tidyOpened(Recording& recording) {
   // A damaged rate or first sample can move the clock beyond any calendar.
   constexpr double kYear10000 = 2.53e11;
   if (!(std::abs(recording.startClock.value_or(0)) < kYear10000)) recording.startClock.reset();
+  recording.patient = formats::tidied(recording.patient);
   std::erase_if(recording.events,
                 [](const Event& event) { return !std::isfinite(event.onset + event.duration); });
   std::ranges::stable_sort(recording.events, {}, &Event::onset);

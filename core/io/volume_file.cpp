@@ -204,8 +204,9 @@ std::string niftiHeader(const NiftiLayout& layout) {
   std::ranges::fill(header.pixdim, 1);
   header.dim[0] = layout.frames > 0 ? 4 : 3;
   header.dim[4] = static_cast<std::int16_t>(std::max<Index>(layout.frames, 1));
-  header.datatype = DT_FLOAT32;
-  header.bitpix = 32;
+  header.datatype = layout.labels ? DT_UINT8 : DT_FLOAT32;
+  header.bitpix = layout.labels ? 8 : 32;
+  if (layout.labels) header.intent_code = NIFTI_INTENT_LABEL;
   header.vox_offset = sizeof header + 4;
   header.scl_slope = 1;
   header.xyzt_units = NIFTI_UNITS_MM | NIFTI_UNITS_SEC;

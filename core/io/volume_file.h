@@ -27,9 +27,10 @@ struct NiftiLayout {
   double firstTime = 0;
   double timeStep = 0;
   std::string description;
+  bool labels = false;  ///< Then each voxel is a byte, and the number of a label.
 };
 
-/// What precedes the single-precision voxels of a NIfTI-1 file.
+/// What precedes the voxels of a NIfTI-1 file, which are single precision unless they are labels.
 std::string niftiHeader(const NiftiLayout& layout);
 
 }  // namespace sourcescope

@@ -13,6 +13,10 @@ void surviveFileSizeLimit();
 /// Whether standard error is a terminal, where a person can watch the progress.
 bool errorsGoToTerminal();
 
+/// Runs the program `name` from this program's own folder, with this one's input and output, and gives its
+/// exit status. Nothing if it cannot be started or is killed.
+std::optional<int> runCompanion(const std::string& name, std::vector<std::string> arguments);
+
 std::optional<std::string> environmentVariable(const char* name);
 /// Where installed packages keep their data, in the order in which to look.
 std::vector<std::string> sharedDataFolders();

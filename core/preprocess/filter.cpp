@@ -11,6 +11,7 @@
 #include "core/numeric/fourier.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/platform/memory.h"
+#include "core/preprocess/causal_filter.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/steps.h"
 #include "core/preprocess/triggers.h"
@@ -184,14 +185,27 @@ Stream filtered(const Stream& stream, const FilterSettings& settings) {
   for (Index row = 0; row < std::ssize(header.channels); ++row) {
     if (!passesUnfiltered(header.channels[row])) rows.push_back(row);
   }
+  const std::vector<Biquad> sections = designCausalFilter(settings, header.samplingRate);
+  requireMemory(
+      400 * settings.timeConstant.value_or(0) * header.samplingRate * static_cast<double>(rows.size()),
+      "The filter", "Shorten the time constant, or resample first.");
+  const bool symmetric = settings.highPass || settings.lowPass || !settings.notches.empty();
   Stream result = wrapSamples(
-      stream, [taps, rows, channels = std::ssize(header.channels)](SharedSamples input, Segments segments) {
-        return std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows, channels);
+      stream, [=, channels = std::ssize(header.channels)](SharedSamples input, Segments segments) {
+        // The mains go first, or the symmetric filter would spread their onset backwards.
+        if (!sections.empty()) input = causallyFiltered(std::move(input), segments, sections, rows);
+        if (!symmetric) return input;
+        return SharedSamples(
+            std::make_shared<FilteredSamples>(std::move(input), std::move(segments), taps, rows, channels));
       });
+  if (const auto seconds = settings.timeConstant)
+    result.header.highPass = std::max(1 / (2 * std::numbers::pi * *seconds), header.highPass.value_or(0));
+  if (const auto cut = settings.highCut)
+    result.header.lowPass = std::min(*cut, header.lowPass.value_or(*cut));
   if (const auto high = settings.highPass)
-    result.header.highPass = std::max(*high, header.highPass.value_or(0));
+    result.header.highPass = std::max(*high, result.header.highPass.value_or(0));
   if (const auto low = settings.lowPass)
-    result.header.lowPass = std::min(*low, header.lowPass.value_or(*low));
+    result.header.lowPass = std::min(*low, result.header.lowPass.value_or(*low));
   const Index samples =
       header.conditions.empty() ? stream.samples->samples() : header.conditions[0].data.cols();
   if (taps.size() > samples) {
@@ -212,6 +226,9 @@ std::string describeFilter(const FilterSettings& settings) {
   if (settings.highPass) parts.push_back(concat("high-pass ", *settings.highPass, " Hz"));
   if (settings.lowPass) parts.push_back(concat("low-pass ", *settings.lowPass, " Hz"));
   for (const double notch : settings.notches) parts.push_back(concat("notch ", notch, " Hz"));
+  if (settings.timeConstant) parts.push_back(concat("time constant ", *settings.timeConstant, " s"));
+  if (settings.highCut) parts.push_back(concat("high cut ", *settings.highCut, " Hz"));
+  if (settings.mains) parts.push_back(concat("mains notch ", *settings.mains, " Hz"));
   return join(parts, ", ");
 }
 
@@ -223,7 +240,20 @@ const Options<FilterSettings>& filterOptions() {
       declare({.id = "lowpass", .title = "Low-pass", .help = "Keep what lies below this frequency"},
               frequency, &FilterSettings::lowPass),
       declare({.id = "notch", .title = "Notch", .help = "Remove these frequencies, such as 50,100,150"},
-              values::numbers("HZ,…"), &FilterSettings::notches)};
+              values::numbers("HZ,…"), &FilterSettings::notches),
+      declare({.id = "time-constant",
+               .title = "Time constant",
+               .help = "A causal high-pass with one pole, as in clinical amplifiers"},
+              values::number(0.003, 30, "s"), &FilterSettings::timeConstant),
+      declare({.id = "high-cut",
+               .title = "High cut",
+               .help = "A causal low-pass with two poles, which halves the power at this frequency"},
+              values::number(1, 1e6, "Hz"), &FilterSettings::highCut),
+      declare({.id = "mains",
+               .title = "Mains notch",
+               .help = "Remove this frequency and two harmonics with a causal notch, which never rings "
+                       "before an onset"},
+              values::number(10, 1000, "Hz"), &FilterSettings::mains)};
   return options;
 }
 

@@ -93,6 +93,23 @@ class Preparer {
            ((channel.bad || badInNoise || badInControl) && !preparation_.good.contains(channel.name));
   }
 
+  std::set<Index> chooseGroups() {
+    constexpr size_t kFewestSensors = 7;
+    if (preparation_.groups.empty()) return {data_.channels.begin(), data_.channels.end()};
+    std::set<Index> grouped = channelsInGroups(recording_, preparation_.groups);
+    std::erase_if(grouped, [&](Index row) { return std::ranges::count(data_.channels, row) == 0; });
+    std::vector<std::string> names;
+    for (const SensorGroup group : preparation_.groups)
+      names.push_back(lowerCase(sensorGroupNames().of(group).title));
+    if (grouped.size() < kFewestSensors)
+      throw InputError(concat("Only ", grouped.size(), " sensors are ", join(names, " or "),
+                              ", which is too few to image. Add another group."));
+    data_.warnings.push_back(concat("Only the ", join(names, ", "), " sensors are used (", grouped.size(),
+                                    " of ", data_.channels.size(),
+                                    "), so a source elsewhere would be missed."));
+    return grouped;
+  }
+
   void chooseChannels() {
     for (const auto* names : {&preparation_.bad, &preparation_.good}) {
       for (const std::string& name : *names) {
@@ -104,12 +121,13 @@ class Preparer {
     std::vector<std::string> bad;
     std::vector<std::string> nonFinite;
     std::vector<std::string> interpolated;
+    const std::set<Index> grouped = chooseGroups();
     for (Index row = 0; row < data_.cleaned.rows(); ++row) {
       const Channel& channel = channelAt(row);
       const bool finite = data_.cleaned.row(row).allFinite();
       data_.bad.push_back(isBad(channel));
       if (!finite) data_.cleaned.row(row).setZero();
-      if (!isChosen(channel.type, selection_.choice)) continue;
+      if (!isChosen(channel.type, selection_.choice) || !grouped.contains(data_.channels[row])) continue;
       if (data_.bad.back()) {
         bad.push_back(channel.name);
       } else if (channel.interpolated) {

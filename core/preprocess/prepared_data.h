@@ -6,6 +6,7 @@
 #include "core/data/recording.h"
 #include "core/data/time_axis.h"
 #include "core/preprocess/bad_channels.h"
+#include "core/preprocess/sensor_groups.h"
 
 namespace sourcescope {
 
@@ -37,6 +38,7 @@ struct Preparation {
   std::optional<Index> rank;
   NoiseModel noiseModel = NoiseModel::Auto;
   FaultyChannels faulty = FaultyChannels::Auto;
+  std::set<SensorGroup> groups;  ///< With any, only their sensors are used.
 
   bool operator==(const Preparation&) const = default;
 };

@@ -1,5 +1,6 @@
 #include "core/study/recipe.h"
 
+#include "core/detect/spike_average.h"
 #include "core/preprocess/segments.h"
 #include "core/simulate/simulation.h"
 #include "core/study/scanner_cleaning.h"
@@ -52,8 +53,11 @@ Dataset datasetOf(const Recipe& recipe, std::shared_ptr<const Recording> recordi
 
 Dataset takePart(const Stream& stream, const Recipe& recipe, const StepContext& context) {
   const Job& job = context.job;
+  std::shared_ptr<const Stream> whole;
   const auto taken = [&](Recording recording) {
-    return datasetOf(recipe, std::make_shared<const Recording>(std::move(recording)));
+    Dataset data = datasetOf(recipe, std::make_shared<const Recording>(std::move(recording)));
+    data.whole = whole;
+    return data;
   };
   if (recipe.take == DataPart::Average) {
     const auto& annotations = recipe.source.annotations;
@@ -64,6 +68,9 @@ Dataset takePart(const Stream& stream, const Recipe& recipe, const StepContext& 
   const bool spanned = recipe.take == DataPart::Span || recipe.take == DataPart::Marked;
   const Stream processed =
       spanned ? joinedAfterSteps(stream, recipe.steps, context) : preprocessed(stream, recipe.steps, context);
+  if (stream.header.continuous) whole = std::make_shared<const Stream>(processed);
+  if (recipe.take == DataPart::Spikes)
+    return taken(averageSpikes(processed, recipe.spikes.times, recipe.spikes.name, kSpikeEpoch, job));
   if (recipe.take == DataPart::Span) return taken(loadSpan(processed, recipe.span, job));
   if (recipe.take == DataPart::Marked) return taken(loadMarked(processed, recipe.span, job).recording);
   if (recipe.take == DataPart::Whole) return taken(loadWhole(processed, job));

@@ -29,6 +29,16 @@ enum class DataPart {
   Span,     ///< The span alone.
   Average,  ///< Of epochs.
   Whole,    ///< All of it, by `loadWhole`.
+  Spikes,   ///< Their average, by `averageSpikes`.
+};
+
+/// The spikes of one cluster.
+struct SpikeChoice {
+  std::string name;
+  std::vector<double> times;
+  bool accepted = false;  ///< By a person. Otherwise they are the scan's suggestions.
+
+  bool operator==(const SpikeChoice&) const = default;
 };
 
 /// How the imaged data are made, step by step. Without a file or a scan they are the demo's.
@@ -41,6 +51,7 @@ struct Recipe {
   ExcerptTimes about;
   Interval span;
   EpochSettings epochs;
+  SpikeChoice spikes;
 
   bool operator==(const Recipe&) const = default;
 };
@@ -53,6 +64,8 @@ struct Dataset {
   ExcerptTimes given;  ///< Where what was asked for stands in `recording`.
 
   Reading reading;
+  /// The continuous recording after the steps, of which `recording` is a part; else null.
+  std::shared_ptr<const Stream> whole;
 
   /// With the reading, and with each window that the excerpt had to move in its new place.
   [[nodiscard]] AnalysisSettings placed(AnalysisSettings settings) const;

@@ -17,6 +17,23 @@ QLabel* plainLabel(const QString& name, const QString& text) {
   return label;
 }
 
+QPushButton* buttonOf(const QString& name, const QString& text, const QString& tip,
+                      const std::function<void()>& press) {
+  auto* button = new QPushButton(text);
+  button->setObjectName(name);
+  button->setToolTip(tip);
+  QObject::connect(button, &QPushButton::clicked, button, press);
+  return button;
+}
+
+QIcon swatchOf(const QColor& colour) {
+  QPixmap square(12, 12);
+  square.fill(colour);
+  QIcon icon(square);
+  icon.addPixmap(square, QIcon::Selected);
+  return icon;
+}
+
 QComboBox* comboOf(const QString& name, const std::vector<Choice>& choices) {
   auto* combo = new QComboBox;
   combo->setObjectName(name);

@@ -9,6 +9,7 @@
 #include <QPushButton>
 #include <QSplitter>
 #include <QTabWidget>
+#include <functional>
 #include "core/base/option.h"
 #include "ui/common/format.h"
 
@@ -16,6 +17,11 @@ namespace sourcescope::ui {
 
 /// Text from files and users is never taken for markup.
 QLabel* plainLabel(const QString& name, const QString& text = {});
+/// `name` is its object name. `press` is called while the button lives.
+QPushButton* buttonOf(const QString& name, const QString& text, const QString& tip,
+                      const std::function<void()>& press);
+/// A square of that colour, for a list.
+QIcon swatchOf(const QColor& colour);
 QComboBox* comboOf(const QString& name, const std::vector<Choice>& choices);
 /// Replaces the items only if they differ.
 void setItems(QComboBox& combo, const std::vector<Choice>& choices);

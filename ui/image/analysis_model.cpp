@@ -60,7 +60,7 @@ std::vector<Pane> usualPanes() {
 }
 
 AnalysisModel::AnalysisModel()
-    : RequestModel({kVerdicts, kSpectra, kCortex, kInspection}),
+    : RequestModel({kVerdicts, kSpectra, kCortex, kInspection, kSpikes}),
       cortexEngine_(std::make_shared<CortexEngine>()) {
   request_.panes = usualPanes();
   display_.slices.radiological = QSettings().value("radiological").toBool();
@@ -173,6 +173,32 @@ void AnalysisModel::askForCortex() {
       [deliver](const std::exception_ptr& error) { deliver(nullptr, describeFailure(error)); });
 }
 
+bool AnalysisModel::imagesSpikes() const {
+  return result_ && !result_->request.simulation && result_->request.source &&
+         result_->request.source->recipe.take == DataPart::Spikes;
+}
+
+void AnalysisModel::askForSpikeSources() {
+  lane(kSpikes).cancel();
+  spikeSources_.reset();
+  if (!imagesSpikes()) return spikePipeline_.reset();
+  if (!spikePipeline_) spikePipeline_ = std::make_shared<Pipeline>();
+  const auto task = [this, pipeline = spikePipeline_, average = result_->request.source->loaded.recording,
+                     settings = result_->panes.front().settings](const Job& job) {
+    waitForQuiet(job);
+    return [this, sources = std::make_shared<const SpikeSources>(
+                      sourcesOfSpikes(*pipeline, average, settings, job))] {
+      spikeSources_ = sources;
+      emit spikeSourcesChanged();
+    };
+  };
+  run(kSpikes, task, [this](const std::exception_ptr& error) {
+    spikeSources_ =
+        std::make_shared<const SpikeSources>(SpikeSources{.movement = describeFailure(error).toStdString()});
+    emit spikeSourcesChanged();
+  });
+}
+
 AnalysisModel::Computation AnalysisModel::imaging(bool readTemplate) const {
   if (!request_.source && !request_.simulation) return {};
   return [engine = engine_, request = request_, readTemplate, weigh = givesVerdicts_](const Job& job) {
@@ -246,6 +272,7 @@ void AnalysisModel::restore(ImagingRequest request) {
   dropResult();
   lane(kVerdicts).cancel();
   askForCortex();
+  askForSpikeSources();
   onlyCursorMoved_ = false;
   // Without `changeRequested`: the failure on show may be the reason for closing.
   adopt(std::move(request));
@@ -371,6 +398,9 @@ void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous
   if (previous != nullptr && previous->image().anatomy != fresh.image().anatomy) cortex_.reset();
   askForCortex();
   const bool newSource = !previous || previous->request.source != fresh.request.source;
+  if (newSource || previous->panes.front().settings != fresh.panes.front().settings ||
+      previous->request.simulation != fresh.request.simulation)
+    askForSpikeSources();
   const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
     return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;
   };

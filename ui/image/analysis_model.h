@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/study/source_trials.h"
+#include "core/study/spike_sources.h"
 #include "ui/common/request_model.h"
 #include "ui/image/imaging_request.h"
 #include "ui/views/cortex_picture.h"
@@ -18,6 +19,7 @@ struct Display {
   bool dipoleScan = false;  ///< Colours the map beneath fitted dipoles.
   bool holdScale = false;   ///< Keeps the colour scale while time and settings change.
   bool searchLevels = false;
+  bool cloud = true;  ///< Draws the dipoles of single spikes.
   ChannelType sensors = ChannelType::Mag;
   std::optional<int> component;    ///< The independent component whose dipole is drawn.
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
@@ -50,7 +52,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
 
   /// Whether the verdicts, the spectra or the regions, which follow each result, are still to come.
   [[nodiscard]] bool isJudging() const {
-    return lane(kVerdicts).busy() || lane(kSpectra).busy() || lane(kCortex).busy();
+    return lane(kVerdicts).busy() || lane(kSpectra).busy() || lane(kCortex).busy() || lane(kSpikes).busy();
   }
   /// At the crosshair, for the first pane. They follow the result, and are null while they are not wanted.
   [[nodiscard]] const SourceSpectra* spectra() const { return spectra_.get(); }
@@ -62,6 +64,11 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   [[nodiscard]] const CortexResult* cortex() const { return cortex_.get(); }
   [[nodiscard]] const QString& cortexFault() const { return cortexFault_; }
   void wantCortex(bool wanted);
+  /// Whether the result is of an average of spikes.
+  [[nodiscard]] bool imagesSpikes() const;
+  /// The phases and the single dipoles of such an average, for the first pane; null until they follow the
+  /// result.
+  [[nodiscard]] const SpikeSources* spikeSources() const { return spikeSources_.get(); }
   /// Runs a `task` that looks into files before the user chooses among them.
   void inspect(JobRunner::Task task) { run(kInspection, std::move(task)); }
   /// For lessons, which show their truth instead.
@@ -91,6 +98,9 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void verdictArrived();
   void spectraChanged();
   void cortexChanged();
+  void spikeSourcesChanged();
+  /// The user wants the image as a finding.
+  void keepRequested();
   void opened();
 
  private:
@@ -98,6 +108,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   static constexpr Lane kSpectra{"spectra", Lane::Kind::Background};
   static constexpr Lane kCortex{"cortex", Lane::Kind::Background};
   static constexpr Lane kInspection{"inspection"};
+  static constexpr Lane kSpikes{"spikes", Lane::Kind::Background};
 
   [[nodiscard]] Computation computation() const override { return imaging(false); }
   [[nodiscard]] Computation imaging(bool readTemplate) const;
@@ -108,6 +119,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void askForVerdicts();
   void askForSpectra();
   void askForCortex();
+  void askForSpikeSources();
   /// Those that cannot image the power that is asked for.
   void replaceUnsuitedMethods(ImagingRequest& next);
   [[nodiscard]] SliceFrame unzoomedFrame() const;
@@ -121,6 +133,8 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   std::shared_ptr<const CortexResult> cortex_;
   QString cortexFault_;
   bool wantsCortex_ = false;
+  std::shared_ptr<Pipeline> spikePipeline_;  // the worker's alone
+  std::shared_ptr<const SpikeSources> spikeSources_;
   Display display_;
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;

@@ -109,7 +109,8 @@ MapView* makeMapView(AnalysisModel& model, size_t pane, std::optional<MapLayout>
     if (!model.onlyCursorMoved()) view->setMap(mapPictureOf(model, pane));
   });
   const auto showMarks = [&model, view, pane] { view->setMarks(mapMarksOf(model, pane)); };
-  showAt(model, view, showMarks, &Model::pictureChanged, &AnalysisModel::verdictArrived);
+  showAt(model, view, showMarks, &Model::pictureChanged, &AnalysisModel::verdictArrived,
+         &AnalysisModel::spikeSourcesChanged);
   // While a long job runs, the slices still follow the crosshair.
   const auto showRequest = [&model, view] {
     view->setCrosshair(model.cursor());

@@ -10,6 +10,7 @@
 #include "ui/image/panels/peak_table.h"
 #include "ui/image/panels/result_panels.h"
 #include "ui/image/panels/simulator_panel.h"
+#include "ui/image/panels/spike_bar.h"
 #include "ui/image/panels/traces_panel.h"
 #include "ui/views/topography_view.h"
 
@@ -91,9 +92,9 @@ QWidget* ImageWorkspace::viewColumn() {
           });
   QWidget* summary = rowOf({makeSummary(model_, 0), makeCursorValue(model_)});
   static_cast<QBoxLayout*>(summary->layout())->setStretch(0, 1);
-  QWidget* maps = columnOf({makeDisplayBar(model_), makeVerdictLine(model_, 0), makeMapView(model_, 0),
-                            makePlaceBar(model_), summary},
-                           2);
+  QWidget* maps = columnOf({makeDisplayBar(model_), makeSpikeBar(model_), makeVerdictLine(model_, 0),
+                            makeMapView(model_, 0), makePlaceBar(model_), summary},
+                           3);
   return splitter(Qt::Vertical, {{maps, 335}, {middle, 180}, {new TracesPanel(model_), 155}});
 }
 

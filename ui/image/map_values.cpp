@@ -5,6 +5,7 @@
 #include "core/anatomy/anatomy.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
+#include "ui/views/colours.h"
 
 namespace sourcescope::ui {
 
@@ -94,6 +95,10 @@ MapMarks mapMarksOf(const AnalysisModel& model, size_t pane) {
   for (const FittedDipole& dipole : shownDipoles(image, display.component))
     marks.dipoles.push_back({dipole.position, dipole.moment});
   marks.trueSources = trueSourceMarks(image, ofData);
+  if (const SpikeSources* spikes = model.spikeSources(); spikes != nullptr && ofData && display.cloud) {
+    for (const FittedDipole& dipole : spikes->cloud)
+      marks.cloud.push_back({dipole.position, dipole.moment, kCloudColour});
+  }
   if (ofData && !display.component) marks.confidence = confidenceBalls(image);
   if (display.searchLevels) marks.searchLevels = {image.solution, &image.solution->levels};
   return marks;

@@ -11,6 +11,12 @@ void addTickedAction(QMenu& menu, const QString& text, bool ticked, ReviewModel&
   action->setChecked(ticked);
 }
 
+void addBadAction(QMenu& menu, ReviewModel& model, Index channel) {
+  const QString name = qs(model.recording()->header().channels[channel].name).replace("&", "&&");
+  menu.addAction(QString("Mark %1 %2").arg(name, model.view().bad[channel] ? "good" : "bad"), &model,
+                 [&model, channel] { model.toggleBad(channel); });
+}
+
 }  // namespace
 
 void addChannelActions(QMenu& menu, ReviewModel& model, Index channel) {
@@ -18,8 +24,7 @@ void addChannelActions(QMenu& menu, ReviewModel& model, Index channel) {
   const Channel& shown = recording.header().channels[channel];
   const Channel& stored = recording.unplaced.header.channels[channel];
   const QString name = qs(shown.name).replace("&", "&&");
-  menu.addAction(QString("Mark %1 %2").arg(name, model.view().bad[channel] ? "good" : "bad"), &model,
-                 [&model, channel] { model.toggleBad(channel); });
+  addBadAction(menu, model, channel);
   if (std::ranges::count(kAssignableTypes, shown.type) == 0) return;
   QMenu* types = menu.addMenu(QString("Treat %1 as").arg(name));
   for (const ChannelType type : kAssignableTypes) {
@@ -33,6 +38,22 @@ void addChannelActions(QMenu& menu, ReviewModel& model, Index channel) {
                     unit == recording.layout.channels.unknownUnit, model,
                     [unit](ChannelOverrides& overrides) { overrides.unknownUnit = unit; });
   }
+}
+
+void toggleBadOfTrace(ReviewModel& model, size_t trace, QWidget& parent, QPoint at) {
+  const std::vector<Trace>& traces = model.picture()->montage->traces;
+  const Trace& chosen = traces[std::min(trace, traces.size() - 1)];
+  if (!chosen.weights.empty())
+    return emit model.reported(
+        "A source's trace mixes all electrodes. Mark one in the topography, or in another montage.");
+  if (!chosen.reference) return model.toggleBad(chosen.channel);
+  auto* menu = new QMenu(&parent);
+  menu->setObjectName("whichElectrode");
+  menu->setAttribute(Qt::WA_DeleteOnClose);
+  for (const Index channel : {chosen.channel, *chosen.reference}) addBadAction(*menu, model, channel);
+  for (const auto signal : {&ReviewModel::opened, &ReviewModel::closed})
+    QObject::connect(&model, signal, menu, &QWidget::close);
+  menu->popup(at);
 }
 
 }  // namespace sourcescope::ui

@@ -4,6 +4,7 @@
 #include "core/io/table.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/triggers.h"
+#include "ui/review/mark_colours.h"
 #include "ui/review/trace_scale.h"
 
 namespace sourcescope::ui {
@@ -103,6 +104,7 @@ QVariant EventList::data(const QModelIndex& index, int role) const {
   const Entry& entry = entries_.at(index.row());
   const Event& event = entry.event;
   if (role == Qt::ForegroundRole && entry.fixed) return QColor(135, 138, 144);
+  if (role == Qt::DecorationRole && index.column() == kLabel && isTypedMark(event)) return eventColour(event);
   if (role == Qt::ToolTipRole) {
     if (entry.fixed) return "Part of the recording";
     return index.column() == kLabel ? "<p>" + qs(event.label).toHtmlEscaped()

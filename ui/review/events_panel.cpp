@@ -8,6 +8,7 @@
 #include "core/io/annotations_file.h"
 #include "core/preprocess/segments.h"
 #include "ui/common/widgets.h"
+#include "ui/review/page_controls.h"
 
 namespace sourcescope::ui {
 
@@ -42,13 +43,23 @@ EventsPanel::EventsPanel(ReviewModel& model, QWidget* parent)
   label_->setToolTip(
       "The label of the next annotation. One that starts with \"bad\" keeps epochs out of averages.");
   connect(label_, &QLineEdit::returnPressed, this, &EventsPanel::addMarked);
-  auto* add = new QPushButton("Add at the mark");
+  auto* add = new QPushButton("Add");
   add->setObjectName("addEvent");
   add->setToolTip("Annotates the cursor or the marked span (M).");
   connect(add, &QPushButton::clicked, this, &EventsPanel::addMarked);
+  connect(
+      &model.events(), &QAbstractItemModel::rowsInserted, this,
+      [this](const QModelIndex&, int row) {
+        table_->setCurrentIndex(listed_.mapFromSource(model_.events().index(row, EventList::kLabel)));
+      },
+      Qt::QueuedConnection);
+  QCheckBox* snap = displayCheck(model, "snapMarks", "Snap", &ReviewDisplay::snaps);
+  snap->setToolTip(
+      "A spike that is marked moves to the peak within 60 ms. The keys 1 to 7 mark spikes of seven types, 8 "
+      "a seizure and 9 a bad span.");
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins(3, 3, 3, 3);
-  layout->addWidget(columnOf({search, table_, rowOf({label_, add}), buttons()}, 1));
+  layout->addWidget(columnOf({search, table_, rowOf({label_, add, snap}), buttons()}, 1));
 }
 
 QWidget* EventsPanel::buttons() {
@@ -99,12 +110,8 @@ void EventsPanel::showRow(const QModelIndex& index) {
 }
 
 void EventsPanel::addMarked() {
-  if (model_.picture() == nullptr) return;
-  const Interval mark = model_.view().marked();
-  Event event{mark.from, mark.to - mark.from, label_->text().trimmed().toStdString()};
-  if (event.label.empty() || marksBreak(event)) event.label = "note";
-  const int row = model_.events().add(std::move(event));
-  table_->setCurrentIndex(listed_.mapFromSource(model_.events().index(row, EventList::kLabel)));
+  const std::string label = label_->text().trimmed().toStdString();
+  model_.addMark(label.empty() || marksBreak({.label = label}) ? "note" : label);
 }
 
 void EventsPanel::jump(bool forward) {

@@ -44,8 +44,7 @@ MontageDialog::MontageDialog(ReviewModel& model, QWidget* parent) : QDialog(pare
   connect(text, &QPlainTextEdit::textChanged, [&model, text, problem, buttons] {
     problem->clear();
     try {
-      makeMontage(model.recording()->header().channels, MontageKind::Custom,
-                  text->toPlainText().toStdString());
+      makeMontage(model.recording()->header(), MontageKind::Custom, text->toPlainText().toStdString());
     } catch (const InputError& error) {
       problem->setText(qs(error.what()));
     }

@@ -3,6 +3,7 @@
 #include <QMouseEvent>
 #include <QPainter>
 
+#include "ui/review/mark_colours.h"
 #include "ui/review/trace_view.h"
 #include "ui/views/colours.h"
 

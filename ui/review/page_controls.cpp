@@ -1,7 +1,11 @@
 #include "ui/review/page_controls.h"
 
+#include <QListView>
+#include <QStandardItemModel>
+
 #include "core/io/table.h"
 #include "ui/common/widgets.h"
+#include "ui/review/filter_controls.h"
 #include "ui/review/montage_dialog.h"
 
 namespace sourcescope::ui {
@@ -54,6 +58,16 @@ QComboBox* montageChoice(ReviewModel& model) {
   combo->setMinimumContentsLength(14);
   const auto show = [&model, combo] { combo->setCurrentIndex(montageNames().placeOf(model.view().montage)); };
   followReview(model, combo, show);
+  QObject::connect(&model, &ReviewModel::recordingChanged, combo, [&model, combo] {
+    const std::vector<Channel>& channels = model.recording()->header().channels;
+    const bool meg = std::ranges::any_of(channels, isMeg, &Channel::type);
+    for (const MontageKind kind : montageNames().values()) {
+      if (!isMegRegion(kind)) continue;
+      static_cast<QListView*>(combo->view())->setRowHidden(montageNames().placeOf(kind), !meg);
+      static_cast<QStandardItemModel*>(combo->model())->item(montageNames().placeOf(kind))->setEnabled(meg);
+    }
+  });
+  combo->setMaxVisibleItems(20);
   QObject::connect(combo, &QComboBox::activated, [&model, combo, show](int index) {
     const auto kind = montageNames().values().at(index);
     if (kind == MontageKind::Custom) {
@@ -62,39 +76,6 @@ QComboBox* montageChoice(ReviewModel& model) {
       model.change([&](ReviewView& view) { view.montage = kind; });
     }
     show();
-  });
-  return combo;
-}
-
-LadderBox* filterEdge(ReviewModel& model, const QString& name, std::optional<double> FilterSettings::*edge,
-                      double first) {
-  auto* box = new LadderBox(name, "Hz", 0, 1e5, first);
-  box->setToolTip("The edge of the band that passes unchanged; 0 turns it off. It shifts nothing in time.");
-  followReview(model, box, [&model, box, edge] { box->display((model.view().filter.*edge).value_or(0)); });
-  QObject::connect(box, &QDoubleSpinBox::valueChanged, [&model, edge](double hertz) {
-    model.change(
-        [&](ReviewView& view) { view.filter.*edge = hertz > 0 ? std::optional(hertz) : std::nullopt; });
-  });
-  return box;
-}
-
-QComboBox* notchChoice(ReviewModel& model) {
-  QComboBox* combo = comboOf("notch", {{"", "off"}, {"", "50 Hz"}, {"", "60 Hz"}});
-  combo->setMinimumContentsLength(3);
-  combo->setToolTip("Removes the mains frequency and its next two harmonics.");
-  followReview(model, combo, [&model, combo] {
-    const std::vector<double>& notches = model.view().filter.notches;
-    combo->setCurrentIndex(notches.empty() ? 0 : notches[0] == 50 ? 1 : 2);
-  });
-  QObject::connect(combo, &QComboBox::activated, [&model](int index) {
-    model.change([&](ReviewView& view) {
-      view.filter.notches.clear();
-      for (int harmonic = 1; index > 0 && harmonic <= 3; ++harmonic) {
-        const double hertz = harmonic * (40.0 + 10 * index);
-        if (harmonic == 1 || hertz + 1 < view.recording->axis().rate / 2)
-          view.filter.notches.push_back(hertz);
-      }
-    });
   });
   return combo;
 }
@@ -118,6 +99,8 @@ QWidget* sensitivityControl(ReviewModel& model) {
   return rowOf({title, box});
 }
 
+}  // namespace
+
 QCheckBox* displayCheck(ReviewModel& model, const QString& name, const QString& text,
                         bool ReviewDisplay::*flag) {
   auto* box = new QCheckBox(text);
@@ -129,8 +112,6 @@ QCheckBox* displayCheck(ReviewModel& model, const QString& name, const QString& 
   });
   return box;
 }
-
-}  // namespace
 
 void followReview(ReviewModel& model, QObject* owner, const std::function<void()>& show) {
   QObject::connect(&model, &ReviewModel::viewChanged, owner, show);
@@ -171,11 +152,8 @@ QWidget* makePageControls(ReviewModel& model) {
                  "The file does not say when it was recorded.");
   });
   const auto titled = [](const char* title, QWidget* control) { return rowOf({new QLabel(title), control}); };
-  QWidget* row = rowOf({titled("Montage", montageChoice(model)),
-                        titled("High-pass", filterEdge(model, "highPass", &FilterSettings::highPass, 0.5)),
-                        titled("Low-pass", filterEdge(model, "lowPass", &FilterSettings::lowPass, 30)),
-                        titled("Notch", notchChoice(model)), sensitivityControl(model),
-                        titled("Page", seconds), titled("Traces", traces),
+  QWidget* row = rowOf({titled("Montage", montageChoice(model)), makeFilterControls(model),
+                        sensitivityControl(model), titled("Page", seconds), titled("Traces", traces),
                         displayCheck(model, "negativeUp", "Negative up", &ReviewDisplay::negativeUp), clock});
   auto* layout = static_cast<QBoxLayout*>(row->layout());
   layout->setSpacing(12);

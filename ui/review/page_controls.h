@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QCheckBox>
 #include <QDoubleSpinBox>
 
 #include "ui/review/review_model.h"
@@ -36,5 +37,8 @@ std::optional<ScaleKind> measuredKind(const ReviewModel& model);
 
 /// Runs `show` now, and whenever the view or the picture changes while `owner` lives.
 void followReview(ReviewModel& model, QObject* owner, const std::function<void()>& show);
+
+QCheckBox* displayCheck(ReviewModel& model, const QString& name, const QString& text,
+                        bool ReviewDisplay::*flag);
 
 }  // namespace sourcescope::ui

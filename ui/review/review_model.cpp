@@ -9,7 +9,8 @@
 namespace sourcescope::ui {
 
 ReviewModel::ReviewModel()
-    : RequestModel({kOpening, kOverview, kSpectra, kTasks, kComponents, kAveraging, kTrials, kSaving}) {
+    : RequestModel({kOpening, kOverview, kSpectra, kTasks, kComponents, kAveraging, kTrials, kTrends, kMarks,
+                    kSaving}) {
   connect(this, &Model::requestChanged, this, &ReviewModel::viewChanged);
   connect(&events_, &EventList::edited, this, &ReviewModel::markEdited);
   connect(
@@ -51,15 +52,17 @@ void ReviewModel::open(const std::string& path) {
       header.warnings.emplace_back(error.what());
       saved.clear();
     }
-    return [this, recording, header, saved, edits] {
+    return [this, recording, header, saved, edits, clinical = clinicalDefaultsOf(*recording, job)] {
       if (unsaved() && edits_ != edits) {
         emit failed(
             "Annotations were changed while the other recording opened. Save them, and open it again.");
         return;
       }
       annotationsFile_ = saved;
-      begin(recording, header);
+      begin(recording, header, clinical);
       submit(computation());
+      if (clinical)
+        emit reported("A clinical EEG opens in a bipolar montage and filtered. R shows the raw signal.");
       if (recording->isImagedAtOnce()) {
         imageAverages(false);
       } else if (recording->holdsAverages()) {
@@ -75,7 +78,11 @@ void ReviewModel::clear() {
   dropResult();
   lane(kSpectra).cancel();
   lane(kOverview).cancel();
-  for (const Lane& own : {kComponents, kAveraging, kTrials}) lane(own).cancel();
+  for (const Lane& own : {kComponents, kAveraging, kTrials, kTrends, kMarks}) lane(own).cancel();
+  suggestions_ = std::make_shared<const Suggestions>();
+  waitingMarks_.clear();
+  spectrograms_.clear();
+  trendsOf_ = {};
   spectra_.reset();
   averages_.reset();
   averagedBy_ = {};
@@ -98,12 +105,15 @@ void ReviewModel::announceAll() {
   emit averagesChanged();
   emit componentChartsChanged();
   emit trialChartsChanged();
+  emit suggestionsChanged();
+  emit spectrogramsChanged();
   emit unsavedChanged();
 }
 
-void ReviewModel::begin(const std::shared_ptr<const OpenRecording>& recording, const Recording& annotated) {
+void ReviewModel::begin(const std::shared_ptr<const OpenRecording>& recording, const Recording& annotated,
+                        const std::optional<FilterSettings>& clinical) {
   clear();
-  request_ = firstViewOf(recording, request_);
+  request_ = firstViewOf(recording, request_, clinical);
   for (const Channel& channel : annotated.channels) request_.bad.push_back(channel.bad);
   if (recording->duration() > 0) request_.seconds = std::min(request_.seconds, recording->duration());
   events_.reset(annotated.events, recording->duration());
@@ -191,6 +201,8 @@ void ReviewModel::propose(ReviewView view) {
              !view.events || badSpansOf(*view.events) != badSpansOf(now)) {
     view.events = std::make_shared<const std::vector<Event>>(std::move(now));
   }
+  // A change that could not be seen would be a puzzle.
+  if (view.montage != request_.montage || view.filter != request_.filter) view.raw = false;
   if (view == request_) {
     // A control may show what was asked for, and not what the limits made of it.
     emit requestChanged();
@@ -198,7 +210,8 @@ void ReviewModel::propose(ReviewView view) {
   }
   // A banner that appears resizes the traces, which must not dismiss it.
   if (view.columns == request_.columns) emit changeRequested();
-  if (view.montage != request_.montage || view.definition != request_.definition) view.trace = 0;
+  if (view.montage != request_.montage || view.definition != request_.definition || view.raw != request_.raw)
+    view.trace = 0;
   adopt(std::move(view));
 }
 
@@ -214,7 +227,7 @@ void ReviewModel::accepted(ReviewPicture& fresh, const ReviewPicture* previous) 
   if (fresh.page) {
     if (previous && previous->montage && previous->view.montage != fresh.view.montage)
       display_.firstTrace = 0;
-    if (previous && previous->view.filter != fresh.view.filter)
+    if (previous && (previous->view.filter != fresh.view.filter || previous->view.raw != fresh.view.raw))
       std::erase_if(display_.sensitivities,
                     [&](const auto& entry) { return fitted_[entry.first] == entry.second; });
     addMissingSensitivities();
@@ -222,6 +235,7 @@ void ReviewModel::accepted(ReviewPicture& fresh, const ReviewPicture* previous) 
   }
   emit pictureChanged();
   requestSpectra();
+  requestTrends();
   requestComponentCharts();
   renewAverages();
 }
@@ -273,6 +287,7 @@ void ReviewModel::rollBack() {
 
 void ReviewModel::changeDisplay(const std::function<void(ReviewDisplay&)>& edit) {
   edit(display_);
+  requestTrends();
   events_.setClock(clock());
   emit pictureChanged();
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/detect/spike_marks.h"
+#include "core/detect/trend.h"
 #include "core/io/annotations_file.h"
 #include "core/preprocess/steps.h"
 #include "core/study/session/export_record.h"
@@ -18,6 +20,8 @@ struct ReviewDisplay {
   bool clock = true;
   int firstTrace = 0;
   int mostTraces = 36;
+  bool trends = false;
+  bool snaps = true;  ///< A spike that is marked moves to its peak.
 
   bool operator==(const ReviewDisplay&) const = default;
 };
@@ -94,6 +98,21 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   [[nodiscard]] Stream annotated(const Stream& stream) const;
 
   EventList& events() { return events_; }
+  /// Never null.
+  [[nodiscard]] const std::shared_ptr<const Suggestions>& suggestions() const { return suggestions_; }
+  [[nodiscard]] SpikeMarks spikeMarks() const { return {*suggestions_, events_.events(false)}; }
+  void changeSpikes(const std::function<void(SpikeMarks&)>& edit);
+  void restoreSuggestions(std::shared_ptr<const Suggestions> suggestions);
+  /// Annotates the cursor or the marked span. A spike at the cursor first snaps to its peak.
+  void addMark(const std::string& label);
+  /// Empty until the trends are shown, and while they are computed.
+  [[nodiscard]] const std::vector<Spectrogram>& spectrograms() const { return spectrograms_; }
+  /// The source, with the page's cleaning and filter.
+  [[nodiscard]] Recipe dataRecipe(DataPart take) const;
+  /// Gives the recording with its marks and without the scanner's artifacts, on a worker.
+  [[nodiscard]] std::function<Stream(const Job&)> beforeSteps() const;
+  /// Tells the user if the components' numbers are just being found again.
+  bool mustWaitForComponents();
   [[nodiscard]] const AveragingRecipe& recipe() const { return recipe_; }
   void setRecipe(AveragingRecipe recipe);
   /// Averaging or exporting; one at a time.
@@ -138,6 +157,8 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void saveAnnotations(std::string path = {}, const std::function<void()>& then = {});
   void importAnnotations(const std::string& path);
   void imageMarked();
+  /// The dominant rhythm of the marked span, against a quiet span from well before it.
+  void imageSeizure();
   /// Images the averages with these settings, and with the epochs' baseline.
   void average(AnalysisSettings settings = {});
   /// The power of the whole recording, or of the marked span, as `settings` say.
@@ -167,6 +188,11 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   /// Saving has brought in somebody else's annotations.
   void merged();
   void imageRequested(const RecordingSource& source, const AnalysisSettings& settings);
+  /// Likewise, and the image is to be kept as a finding. Without a `colour` it takes a free one.
+  void findingRequested(const RecordingSource& source, const AnalysisSettings& settings,
+                        const std::string& name, std::optional<int> colour);
+  void suggestionsChanged();
+  void spectrogramsChanged();
   void layoutFailed(const QString& message);
   void savingFailed(const QString& message);
 
@@ -178,6 +204,8 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   static constexpr Lane kComponents{"components"};
   static constexpr Lane kAveraging{"averaging"};
   static constexpr Lane kTrials{"trials"};
+  static constexpr Lane kTrends{"trends"};
+  static constexpr Lane kMarks{"marks", Lane::Kind::Committed};
   static constexpr Lane kSaving{"saving", Lane::Kind::Committed};
 
   [[nodiscard]] Computation computation() const override;
@@ -185,7 +213,8 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void accepted(ReviewPicture& fresh, const ReviewPicture* previous) override;
   void rollBack() override;
 
-  void begin(const std::shared_ptr<const OpenRecording>& recording, const Recording& annotated);
+  void begin(const std::shared_ptr<const OpenRecording>& recording, const Recording& annotated,
+             const std::optional<FilterSettings>& clinical = {});
   /// Forgets all that belongs to one recording.
   void clear();
   void announceAll();
@@ -193,16 +222,14 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
                     const std::function<void(ReviewView&)>& edit);
   void addMissingSensitivities();
   void requestSpectra();
+  void requestTrends();
+  void snapWaitingMarks();
   void requestComponentCharts();
   void requestTrialCharts();
   /// Averages again if the trials are looked at and the averages are out of date.
   void renewAverages();
   [[nodiscard]] Recipe averagingRecipe() const;
   void runAveraging(const Lane& which, const std::function<void(const RecordingSource&)>& then);
-  /// Tells the user if the components' numbers are just being found again.
-  bool mustWaitForComponents();
-  /// Gives the recording with its marks and without the scanner's artifacts, on a worker.
-  [[nodiscard]] std::function<Stream(const Job&)> beforeSteps() const;
   void markEdited();
   void adoptStored(const StoredAnnotations& stored);
   void reportSaved(const std::string& path, const Warnings& lost);
@@ -212,8 +239,6 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void imageAverages(bool marked);
   /// For what the user has asked for, which dismisses the last failure.
   void runTask(const Lane& which, JobRunner::Task task);
-  /// The source, with the page's cleaning and filter.
-  [[nodiscard]] Recipe dataRecipe(DataPart take) const;
   [[nodiscard]] ExportRecord exportRecord(const std::string& what, OptionTexts options) const;
   [[nodiscard]] Steps preprocessing() const;
 
@@ -234,6 +259,10 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   bool dropsPending_ = false;  // the next averages replace those that are imaged
   bool exporting_ = false;     // the latest task writes a file
   EventList events_;
+  std::shared_ptr<const Suggestions> suggestions_ = std::make_shared<const Suggestions>();
+  std::vector<Event> waitingMarks_;  // to be snapped
+  std::vector<Spectrogram> spectrograms_;
+  std::pair<std::shared_ptr<const OpenRecording>, std::vector<bool>> trendsOf_;  // with its bad channels
   std::string annotationsFile_;
   Annotations saved_;
   int edits_ = 0;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/data/sphere_fit.h"
+#include "core/preprocess/clinical_defaults.h"
 #include "core/preprocess/reference.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/spherical_spline.h"
@@ -105,23 +106,41 @@ Recording OpenRecording::headerToAnnotate() const {
 bool montageFits(const ReviewView& view, const OpenRecording& recording) {
   try {
     if (view.montage == MontageKind::Laplacian) surfaceLaplacian(recording.shown);
-    return !makeMontage(recording.header().channels, view.montage, view.definition).traces.empty();
+    return !makeMontage(recording.header(), view.montage, view.definition).traces.empty();
   } catch (const InputError&) {
     return false;
   }
 }
 
-ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, const ReviewView& last) {
+std::optional<FilterSettings> clinicalDefaultsOf(const OpenRecording& recording, const Job& job) {
+  if (!isClinicalEeg(recording.placed.header) || recording.axis().samples == 0) return std::nullopt;
+  return namingFile(recording.header().name, [&] { return clinicalFilter(recording.shown, job); });
+}
+
+ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, const ReviewView& last,
+                       const std::optional<FilterSettings>& clinical) {
   ReviewView view{.recording = recording, .definition = last.definition, .columns = last.columns};
+  if (clinical) {
+    view.montage = MontageKind::Longitudinal;
+    view.filter = *clinical;
+  }
   if (!last.recording || !last.recording->placed.header.continuous || !recording->placed.header.continuous)
     return view;
-  if (montageFits(last, *recording)) view.montage = last.montage;
   constexpr double kLongestKeptPage = 60;
   if (last.seconds < std::min(last.recording->duration(), kLongestKeptPage)) view.seconds = last.seconds;
+  // A clinic's causal filters must not slip into a study's evoked responses.
+  if (isClinicalEeg(last.recording->placed.header) != clinical.has_value()) return view;
+  if (montageFits(last, *recording)) view.montage = last.montage;
+  view.filter = {.mains = view.filter.mains};
   const double nyquist = recording->axis().rate / 2;
   const auto allowed = [&](double hertz) { return 1.01 * hertz + 1 < nyquist; };
   if (allowed(last.filter.highPass.value_or(nyquist))) view.filter.highPass = last.filter.highPass;
   if (allowed(last.filter.lowPass.value_or(nyquist))) view.filter.lowPass = last.filter.lowPass;
+  if (allowed(last.filter.highCut.value_or(nyquist))) view.filter.highCut = last.filter.highCut;
+  if (allowed(0.16 / last.filter.timeConstant.value_or(1e-9)))
+    view.filter.timeConstant = last.filter.timeConstant;
+  if (clinical) return view;
+  if (allowed(last.filter.mains.value_or(nyquist))) view.filter.mains = last.filter.mains;
   std::ranges::copy_if(last.filter.notches, std::back_inserter(view.filter.notches), allowed);
   return view;
 }
@@ -138,20 +157,21 @@ ReviewPicture ReviewEngine::compute(const ReviewView& view, const Job& job) {
     cleaned_.get({view.recording, view.bad, picture.cleaned->cleaning, view.events},
                  [&] { return picture.cleaned; });
   }
-  const auto cleaned = view.showsCleaned ? picture.cleaned : nullptr;
-  picture.stream = streams_.get({view.recording, view.bad, view.filter, cleaned}, [&] {
+  const auto cleaned = view.showsCleaned && !view.raw ? picture.cleaned : nullptr;
+  const FilterSettings filter = view.raw ? FilterSettings() : view.filter;
+  const MontageKind montage = view.raw ? MontageKind::Referential : view.montage;
+  picture.stream = streams_.get({view.recording, view.bad, filter, cleaned}, [&] {
     Stream stream = cleaned ? cleaned->shown : view.recording->shown;
     for (size_t i = 0; i < view.bad.size() && !cleaned; ++i) stream.header.channels[i].bad = view.bad[i];
-    return axis.samples > 0 ? filtered(stream, view.filter) : stream;
+    return axis.samples > 0 ? filtered(stream, filter) : stream;
   });
   if (axis.samples == 0 || view.bad.empty()) return picture;
-  const Shared<Stream> potentials = picture.stream;
-  if (view.montage == MontageKind::Laplacian)
+  const Shared<Stream> potentials = picture.potentials = picture.stream;
+  if (montage == MontageKind::Laplacian)
     picture.stream = laplacians_.get(potentials, [&] { return surfaceLaplacian(*potentials); });
   const Stream& stream = *picture.stream;
-  picture.montage = montages_.get({view.recording, view.bad, view.montage, view.definition, cleaned}, [&] {
-    return makeMontage(stream.header.channels, view.montage, view.definition);
-  });
+  picture.montage = montages_.get({view.recording, view.bad, montage, view.definition, cleaned},
+                                  [&] { return makeMontage(stream.header, montage, view.definition); });
   picture.view.trace = std::min(view.trace, picture.montage->traces.size() - 1);
   const Index first = axis.nearest(view.start);
   const SampleRange range{first, axis.nearest(view.start + view.seconds) - first + 1};
@@ -192,7 +212,8 @@ TraceSpectra computeSpectra(const ReviewPicture& picture, const Job& job) {
       welchSpectrum(traceSamples(picture, span, job), axis.rate, std::lround(kWindowSeconds * axis.rate));
 
   const SampleRange mapped = partAround(span, cursor, kMostForMap);
-  const double highest = std::min({axis.rate / 2.5, 1.2 * view.filter.lowPass.value_or(axis.rate), 200.0});
+  const double highest = std::min(
+      {axis.rate / 2.5, 1.2 * view.filter.lowPass.value_or(view.filter.highCut.value_or(axis.rate)), 200.0});
   const double lowest = highest / 60;
   spectra.mapSpan = axis.interval(mapped);
   spectra.frequencies = Eigen::ArrayXd::LinSpaced(kFrequencies, std::log(lowest), std::log(highest)).exp();

@@ -63,6 +63,8 @@ struct ReviewView {
   FilterSettings filter;
   ReviewCleaning cleaning;
   bool showsCleaned = true;
+  bool raw =
+      false;  ///< Shows the channels as they were recorded, and keeps the settings above for the way back.
   /// The user's events as they were when a bad span last changed; null while nothing is cleaned.
   std::shared_ptr<const std::vector<Event>> events;
   double start = 0;
@@ -77,9 +79,12 @@ struct ReviewView {
 };
 
 bool montageFits(const ReviewView& view, const OpenRecording& recording);
-/// The first page, without `bad`. From one continuous recording to the next, the montage, filters and page
-/// length stay where they can.
-ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, const ReviewView& last);
+/// The filters that a clinical EEG opens with; nothing for any other recording. It reads some samples.
+std::optional<FilterSettings> clinicalDefaultsOf(const OpenRecording& recording, const Job& job);
+/// The first page, without `bad`. From one continuous recording to the next of its kind, the montage, filters
+/// and page length stay where they can. The first `clinical` one gets its defaults, and each its own mains.
+ReviewView firstViewOf(const std::shared_ptr<const OpenRecording>& recording, const ReviewView& last,
+                       const std::optional<FilterSettings>& clinical);
 
 /// `placed`, which has the user's marks, without the scanner's artifacts if the view removes them.
 Stream withoutScanner(const ReviewView& view, Stream placed, const Job& job);
@@ -99,6 +104,7 @@ struct ReviewPicture {
   ReviewView view;
   std::shared_ptr<const CleanedRecording> cleaned;  ///< Null when nothing is cleaned.
   std::shared_ptr<const Stream> stream;             ///< Filtered, with the bad channels marked.
+  std::shared_ptr<const Stream> potentials;         ///< The same before any Laplacian.
   std::shared_ptr<const Montage> montage;
   std::shared_ptr<const Page> page;
   std::shared_ptr<const std::vector<SensorMap>> sensorMaps;

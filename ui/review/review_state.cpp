@@ -101,7 +101,8 @@ bool ReviewModel::cleaningChangedSince(const Recipe& earlier) const {
 
 Reviewing ReviewModel::settings() const {
   return {source(),        request_.montage, request_.definition,
-          preprocessing(), recipe_.epochs,   dataRecipe(DataPart::Whole).cleaning};
+          preprocessing(), recipe_.epochs,   dataRecipe(DataPart::Whole).cleaning,
+          *suggestions_};
 }
 
 void ReviewModel::resume(const ResumedReview& review) {
@@ -119,6 +120,7 @@ void ReviewModel::resume(const ResumedReview& review) {
     request_.events = std::make_shared<const std::vector<Event>>(events_.events(true));
   recipe_ = {cleaningSteps(withFilter(settings.steps, {}), false), settings.epochs};
   saved_ = review.saved;
+  restoreSuggestions(std::make_shared<const Suggestions>(settings.suggestions));
   if (annotations() != saved_) markEdited();
   submit(computation());
   emit recordingChanged();

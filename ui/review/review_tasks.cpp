@@ -186,10 +186,14 @@ void ReviewModel::imageMarked() {
   Recipe recipe = dataRecipe(DataPart::Marked);
   recipe.span = request_.marked();
   runTask(kTasks, [this, before = beforeSteps(), recipe, memory = recording()->memory](const Job& job) {
-    Excerpt excerpt =
-        loadMarked(joinedAfterSteps(before(job), recipe.steps, stepContext(job, memory)), recipe.span, job);
-    return [this, recipe, recording = std::make_shared<const Recording>(std::move(excerpt.recording)),
-            settings = excerpt.settings] { requestImage(recipe, recording, settings); };
+    const auto whole =
+        std::make_shared<const Stream>(joinedAfterSteps(before(job), recipe.steps, stepContext(job, memory)));
+    Excerpt excerpt = loadMarked(*whole, recipe.span, job);
+    Dataset data = datasetOf(recipe, std::make_shared<const Recording>(std::move(excerpt.recording)));
+    data.whole = whole;
+    return [this, recipe, data, settings = excerpt.settings] {
+      emit imageRequested({.recipe = recipe, .loaded = data}, settings);
+    };
   });
 }
 

@@ -10,8 +10,10 @@
 
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
+#include "ui/common/privacy.h"
 #include "ui/common/widgets.h"
 #include "ui/review/artifacts_panel.h"
+#include "ui/review/auto_pager.h"
 #include "ui/review/average_panel.h"
 #include "ui/review/channel_menu.h"
 #include "ui/review/events_panel.h"
@@ -21,6 +23,7 @@
 #include "ui/review/rhythm_dialog.h"
 #include "ui/review/spectra_views.h"
 #include "ui/review/trace_view.h"
+#include "ui/review/trend_view.h"
 #include "ui/views/topography_view.h"
 
 namespace sourcescope::ui {
@@ -63,9 +66,10 @@ QString rulerText(const ReviewModel& model) {
 QString recordingNotes(const OpenRecording& recording) {
   const Recording& header = recording.placed.header;
   std::vector<std::string> lines{
-      header.name, concat(header.channels.size(), " channels, ", formatNumber(header.samplingRate, 6),
-                          " Hz, ", formatNumber(recording.duration(), 7), " s")};
-  if (const auto clock = header.startClock)
+      keepsPatientDetails() ? header.name : "The patient's details are hidden.",
+      concat(header.channels.size(), " channels, ", formatNumber(header.samplingRate, 6), " Hz, ",
+             formatNumber(recording.duration(), 7), " s")};
+  if (const auto clock = header.startClock; clock && keepsPatientDetails())
     lines.push_back(QDateTime::fromSecsSinceEpoch(static_cast<qint64>(*clock), Qt::UTC)
                         .toString("'From' yyyy-MM-dd HH:mm:ss")
                         .toStdString());
@@ -126,7 +130,7 @@ QWidget* ReviewWorkspace::pageColumn() {
     scroll->setValue(display.firstTrace);
     scroll->setVisible(scroll->maximum() > 0);
   });
-  return columnOf({rowOf({traces_, scroll}), new OverviewView(model_), markRow()}, 0);
+  return columnOf({rowOf({traces_, scroll}), makeTrendView(model_), new OverviewView(model_), markRow()}, 0);
 }
 
 QWidget* ReviewWorkspace::markRow() {
@@ -152,7 +156,12 @@ QWidget* ReviewWorkspace::markRow() {
   auto* rhythm = new QPushButton("Image a rhythm…");
   rhythm->setObjectName("rhythm");
   connect(rhythm, &QPushButton::clicked, this, [this] { chooseRhythm(model_, this); });
-  const auto show = [this, ruler, image, rhythm, exports, marked] {
+  QPushButton* seizure = buttonOf("seizure", "Image a seizure", {}, [this] { model_.imageSeizure(); });
+  QPushButton* spikes = buttonOf("findSpikes", "Find spikes", {}, [this] { emit spikesRequested(); });
+  QCheckBox* trends = displayCheck(model_, "showTrends", "Trends", &ReviewDisplay::trends);
+  trends->setFocusPolicy(Qt::NoFocus);
+  trends->setToolTip("The spectrogram and the rate of spikes over the whole recording (T).");
+  const auto show = [this, ruler, image, rhythm, seizure, spikes, exports, marked] {
     ruler->setText(rulerText(model_));
     marked->setEnabled(model_.view().reach != model_.view().cursor);
     const ReviewPicture* picture = model_.picture();
@@ -163,14 +172,20 @@ QWidget* ReviewWorkspace::markRow() {
     const bool averaged = picture != nullptr && picture->view.recording->holdsAverages();
     enableUnless(*rhythm, averaged || !image->isEnabled(),
                  averaged ? "Rhythms need continuous data or single trials." : image->toolTip());
+    const bool continuous = picture != nullptr && picture->view.recording->placed.header.continuous;
+    enableUnless(*spikes, !continuous, "Spikes are found in continuous data.");
+    enableUnless(
+        *seizure, !continuous || !image->isEnabled() || !marked->isEnabled(),
+        image->isEnabled() ? "Drag over the first rhythmic seconds of a seizure." : image->toolTip());
     if (image->isEnabled())
       image->setToolTip("The sources at the cursor or over the marked span, as filtered (I).");
   };
   connect(&model_, &ReviewModel::pictureChanged, ruler, show);
   connect(&model_.worker(), &JobRunner::busyChanged, ruler, show);
-  QWidget* row = rowOf({ruler, makeCleanedSwitch(model_), layout, exports, rhythm, image});
-  static_cast<QBoxLayout*>(row->layout())->setStretch(0, 1);
-  return row;
+  QWidget* row = rowOf({new AutoPager(model_), trends, makeCleanedSwitch(model_), new QWidget, layout,
+                        exports, spikes, seizure, rhythm, image});
+  static_cast<QBoxLayout*>(row->layout())->setStretch(3, 1);
+  return columnOf({ruler, row}, 1);
 }
 
 QWidget* ReviewWorkspace::sideTabs() {
@@ -183,11 +198,14 @@ QWidget* ReviewWorkspace::sideTabs() {
   addTab(*tabs, "artifacts", makeArtifactsPanel(model_, [this] { emit componentsRequested(); }), "Artifacts");
   addTab(*tabs, "preprocess", new AveragePanel(model_), "Preprocess");
   addTab(*tabs, "notes", notes, "Notes");
-  connect(&model_, &ReviewModel::recordingChanged, tabs, [this, tabs, notes] {
+  const auto showNotes = [this, tabs, notes] {
+    if (model_.recording() == nullptr) return;
     notes->setPlainText(recordingNotes(*model_.recording()));
     const size_t warnings = model_.recording()->header().warnings.size();
     tabs->setTabText(tabs->indexOf(notes), warnings == 0 ? "Notes" : QString("Notes ⚠ %1").arg(warnings));
-  });
+  };
+  connect(&model_, &ReviewModel::recordingChanged, tabs, showNotes);
+  followPatientDetails(tabs, showNotes);
   connect(&model_, &ReviewModel::unsavedChanged, tabs,
           [this, tabs] { tabs->setTabText(0, model_.unsaved() ? "Events •" : "Events"); });
   return tabs;
@@ -236,91 +254,20 @@ QWidget* ReviewWorkspace::detailTabs() {
   return tabs;
 }
 
-void ReviewWorkspace::addKeys() {
-  const auto key = [this](const QString& text, const QString& keys, const std::function<void()>& run) {
-    QAction* action = traces_->addAction(text);
-    action->setShortcuts(QKeySequence::listFromString(keys));
-    action->setShortcutContext(Qt::WidgetShortcut);
-    action->setShortcutVisibleInContextMenu(true);
-    connect(action, &QAction::triggered, this, [this, run] {
-      if (model_.picture() != nullptr) run();
-    });
-    return action;
-  };
-  const auto turn = [this](double pages) {
-    return [this, pages] { model_.change([&](ReviewView& view) { view.start += pages * view.seconds; }); };
-  };
-  const auto nudge = [this](double samples) {
-    return [this, samples] {
-      const double time = model_.view().cursor + samples / model_.recording()->axis().rate;
-      model_.goTo(time, time);
-    };
-  };
-  const auto zoom = [this](int steps) {
-    return [this, steps] { model_.zoom(stepLadder(model_.view().seconds, steps), model_.view().cursor); };
-  };
-  const auto scale = [this](int steps) {
-    return [this, steps] { findChild<LadderBox*>("sensitivity")->stepBy(steps); };
-  };
-  const auto extend = [this](double steps) {
-    return [this, steps] {
-      model_.change([&](ReviewView& view) {
-        view.reach += steps * std::max(view.seconds / 200, 1 / view.recording->axis().rate);
-      });
-    };
-  };
-  const auto highlight = [this](int steps) {
-    return [this, steps] {
-      const int last = static_cast<int>(model_.picture()->montage->traces.size()) - 1;
-      const int trace = std::clamp(static_cast<int>(model_.view().trace) + steps, 0, last);
-      model_.change([&](ReviewView& view) { view.trace = trace; });
-      model_.changeDisplay([&](ReviewDisplay& display) {
-        display.firstTrace = std::clamp(display.firstTrace, trace - display.mostTraces + 1, trace);
-      });
-    };
-  };
-  key("Image this", "I", [this] { model_.imageMarked(); });
-  key("Annotate the mark", "M", [this] { events_->addMarked(); });
-  key("Before or after the cleaning", "C", [this] { findChild<QCheckBox*>("showCleaned")->click(); });
-  key("Next event", "N", [this] { events_->jump(true); });
-  key("Previous event", "P", [this] { events_->jump(false); });
-  key("Next page", "Right; PgDown; Space", turn(1));
-  key("Previous page", "Left; PgUp", turn(-1));
-  key("A tenth of a page on", "Shift+Right", turn(0.1));
-  key("A tenth of a page back", "Shift+Left", turn(-0.1));
-  key("First page", "Home", turn(-1e12));
-  key("Last page", "End", turn(1e12));
-  key("Cursor a sample on", "Ctrl+Right", nudge(1));
-  key("Cursor a sample back", "Ctrl+Left", nudge(-1));
-  key("Mark further on", "Ctrl+Shift+Right", extend(1));
-  key("Mark further back", "Ctrl+Shift+Left", extend(-1));
-  key("Highlight the trace above", "Ctrl+Up", highlight(-1));
-  key("Highlight the trace below", "Ctrl+Down", highlight(1));
-  key("Mark the highlighted channel bad or good", "B", [this] {
-    const std::vector<Trace>& traces = model_.picture()->montage->traces;
-    model_.toggleBad(traces[std::min(model_.view().trace, traces.size() - 1)].channel);
-  });
-  key("Shorter page", "+; =", zoom(-1));
-  key("Longer page", "-", zoom(1));
-  key("Larger traces", "Up", scale(-1));
-  key("Smaller traces", "Down", scale(1));
-  key("Fit the traces to the page", "F", [this] { model_.fitSensitivities(); });
-  key("Save annotations", "Ctrl+S", [this] {
-    model_.saveAnnotations();
-  })->setShortcutContext(Qt::WindowShortcut);
-}
-
 void ReviewWorkspace::showMenu(const QPoint& at) {
   const ReviewPicture* picture = model_.picture();
   if (picture == nullptr) return;
   auto* menu = new QMenu(this);
   menu->setAttribute(Qt::WA_DeleteOnClose);
   const Trace& trace = picture->montage->traces[traces_->traceAt(at.y())];
-  for (const Index channel : std::set{trace.channel, trace.reference.value_or(trace.channel)})
-    addChannelActions(*menu, model_, channel);
+  for (const Index channel : std::set{trace.channel, trace.reference.value_or(trace.channel)}) {
+    if (trace.weights.empty()) addChannelActions(*menu, model_, channel);
+  }
   connect(&model_, &ReviewModel::opened, menu, &QWidget::close);
   menu->addSeparator();
-  menu->addActions(traces_->actions());
+  QMenu* marks = menu->addMenu("Mark as");
+  for (QAction* action : traces_->actions())
+    (action->data() == kMarkActions ? marks : menu)->addAction(action);
   menu->popup(traces_->mapToGlobal(at));
 }
 

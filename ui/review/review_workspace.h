@@ -23,14 +23,23 @@ class ReviewWorkspace : public QWidget {
 
  signals:
   void componentsRequested();
+  /// Of the spike near that time.
+  void similarRequested(double time);
+  void spikesRequested();
 
  private:
+  /// The data of the actions that add a mark of some type.
+  static constexpr int kMarkActions = 1;
+
   QWidget* pageColumn();
   QWidget* markRow();
   QWidget* sideTabs();
   QWidget* detailTabs();
   QWidget* topographyPage();
   void addKeys();
+  /// While there is a page, and the traces have the keyboard.
+  QAction* addKey(const QString& text, const QString& keys, const std::function<void()>& run);
+  void addMarkKeys();
   void showMenu(const QPoint& at);
   void chooseExport(ExportPart part);
 

@@ -6,6 +6,8 @@
 #include "core/data/layout/electrode_names.h"
 #include "core/data/layout/standard_positions.h"
 #include "core/preprocess/segments.h"
+#include "ui/review/channel_menu.h"
+#include "ui/review/mark_colours.h"
 #include "ui/views/colours.h"
 
 namespace sourcescope::ui {
@@ -49,16 +51,13 @@ void drawMarkerLine(QPainter& painter, double x, double top, double bottom, cons
 
 }  // namespace
 
-QColor eventColour(const Event& event) {
-  return marksBadStretch(event) || marksBreak(event) ? kBadColour : QColor(200, 120, 0);
-}
-
 TraceView::TraceView(ReviewModel& model, QWidget* parent) : Canvas(Qt::white, 1, parent), model_(model) {
   setObjectName("traces");
   setFocusPolicy(Qt::StrongFocus);
   setMinimumSize(300, 160);
   connect(&model, &ReviewModel::pictureChanged, this, &TraceView::refresh);
   connect(&model, &ReviewModel::viewChanged, this, qOverload<>(&QWidget::update));
+  connect(&model, &ReviewModel::suggestionsChanged, this, qOverload<>(&QWidget::update));
   connect(&model.events(), &EventList::changed, this, qOverload<>(&QWidget::update));
 }
 
@@ -215,6 +214,7 @@ void TraceView::annotate(QPainter& painter) {
   annotateLabels(painter);
   painter.setClipRect(QRectF(plotArea().left(), 0, plotArea().width(), plotArea().bottom()));
   annotateEvents(painter);
+  annotateSuggestions(painter);
   annotateMark(painter);
 }
 
@@ -278,6 +278,33 @@ void TraceView::annotateEvents(QPainter& painter) const {
   }
 }
 
+// Dashed and at the foot of the page, so that none is taken for a person's mark.
+void TraceView::annotateSuggestions(QPainter& painter) const {
+  const ReviewView& view = model_.picture()->view;
+  const Suggestions& suggestions = *model_.suggestions();
+  const std::vector<EventList::Entry>& marks = model_.events().entries();
+  const auto isMarked = [&](double time) {
+    auto near = std::ranges::lower_bound(marks, time - 0.1, {},
+                                         [](const EventList::Entry& entry) { return entry.event.onset; });
+    while (near != marks.end() && near->event.onset <= time + 0.1 && !clusterOfLabel(near->event.label))
+      ++near;
+    return near != marks.end() && near->event.onset <= time + 0.1;
+  };
+  const QRectF area = plotArea();
+  const double least = scoreThreshold(suggestions.sensitivity);
+  double last = -100;
+  for (auto spike = std::ranges::lower_bound(suggestions.spikes, view.start, {}, &Spike::time);
+       spike != suggestions.spikes.end() && spike->time <= view.start + view.seconds; ++spike) {
+    const double x = std::floor(xOf(spike->time)) + 0.5;
+    if (spike->rejected || spike->score < least || x - last < 3 || isMarked(spike->time)) continue;
+    painter.setPen(QPen(translucent(clusterColour(spike->cluster), 170), 1, Qt::DashLine));
+    painter.drawLine(QLineF(x, area.top(), x, area.bottom()));
+    painter.setPen(clusterColour(spike->cluster).darker(120));
+    if (x - std::exchange(last, x) > 20)
+      drawLabel(painter, {x + 3, area.bottom()}, Qt::AlignBottom, QString("%1?").arg(spike->cluster));
+  }
+}
+
 // Below the traces, where they hide nothing: one bar for each sensitivity on the page.
 void TraceView::annotateScales(QPainter& painter) const {
   constexpr double kLongestBar = 26;
@@ -300,7 +327,7 @@ void TraceView::annotateScales(QPainter& painter) const {
   QStringList notes;
   if (std::ranges::any_of(done, isVoltage)) notes << (display_.negativeUp ? "negative up" : "positive up");
   const std::string filter = describeFilter(picture.view.filter);
-  notes << (filter.empty() ? "unfiltered" : qs(filter));
+  notes << (picture.view.raw ? "RAW, as recorded: R goes back" : filter.empty() ? "unfiltered" : qs(filter));
   if (!picture.montage->missing.empty()) notes << "no " + qs(listSome(picture.montage->missing));
   drawLabel(painter, {width() - 4.0, bottom}, Qt::AlignRight | Qt::AlignBottom,
             fontMetrics().elidedText(notes.join(" · "), Qt::ElideRight, width() - static_cast<int>(x)));
@@ -344,7 +371,7 @@ void TraceView::mouseMoveEvent(QMouseEvent* event) {
 
 void TraceView::mouseDoubleClickEvent(QMouseEvent* event) {
   if (page_ && event->position().x() < plotArea().left()) {
-    model_.toggleBad(model_.picture()->montage->traces[traceAt(event->position().y())].channel);
+    toggleBadOfTrace(model_, traceAt(event->position().y()), *this, event->globalPosition().toPoint());
   } else {
     mousePressEvent(event);
   }

@@ -44,6 +44,7 @@ class TraceView : public Canvas {
   void drawTrace(Sketch& sketch, const Line& line) const;
   void annotateLabels(QPainter& painter) const;
   void annotateEvents(QPainter& painter) const;
+  void annotateSuggestions(QPainter& painter) const;
   void annotateScales(QPainter& painter) const;
   void annotateMark(QPainter& painter) const;
 
@@ -56,8 +57,5 @@ class TraceView : public Canvas {
   int wheelRest_ = 0;
   QPointF pressed_;
 };
-
-/// Red for what is bad or missing, orange for the rest.
-QColor eventColour(const Event& event);
 
 }  // namespace sourcescope::ui

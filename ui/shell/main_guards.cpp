@@ -76,7 +76,7 @@ bool MainWindow::mayInterrupt(const std::function<void()>& retry) {
 }
 
 void MainWindow::checkRecording() {
-  const Workbench bench{model_, review_, clean_};
+  const Workbench bench = this->bench();
   const auto task = [this, bench, files = bench.identities()](const Job&) {
     return [this, bench, files, fate = fateOfRecording(files)] {
       if (!fate.isLost() || files != bench.identities() || keeper_.isOpening() || review_.isOpening()) return;
@@ -95,7 +95,7 @@ void MainWindow::checkRecording() {
 }
 
 void MainWindow::openAgain() {
-  const Recording* subject = Workbench{model_, review_, clean_}.subject();
+  const Recording* subject = bench().subject();
   if (subject == nullptr) return;
   const std::string file = subject->name;
   if (!mayInterrupt([this] { openAgain(); })) return;

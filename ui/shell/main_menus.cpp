@@ -7,6 +7,7 @@
 #include "core/study/session/session_file.h"
 #include "ui/common/appearance.h"
 #include "ui/common/recent_files.h"
+#include "ui/findings/findings_workspace.h"
 #include "ui/image/panels/controls.h"
 #include "ui/review/review_workspace.h"
 #include "ui/shell/main_window.h"
@@ -42,6 +43,15 @@ void MainWindow::buildMenus() {
   file->addSeparator();
   sessionMenus_.addSaveActions(*file);
   file->addSeparator();
+  QAction* keep =
+      file->addAction("&Keep the image as a finding", QKeySequence("Ctrl+K"), this, [this] { keepImage(); });
+  QAction* report = file->addAction("Save the clinical &report…", this,
+                                    [this] { findingsPage_->exports().chooseReport(); });
+  connect(file, &QMenu::aboutToShow, this, [this, keep, report] {
+    keep->setEnabled(model_.result() != nullptr);
+    report->setEnabled(workspaces_->isTabEnabled(workspaces_->indexOf(findingsPage_)));
+  });
+  connect(file, &QMenu::aboutToHide, keep, [keep] { keep->setEnabled(true); });
   file->addMenu(exporter_.makeMenu());
   file->addAction("Save a &picture of the window…", this, [this] {
     exporter_.choose("sourcescope.png", "Pictures (*.png)",
@@ -52,14 +62,13 @@ void MainWindow::buildMenus() {
   sessionMenus_.addEditActions(*menuBar()->addMenu("&Edit"));
   QMenu* view = menuBar()->addMenu("&View");
   for (int tab = 0; tab < workspaces_->count(); ++tab) {
-    QAction* action = view->addAction(workspaces_->tabText(tab),
-                                      QKeySequence(QString("Ctrl+%1").arg(tab + 1)), this, [this, tab] {
-                                        if (!workspaces_->isTabEnabled(tab))
-                                          return statusBar()->showMessage(workspaces_->tabToolTip(tab), 5000);
-                                        workspaces_->setCurrentIndex(tab);
-                                        if (workspaces_->currentWidget() == reviewPage_)
-                                          reviewPage_->setFocus();
-                                      });
+    QAction* action = view->addAction(
+        workspaces_->tabText(tab), QKeySequence(QString("Ctrl+%1").arg((tab + 1) % 10)), this, [this, tab] {
+          if (!workspaces_->isTabEnabled(tab))
+            return statusBar()->showMessage(workspaces_->tabToolTip(tab), 5000);
+          workspaces_->setCurrentIndex(tab);
+          if (workspaces_->currentWidget() == reviewPage_) reviewPage_->setFocus();
+        });
     action->setCheckable(true);
     connect(view, &QMenu::aboutToShow, action,
             [this, action, tab] { action->setChecked(workspaces_->currentIndex() == tab); });
@@ -70,8 +79,8 @@ void MainWindow::buildMenus() {
                   [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
   QMenu* help = menuBar()->addMenu("&Help");
   help->addAction("&Manual", QKeySequence::HelpContents, this, [this] {
-    constexpr std::array kPages{"review.md", "cleaning.md",  "window.md",    "window.md",
-                                "cortex.md", "artifacts.md", "contrasts.md", "lessons.md"};
+    constexpr std::array kPages{"review.md", "spikes.md", "cleaning.md",  "window.md",    "window.md",
+                                "cortex.md", "report.md", "artifacts.md", "contrasts.md", "lessons.md"};
     showManual(*this, kPages.at(workspaces_->currentIndex()));
   });
   help->addAction("&About", this, [this] {

@@ -10,8 +10,10 @@
 #include <QStatusBar>
 #include "core/study/session/session_file.h"
 #include "ui/clean/clean_workspace.h"
+#include "ui/common/privacy.h"
 #include "ui/common/recent_files.h"
 #include "ui/common/widgets.h"
+#include "ui/findings/findings_workspace.h"
 #include "ui/image/components_workspace.h"
 #include "ui/image/cortex/cortex_workspace.h"
 #include "ui/image/cortex/foreign_map_window.h"
@@ -45,7 +47,7 @@ AnalysisSettings withRecordingsOwn(AnalysisSettings settings, const AnalysisSett
   settings.anatomy = last.anatomy;
   settings.space = last.space;
   settings.regions = last.regions;
-  settings.channels = last.channels;
+  if (!settings.channels) settings.channels = last.channels;
   settings.rules = last.rules;
   settings.noiseFile = last.noiseFile;
   settings.preparation.noiseModel = last.preparation.noiseModel;
@@ -81,6 +83,8 @@ MainWindow::MainWindow()
   buildWorkspaces();
   buildReview();
   buildClean();
+  buildSpikes();
+  buildFindings();
   buildSessions();
   buildGuards();
   buildMenus();
@@ -158,6 +162,12 @@ void MainWindow::enableWorkspaces() {
   enable(*workspaces_, workspaces_->indexOf(compare_), imaged, kNoImage);
   enable(*workspaces_, workspaces_->indexOf(cortex_), imaged, kNoImage);
   enable(*workspaces_, workspaces_->indexOf(trials_), hasTrials, kNoTrials);
+  const bool continuous = review_.recording() != nullptr && review_.recording()->placed.header.continuous;
+  if (spikePage_ != nullptr)
+    enable(*workspaces_, workspaces_->indexOf(spikePage_), continuous, "Open a continuous recording first.");
+  if (findingsPage_ != nullptr)
+    enable(*workspaces_, workspaces_->indexOf(findingsPage_), imaged || review_.recording() != nullptr,
+           "Open a recording first.");
   enable(*workspaces_, workspaces_->indexOf(components_), imaged || hasTrials, "Open a recording first.");
   const bool couldShowRecording = components_->isTabEnabled(0);
   enable(*components_, 0, hasTrials, kNoTrials);
@@ -226,7 +236,7 @@ void MainWindow::image(RecordingSource source, AnalysisSettings settings) {
   const auto& scan = source.recipe.scan;
   const bool sameHead = last.source && (scan ? last.source->recipe.scan == scan
                                              : last.source->recipe.source.file == source.recipe.source.file &&
-                                                   Workbench{model_, review_, clean_}.imagesReviewedFile());
+                                                   bench().imagesReviewedFile());
   if (!sameHead) {
     settings.method = method;
     model_.open(std::move(source), std::move(settings));
@@ -275,7 +285,7 @@ void MainWindow::buildSessions() {
     if (!model_.result() && review_.recording() != nullptr && review_.recording()->isImagedAtOnce())
       workspaces_->setCurrentWidget(reviewPage_);
   });
-  exporter_.openFiles = [this] { return Workbench{model_, review_, clean_}.files(); };
+  exporter_.openFiles = [this] { return bench().files(); };
   exporter_.describeWindow = [this] { return keeper_.session(); };
   // In Review this key saves the annotations.
   auto* save = new QShortcut(QKeySequence::Save, this, [this] { sessionMenus_.save(false); });
@@ -286,15 +296,18 @@ void MainWindow::buildSessions() {
 void MainWindow::showTitle() {
   const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
   const QWidget* page = workspaces_->currentWidget();
-  if ((page == reviewPage_ || page == trials_ || (page == components_ && components_->currentIndex() == 0)) &&
+  if ((page == reviewPage_ || page == trials_ || page == spikePage_ || page == findingsPage_ ||
+       (page == components_ && components_->currentIndex() == 0)) &&
       review_.recording() != nullptr)
     shown = &review_.recording()->header();
   if (workspaces_->currentWidget() == cleanPage_ && clean_.picture() != nullptr)
     shown = &clean_.picture()->header();
   QStringList parts;
-  if (shown != nullptr) parts << recordingTitle(*shown);
+  // Files are often named after the patient.
+  if (shown != nullptr && (keepsPatientDetails() || shown->isSimulated())) parts << recordingTitle(*shown);
   if (!keeper_.path().isEmpty())
-    parts << QFileInfo(keeper_.path()).fileName() + (keeper_.isModified() ? " •" : "");
+    parts << (keepsPatientDetails() ? QFileInfo(keeper_.path()).fileName() : "Session") +
+                 (keeper_.isModified() ? " •" : "");
   // "[*]" is a placeholder in window titles.
   setWindowTitle((parts << "Sourcescope").join(" — ").replace("[*]", "[*][*]"));
 }

@@ -6,9 +6,11 @@
 #include "ui/common/status.h"
 #include "ui/image/exports/exporter.h"
 #include "ui/shell/session_menus.h"
+#include "ui/spikes/spike_model.h"
 
 namespace sourcescope::ui {
 
+class FindingsWorkspace;
 class ReviewWorkspace;
 
 /// The shell: menus, the workspaces, and opening and saving.
@@ -23,6 +25,8 @@ class MainWindow : public QMainWindow {
   ReviewModel& review() { return review_; }
   Exporter& exporter() { return exporter_; }
   CleanModel& cleaning() { return clean_; }
+  SpikeModel& spikes() { return spikes_; }
+  FindingsModel& findings() { return findings_; }
   SessionKeeper& sessions() { return keeper_; }
   SessionMenus& sessionMenus() { return sessionMenus_; }
   /// Asks about unsaved work first. Averages are imaged at once, and other recordings open in Review.
@@ -57,6 +61,17 @@ class MainWindow : public QMainWindow {
   void replaceImagedData(const RecordingSource& source);
   void leaveTrials();
   void buildClean();
+  // These are in main_findings.cpp.
+  void buildSpikes();
+  void buildFindings();
+  QWidget* patientCorner();
+  /// Images it, and keeps the result.
+  void imageFinding(const RecordingSource& source, const AnalysisSettings& settings, const std::string& name,
+                    std::optional<int> colour);
+  /// The present image; with no `name`, under one that tells what it is.
+  void keepImage(const std::string& name = {}, std::optional<int> colour = {});
+  [[nodiscard]] Workbench bench() { return {model_, review_, clean_, findings_}; }
+
   void showTitle();
   void buildMenus();
   QWidget* welcomePage();
@@ -85,9 +100,11 @@ class MainWindow : public QMainWindow {
   AnalysisModel model_;
   ReviewModel review_;
   CleanModel clean_;
+  SpikeModel spikes_{review_};
+  FindingsModel findings_;
   Exporter exporter_{model_, *this};
-  SessionKeeper keeper_{{model_, review_, clean_}, *this};
-  SessionMenus sessionMenus_{keeper_, {model_, review_, clean_}, *this};
+  SessionKeeper keeper_{bench(), *this};
+  SessionMenus sessionMenus_{keeper_, bench(), *this};
   Banner* banner_;
   Banner* offer_;
   ProgressStrip* progress_;
@@ -99,6 +116,9 @@ class MainWindow : public QMainWindow {
   QWidget* cortex_ = nullptr;
   QTabWidget* components_ = nullptr;
   QWidget* trials_ = nullptr;
+  QWidget* spikePage_ = nullptr;
+  FindingsWorkspace* findingsPage_ = nullptr;
+  std::function<void()> keepWhenImaged_;
 
   size_t comparedPanes_ = 2;
   std::function<void()> imageAfresh_;  // while data are on their way with the last image's settings

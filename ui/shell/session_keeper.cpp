@@ -86,6 +86,8 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   connect(&bench.review, &ReviewModel::opened, this, [this] {
     if (arriving_) return;
     hasOtherRecording_ = true;
+    // One patient's findings must not get into the next one's report.
+    bench_.findings.restore({}, {});
     startUntitled();
   });
   // The demo, in an empty window.
@@ -102,6 +104,8 @@ bool SessionKeeper::isModified() const {
   if (path_.isEmpty()) {
     now.review = saved_.review;
     now.events = saved_.events;
+    // A scan can be repeated, and a rejection cannot.
+    if (std::ranges::none_of(now.suggestions->spikes, &Spike::rejected)) now.suggestions = saved_.suggestions;
     now.request.settings.time = saved_.request.settings.time;
     now.request.settings.condition = saved_.request.settings.condition;
   }
@@ -137,6 +141,7 @@ void SessionKeeper::closeAll() {
   cancelOpening();
   emit bench_.imaging.changeRequested();
   bench_.review.close();
+  bench_.findings.restore({}, {});
   bench_.cleaning.cancel();
   bench_.cleaning.change([](CleanRequest& request) { request = {}; });
   bench_.imaging.restore({.panes = usualPanes()});
@@ -233,6 +238,7 @@ void SessionKeeper::begin(Arrival arrival) {
     });
   }
   bench_.imaging.restore(arriving.request);
+  bench_.findings.restore(arriving.session.findings, arriving.session.report);
 }
 
 void SessionKeeper::finish() {

@@ -58,6 +58,7 @@ Options<Display> imageViewOptions() {
           declare({"dipole-scan"}, onOff(), &Display::dipoleScan),
           declare({"hold-scale"}, onOff(), &Display::holdScale),
           declare({"search-levels"}, onOff(), &Display::searchLevels),
+          declare({"single-spikes"}, onOff(), &Display::cloud),
           declare({"sensors"}, oneOf(channelTypeNames()), &Display::sensors),
           declare({"map-layout"}, oneOf(mapLayoutNames()), kSlices, &SliceDisplay::layout),
           declare({"slice-axes"}, oneOf(sliceAxesNames()), kSlices, &SliceDisplay::axes),
@@ -86,6 +87,8 @@ Options<Views> reviewViewOptions() {
           declare({"traces"}, integer(1, 512), &Views::traces, &ReviewDisplay::mostTraces),
           declare({"negative-up"}, onOff(), &Views::traces, &ReviewDisplay::negativeUp),
           declare({"clock"}, onOff(), &Views::traces, &ReviewDisplay::clock),
+          declare({"trends"}, onOff(), &Views::traces, &ReviewDisplay::trends),
+          declare({"snap-marks"}, onOff(), &Views::traces, &ReviewDisplay::snaps),
           within(&Views::traces, {sensitivityOption()}).front()};
 }
 

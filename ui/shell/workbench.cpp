@@ -56,6 +56,14 @@ Change changeBetween(const Snapshot& one, const Snapshot& other) {
   if (one.review.recording != other.review.recording) return {"the layout or a channel's type"};
   if (one.review.bad != other.review.bad) return {"a bad channel"};
   if (Annotations{one.events} != Annotations{other.events}) return {"an annotation"};
+  if (one.suggestions != other.suggestions && one.suggestions && other.suggestions) {
+    if (one.suggestions->spikes != other.suggestions->spikes ||
+        one.suggestions->seconds != other.suggestions->seconds)
+      return {"the suggested spikes"};
+    if (one.suggestions->sensitivity != other.suggestions->sensitivity) return {"the sensitivity", true};
+  }
+  if (one.findings != other.findings) return {"the findings"};
+  if (one.report != other.report) return {"the report's text", true};
   if (one.review.montage != other.review.montage || one.review.definition != other.review.definition)
     return {"the montage"};
   if (one.review.filter != other.review.filter) return {"the filter", true};
@@ -74,12 +82,20 @@ bool Workbench::isSettling() const {
 }
 
 Snapshot Workbench::snapshot() const {
-  return {imaging.request(), review.view(), review.events().events(false), cleaning.request().setup(),
-          review.recipe()};
+  return {imaging.request(),
+          review.view(),
+          review.events().events(false),
+          cleaning.request().setup(),
+          review.recipe(),
+          review.suggestions(),
+          findings.kept(),
+          findings.text()};
 }
 
 void Workbench::restore(const Snapshot& snapshot) const {
   review.restore(snapshot.review, snapshot.events);
+  review.restoreSuggestions(snapshot.suggestions);
+  findings.restore(snapshot.findings, snapshot.report);
   if (review.recording() != nullptr && snapshot.review.recording && review.recipe() != snapshot.averaging) {
     review.setRecipe(snapshot.averaging);
     emit review.recipeReplaced();
@@ -104,6 +120,8 @@ Session Workbench::session() const {
     session.imaging = imagingOf(request);
   if (review.recording() != nullptr) session.review = review.settings();
   if (cleaning.request().hasData()) session.cleaning = cleaning.request().setup();
+  session.findings = findings.kept();
+  session.report = findings.text();
   return session;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ui/clean/clean_model.h"
+#include "ui/findings/findings_model.h"
 #include "ui/image/analysis_model.h"
 #include "ui/review/review_model.h"
 
@@ -13,6 +14,9 @@ struct Snapshot {
   std::vector<Event> events;
   CleaningSetup cleaning;
   AveragingRecipe averaging;
+  std::shared_ptr<const Suggestions> suggestions;
+  std::vector<KeptImage> findings;
+  ReportText report;
 };
 
 /// What tells one snapshot from another.
@@ -23,11 +27,12 @@ struct Change {
 
 Change changeBetween(const Snapshot& one, const Snapshot& other);
 
-/// The three models that hold the user's work.
+/// The models that hold the user's work.
 struct Workbench {
   AnalysisModel& imaging;
   ReviewModel& review;
   CleanModel& cleaning;
+  FindingsModel& findings;
 
   /// Whether a change may yet fail and be taken back.
   [[nodiscard]] bool isSettling() const;

@@ -1,5 +1,7 @@
 #include "ui/views/colours.h"
 
+#include "core/study/finding_colours.h"
+
 #include <vtkColorTransferFunction.h>
 #include <vtkNew.h>
 #include <algorithm>
@@ -52,6 +54,14 @@ QRgb contrastColour(float share) {
                                                  {245, 125, 35},
                                                  {255, 240, 170}});
   return lookUp(table, (share + 1) / 2);
+}
+
+QColor findingColour(int place) {
+  return QColor::fromRgb(kFindingColours.at(place));
+}
+
+QColor clusterColour(int cluster) {
+  return findingColour(colourOfCluster(cluster));
 }
 
 QColor translucent(QColor colour, int alpha) {

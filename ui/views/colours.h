@@ -11,6 +11,7 @@ inline constexpr QColor kScalpColour(130, 138, 150);
 inline constexpr QColor kCrosshairColour(110, 200, 255);
 inline constexpr QColor kTruthColour(70, 240, 130);
 inline constexpr QColor kDipoleColour(255, 255, 255);
+inline constexpr QColor kCloudColour(90, 235, 255);
 inline constexpr QColor kBadColour(213, 40, 30);
 /// Okabe and Ito's, which colour-blind readers can tell apart.
 inline constexpr std::array kSeriesColours{QColor(0, 114, 178), QColor(213, 94, 0), QColor(0, 158, 115),
@@ -21,6 +22,9 @@ QRgb magnitudeColour(float share);
 /// From blue through white to red, for `share` from −1 to 1.
 QRgb signedColour(float share);
 QColor translucent(QColor colour, int alpha);
+/// By its place in `kFindingColours`.
+QColor findingColour(int place);
+QColor clusterColour(int cluster);
 
 /// For signed maps on an MRI: from pale blue through dark grey to pale yellow, for `share` from −1 to 1.
 QRgb contrastColour(float share);

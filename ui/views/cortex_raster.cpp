@@ -237,6 +237,23 @@ void CortexRaster::draw(const CortexPicture& picture, const CortexDisplay& displ
   if (picture.regions) findBorders(*picture.regions);
 }
 
+void CortexRaster::paintFindings(QRgb* colours, const CortexPicture& picture, const MapPicture& map) const {
+  constexpr double kHalfLine = 0.7 * kMillimetre;
+  const SliceColours scale(map);
+  forEachBlock(std::ssize(fragments_), 32768, {}, [&](Index first, Index count) {
+    for (const Fragment& fragment : std::span(fragments_).subspan(first, count)) {
+      Point position = Point::Zero();
+      for (size_t k = 0; k < 3; ++k)
+        position += fragment.weights[k] * picture.placed->middle.col(fragment.vertices[k]);
+      QRgb& colour = colours[fragment.pixel];
+      colour = scale.withOverlays(position.cast<float>(), colour);
+      for (const Sphere& ball : map.outlined) {
+        if (std::abs((position - ball.centre).norm() - ball.radius) < kHalfLine) colour = kDipoleColour.rgb();
+      }
+    }
+  });
+}
+
 QImage CortexRaster::painted(const CortexPicture& picture, const MapPicture& map, int marked) const {
   QImage image = bare_.copy();
   auto* colours = reinterpret_cast<QRgb*>(image.bits());
@@ -256,6 +273,7 @@ QImage CortexRaster::painted(const CortexPicture& picture, const MapPicture& map
       }
     });
   }
+  if (picture.shape && (!map.overlays.empty() || !map.outlined.empty())) paintFindings(colours, picture, map);
   for (const Border& border : borders_) {
     const bool isMarked = marked >= 0 && (border.regions[0] == marked || border.regions[1] == marked);
     if (outlines_)

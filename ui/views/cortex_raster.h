@@ -54,6 +54,7 @@ class CortexRaster {
   void layOut(CortexSight sight, QPointF turn, double zoom);
   [[nodiscard]] std::vector<Fragment> fragmentsOf(const CortexPanel& panel);
   void findBorders(const Parcellation& regions);
+  void paintFindings(QRgb* colours, const CortexPicture& picture, const MapPicture& map) const;
 
   std::shared_ptr<const Cortex> shape_;
   CortexSurface surface_ = CortexSurface::Inflated;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QColor>
 #include <QString>
 #include <memory>
 #include <string>
@@ -22,6 +23,13 @@ struct MapScale {
   bool isSigned = false;  ///< The colours then run from −`top` to `top`.
 };
 
+/// Another map, in one colour wherever its locator reaches `threshold`.
+struct MapOverlay {
+  std::shared_ptr<const MapField> field;
+  float threshold = 0;
+  QRgb colour = 0;
+};
+
 /// A source map in a head, in head coordinates. It is cheap to copy, and what it shares never changes.
 struct MapPicture {
   std::shared_ptr<const SourceSpace> space;  ///< Null when there is nothing to draw.
@@ -38,6 +46,8 @@ struct MapPicture {
   bool dimsOutside = false;  ///< Darkens the MRI where there are no source points.
   SliceDisplay display;
   SliceFrame frame;  ///< What single slices show, with the zoom.
+  std::vector<MapOverlay> overlays;
+  std::vector<Sphere> outlined;  ///< On a cortex, where it cuts them. Slices take theirs from `MapMarks`.
 
   [[nodiscard]] SliceFrame unzoomedFrame() const { return wholeFrame(scalp, anatomy.get(), display.axes); }
 };
@@ -47,6 +57,7 @@ struct MapMarks {
   struct Dipole {
     Point position = Point::Zero();
     Point moment = Point::Zero();  ///< The strongest gets the longest arrow.
+    QColor colour = Qt::white;
   };
   struct Source {
     Point position = Point::Zero();
@@ -54,6 +65,7 @@ struct MapMarks {
   };
 
   std::vector<Dipole> dipoles;
+  std::vector<Dipole> cloud;  ///< Of single spikes: dots, whatever their depth, with short tails.
   std::vector<Source> trueSources;
   std::vector<Sphere> confidence;  ///< Each holds a source with 95 % confidence.
   std::shared_ptr<const std::vector<SearchLevel>> searchLevels;  ///< May be null.

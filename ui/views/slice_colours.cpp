@@ -8,6 +8,7 @@ namespace sourcescope::ui {
 SliceColours::SliceColours(const MapPicture& map)
     : anatomy_(map.anatomy),
       field_(map.field.get()),
+      overlays_(map.overlays),
       threshold_(static_cast<float>(map.scale.threshold * map.scale.locatorTop)),
       leastOverNoise_(map.overNoise ? 1 : 0),
       floor_(static_cast<float>(map.scale.floor * map.scale.top)),
@@ -41,6 +42,18 @@ QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
               mix(qBlue(colour), qBlue(under)));
 }
 
+QRgb SliceColours::withOverlays(const Eigen::Vector3f& position, QRgb under) const {
+  for (const MapOverlay& overlay : overlays_) {
+    if (!overlay.field->mayReach(position, overlay.threshold)) continue;
+    const MapField::Sample sample = overlay.field->at(position);
+    if (!sample.inside || sample.locator < overlay.threshold) continue;
+    const auto mix = [](int above, int below) { return (3 * above + 2 * below) / 5; };
+    under = qRgb(mix(qRed(overlay.colour), qRed(under)), mix(qGreen(overlay.colour), qGreen(under)),
+                 mix(qBlue(overlay.colour), qBlue(under)));
+  }
+  return under;
+}
+
 int SliceColours::greyAt(const Eigen::Vector3f& position) const {
   const float value = volume_->sample(toVoxel_ * position, black_);
   return static_cast<int>(std::min(255.0F, std::max(0.0F, (value - black_) * greysPerUnit_)));
@@ -51,14 +64,15 @@ QRgb SliceColours::onGrey(const Eigen::Vector3f& position, int grey) const {
   const MapField::Sample sample = matters ? field_->at(position) : MapField::Sample();
   if (dimOutside_ && !sample.inside) grey /= 2;
   // The darkest greys are the background, so that the image has no visible edge.
-  return overlaid(sample,
-                  grey > kDarkBackground.blue() ? qRgb(grey, grey, grey) : kDarkBackground.rgb() & RGB_MASK);
+  return withOverlays(position,
+                      overlaid(sample, grey > kDarkBackground.blue() ? qRgb(grey, grey, grey)
+                                                                     : kDarkBackground.rgb() & RGB_MASK));
 }
 
 QRgb SliceColours::at(const Eigen::Vector3f& position) const {
   if (volume_ != nullptr) return onGrey(position, greyAt(position));
   const MapField::Sample sample = field_->at(position);
-  return sample.inside ? overlaid(sample, kBrainColour.rgb()) : 0;
+  return sample.inside ? withOverlays(position, overlaid(sample, kBrainColour.rgb())) : 0;
 }
 
 void SliceColours::fill(Sketch& sketch, const Plane& plane, SliceGreys* kept) const {

@@ -3,6 +3,7 @@
 #include <QColor>
 #include <array>
 #include <cstdint>
+#include <span>
 #include "ui/views/map_picture.h"
 #include "ui/views/plane.h"
 #include "ui/views/sketch.h"
@@ -32,6 +33,8 @@ class SliceColours {
   [[nodiscard]] QRgb at(const Eigen::Vector3f& position) const;
   /// `under`, with the map on it where that passes the threshold.
   [[nodiscard]] QRgb overlaid(const MapField::Sample& sample, QRgb under) const;
+  /// `under`, with each of the overlays that reaches its threshold at `position`.
+  [[nodiscard]] QRgb withOverlays(const Eigen::Vector3f& position, QRgb under) const;
   /// With `kept`, the MRI is sampled only if it differs from the last time.
   void fill(Sketch& sketch, const Plane& plane, SliceGreys* kept = nullptr) const;
 
@@ -47,6 +50,7 @@ class SliceColours {
   float greysPerUnit_ = 1;
   bool dimOutside_ = false;
   const MapField* field_ = nullptr;
+  std::span<const MapOverlay> overlays_;
   float threshold_ = 0;
   float leastOverNoise_ = 0;
   float floor_ = 0;

@@ -3,18 +3,11 @@
 #include <QMouseEvent>
 #include <QPainter>
 #include "ui/views/colours.h"
+#include "ui/views/map_marks.h"
 
 namespace sourcescope::ui {
 
 namespace {
-
-// A dark edge keeps a mark visible on any colour of the map.
-void strokeWithEdge(QPainter& painter, const QColor& colour, const std::function<void()>& stroke) {
-  for (const QPen& pen : {QPen(QColor(0, 0, 0, colour.alpha()), 3.5), QPen(colour, 1.6)}) {
-    painter.setPen(pen);
-    stroke();
-  }
-}
 
 void drawCuts(QPainter& painter, const Plane& plane, const std::vector<Surface>& surfaces) {
   // None of them is a colour of the map.
@@ -85,7 +78,7 @@ Plane SliceView::plane() const {
 }
 
 bool SliceView::isNearPlane(const Point& position) const {
-  return projecting_ || std::abs(plane().depthOf(position)) <= 10.5 * kMillimetre;
+  return projecting_ || std::abs(plane().depthOf(position)) <= kNearSlice;
 }
 
 void SliceView::draw(Sketch& sketch) {
@@ -120,8 +113,7 @@ void SliceView::annotate(QPainter& painter) {
   drawHead(painter);
   slice.drawCrosshair(painter, crosshair_);
   drawSearchLevels(painter);
-  drawConfidence(painter);
-  drawDipoles(painter);
+  drawFittedMarks(painter, slice, marks_, projecting_);
   drawSources(painter);
 }
 
@@ -134,38 +126,6 @@ void SliceView::drawSearchLevels(QPainter& painter) const {
     for (const auto& point : levels[level].points.colwise()) {
       if (projecting_ || std::abs(slice.depthOf(point)) <= levels[level].spacing / 2)
         painter.drawPoint(slice.toPixel(point));
-    }
-  }
-}
-
-void SliceView::drawDipoles(QPainter& painter) const {
-  double strongest = 0;
-  for (const MapMarks::Dipole& dipole : marks_.dipoles) strongest = std::max(strongest, dipole.moment.norm());
-  for (const MapMarks::Dipole& dipole : marks_.dipoles) {
-    if (!(strongest > 0)) break;
-    const QLineF shaft(toPixel(dipole.position),
-                       toPixel(dipole.position + 0.025 * dipole.moment / strongest));
-    strokeWithEdge(painter, translucent(kDipoleColour, isNearPlane(dipole.position) ? 255 : 90), [&] {
-      painter.drawEllipse(shaft.p1(), 2, 2);
-      painter.drawLine(shaft);
-      for (const double turn : {-150, 150}) {
-        painter.drawLine(QLineF::fromPolar(std::min(6.0, shaft.length() / 2), shaft.angle() + turn)
-                             .translated(shaft.p2()));
-      }
-    });
-  }
-}
-
-// Where this slice cuts each ball.
-void SliceView::drawConfidence(QPainter& painter) const {
-  const Plane slice = plane();
-  for (const Sphere& ball : marks_.confidence) {
-    const double depth = projecting_ ? 0 : slice.depthOf(ball.centre);
-    if (std::abs(depth) >= ball.radius) continue;
-    const double radius = slice.pixelsPerMetre() * std::sqrt(std::pow(ball.radius, 2) - depth * depth);
-    for (const QPen& pen : {QPen(QColor(0, 0, 0, 140), 2.6), QPen(kDipoleColour, 1.2, Qt::DashLine)}) {
-      painter.setPen(pen);
-      painter.drawEllipse(slice.toPixel(ball.centre), radius, radius);
     }
   }
 }

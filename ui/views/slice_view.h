@@ -47,8 +47,6 @@ class SliceView : public Canvas {
   [[nodiscard]] bool isNearPlane(const Point& position) const;
   void drawHead(QPainter& painter) const;
   void drawSearchLevels(QPainter& painter) const;
-  void drawConfidence(QPainter& painter) const;
-  void drawDipoles(QPainter& painter) const;
   void drawSources(QPainter& painter) const;
 
   MapPicture map_;

@@ -287,6 +287,16 @@ class ParsedFile {
     image.description = textOf(top, DCM_SeriesDescription);
     if (image.description.empty()) image.description = textOf(top, DCM_ProtocolName);
     image.modality = textOf(top, DCM_Modality);
+    for (const auto& known : kPatientAndStudy) {
+      OFString stored;
+      const DcmTagKey tag(static_cast<Uint16>(known.first >> 16U),
+                          static_cast<Uint16>(known.first & 0xFFFFU));
+      if (DcmElement* element = nullptr; top->findAndGetElement(tag, element).good() &&
+                                         element->getLengthField() <= kLongestValue &&
+                                         element->transferState() != ERW_inWork && element->isaString() &&
+                                         element->getOFStringArray(stored).good())
+        image.patientAndStudy[known.first] = stored.c_str();
+    }
     image.instance = wholeNumberOf(top, DCM_InstanceNumber);
     image.imagesInAcquisition = wholeNumberOf(top, DCM_ImagesInAcquisition);
     image.columns = layout_.columns = wholeNumberOf(top, DCM_Columns);

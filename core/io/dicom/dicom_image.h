@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,6 +13,23 @@
 // One DICOM file as plain values. Lengths are as it states them: in millimetres, with x to the patient's left
 // and y to the back.
 namespace sourcescope::dicom {
+
+/// Texts as a file stores them, by their tags: the group in the upper half, and the element in the lower.
+using Attributes = std::map<std::uint32_t, std::string>;
+
+/// Those that a derived series repeats, so that an archive files it with its source, with their
+/// representations.
+inline constexpr std::array<std::pair<std::uint32_t, const char*>, 11> kPatientAndStudy{{{0x00080005, "CS"},
+                                                                                         {0x00080020, "DA"},
+                                                                                         {0x00080030, "TM"},
+                                                                                         {0x00080050, "SH"},
+                                                                                         {0x00080090, "PN"},
+                                                                                         {0x00081030, "LO"},
+                                                                                         {0x00100010, "PN"},
+                                                                                         {0x00100020, "LO"},
+                                                                                         {0x00100030, "DA"},
+                                                                                         {0x00100040, "CS"},
+                                                                                         {0x00200010, "SH"}}};
 
 struct Plane {
   Point position = Point::Zero();  ///< Of the first pixel's centre.
@@ -38,6 +57,7 @@ struct Image {
   std::string seriesNumber;
   std::string description;
   std::string modality;
+  Attributes patientAndStudy;
   int instance = 0;
   int imagesInAcquisition = 0;
   int columns = 0;

@@ -174,6 +174,7 @@ DicomSeries describeSeries(const Images& images, const Path& root) {
   series.seriesUid = first.seriesUid;
   series.studyUid = first.studyUid;
   series.frameOfReferenceUid = first.frameOfReferenceUid;
+  series.patientAndStudy = first.patientAndStudy;
   series.shape = stack.shape;
   series.toWorld = stack.toWorld;
   series.notes = std::move(stack.notes);

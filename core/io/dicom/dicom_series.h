@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <map>
+
 #include "core/io/volume_file.h"
 
 // The series in a DICOM folder (docs/dicom.md). No title or note holds the patient's name.
@@ -15,6 +18,8 @@ struct DicomSeries {
   std::string seriesUid;
   std::string studyUid;
   std::string frameOfReferenceUid;
+  std::map<std::uint32_t, std::string>
+      patientAndStudy;                              ///< As `dicom::Image` has them, for a derived series.
   Eigen::Vector3i shape = Eigen::Vector3i::Zero();  ///< This and `toWorld` hold where there is no fault.
   Affine toWorld = Affine::Identity();              ///< To the scanner's RAS, in metres.
   Warnings notes;

@@ -6,6 +6,7 @@
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
 #include "core/io/common/marker_events.h"
+#include "core/io/common/patient_field.h"
 #include "core/io/common/stated_references.h"
 #include "core/io/edf/edf.h"
 #include "core/io/table.h"
@@ -85,6 +86,7 @@ class Reader {
     if (duration_ < 0) throwDamagedFile("its records have no duration");
     recording_.continuous = true;
     recording_.startClock = startOf(header_);
+    recording_.patient = patientInField(header_.text(8, 80));
     readSignals();
     if (!records_.signals.empty()) {
       recording_.samplingRate = static_cast<double>(records_.samples) / duration_;

@@ -6,6 +6,7 @@
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
+#include "core/data/clock.h"
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
 #include "core/io/common/positions.h"
@@ -173,6 +174,27 @@ std::vector<Transform> readTransforms(const Node& block) {
   return transforms;
 }
 
+namespace {
+
+Patient readSubject(const Node& subject) {
+  constexpr double kJulianDayOf1970 = 2440588;
+  constexpr double kDay = 86400;
+  const auto number = [&](TagId id) {
+    const Tag* tag = subject.find(id);
+    return tag != nullptr && tag->bytes.size() >= 4 ? tag->intAt() : 0;
+  };
+  const double days = number(TagId::BirthDay) - kJulianDayOf1970;
+  const int sex = number(TagId::Sex);
+  return {concat(subject.textOr(TagId::FirstName, ""), " ", subject.textOr(TagId::LastName, "")),
+          subject.textOr(TagId::Subject, ""),
+          std::abs(days) < 1e5 ? formatDateAndTime(kDay * days).substr(0, 10) : "",
+          sex == 1   ? "M"
+          : sex == 2 ? "F"
+                     : ""};
+}
+
+}  // namespace
+
 Measurement readMeasurement(const Node& info, const Node* own) {
   Measurement measurement;
   Recording& recording = measurement.recording;
@@ -180,6 +202,7 @@ Measurement readMeasurement(const Node& info, const Node* own) {
   recording.samplingRate = rated.require(TagId::SamplingRate, "the sampling rate").number();
   formats::requireSamplingRate(recording.samplingRate);
   recording.startClock = readDate(info);
+  for (const Node* subject : info.blocks(BlockId::Subject)) recording.patient = readSubject(*subject);
   recording.highPass = readFrequency(info, TagId::HighPass);
   recording.lowPass = readFrequency(info, TagId::LowPass);
   recording.mains = readFrequency(info, TagId::Mains);

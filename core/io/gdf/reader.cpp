@@ -8,6 +8,7 @@
 #include "core/io/common/channels.h"
 #include "core/io/common/header_values.h"
 #include "core/io/common/passband.h"
+#include "core/io/common/patient_field.h"
 #include "core/io/common/positions.h"
 #include "core/io/edf/edf.h"
 #include "core/io/format.h"
@@ -66,6 +67,7 @@ class Reader {
 
     recording_.continuous = true;
     recording_.startClock = clock();
+    recording_.patient = patientInField(head_.text(8, isFirstVersion() ? 80 : 66), !isFirstVersion());
     const std::vector<Index> stored = readSignals();
     recording_.samplingRate = static_cast<double>(records_.samples) / recordSeconds();
     requireSamplingRate(recording_.samplingRate);

@@ -61,6 +61,9 @@ class Reader {
     const auto byte = [&](Index offset) { return static_cast<int>(head_.at<std::uint8_t>(offset)); };
     recording_.startClock = clockSeconds(
         {1900 + byte(130), byte(129), byte(128), byte(131), byte(132), static_cast<double>(byte(133))});
+    recording_.patient.name = concat(head_.text(86, 20), " ", head_.text(64, 22));
+    if (const auto birth = clockSeconds({1900 + byte(108), byte(106), byte(107)}))
+      recording_.patient.birthDate = formatDateAndTime(*birth).substr(0, 10);
     const TimedStretches stretches = readSegments();
     stretches.markBreaks(recording_);
     readMarks(stretches);

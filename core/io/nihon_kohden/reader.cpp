@@ -136,6 +136,11 @@ void readSideFiles(const Path& path, const std::vector<Block>& blocks, Recording
   if (const auto patient = findWithEnding(path, {".PNT"})) {
     use(*patient, [&, side = *patient] {
       if (!recording.startClock) recording.startClock = clockOfDigits(InputFile(side).read(64, 14));
+      constexpr Index kThroughBirthDate = 1642;
+      const Fields card(InputFile(side).start(kThroughBirthDate), std::endian::little);
+      if (InputFile(side).size() >= kThroughBirthDate)
+        recording.patient = {card.text(1582, 20), card.text(1540, 10), card.text(1632, 10),
+                             card.text(1610, 6)};
     });
   }
   if (const auto log = findWithEnding(path, {".LOG"})) {

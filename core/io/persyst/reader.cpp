@@ -65,6 +65,7 @@ class Reader {
     const std::vector<SampleTime> times = sampleTimes(whole.range.count);
     const TimedStretches stretches = cutAtPauses(whole, times);
     stretches.markBreaks(recording_);
+    readPatient();
     readClock(times);
     readComments(stretches);
     auto source = storedSamples(
@@ -190,6 +191,13 @@ class Reader {
     }
     addUpTo(whole.range.count);
     return stretches;
+  }
+
+  void readPatient() {
+    const auto field = [&](const char* key) { return layout_.value("patient", key); };
+    const std::string name = replaceAll(field("FullName"), "_", " ");
+    recording_.patient = {name.empty() ? concat(field("First"), " ", field("Last")) : name, field("ID"),
+                          field("BirthDate"), field("Sex")};
   }
 
   void readClock(const std::vector<SampleTime>& times) {

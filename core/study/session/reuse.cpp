@@ -15,6 +15,9 @@ Warnings useOtherRecording(Imaging& imaging, const std::string& file) {
   Recipe& recipe = *imaging.data;
   RecordingFile& source = recipe.source;
   if (std::error_code missing; std::filesystem::equivalent(source.file, file, missing)) return {};
+  if (recipe.take == DataPart::Spikes)
+    throw InputError(
+        "The session averages spikes of its own recording. Find the other's with the command `spikes`.");
   source.file = file;
   recipe.scan.reset();
   std::vector<std::string> dropped;

@@ -29,15 +29,28 @@ void forEachPath(Session& session, const std::function<void(std::string&)>& visi
     forEachPath(scanner::cleaningOptions(), session.cleaning->settings, visit);
     if (!session.cleaning->truthFile.empty()) visit(session.cleaning->truthFile);
   }
-  if (!session.imaging) return;
-  Imaging& imaging = *session.imaging;
-  if (imaging.data) {
-    ofSource(imaging.data->source);
-    if (imaging.data->cleaning) forEachPath(scanner::cleaningOptions(), *imaging.data->cleaning, visit);
-    forEachPath(stepOptions(), imaging.data->steps, visit);
+  for (Imaging* imaging : imagingsOf(session)) {
+    if (std::optional<Recipe>& data = imaging->data; data) {
+      ofSource(data->source);
+      if (data->cleaning) forEachPath(scanner::cleaningOptions(), *data->cleaning, visit);
+      forEachPath(stepOptions(), data->steps, visit);
+    }
+    forEachPath(imageOptions(), imaging->settings, visit);
+    forEachPath(imageOptions(), imaging->beforeSimulation, visit);
   }
-  forEachPath(imageOptions(), imaging.settings, visit);
-  forEachPath(imageOptions(), imaging.beforeSimulation, visit);
+}
+
+Patient patientOf(Patient recorded, const ReportText& text) {
+  if (!text.patientName.empty()) recorded.name = text.patientName;
+  if (!text.patientId.empty()) recorded.id = text.patientId;
+  return recorded;
+}
+
+std::vector<Imaging*> imagingsOf(Session& session) {
+  std::vector<Imaging*> all;
+  if (session.imaging) all.push_back(&*session.imaging);
+  for (KeptImage& kept : session.findings) all.push_back(&kept.imaging);
+  return all;
 }
 
 std::vector<std::string> pathsOf(Session session) {

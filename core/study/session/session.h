@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/detect/spike.h"
 #include "core/preprocess/montage.h"
 #include "core/study/lesson.h"
 #include "core/study/recipe.h"
@@ -33,6 +34,7 @@ struct Reviewing {
   Steps steps;
   EpochSettings epochs;
   std::optional<scanner::CleaningSettings> cleaning;  ///< As it was applied; it comes before the steps.
+  Suggestions suggestions;
 
   bool operator==(const Reviewing&) const = default;
 };
@@ -45,6 +47,32 @@ struct CleaningSetup {
 
   bool operator==(const CleaningSetup&) const = default;
 };
+
+/// An image that the user has kept as a finding.
+struct KeptImage {
+  std::string name;
+  int colour = 0;  ///< Its place in `kFindingColours`.
+  bool shown = true;
+  double threshold = 0.8;  ///< What is coloured and exported of its map, as a share of the maximum.
+  Imaging imaging;         ///< With one pane.
+
+  bool operator==(const KeptImage&) const = default;
+};
+
+inline constexpr size_t kMostFindings = 24;
+
+/// What the user has written for the clinical report. An empty name or number gives way to the recording's.
+struct ReportText {
+  std::string patientName;
+  std::string patientId;
+  std::string indication;
+  std::string conclusion;
+
+  bool operator==(const ReportText&) const = default;
+};
+
+/// `recorded`, with the name and the number that the user typed.
+Patient patientOf(Patient recorded, const ReportText& text);
 
 /// What a file was like when the session was saved.
 struct FileMark {
@@ -63,12 +91,16 @@ struct Session {
   std::optional<CleaningSetup> cleaning;
   OptionTexts window;  ///< Cursors, displays and layout, which change no number.
   std::vector<FileMark> marks;
+  std::vector<KeptImage> findings;
+  ReportText report;
 
   bool operator==(const Session&) const = default;
 };
 
 /// Visits the path of every file that the session names, without its marks.
 void forEachPath(Session& session, const std::function<void(std::string& path)>& visit);
+/// Its image's, and those of its findings.
+std::vector<Imaging*> imagingsOf(Session& session);
 /// Those paths, each once.
 std::vector<std::string> pathsOf(Session session);
 

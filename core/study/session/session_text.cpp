@@ -5,6 +5,7 @@
 #include "core/io/json_fault.h"
 #include "core/preprocess/epoch_options.h"
 #include "core/simulate/options.h"
+#include "core/study/finding_colours.h"
 #include "core/study/layout_options.h"
 #include "core/study/options.h"
 #include "core/study/region_atlas.h"
@@ -18,11 +19,9 @@ namespace {
 using SessionJson = nlohmann::ordered_json;
 constexpr std::string_view kSessionFormat = "sourcescope-session";
 
-const Names<DataPart> kDataParts{{DataPart::Excerpt, "excerpt"},
-                                 {DataPart::Marked, "marked"},
-                                 {DataPart::Span, "span"},
-                                 {DataPart::Average, "average"},
-                                 {DataPart::Whole, "whole"}};
+const Names<DataPart> kDataParts{{DataPart::Excerpt, "excerpt"}, {DataPart::Marked, "marked"},
+                                 {DataPart::Span, "span"},       {DataPart::Average, "average"},
+                                 {DataPart::Whole, "whole"},     {DataPart::Spikes, "spikes"}};
 
 SessionJson objectOf(const OptionTexts& options) {
   SessionJson object = SessionJson::object();
@@ -132,13 +131,16 @@ SessionJson toJson(const Recipe& recipe) {
   if (recipe.take == DataPart::Marked || recipe.take == DataPart::Span)
     json["span"] = intervalText(recipe.span);
   addOptions(json, "epochs", optionsOf(recipe.epochs));
+  if (const SpikeChoice& spikes = recipe.spikes; recipe.take == DataPart::Spikes)
+    json["spikes"] = {
+        {"name", spikes.name}, {"times", exactList(spikes.times)}, {"accepted", spikes.accepted}};
   return json;
 }
 
 Recipe recipeFrom(const SessionJson& json) {
   if (json == "demo") return {};
-  const Fields fields(
-      json, {"recording", "scan", "clean", "beats", "preprocess", "take", "about", "span", "epochs"});
+  const Fields fields(json, {"recording", "scan", "clean", "beats", "preprocess", "take", "about", "span",
+                             "epochs", "spikes"});
   Recipe recipe;
   recipe.steps = fields.read("preprocess", stepOptions());
   recipe.take = kDataParts.read(fields.value("take"));
@@ -150,6 +152,10 @@ Recipe recipeFrom(const SessionJson& json) {
   if (fields.has("clean")) recipe.cleaning = cleaningFrom(fields);
   if (recipe.take == DataPart::Marked || recipe.take == DataPart::Span)
     recipe.span = fields.value("span").interval();
+  if (recipe.take == DataPart::Spikes) {
+    const Fields spikes(fields["spikes"], {"name", "times", "accepted"});
+    recipe.spikes = {spikes.text("name"), spikes.value("times").numbers(0), spikes["accepted"].get<bool>()};
+  }
   return recipe;
 }
 
@@ -208,22 +214,73 @@ Imaging imagingFrom(const SessionJson& json) {
   return imaging;
 }
 
+// A night has thousands, so each is one line: its time, score, cluster, whether it is rejected, and its
+// channel.
+SessionJson toJson(const Suggestions& suggestions) {
+  SessionJson json{{"sensitivity", concat(suggestions.sensitivity)},
+                   {"seconds", formatExact(suggestions.seconds)},
+                   {"found", SessionJson::array()}};
+  for (const Spike& spike : suggestions.spikes)
+    json["found"].push_back(concat(formatExact(spike.time), ",", formatExact(spike.score), ",", spike.cluster,
+                                   spike.rejected ? ",1 " : ",0 ", spike.channel));
+  return json;
+}
+
+Suggestions suggestionsFrom(const SessionJson& json) {
+  const Fields fields(json, {"sensitivity", "seconds", "found"});
+  Suggestions suggestions{.sensitivity = fields.value("sensitivity").integer(0, 100)};
+  suggestions.seconds = fields.value("seconds").number(0, 1e10);
+  for (const SessionJson& entry : fields["found"]) {
+    const std::string line = entry.get<std::string>();
+    const size_t gap = std::min(line.find(' '), line.size());
+    const OptionValue text("found", line.substr(0, gap));
+    const std::vector<double> numbers = text.numbers(4);
+    if (numbers[0] < 0 || numbers[0] > 1e10 || numbers[2] < 0 || numbers[2] >= 1e6)
+      text.refuse("a time, a score, a cluster, and 0 or 1");
+    suggestions.spikes.push_back({numbers[0], numbers[1], static_cast<int>(numbers[2]),
+                                  line.substr(std::min(gap + 1, line.size())), numbers[3] != 0});
+  }
+  std::ranges::stable_sort(suggestions.spikes, {}, &Spike::time);
+  return suggestions;
+}
+
+SessionJson toJson(const KeptImage& kept) {
+  return {{"name", kept.name},
+          {"colour", findingColourNames().of(kept.colour).id},
+          {"shown", kept.shown},
+          {"threshold", formatExact(kept.threshold)},
+          {"image", toJson(kept.imaging)}};
+}
+
+KeptImage keptFrom(const SessionJson& json) {
+  const Fields fields(json, {"name", "colour", "shown", "threshold", "image"});
+  KeptImage kept;
+  kept.name = fields.text("name");
+  kept.colour = findingColourNames().read(fields.value("colour"));
+  kept.shown = json.value("shown", true);
+  kept.threshold = fields.value("threshold").number(0.05, 0.99);
+  kept.imaging = imagingFrom(fields["image"]);
+  return kept;
+}
+
 SessionJson toJson(const Reviewing& review) {
   SessionJson json{{"recording", toJson(review.source)}, {"montage", montageNames().of(review.montage).id}};
   if (!review.definition.empty()) json["custom_montage"] = review.definition;
   addOptions(json, "preprocess", optionsOf(review.steps));
   addOptions(json, "epochs", optionsOf(review.epochs));
   if (review.cleaning) addCleaning(json, *review.cleaning);
+  if (review.suggestions != Suggestions{}) json["spikes"] = toJson(review.suggestions);
   return json;
 }
 
 Reviewing reviewFrom(const SessionJson& json) {
-  const Fields fields(json,
-                      {"recording", "montage", "custom_montage", "preprocess", "epochs", "clean", "beats"});
+  const Fields fields(
+      json, {"recording", "montage", "custom_montage", "preprocess", "epochs", "clean", "beats", "spikes"});
   Reviewing review{sourceFrom(fields["recording"]), montageNames().read(fields.value("montage")),
                    fields.text("custom_montage"), fields.read("preprocess", stepOptions()),
                    fields.read("epochs", epochOptions())};
   if (fields.has("clean")) review.cleaning = cleaningFrom(fields);
+  if (fields.has("spikes")) review.suggestions = suggestionsFrom(fields["spikes"]);
   if (review.source.file.empty()) throw UsageError("Its review names no file.");
   return review;
 }
@@ -280,12 +337,23 @@ void migrateFromVersion1(Session& session) {
 Session sessionFrom(const SessionJson& json) {
   if (!json.is_object() || json.value("format", "") != kSessionFormat) throw InputError(kNoSession);
   const int version = requireVersion(json, "session", kSessionVersion);
-  const Fields fields(json,
-                      {"format", "version", "saved_by", "image", "review", "cleaning", "window", "files"});
+  const Fields fields(json, {"format", "version", "saved_by", "image", "review", "cleaning", "findings",
+                             "report", "window", "files"});
   Session session{.window = fields.texts("window")};
   if (fields.has("image")) session.imaging = imagingFrom(fields["image"]);
   if (fields.has("review")) session.review = reviewFrom(fields["review"]);
   if (fields.has("cleaning")) session.cleaning = cleaningSetupFrom(fields["cleaning"]);
+  for (const SessionJson& kept : json.value("findings", SessionJson::array()))
+    session.findings.push_back(keptFrom(kept));
+  if (session.findings.size() > kMostFindings)
+    throw UsageError(concat("It has more than ", kMostFindings, " findings."));
+  if (fields.has("report")) {
+    const Fields report(fields["report"], {"patient_name", "patient_id", "indication", "conclusion"});
+    session.report.patientName = report.text("patient_name");
+    session.report.patientId = report.text("patient_id");
+    session.report.indication = report.text("indication");
+    session.report.conclusion = report.text("conclusion");
+  }
   if (session.cleaning && !session.cleaning->scan && !session.review)
     throw UsageError("Its cleaning has no recording.");
   for (const SessionJson& mark : json.value("files", SessionJson::array())) {
@@ -315,8 +383,10 @@ void changePaths(Session& session, const std::function<void(std::string&)>& chan
 
 std::string formatSession(Session session, const Path& folder) {
   // Another machine may have the other template, whose vertices and numbers differ.
-  if (session.imaging && session.imaging->settings.space.cortex == kTemplateCortex)
-    session.imaging->settings.space.cortex = templateCortexInUse();
+  for (Imaging* imaging : imagingsOf(session)) {
+    if (imaging->settings.space.cortex == kTemplateCortex)
+      imaging->settings.space.cortex = templateCortexInUse();
+  }
   changePaths(session, [base = resolvedFolder(folder)](std::string& path) {
     const Path file = Path(path).has_filename() ? Path(path) : Path(path).parent_path();
     path = (resolvedFolder(file.parent_path()) / file.filename()).lexically_relative(base).string();
@@ -331,6 +401,12 @@ std::string formatSession(Session session, const Path& folder) {
   if (session.imaging) json["image"] = toJson(*session.imaging);
   if (session.review) json["review"] = toJson(*session.review);
   if (session.cleaning) json["cleaning"] = toJson(*session.cleaning);
+  for (const KeptImage& kept : session.findings) json["findings"].push_back(toJson(kept));
+  if (const ReportText& text = session.report; text != ReportText{})
+    json["report"] = {{"patient_name", text.patientName},
+                      {"patient_id", text.patientId},
+                      {"indication", text.indication},
+                      {"conclusion", text.conclusion}};
   addOptions(json, "window", session.window);
   for (const FileMark& mark : session.marks)
     json["files"].push_back(

@@ -124,14 +124,15 @@ QMenu* Exporter::makeMenu() {
       pictures->addAction("the " + words + " view…", view, [this, view] { choosePicture(*view); });
     }
   });
-  add("A PDF &report…", "report.pdf", "Reports (*.pdf)", [this](const QString& path) { saveReport(path); });
+  add("A technical PDF &report of the image…", "report.pdf", "Reports (*.pdf)",
+      [this](const QString& path) { saveReport(path); });
   menu->addSeparator();
   QAction* omit = menu->addAction("&Leave out patient details");
   omit->setCheckable(true);
-  omit->setChecked(!keepsPatientDetails());
+  followPatientDetails(omit, [omit] { omit->setChecked(!keepsPatientDetails()); });
   omit->setToolTip(
-      "Reports and exports then hold no file's name, no recording date and no picture of the subject's "
-      "head.");
+      "The window, reports and exports then show neither the patient, nor a file's name, the recording's "
+      "date or the face.");
   connect(omit, &QAction::triggered, this, [](bool on) { keepPatientDetails(!on, true); });
   Controls(model_).follow(menu, [this, menu, resampled, common, omit, trials] {
     for (QAction* action : menu->actions())

@@ -38,6 +38,8 @@ class Exporter : public QObject {
   void savePicture(const QString& path, QWidget& view, double scale);
   void saveReport(const QString& path);
   void saveSimulation(const QString& path);
+  /// Runs `task` on the worker, after the export under way.
+  void submit(const JobRunner::Task& task);
   void choose(const QString& suggestion, const QString& filter,
               const std::function<void(const QString&)>& write);
 
@@ -53,7 +55,7 @@ class Exporter : public QObject {
 
   /// Runs `write` on the worker unless `path` is an input, and records the settings beside it.
   void save(const QString& path, const std::string& what, const Write& write, OptionTexts options = {});
-  void submit(const JobRunner::Task& task);
+
   void chooseSeries();
   void choosePicture(QWidget& view);
 

@@ -2,6 +2,7 @@
 
 #include <QFileInfo>
 #include <QListWidget>
+#include <QMenu>
 #include <QScrollBar>
 #include <QTextBrowser>
 #include "core/study/options.h"
@@ -117,6 +118,38 @@ QComboBox* channelChoice(AnalysisModel& model) {
     });
   });
   return combo;
+}
+
+QPushButton* groupChoice(AnalysisModel& model) {
+  QPushButton* button =
+      buttonOf("sensor-group", "", "Fits to the sensors over the ticked sides or regions alone.", [] {});
+  button->setMenu(new QMenu(button));
+  button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  const auto change = [&model](const std::function<void(std::set<SensorGroup>&)>& edit) {
+    model.change([&](ImagingRequest& request) { edit(request.settings.preparation.groups); });
+  };
+  button->menu()->addAction("All sensors", button,
+                            [change] { change([](auto& groups) { groups.clear(); }); });
+  button->menu()->addSeparator();
+  for (const SensorGroup group : sensorGroupNames().values()) {
+    QAction* action =
+        button->menu()->addAction(qs(sensorGroupNames().of(group).title), button, [change, group] {
+          change([&](auto& groups) {
+            if (!groups.insert(group).second) groups.erase(group);
+          });
+        });
+    action->setCheckable(true);
+    Controls(model).follow(action, [&model, action, group] {
+      action->setChecked(model.request().settings.preparation.groups.contains(group));
+    });
+  }
+  Controls(model).follow(button, [&model, button] {
+    const std::set<SensorGroup>& groups = model.request().settings.preparation.groups;
+    button->setText(groups.empty()       ? "All"
+                    : groups.size() == 1 ? qs(sensorGroupNames().of(*groups.begin()).title)
+                                         : QString("%1 groups").arg(groups.size()));
+  });
+  return button;
 }
 
 QListWidget* badChannelList(AnalysisModel& model) {
@@ -235,6 +268,7 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   form->addRow("Band", bandChoice(model));
   controls.settings().addRow(*form, "control-file");
   form->addRow("Channels", channelChoice(model));
+  form->addRow("Sensors", groupChoice(model));
   controls.settings().addRows(*form, "data");
   addFold(*form, "Bad channels")->addRow(badChannelList(model));
   controls.settings().addRows(*addFold(*form, "Trials and covariances"), "trials");

@@ -147,6 +147,9 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   });
   QWidget* bar = rowOf({show, aboveNoise, thresholdLabel, threshold, hold, follow});
   static_cast<QBoxLayout*>(bar->layout())->addStretch(1);
+  bar->layout()->addWidget(buttonOf("keep", "Keep",
+                                    "Adds this image to the findings, for the report (Ctrl+K).",
+                                    [&model] { emit model.keepRequested(); }));
   return bar;
 }
 

@@ -1,0 +1,206 @@
+#include "ui/views/painted_traces.h"
+
+#include <QMouseEvent>
+#include <QPainter>
+
+#include "core/data/layout/electrode_names.h"
+#include "core/numeric/statistics.h"
+#include "ui/common/format.h"
+#include "ui/views/chart_view.h"
+#include "ui/views/colours.h"
+#include "ui/views/sketch.h"
+
+namespace sourcescope::ui {
+namespace {
+
+constexpr QColor kInk(30, 32, 36);
+
+// 1, 2 or 5 times a power of ten, and no more than `value`.
+double roundBelow(double value) {
+  const double decade = std::pow(10, std::floor(std::log10(value)));
+  return decade * (value >= 5 * decade ? 5 : value >= 2 * decade ? 2 : 1);
+}
+
+void paintTimeAxis(QPainter& painter, const QRectF& area, const ChartAxis& axis, const TraceStyle& style) {
+  for (const double time : axis.ticks(std::max(2, static_cast<int>(area.width() / 75)))) {
+    const double x = area.left() + area.width() * axis.shareOf(time);
+    painter.setPen(QPen(QColor(215, 219, 224), 0.7));
+    painter.drawLine(QLineF(x, area.top(), x, area.bottom()));
+    painter.setPen(kInk);
+    if (x < area.right() - 18)
+      drawLabel(painter, {x, area.bottom() + 1}, Qt::AlignHCenter,
+                style.timeOf ? style.timeOf(time) : milliseconds(time, time));
+  }
+  if (!style.marked) return;
+  const auto xOf = [&](double time) {
+    return area.left() + area.width() * std::clamp(axis.shareOf(time), 0.0, 1.0);
+  };
+  const QRectF band(xOf(style.marked->from), area.top(), xOf(style.marked->to) - xOf(style.marked->from),
+                    area.height());
+  painter.fillRect(band, translucent(style.markColour, 30));
+  painter.fillRect(QRectF(band.left() - 0.6, band.top(), 1.2, band.height()), style.markColour);
+}
+
+// Where there are more samples than can be seen, each run keeps its extremes, so that no spike is lost.
+QPolygonF polylineOf(const Eigen::RowVectorXf& values, const QRectF& area, double level, double gain) {
+  const Index run = std::max<Index>(1, values.size() / std::lround(3 * area.width()));
+  const double step = area.width() / static_cast<double>(std::max<Index>(values.size() - 1, 1));
+  QPolygonF line;
+  for (Index first = 0; first < values.size(); first += run) {
+    Index low = 0;
+    Index high = 0;
+    values.segment(first, std::min(run, values.size() - first)).minCoeff(&low);
+    values.segment(first, std::min(run, values.size() - first)).maxCoeff(&high);
+    for (const Index i : std::set{first + low, first + high})
+      line << QPointF(area.left() + step * static_cast<double>(i), level - gain * values[i]);
+  }
+  return line;
+}
+
+}  // namespace
+
+void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& traces, const TraceStyle& style) {
+  if (traces.values.size() == 0) return;
+  painter.save();
+  const QFontMetricsF metrics(painter.fontMetrics());
+  double left = 16;
+  for (const std::string& name : traces.names)
+    left = std::clamp(metrics.horizontalAdvance(qs(name)) + 8, left, 110.0);
+  const QRectF area = room.adjusted(left, metrics.height() + 3, -4, -metrics.height() - 2);
+  if (area.width() < 10 || area.height() < 10) return painter.restore();
+  paintTimeAxis(painter, area, {traces.axis.start, traces.axis.end()}, style);
+  const bool stacked = !traces.names.empty();
+  const double places = stacked
+                            ? static_cast<double>(traces.values.rows()) +
+                                  0.5 * static_cast<double>(std::ranges::count(traces.startsGroup, true)) + 2
+                            : 1;
+  const double spacing = area.height() / places;
+  // A long page is scaled by its usual waves, and an average by its largest.
+  const Eigen::VectorXd sizes = traces.values.cwiseAbs().rowwise().maxCoeff().cast<double>();
+  const bool isPage = traces.axis.end() - traces.axis.start > 2.5;
+  const double largest = isPage ? quantile(sizes, 0.6) : sizes.maxCoeff();
+  const double gain = (!stacked ? 0.48 : isPage ? 1.4 : 2.2) * spacing / (largest > 0 ? largest : 1);
+  const bool flipped = traces.type == ChannelType::Eeg && style.negativeUp;
+  double level = area.top() + (stacked ? 0.5 * spacing : -spacing / 2);
+  painter.setRenderHint(QPainter::Antialiasing);
+  for (Index row = 0; row < traces.values.rows(); ++row) {
+    if (stacked || row == 0) level += stacked && traces.startsGroup[row] ? 1.5 * spacing : spacing;
+    painter.setClipRect(room);
+    painter.setPen(kInk);
+    if (stacked)
+      drawLabel(painter, {area.left() - 4, level}, Qt::AlignRight | Qt::AlignVCenter, qs(traces.names[row]));
+    painter.setClipRect(area);
+    painter.setPen(stacked ? QPen(kInk, 0.7) : QPen(translucent(style.markColour, 90), 0.7));
+    painter.drawPolyline(polylineOf(traces.values.row(row), area, level, flipped ? -gain : gain));
+  }
+  painter.setPen(QPen(kInk, 1.6));
+  if (!stacked)
+    painter.drawPolyline(polylineOf(traces.values.colwise().mean(), area, level, flipped ? -gain : gain));
+  painter.setClipRect(room);
+  const ShownUnit unit = sensorUnit(traces.type);
+  const double amount = roundBelow(std::min(30.0, area.height() / 3) / gain * unit.factor);
+  const QString scale = QString("%1 %2%3").arg(shortNumber(amount), unit.name,
+                                               traces.type != ChannelType::Eeg ? ""
+                                               : flipped                       ? ", negative up"
+                                                                               : ", positive up");
+  painter.fillRect(QRectF(room.right() - 4, room.top() + 2, 1.6, amount / unit.factor * gain), kInk);
+  drawLabel(painter, {room.right() - 8, room.top()}, Qt::AlignRight, scale);
+  drawLabel(
+      painter, room.topLeft() + QPointF(2, 0), Qt::AlignLeft,
+      metrics.elidedText(style.title, Qt::ElideRight, room.width() - metrics.horizontalAdvance(scale) - 20));
+  painter.restore();
+}
+
+void paintField(QPainter& painter, const QRectF& room, const NamedField& field, const QString& title) {
+  painter.save();
+  painter.setPen(kInk);
+  drawLabel(painter, room.topLeft() + QPointF(2, 0), Qt::AlignLeft,
+            field.map ? title : "A map needs positions all round the head.");
+  const double side = std::min(room.width() - 56, room.height() - 20);
+  if (!field.map || side < 20) return painter.restore();
+  const SensorMap& map = *field.map;
+  const QRectF area(room.left() + (room.width() - 56 - side) / 2 + 2, room.top() + 18, side, side);
+  const Eigen::MatrixXf nodes = map.interpolate(field.values);
+  const float largest = std::max((map.outside.array() < 0).select(nodes.cwiseAbs(), 0).maxCoeff(),
+                                 std::numeric_limits<float>::min());
+  constexpr int kPixels = 240;
+  // In steps, which show the shape as contours do.
+  const auto colourOf = [](float share) { return signedColour(std::round(8 * share) / 8); };
+  QImage picture(kPixels, kPixels, QImage::Format_RGB32);
+  for (int y = 0; y < kPixels; ++y) {
+    for (int x = 0; x < kPixels; ++x) {
+      const float across = (SensorMap::kSide - 1.0F) * (static_cast<float>(x) + 0.5F) / kPixels;
+      const float up = (SensorMap::kSide - 1.0F) * (1 - (static_cast<float>(y) + 0.5F) / kPixels);
+      picture.setPixel(x, y,
+                       sampleNodes(map.outside, across, up) < 0
+                           ? colourOf(sampleNodes(nodes, across, up) / largest)
+                           : qRgb(255, 255, 255));
+    }
+  }
+  painter.setRenderHints(QPainter::Antialiasing | QPainter::SmoothPixmapTransform);
+  painter.drawImage(area, picture);
+  const auto pixelOf = [&](double x, double y) { return area.center() + side / 2 * QPointF(x, -y); };
+  painter.drawEllipse(area.center(), map.headRadius * side / 2, map.headRadius * side / 2);
+  painter.drawPolyline(QPolygonF(
+      {pixelOf(-0.1, map.headRadius), pixelOf(0, map.headRadius + 0.08), pixelOf(0.1, map.headRadius)}));
+  drawLabel(painter, area.bottomLeft(), Qt::AlignBottom, "L");
+  drawLabel(painter, area.bottomRight(), Qt::AlignBottom | Qt::AlignRight, "R");
+  std::vector<size_t> good;
+  for (size_t sensor = 0; sensor < map.rows.size(); ++sensor) {
+    if (!map.bad[sensor]) good.push_back(sensor);
+  }
+  const auto placeOf = [&](size_t sensor) {
+    return pixelOf(map.positions(0, static_cast<Index>(sensor)),
+                   map.positions(1, static_cast<Index>(sensor)));
+  };
+  for (const size_t sensor : good)
+    painter.fillRect(QRectF(placeOf(sensor) - QPointF(0.7, 0.7), QSizeF(1.4, 1.4)), translucent(kInk, 170));
+  if (!good.empty()) {
+    const auto [least, most] =
+        std::ranges::minmax(good, {}, [&](size_t sensor) { return field.values[map.rows[sensor]]; });
+    for (const size_t sensor : {least, most}) {
+      const QString name =
+          qs(map.type == ChannelType::Eeg ? shortLabel(map.names[sensor]) : map.names[sensor]);
+      QRectF box = QFontMetricsF(painter.fontMetrics()).boundingRect(name).adjusted(-2, 0, 2, 0);
+      box.moveCenter(placeOf(sensor) - QPointF(0, box.height() / 2 + 2));
+      box.moveLeft(std::max(box.left(), room.left()));
+      painter.fillRect(box, QColor(255, 255, 255, 215));
+      painter.drawText(box, Qt::AlignCenter, name);
+    }
+  }
+  const QRectF bar(area.right() + 10, area.top() + 16, 8, side - 24);
+  QImage colours(1, 64, QImage::Format_RGB32);
+  for (int y = 0; y < 64; ++y)
+    colours.setPixel(0, y, colourOf(1 - static_cast<float>(y) / (map.magnitude ? 63.0F : 31.5F)));
+  painter.drawImage(bar, colours);
+  const ShownUnit unit = sensorUnit(map.type);
+  drawLabel(painter, bar.topLeft() - QPointF(0, 6), Qt::AlignBottom, unit.name);
+  drawLabel(painter, bar.topRight() + QPointF(3, 0), Qt::AlignVCenter, shortNumber(largest * unit.factor));
+  drawLabel(painter, bar.bottomRight() + QPointF(3, 0), Qt::AlignVCenter,
+            shortNumber(map.magnitude ? 0 : -largest * unit.factor));
+  painter.restore();
+}
+
+PaintedView::PaintedView(const QString& name, const QString& accessibleName, Paint paint)
+    : paint_(std::move(paint)) {
+  setObjectName(name);
+  setAccessibleName(accessibleName);
+  setMinimumSize(60, 40);
+  setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
+  QFont small = font();
+  small.setPixelSize(11);
+  setFont(small);
+}
+
+void PaintedView::paintEvent(QPaintEvent* /*event*/) {
+  QPainter painter(this);
+  painter.fillRect(rect(), Qt::white);
+  painter.setPen(kInk);
+  paint_(painter, rect());
+}
+
+void PaintedView::mousePressEvent(QMouseEvent* event) {
+  emit clicked({event->position().x() / width(), event->position().y() / height()});
+}
+
+}  // namespace sourcescope::ui
