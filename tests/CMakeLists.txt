@@ -8,7 +8,7 @@ target_compile_definitions(test_support PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BINARY_DIRECTORY="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 # What the tests and scripts/score both measure.
-add_library(scoring STATIC score/real_cases.cpp score/other_heads.cpp)
+add_library(scoring STATIC score/real_cases.cpp score/other_heads.cpp score/simulated_spikes.cpp)
 target_link_libraries(scoring PUBLIC test_support)
 target_compile_options(scoring PRIVATE -O1)
 add_executable(score score/main.cpp)
@@ -41,7 +41,7 @@ target_sources(core_tests PRIVATE fuzz/targets.cpp ${seeds})
 target_link_libraries(core_tests PRIVATE scoring z)
 
 add_suites(ui_tests support/ui_main.cpp ui/*.cpp)
-target_link_libraries(ui_tests PRIVATE sourcescope_ui sourcescope_cli Sourcescope::Sourcescope)
+target_link_libraries(ui_tests PRIVATE scoring sourcescope_ui sourcescope_cli Sourcescope::Sourcescope)
 target_precompile_headers(ui_tests PRIVATE <QtWidgets>)
 add_dependencies(ui_tests sourcescope sourcescope-cli)
 
@@ -52,7 +52,7 @@ set_target_properties(benchmarks PROPERTIES UNITY_BUILD_BATCH_SIZE 0 AUTOMOC OFF
 
 file(GLOB window_benchmark_sources CONFIGURE_DEPENDS bench/window/*.cpp)
 add_executable(window_benchmarks ${window_benchmark_sources})
-target_link_libraries(window_benchmarks PRIVATE test_support sourcescope_ui benchmark::benchmark)
+target_link_libraries(window_benchmarks PRIVATE scoring sourcescope_ui benchmark::benchmark)
 
 add_executable(versus_jobs bench/versus/main.cpp)
 target_link_libraries(versus_jobs PRIVATE test_support)

@@ -17,7 +17,7 @@ struct SpikeSettings {
   std::vector<double> like;
   bool marked = false;
   int clusters = 6;
-  SpikePhase phase = SpikePhase::HalfRise;
+  std::optional<SpikePhase> phase;
 };
 
 const Options<SpikeSettings>& spikeOptions() {
@@ -36,7 +36,9 @@ const Options<SpikeSettings>& spikeOptions() {
               onOff(), &Settings::marked),
       declare({.id = "clusters", .help = "How many of the largest clusters to image"},
               integer(0, static_cast<int>(kMostFindings)), &Settings::clusters),
-      declare({.id = "phase", .help = "What to image of each average, unless --time or --window says"},
+      declare({.id = "phase",
+               .help = "What to image of each average, unless --time or --window says",
+               .unset = "half-rise, or the peak if only that stands out from the noise"},
               oneOf(spikePhaseNames()), &Settings::phase)};
   return options;
 }
@@ -52,9 +54,11 @@ Options<AnalysisSettings> clusterOptions() {
 
 SpikeScan scanAsAsked(const OpenedData& input, const SpikeSettings& wanted,
                       const AnalysisSettings& settings) {
+  // The scan has filters of its own, so the later steps are only checked here.
+  const StepContext context = stepContext({}, std::make_shared<StepMemory>());
+  preprocessed(input.placed, input.steps, context);
   if (wanted.marked) return {};
-  // The scan has filters of its own.
-  const Stream cleaned = preprocessed(input.placed, cleaningSteps(input.steps), stepContext());
+  const Stream cleaned = preprocessed(input.placed, cleaningSteps(input.steps), context);
   std::vector<double> examples = wanted.like;
   const TimeAxis axis{0, cleaned.header.samplingRate, cleaned.samples->samples()};
   for (double& time : examples) time = peakNear(cleaned, axis.time(axis.sampleAt(time)));

@@ -38,13 +38,12 @@ std::vector<Interval> markedSeizures(const Stream& stream) {
 }
 
 // The scalp may show a seizure half a minute late, so a span from before that is preferred.
-std::optional<SampleRange> quietSpan(const Stream& stream, double onset, double seconds, Index window,
-                                     const Job& job) {
+std::optional<SampleRange> quietSpan(const Stream& stream, double onset, Index window, const Job& job) {
   constexpr double kFurthest = 300;
   constexpr double kAftermath = 120;
   const TimeAxis axis{0, stream.header.samplingRate, stream.samples->samples()};
   const std::vector<Interval> seizures = markedSeizures(stream);
-  for (const auto& [clearance, length] : {std::pair(30.0, seconds), {10.0, seconds}, {10.0, 2.0}}) {
+  for (const auto& [clearance, length] : {std::pair(30.0, 20.0), {10.0, 20.0}, {10.0, 8.0}, {10.0, 2.0}}) {
     const Index count = std::lround(length * axis.rate);
     std::vector<std::pair<double, Index>> powers;
     for (const SampleRange stretch : soundStretches(stream)) {
@@ -90,8 +89,7 @@ SeizureRhythm findSeizureRhythm(const Stream& stream, Interval span, const Job& 
   }
   const Index window = std::min<Index>(range.count, std::lround(2 * axis.rate));
   const Spectrum own = spectrumOfSpan(stream, range, window);
-  const std::optional<SampleRange> quiet =
-      quietSpan(stream, onset, std::clamp(seconds, 8.0, 20.0), window, job);
+  const std::optional<SampleRange> quiet = quietSpan(stream, onset, window, job);
   Eigen::VectorXd rise = own.density;
   if (quiet) rise -= spectrumOfSpan(stream, *quiet, window).density;
   // Weighted by the frequency, or slow movements would always win.

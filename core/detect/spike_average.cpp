@@ -146,10 +146,14 @@ double timeOfPhase(const Recording& average, SpikePhase phase) {
   const SampleRange top = axis.range({-0.02, 0.02}, "peak");
   sizes.segment(top.first, top.count).maxCoeff(&peak);
   peak += top.first;
-  // The flank may start from a slow wave. Where the field grows again, it is another wave's.
+  // The flank may start from a slow wave. Where the field grows again, it is another wave's, but within a
+  // spike's length it is the first source of one that spreads.
+  constexpr double kLongestSpike = 0.07;
   Index foot = peak;
-  for (Index i = peak; i > axis.nearest(kSpikeBaseline.to) && sizes[i] < sizes[foot] + 0.05F * sizes[peak];
-       --i) {
+  const auto onFlank = [&](Index i) {
+    return axis.time(i) > -kLongestSpike || sizes[i] < sizes[foot] + 0.05F * sizes[peak];
+  };
+  for (Index i = peak; i > axis.nearest(kSpikeBaseline.to) && onFlank(i); --i) {
     if (sizes[i] < sizes[foot]) foot = i;
   }
   const float share = phase == SpikePhase::Peak ? 1 : phase == SpikePhase::HalfRise ? 0.5F : 0.15F;

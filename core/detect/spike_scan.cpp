@@ -46,7 +46,8 @@ std::vector<std::vector<const Transient*>> membersByCluster(const std::vector<Tr
   return clusters;
 }
 
-// Periodic discharges are as regular as a heart, but do not have the field of a distant source.
+// Periodic discharges are as regular as a heart. A distant source explains 70 to 95 % of their field, the
+// more the deeper they are, and it is worse to lose them than to suggest heartbeats.
 bool isHeartbeat(const std::vector<const Transient*>& cluster) {
   constexpr size_t kFewestBeats = 6;
   if (cluster.size() < kFewestBeats) return false;
@@ -61,16 +62,31 @@ bool isHeartbeat(const std::vector<const Transient*>& cluster) {
     const double last = cluster[i - 1]->time - cluster[i - 2]->time;
     if (interval > 0.35 && interval < 1.6 && std::abs(interval - last) < 0.2 * interval) ++paced;
   }
-  return far > 0.7 * count && paced > 0.4 * count;
+  return far > 0.96 * count && paced > 0.4 * count;
 }
 
-// Returns how many there were.
-size_t dropHeartbeats(std::vector<Transient>& transients) {
+// Takes them out of `transients`, and returns them by time.
+std::vector<Transient> takeHeartbeats(std::vector<Transient>& transients) {
   std::set<int> hearts;
   for (const auto& cluster : membersByCluster(transients, 0)) {
     if (isHeartbeat(cluster)) hearts.insert(cluster.front()->cluster);
   }
-  return std::erase_if(transients, [&](const Transient& one) { return hearts.contains(one.cluster); });
+  const auto isBeat = [&](const Transient& one) { return hearts.contains(one.cluster); };
+  std::vector<Transient> beats;
+  std::ranges::copy_if(transients, std::back_inserter(beats), isBeat);
+  std::erase_if(transients, isBeat);
+  return beats;
+}
+
+bool isPartOfBeat(const Transient& one, const std::vector<Transient>& beats) {
+  constexpr double kReach = 0.3;
+  for (auto beat = std::ranges::lower_bound(beats, one.time - kReach, {}, &Transient::time);
+       beat != beats.end() && beat->time < one.time + kReach; ++beat) {
+    if (std::abs(beat->time - one.time) < 0.03 ||
+        std::abs(beat->signature.field.dot(one.signature.field)) > 0.88F)
+      return true;
+  }
+  return false;
 }
 
 SpikeScan scanOf(const ScanSignals& signals, const std::vector<Transient>& transients) {
@@ -93,14 +109,21 @@ SpikeScan scanForSpikes(const Stream& stream, std::optional<ChannelChoice> chann
   const ScanSignals signals(stream, channels, job);
   const double least = scoreThreshold(100);
   const double usual = scoreThreshold(kUsualSensitivity);
-  std::vector<Transient> transients =
-      separateTransients(gatherTransients(signals, "Scanning for spikes", job, [&](const ScanBlock& block) {
-        return findTransients(signals, block, least);
-      }));
+  std::vector<Transient> peaks =
+      gatherTransients(signals, "Scanning for spikes", job,
+                       [&](const ScanBlock& block) { return findTransients(signals, block, least); });
+  std::vector<Transient> transients = separateTransients(peaks);
   clusterTransients(transients, usual, job);
-  const size_t heartbeats = dropHeartbeats(transients);
+  const std::vector<Transient> beats = takeHeartbeats(transients);
+  if (!beats.empty()) {
+    // A beat hides the spikes next to it, so the waves are told apart again without the beats.
+    std::erase_if(peaks, [&](const Transient& one) { return isPartOfBeat(one, beats); });
+    transients = separateTransients(std::move(peaks));
+    clusterTransients(transients, usual, job);
+    takeHeartbeats(transients);
+  }
   SpikeScan scan = scanOf(signals, transients);
-  if (heartbeats > 0) scan.notes.push_back(concat("Left out as heartbeats: ", heartbeats, " peaks"));
+  if (!beats.empty()) scan.notes.push_back(concat("Left out as heartbeats: ", beats.size(), " peaks"));
   return scan;
 }
 

@@ -80,6 +80,8 @@ std::string Finding::subjectText() const {
         });
     if (phase != spikes->phases.rend())
       when = concat(lowerCase(spikePhaseNames().of(phase->phase).title), " (", when, ")");
+    if (phase == spikes->phases.rbegin() && &*phase == &spikes->usualPhase())
+      when += ", as half-rise lies within the noise";
     const size_t count = imaging.data->spikes.times.size();
     return concat(
         count, imaging.data->spikes.accepted ? " accepted" : " suggested", count == 1 ? " spike" : " spikes",
@@ -181,7 +183,7 @@ std::vector<ShownFinding> makeFindings(const std::vector<KeptImage>& kept, const
 }
 
 SpikeStudy imageClusters(std::vector<SpikeCluster> clusters, const Stream& placed, const Imaging& imaging,
-                         SpikePhase phase, size_t most, const Job& job) {
+                         std::optional<SpikePhase> phase, size_t most, const Job& job) {
   SpikeStudy study{std::move(clusters)};
   Pipeline pipeline;
   const StepContext context = stepContext(job, std::make_shared<StepMemory>());
@@ -200,9 +202,15 @@ SpikeStudy imageClusters(std::vector<SpikeCluster> clusters, const Stream& place
       study.warnings.push_back(concat(cluster.name(), " is not imaged. ", error.what()));
       continue;
     }
-    if (!imaging.settings.time && !imaging.settings.window)
-      kept.imaging.settings.time = timeOfPhase(*data.recording, phase);
-    auto finding = std::make_shared<const Finding>(makeFinding(kept.imaging, std::move(data), pipeline, job));
+    std::optional<double>& time = kept.imaging.settings.time;
+    const bool timed = time || imaging.settings.window;
+    if (!timed) time = timeOfPhase(*data.recording, phase.value_or(SpikePhase::HalfRise));
+    auto finding = std::make_shared<const Finding>(makeFinding(kept.imaging, data, pipeline, job));
+    if (const std::optional<SpikeSources>& sources = finding->spikes;
+        sources && !timed && !phase && sources->usualPhase().time != time) {
+      time = sources->usualPhase().time;
+      finding = std::make_shared<const Finding>(makeFinding(kept.imaging, data, pipeline, job));
+    }
     study.findings.push_back({std::move(kept), std::move(finding)});
   }
   return study;

@@ -48,10 +48,11 @@ struct SpikeStudy {
   Warnings warnings;                   ///< On those that could not be imaged.
 };
 
-/// Images the first `most` of the `clusters` at `phase`. `imaging` holds the recipe of `placed`, and the
-/// settings. A cluster of one or two suggestions is not shown, unless it is the largest.
+/// Images the first `most` of the `clusters` at `phase`, or else at their usual one. `imaging` holds the
+/// recipe of `placed`, and the settings. A cluster of one or two suggestions is not shown, unless it is the
+/// largest.
 SpikeStudy imageClusters(std::vector<SpikeCluster> clusters, const Stream& placed, const Imaging& imaging,
-                         SpikePhase phase, size_t most, const Job& job = {});
+                         std::optional<SpikePhase> phase, size_t most, const Job& job = {});
 
 /// The recording under review with its suggestions, the findings, and the first of them as the image.
 Session sessionOfSpikes(const Imaging& imaging, const SpikeStudy& study, const Suggestions& suggestions,

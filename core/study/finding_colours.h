@@ -21,7 +21,7 @@ inline const Names<int>& findingColourNames() {
 
 /// The place among them of a cluster's colour.
 inline int colourOfCluster(int cluster) {
-  return (cluster == 0 ? 4 : cluster - 1) % static_cast<int>(kFindingColours.size());
+  return (cluster == 0 ? 6 : cluster - 1) % static_cast<int>(kFindingColours.size());
 }
 
 }  // namespace sourcescope

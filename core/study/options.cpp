@@ -57,6 +57,8 @@ Options<ContrastSettings> contrastOptions() {
                                         {CovarianceSource::Trials, "trials", "The trials"},
                                         {CovarianceSource::Average, "average", "The average"}};
   const auto covariance = file("Covariances (*.fif *.fif.gz)");
+  static const Names<PowerChange> changes{{PowerChange::Ratio, "ratio", "Ratio"},
+                                          {PowerChange::Difference, "difference", "Difference"}};
   return {declare({.id = "minus",
                    .title = "Minus",
                    .help = "The condition or event to contrast with, through one shared filter"},
@@ -80,6 +82,12 @@ Options<ContrastSettings> contrastOptions() {
                    .unset = "no recording",
                    .personal = true},
                   file("Recordings (*)"), &Settings::controlFile),
+          declare({.id = "power-change",
+                   .title = "Power change",
+                   .help = "Against a control: the ratio in decibels, which suits DICS, or the root of the "
+                           "difference, which suits sLORETA and its kin",
+                   .panel = "trials"},
+                  oneOf(changes), &Settings::change),
           declare({.id = "image-of",
                    .title = "Image of",
                    .help = "The average, or the power of the single trials. With auto a beamformer images "

@@ -371,7 +371,8 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
     const auto served = key(solution.followsWindow ? image.window : nullptr);
     image.solution = solutions_.put(served, std::move(solution));
   }
-  const auto values = maps_.get({image.solution, image.window}, [&] { return mapOf(image, job); });
+  const auto values = maps_.get({image.solution, image.window, settings.contrast.change},
+                                [&] { return mapOf(image, settings.contrast.change, job); });
   image.map = values->map;
   image.isSigned = values->isSigned;
   image.locator = values->locator;

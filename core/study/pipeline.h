@@ -117,7 +117,7 @@ class Pipeline {
         Solution, 3>
       solutions_;
   // A move of the crosshair must not compute a map of power again.
-  Cache<std::tuple<Shared<Solution>, Shared<DataWindow>>, SourceMap, 3> maps_;
+  Cache<std::tuple<Shared<Solution>, Shared<DataWindow>, PowerChange>, SourceMap, 3> maps_;
   Cache<Shared<Solution>, ResolutionMaps, 3> resolutionMaps_;
 };
 

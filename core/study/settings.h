@@ -63,6 +63,10 @@ enum class Imaged { Auto, Average, Power };
 /// Where a method's covariances come from, unless a file gives them.
 enum class CovarianceSource { Auto, Trials, Average };
 
+/// How power is set against its control. A ratio is greatest where the control is least, which only an
+/// adaptive filter makes up for.
+enum class PowerChange { Ratio, Difference };
+
 /// What is compared, and in which band (docs/contrasts.md).
 struct ContrastSettings {
   std::string minus;  ///< A condition, as `AnalysisSettings::condition`.
@@ -73,6 +77,7 @@ struct ContrastSettings {
   CovarianceSource covariances = CovarianceSource::Auto;
   std::string covarianceFile;
   std::string controlCovarianceFile;
+  PowerChange change = PowerChange::Ratio;
 
   /// Whether it leaves no doubt that power is imaged.
   [[nodiscard]] bool asksForPower() const { return band || !controlFile.empty() || imaged == Imaged::Power; }

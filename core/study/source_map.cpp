@@ -50,9 +50,30 @@ SourceMap inDecibels(const Eigen::ArrayXf& ratio) {
   return {decibels, true, decibels.cwiseAbs(), "dB"};
 }
 
+// The amplitude of what the power gained or lost.
+SourceMap differenceOfPowers(const Reconstruction& image, const WhitenedPower& control, const Job& job) {
+  const Solution& solution = *image.solution;
+  const auto difference = [&](Output output) {
+    const auto powerOf = [&](const WhitenedPower& own) {
+      Eigen::MatrixXd factor = choleskyFactor(own.moment);
+      return Eigen::ArrayXf(
+          amplitudeMap(solution, {image.window->range, std::move(factor)}, output, job).array().square());
+    };
+    const Eigen::ArrayXf gained = powerOf(image.power->active) - powerOf(control);
+    return Eigen::VectorXf(gained.sign() * gained.abs().sqrt());
+  };
+  const bool asMoment = !solution.toMoment.empty();
+  SourceMap values;
+  values.map = difference(Output::AsShown);
+  values.isSigned = true;
+  values.locator = (asMoment ? difference(Output::Native) : values.map).cwiseAbs();
+  values.unit = asMoment ? kMomentUnit : image.method->unit;
+  return values;
+}
+
 }  // namespace
 
-SourceMap mapOf(const Reconstruction& image, const Job& job) {
+SourceMap mapOf(const Reconstruction& image, PowerChange change, const Job& job) {
   const Solution& solution = *image.solution;
   const Method& method = *image.method;
   const bool linear = solution.filter && !solution.map && !solution.estimates;
@@ -62,8 +83,10 @@ SourceMap mapOf(const Reconstruction& image, const Job& job) {
   SourceMap values;
   if (image.power && image.power->control && solution.filter && linear) {
     const TrialPower& power = *image.power;
-    values = inDecibels(
-        solution.filter->powerRatio(power.active.moment, power.control->moment, power.activeShare(), job));
+    values = change == PowerChange::Difference
+                 ? differenceOfPowers(image, *power.control, job)
+                 : inDecibels(solution.filter->powerRatio(power.active.moment, power.control->moment,
+                                                          power.activeShare(), job));
   } else {
     const bool asMoment = !solution.toMoment.empty();
     values.map = amplitudeMap(solution, *image.window, Output::AsShown, job);

@@ -14,6 +14,6 @@ struct SourceMap {
 };
 
 /// Of an image that has its solution: an amplitude, a difference, or decibels against a control.
-SourceMap mapOf(const Reconstruction& image, const Job& job);
+SourceMap mapOf(const Reconstruction& image, PowerChange change, const Job& job);
 
 }  // namespace sourcescope

@@ -130,6 +130,7 @@ std::pair<std::vector<std::string>, Warnings> planSeizure(AnalysisSettings& sett
   settings.time.reset();
   settings.window = span;
   settings.contrast.band = rhythm.band;
+  settings.contrast.change = PowerChange::Difference;
   settings.control = rhythm.quiet;
   settings.preparation.baseline = rhythm.quiet;
   return {std::move(rhythm.notes), std::move(rhythm.warnings)};

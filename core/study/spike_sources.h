@@ -30,6 +30,10 @@ struct SpikeSources {
   std::vector<FittedDipole> cloud;
   Index tried = 0;  ///< Spikes that were fitted, well or not.
 
+  /// Half-rise, unless that lies within the noise and the peak does not.
+  [[nodiscard]] const PhaseSource& usualPhase() const {
+    return phases.at(!phases[1].aboveNoise && phases[2].aboveNoise ? 2 : 1);
+  }
   /// "7 of 9 single spikes fit a dipole, a median of 12 mm from their centre."
   [[nodiscard]] std::string cloudText() const;
 };

@@ -22,33 +22,36 @@ class PageTest : public QObject {
 
  private slots:
   void bipolarChainsReverseAtAFocus() {
-    const Montage montage = makeMontage(clinicalChannels(), MontageKind::Longitudinal);
+    const Montage montage = makeMontage({.channels = clinicalChannels()}, MontageKind::Longitudinal);
     QCOMPARE(montage.traces.size(), size_t{19});
     VERIFY_CONTAINS(montageDefinition(montage), "Fp1-F7\nF7-T3\nT3-T5\nT5-O1\n\nFp2-F8\n");
     Eigen::VectorXf negativeAtT3 = Eigen::VectorXf::Zero(20);
     negativeAtT3[3] = -1;
     const Eigen::VectorXf traces = montage.apply(negativeAtT3);
     QVERIFY(traces[1] == 1 && traces[2] == -1 && traces.squaredNorm() == 2);
-    const Montage transverse = makeMontage(clinicalChannels(), MontageKind::Transverse);
+    const Montage transverse = makeMontage({.channels = clinicalChannels()}, MontageKind::Transverse);
     VERIFY_CONTAINS(montageDefinition(transverse), "\n\nT3-C3\nC3-Cz\nCz-C4\nC4-T4\n\n");
-    QVERIFY(makeMontage(clinicalChannels(), MontageKind::Custom, montageDefinition(transverse)) ==
-            transverse);
+    QVERIFY(makeMontage({.channels = clinicalChannels()}, MontageKind::Custom,
+                        montageDefinition(transverse)) == transverse);
   }
 
   void missingElectrodesAreListed() {
     std::vector<Channel> channels = clinicalChannels();
     channels.pop_back();
-    QCOMPARE(makeMontage(channels, MontageKind::Longitudinal).missing, std::vector<std::string>{"Pz"});
-    VERIFY_REFUSED(makeMontage({{"EEG 001", ChannelType::Eeg}}, MontageKind::Transverse), "10-20 names");
+    QCOMPARE(makeMontage({.channels = channels}, MontageKind::Longitudinal).missing,
+             std::vector<std::string>{"Pz"});
+    VERIFY_REFUSED(makeMontage(Info{.channels = {{"EEG 001", ChannelType::Eeg}}}, MontageKind::Transverse),
+                   "10-20 names");
   }
 
   void customMontagesAreReadOrRefusedByLine() {
     std::vector<Channel> channels = clinicalChannels();
     channels[19].bad = true;
-    const Montage montage = makeMontage(channels, MontageKind::Custom, "t7 - EEG Cz-Ref\n\nFp1-AVG\nECG\n");
+    const Montage montage =
+        makeMontage({.channels = channels}, MontageKind::Custom, "t7 - EEG Cz-Ref\n\nFp1-AVG\nECG\n");
     QCOMPARE(Eigen::VectorXf(montage.apply(Eigen::VectorXf::LinSpaced(20, 0, 19))),
              Eigen::VectorXf(Eigen::Vector3f(-15, -8.5, 0)));
-    VERIFY_REFUSED(makeMontage(channels, MontageKind::Custom, "Cz\nFp1-Q9"), "Line 2");
+    VERIFY_REFUSED(makeMontage({.channels = channels}, MontageKind::Custom, "Cz\nFp1-Q9"), "Line 2");
   }
 
   void zoomingOutNeverHidesASpike() {
@@ -63,7 +66,7 @@ class PageTest : public QObject {
                                                 : 1;
           });
       const Page page =
-          makePage(stream, makeMontage(stream.header.channels, MontageKind::Referential), {0, samples}, 1000);
+          makePage(stream, makeMontage(stream.header, MontageKind::Referential), {0, samples}, 1000);
       QVERIFY(page.values.cols() <= 2000);
       const Eigen::MatrixXf values = page.values.array().isNaN().select(0, page.values);
       Index point = 0;

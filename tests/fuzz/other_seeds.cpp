@@ -164,10 +164,13 @@ Seeds sessionSeeds(const Places& places) {
   imaging.settings.window = {0.05, 0.1};
   imaging.settings.anatomy.mri = (places.scratch / "a.nii").string();
   imaging.panes.push_back({{"sloreta", {{"reg", "0.1"}}}, Show::PointSpread});
-  const Session recorded{.imaging = imaging,
-                         .review = Reviewing{source},
-                         .window = {{"workspace", "image"}},
-                         .marks = {{source.file, 1, 2, 3}}};
+  Session recorded{.imaging = imaging, .window = {{"workspace", "image"}}, .marks = {{source.file, 1, 2, 3}}};
+  recorded.review.emplace(Reviewing{source}).suggestions = {
+      {{1.5, 9.25, 1, "F7"}, {3, 6, 2, "T 8", true}}, 70, 60};
+  Imaging ofSpikes;
+  ofSpikes.data = Recipe{.source = source, .take = DataPart::Spikes, .spikes = {"Cluster 1", {1.5, 4}, true}};
+  recorded.findings = {{"Left", 2, true, 0.9, ofSpikes}};
+  recorded.report = {"A B", "1", "Why", "So"};
   imaging.data = {.scan = ScanSimulation{},
                   .cleaning = scanner::CleaningSettings{},
                   .take = DataPart::Span,

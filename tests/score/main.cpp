@@ -1,9 +1,12 @@
 // Measures the defaults on real recordings, and prints the tables of docs/validation.md. See scripts/score.
 #include <iostream>
 
+#include "core/detect/spike_scan.h"
+#include "core/io/files.h"
 #include "core/study/options.h"
 #include "tests/score/other_heads.h"
 #include "tests/score/real_cases.h"
+#include "tests/score/simulated_spikes.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -157,6 +160,47 @@ void measureCoverage(const std::vector<std::string>& words) {
   }
 }
 
+void scoreSpikes() {
+  constexpr int kPairs = 40;
+  constexpr std::array kSensitivities{20, 35, 50, kUsualSensitivity, 80, 90, 100};
+  std::vector<std::string> headings{"background", "electrodes", "size"};
+  for (const int sensitivity : kSensitivities) headings.push_back(concat(sensitivity));
+  headings.insert(headings.end(), {"foci are the largest clusters", "more like one"});
+  printHeadings(headings);
+  const auto cell = [](const DetectionCount& count) {
+    return concat(std::lround(100 * count.share()), " / ", std::round(10 * count.falsePerMinute()) / 10);
+  };
+  for (const auto& [file, tenTwenty] : {std::pair("real/fists.edf", false),
+                                        {"real/fists.edf", true},
+                                        {"eeg-fmri/truth.edf", false},
+                                        {"real/eyes-open.edf", false},
+                                        {"real/eyes-open.edf", true},
+                                        {"real/eyes-closed.edf", false},
+                                        {"real/eyes-closed.edf", true}}) {
+    const Recording background = restingEeg(file, tenTwenty);
+    for (const auto& [least, most] : {std::pair(6, 10), {3, 6}}) {
+      std::array<DetectionCount, kSensitivities.size()> counts{};
+      DetectionCount similar;
+      int separated = 0;
+      for (int seed = 100; seed < 100 + kPairs; ++seed) {
+        const SimulatedSpikes simulated = withSpikes(background, seed, least, most);
+        const Suggestions found = scanForSpikes(simulated.stream).suggestions;
+        for (size_t i = 0; i < counts.size(); ++i)
+          counts.at(i).add(found, kSensitivities.at(i), timesOfBoth(simulated));
+        separated += fociAreLargestClusters(found, simulated) ? 1 : 0;
+        const std::vector<double>& first = simulated.times[0];
+        similar.add(findSimilarSpikes(simulated.stream, {first[seed % first.size()]}).suggestions,
+                    kUsualSensitivity, first);
+      }
+      std::vector<std::string> cells{concat("`", Path(file).filename().string(), "`"),
+                                     concat(background.channels.size()), concat(least, " to ", most)};
+      std::ranges::transform(counts, std::back_inserter(cells), cell);
+      cells.insert(cells.end(), {concat(separated, " of ", kPairs), cell(similar)});
+      printRow(cells);
+    }
+  }
+}
+
 int score(const std::vector<std::string>& words) {
   const std::string what = words.empty() ? "methods" : words[0];
   if (what == "methods" || what == "first-defaults") {
@@ -167,10 +211,12 @@ int score(const std::vector<std::string>& words) {
     varyConstants();
   } else if (what == "noise") {
     countFalseAlarms();
+  } else if (what == "spikes") {
+    scoreSpikes();
   } else if (what == "coverage") {
     measureCoverage(words);
   } else {
-    std::cerr << "Choose methods, first-defaults, verdicts, constants, noise or coverage.\n";
+    std::cerr << "Choose methods, first-defaults, verdicts, constants, noise, coverage or spikes.\n";
     return 2;
   }
   return 0;

@@ -89,14 +89,14 @@ SimulatedSpikes withSpikes(Recording background, std::uint64_t seed, double leas
     const double slowWave = 0.8 * random.uniform() - 0.4;
     for (int second = 2 + 3 * static_cast<int>(focus); second + 2 < axis.end(); second += 6) {
       const double peak = simulated.times.at(focus).emplace_back(second + 1.6 * random.uniform() - 0.8);
-      const double size = level * (least + (most - least) * random.uniform());
+      const double height = level * (least + (most - least) * random.uniform());
       const double own = width * (0.9 + 0.2 * random.uniform());
       for (Index i = axis.nearest(peak - 0.3); i < axis.nearest(peak + 0.6); ++i) {
         const double time = axis.time(i) - peak;
         const double wave = bump(time, time < 0 ? own : 1.3 * own) -
                             trough * bump(time - 3.2 * own, 1.5 * own) +
                             slowWave * bump(time - 0.16 - 2 * own, 0.06);
-        data(head.channels, i) += (size * wave * field).cast<float>();
+        data(head.channels, i) += (height * wave * field).cast<float>();
       }
     }
   }

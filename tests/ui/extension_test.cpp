@@ -128,6 +128,7 @@ class ExtensionTest : public QObject {
     VERIFY_CONTAINS(runCommand({"run", session}).out, "Amplified 2 times");
 
     ReviewDriver app(eeg_);
+    app.showAsRecorded();
     app.showTab("reviewPanels", "Preprocess");
     app.type("gain", "3");
     QVERIFY(app.window.sessions().session().review.value_or(Reviewing()).steps == stepsFrom({{"gain", "3"}}));

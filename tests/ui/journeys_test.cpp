@@ -65,9 +65,7 @@ class JourneysTest : public QObject {
     QCOMPARE(events.size(), 2U);
     QCOMPARE(asText(events[1].label), "A1+A2 OFF");
     QCOMPARE(events[1].onset, 1.14);
-    app.pick("montage", "Longitudinal");
-    app.type("highPass", "0.5");
-    app.pick("notch", "50");
+    QVERIFY(app.view().montage == MontageKind::Longitudinal && app.view().filter.mains == 50);
     app.press(Qt::Key_Right);
     QCOMPARE(app.lines().size(), 18U);
     VERIFY_CONTAINS(app.text("ruler"), "16:00:31");

@@ -45,6 +45,14 @@ class ReviewDriver : public WindowDriver {
     emit box->activated(index);
     settle();
   }
+  /// Takes a clinical EEG's first montage and filters off.
+  void showAsRecorded() {
+    model().change([](ui::ReviewView& view) {
+      view.montage = MontageKind::Referential;
+      view.filter = {};
+    });
+    pick("filterKind", "High-pass");
+  }
   void clickAndWait(const QString& name) {
     click(name);
     settle();

@@ -52,6 +52,7 @@ class ReviewTest : public QObject {
 
   void keysAndTheOverviewTurnPages() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     QVERIFY(app.traces()->width() > 2 * app.window.width() / 3);
     const QImage first = pictureOf(app.traces());
     const std::vector<std::tuple<Qt::Key, Qt::KeyboardModifier, double>> steps{
@@ -75,6 +76,7 @@ class ReviewTest : public QObject {
 
   void aSpikeHasItsSizeAndSignAtAnyZoom() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     defineMontage(app, "T3");
     app.pick("notch", "50");
     app.type("sensitivity", "5");
@@ -105,6 +107,7 @@ class ReviewTest : public QObject {
 
   void montagesSwitchAndTheSpikeReversesAtItsElectrode() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     QCOMPARE(app.lines().size(), 21U);
     app.type("seconds", "5");
     app.pick("montage", "Average");
@@ -130,6 +133,7 @@ class ReviewTest : public QObject {
 
   void filtersApplyLiveAndAnImpossibleOneIsTakenBack() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.type("seconds", "4");
     app.press(Qt::Key_Right);
     VERIFY_BELOW(std::abs(mainsOnPage(app, "EEG Fp1-Ref") / ClinicalEeg::kMains - 1), 0.05);
@@ -143,13 +147,17 @@ class ReviewTest : public QObject {
     QCOMPARE(app.find<QDoubleSpinBox>("lowPass")->text(), "30 Hz");
 
     app.pick("montage", "Transverse");
-    app.open(eeg_.save(scratch_.path("next.vhdr")));
+    app.open(eeg_.save(scratch_.path("next.edf")));
     QVERIFY(app.view().filter.lowPass == 30 && app.view().montage == MontageKind::Transverse);
     QCOMPARE(app.view().start, 0.0);
+    // A clinic's settings do not slip into a study's recording.
+    app.open(eeg_.save(scratch_.path("next.vhdr")));
+    QVERIFY(app.view().filter == FilterSettings{} && app.view().montage == MontageKind::Referential);
   }
 
   void theRulerSpectrumAndMorletMapMeasureATrace() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.showTab("reviewDetails", "Spectrum");
     app.mark("EEG O1-Ref", 2, 6);
     // To within a pixel.
@@ -183,6 +191,7 @@ class ReviewTest : public QObject {
     const std::string bytes = readFile(file_);
     {
       ReviewDriver app(file_);
+      app.showAsRecorded();
       app.mark("EEG Cz-Ref", 3, 4);
       app.type("newLabel", "<b>movement</b>");
       app.type("eventSearch", "closed");
@@ -239,6 +248,7 @@ class ReviewTest : public QObject {
 
   void imageThisFindsTheSpike() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.fromMenu("X1", "ECG");
     app.pick("montage", "Longitudinal");
     app.find<QDoubleSpinBox>("highPass")->setValue(0.5);
@@ -265,6 +275,7 @@ class ReviewTest : public QObject {
 
   void triggersLeadToAnAverageAndItsSource() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.type("highPass", "1");
     app.type("lowPass", "30");
     app.showTab("reviewPanels", "Preprocess");
@@ -287,6 +298,7 @@ class ReviewTest : public QObject {
 
   void theTriggersSettingsChangeTheEventsAndAreKept() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.showTab("reviewPanels", "Preprocess");
     const auto labels = [&] {
       QStringList texts;
@@ -314,6 +326,7 @@ class ReviewTest : public QObject {
       table += concat(header.channels[i].name, ";", cm.y(), ";", -cm.x(), ";", cm.z(), "\n");
     }
     ReviewDriver app(file_);
+    app.showAsRecorded();
     VERIFY_CONTAINS(app.text("placement"), "19 of 19 sensors placed: standard");
     const auto report = [&] { return app.find<QPlainTextEdit>("layoutReport")->toPlainText(); };
     const auto t3 = [&] {

@@ -102,6 +102,7 @@ class RhythmWindowTest : public QObject {
     REQUIRE_SHARED_DATA();
     const Scratch scratch;
     ReviewDriver app(sharedData("real/fists.edf"));
+    app.showAsRecorded();
     app.type("highPass", "1");
     app.type("lowPass", "15");
     const double before = swingOf(app, "Fp1.");
@@ -160,6 +161,7 @@ class RhythmWindowTest : public QObject {
   void badChannelsAreRebuiltAndTheLaplacianIsAMontage() {
     REQUIRE_SHARED_DATA();
     ReviewDriver app(sharedData("real/eyes-closed.edf"));
+    app.showAsRecorded();
     const Index trace = app.traceNamed("Cz..");
     const Eigen::MatrixXd measured = app.model().picture()->page->values.row(trace).cast<double>();
     app.model().toggleBad(app.lines()[trace].channel);

@@ -51,7 +51,9 @@ class SameDataTest : public QObject {
         {"clean", {file_, "--out", fif, "--channel-type", "X1=ecg"}}};
     int tried = 0;
     for (const cli::Command& command : cli::allCommands()) {
-      if ((!command.takesFile && command.name != "simulate") || command.name == "layout") continue;
+      if ((!command.takesFile && command.name != "simulate") || command.name == "layout" ||
+          command.name == "findings")
+        continue;
       for (const Option<DataSettings>& option : dataOptions())
         QVERIFY2(std::ranges::count(command.options, option.about.id, &cli::Flag::name) == 1,
                  (command.name + " " + option.about.id).c_str());
@@ -67,11 +69,12 @@ class SameDataTest : public QObject {
       }
       ++tried;
     }
-    QCOMPARE(tried, 16);
+    QCOMPARE(tried, 17);
   }
 
   void theWindowTheCommandsAndTheLibraryAgree() {
     ReviewDriver app(file_);
+    app.showAsRecorded();
     app.fromMenu("X1", "ECG");
     app.model().toggleBad(2);
     app.type("highPass", "1");

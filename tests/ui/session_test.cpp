@@ -71,6 +71,7 @@ class SessionTest : public QObject {
     Eigen::MatrixXd map;
     {
       ReviewDriver app(ClinicalEeg().save(scratch.path("night.edf")));
+      app.showAsRecorded();
       app.fromMenu("X1", "ECG");
       app.model().toggleBad(3);
       app.model().events().add({20, 2, "bad: <b>movement</b>"});
@@ -189,7 +190,7 @@ class SessionTest : public QObject {
     const Scratch scratch;
     ReviewDriver app(ClinicalEeg().save(scratch.path("night.edf")));
     app.model().toggleBad(0);
-    app.type("lowPass", "40");
+    app.type("highCut", "40");
     app.model().goTo(ClinicalEeg::kSpikeTime - 0.01, ClinicalEeg::kSpikeTime + 0.01);
     app.settle();
     app.clickAndWait("imageThis");
@@ -299,8 +300,9 @@ class SessionTest : public QObject {
     const std::vector<std::pair<QString, std::function<void()>>> steps{
         {"a bad channel", [&] { app.model().toggleBad(2); }},
         {"an annotation", [&] { app.model().events().remove({2}); }},
+        {"the montage", [&] { app.pick("montage", "Referential"); }},
         {"the layout", [&] { app.fromMenu("X1", "ECG"); }},
-        {"the filter", [&] { app.type("highPass", "2"); }},
+        {"the filter", [&] { app.type("timeConstant", "0.1"); }},
         {"the imaged data", [&] { app.click("imageThis"); }},
         {"the method", [&] { app.choose("method", "dSPM"); }},
         {"“Reg", [&] { setValue(app, "reg", "3"); }},

@@ -40,18 +40,10 @@ class WalkthroughTest : public QObject {
   }
 
  private slots:
-  void aClinicianGoesFromASpikeToAReport() {
+  void aClinicianImagesOneSpike() {
     const Scratch scratch;
     const ClinicalEeg eeg;
     ReviewDriver app(eeg.save(scratch.path("simulated.edf")));
-    app.pick("montage", "Longitudinal");
-    app.type("highPass", "1");
-    app.pick("notch", "50");
-    app.press(Qt::Key_Down, Qt::ControlModifier);
-    app.press(Qt::Key_B);
-    QVERIFY(app.view().bad[app.lines()[1].channel]);
-    app.press(Qt::Key_Z, Qt::ControlModifier);
-    QCOMPARE(std::ranges::count(app.view().bad, true), 0);
     app.model().goTo(ClinicalEeg::kSpikeTime - 1, ClinicalEeg::kSpikeTime - 1);
     app.settle();
     app.press(Qt::Key_N);
@@ -61,9 +53,9 @@ class WalkthroughTest : public QObject {
     app.keepPicture("review");
     app.press(Qt::Key_I);
     VERIFY_BELOW((app.result().image().peaks[0].position - eeg.spike).norm(), 0.025);
-    app.keepPicture("spike");
+
     app.answers << asText(scratch.path("report.pdf"));
-    app.trigger("A PDF report");
+    app.trigger("A technical PDF report");
     QVERIFY(readFile(scratch.path("report.pdf")).starts_with("%PDF"));
   }
 
@@ -93,7 +85,7 @@ class WalkthroughTest : public QObject {
     press(app, app.find("axial"), Qt::Key_Z, Qt::ControlModifier);
     QCOMPARE(app.find<QListWidget>("badChannels")->item(7)->checkState(), Qt::Unchecked);
     app.click("followPeak");
-    press(app, app.find("axial"), Qt::Key_4, Qt::ControlModifier);
+    press(app, app.find("axial"), Qt::Key_5, Qt::ControlModifier);
     QCOMPARE(app.result().panes.size(), 2U);
     app.keepPicture("compare");
   }
@@ -102,7 +94,7 @@ class WalkthroughTest : public QObject {
     WindowDriver app;
     activate(app);
     app.trigger("Dark");
-    press(app, &app.window, Qt::Key_8, Qt::ControlModifier);
+    press(app, &app.window, Qt::Key_0, Qt::ControlModifier);
     QTRY_VERIFY(app.find<QComboBox>("lessons")->count() > 0);
     app.choose("lessons", "4.");
     app.keepPicture("lesson");

@@ -123,6 +123,7 @@ QWidget* FindingsWorkspace::findingList() {
 QWidget* FindingsWorkspace::findingControls() {
   auto* box = new QWidget;
   QFormLayout* form = compactForm(box);
+  form->setContentsMargins(5, 0, 0, 2);
   QComboBox* colour = comboOf("findingColour", findingColourNames().choices());
   for (const int place : findingColourNames().values())
     colour->setItemIcon(place, swatchOf(findingColour(place)));
@@ -251,6 +252,7 @@ QWidget* FindingsWorkspace::pictures() {
 QWidget* FindingsWorkspace::reportForm() {
   auto* box = new QWidget;
   QFormLayout* form = compactForm(box);
+  form->setContentsMargins(2, 4, 6, 2);
   const auto change = [this](std::string ReportText::*part, const QString& typed) {
     ReportText text = model_.text();
     text.*part = typed.toStdString();

@@ -89,7 +89,12 @@ QWidget* makeFilterControls(ReviewModel& model) {
       kind->setCurrentIndex(1);
     }
     upper->setText(kind->currentIndex() == 1 ? "High cut" : "Low-pass");
-    for (int i = 0; i < 4; ++i) boxes.at(i)->setVisible(i % 2 == kind->currentIndex());
+    // With all four on show for a moment, the window would grow.
+    for (const bool shown : {false, true}) {
+      for (int i = 0; i < 4; ++i) {
+        if (shown == (i % 2 == kind->currentIndex())) boxes.at(i)->setVisible(shown);
+      }
+    }
   };
   followReview(model, row, show);
   QObject::connect(&model, &ReviewModel::opened, kind, [kind, show] {

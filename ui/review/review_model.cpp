@@ -221,7 +221,11 @@ ReviewModel::Computation ReviewModel::computation() const {
 
 void ReviewModel::accepted(ReviewPicture& fresh, const ReviewPicture* previous) {
   if (fresh.cleaned) {
-    if (request_.cleaning == fresh.view.cleaning) request_.cleaning = fresh.cleaned->cleaning;
+    // While other data are being taken apart, their components will be numbered from the earlier choice.
+    const auto inputsOf = [](const ReviewView& view) {
+      return std::tie(view.recording, view.bad, view.cleaning, view.events);
+    };
+    if (inputsOf(request_) == inputsOf(fresh.view)) request_.cleaning = fresh.cleaned->cleaning;
     fresh.view.cleaning = fresh.cleaned->cleaning;
   }
   if (fresh.page) {

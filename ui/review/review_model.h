@@ -233,8 +233,6 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   void markEdited();
   void adoptStored(const StoredAnnotations& stored);
   void reportSaved(const std::string& path, const Warnings& lost);
-  void requestImage(const Recipe& recipe, const std::shared_ptr<const Recording>& recording,
-                    const AnalysisSettings& settings);
   /// Only at the marked time if `marked`.
   void imageAverages(bool marked);
   /// For what the user has asked for, which dismisses the last failure.

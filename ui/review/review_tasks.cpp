@@ -152,11 +152,6 @@ ExportRecord ReviewModel::exportRecord(const std::string& what, OptionTexts opti
   return record;
 }
 
-void ReviewModel::requestImage(const Recipe& recipe, const std::shared_ptr<const Recording>& recording,
-                               const AnalysisSettings& settings) {
-  emit imageRequested({.recipe = recipe, .loaded = datasetOf(recipe, recording)}, settings);
-}
-
 void ReviewModel::imageAverages(bool marked) {
   AnalysisSettings settings;
   double start = 0;

@@ -43,10 +43,12 @@ void MainWindow::buildFindings() {
   enableWorkspaces();
   watch(findings_, 8);
   connect(&model_, &AnalysisModel::keepRequested, this, [this] { keepImage(); });
-  connect(&model_, &AnalysisModel::pictureChanged, this, [this] {
+  const auto keepIfImaged = [this] {
     if (keepWhenImaged_ && model_.result() && !model_.result()->awaitsTemplate)
       std::function<void()>{keepWhenImaged_}();
-  });
+  };
+  connect(&model_, &AnalysisModel::pictureChanged, this, keepIfImaged);
+  connect(&model_, &AnalysisModel::spikeSourcesChanged, this, keepIfImaged);
   connect(findingsPage_, &FindingsWorkspace::openRequested, this, [this](const ShownFinding& shown) {
     const Imaging& imaging = shown.kept.imaging;
     ImagingRequest request{.simulation = imaging.simulation,
@@ -72,8 +74,17 @@ void MainWindow::imageFinding(const RecordingSource& source, const AnalysisSetti
     if (findMethod(method.id).expectsBand || (settings.contrast.band && method.id != settings.method.id))
       method = settings.method;
   });
-  keepWhenImaged_ = [this, wanted = std::weak_ptr(model_.request().source), name, colour] {
+  keepWhenImaged_ = [this, wanted = std::weak_ptr(model_.request().source), name, colour,
+                     first = settings.time] {
     if (wanted.lock() != model_.result()->request.source) return;
+    if (model_.imagesSpikes() && model_.result()->request.settings.time == first &&
+        model_.request().settings.time == first) {
+      if (model_.spikeSources() == nullptr) return;
+      if (const PhaseSource usual = model_.spikeSources()->usualPhase();
+          usual.aboveNoise && usual.time != first)
+        return model_.change([&](ImagingRequest& request) { request.settings.time = usual.time; });
+    }
+    if (model_.result()->request.settings != model_.request().settings) return;
     keepWhenImaged_ = nullptr;
     keepImage(name, colour);
   };

@@ -1,6 +1,7 @@
 #include "ui/views/painted_traces.h"
 
 #include <QMouseEvent>
+#include <QPaintEngine>
 #include <QPainter>
 
 #include "core/data/layout/electrode_names.h"
@@ -70,18 +71,22 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
   if (area.width() < 10 || area.height() < 10) return painter.restore();
   paintTimeAxis(painter, area, {traces.axis.start, traces.axis.end()}, style);
   const bool stacked = !traces.names.empty();
+  const bool isPage = traces.axis.end() - traces.axis.start > 2.5;
   const double places = stacked
                             ? static_cast<double>(traces.values.rows()) +
-                                  0.5 * static_cast<double>(std::ranges::count(traces.startsGroup, true)) + 2
+                                  0.5 * static_cast<double>(std::ranges::count(traces.startsGroup, true)) +
+                                  (isPage ? 1.5 : 3)
                             : 1;
   const double spacing = area.height() / places;
   // A long page is scaled by its usual waves, and an average by its largest.
   const Eigen::VectorXd sizes = traces.values.cwiseAbs().rowwise().maxCoeff().cast<double>();
-  const bool isPage = traces.axis.end() - traces.axis.start > 2.5;
+
   const double largest = isPage ? quantile(sizes, 0.6) : sizes.maxCoeff();
   const double gain = (!stacked ? 0.48 : isPage ? 1.4 : 2.2) * spacing / (largest > 0 ? largest : 1);
   const bool flipped = traces.type == ChannelType::Eeg && style.negativeUp;
-  double level = area.top() + (stacked ? 0.5 * spacing : -spacing / 2);
+  // Paper can have finer lines than a screen.
+  const double width = painter.paintEngine()->type() == QPaintEngine::Pdf ? 0.6 : 1;
+  double level = area.top() + (stacked ? (isPage ? 0.25 : 1.2) * spacing : -spacing / 2);
   painter.setRenderHint(QPainter::Antialiasing);
   for (Index row = 0; row < traces.values.rows(); ++row) {
     if (stacked || row == 0) level += stacked && traces.startsGroup[row] ? 1.5 * spacing : spacing;
@@ -89,8 +94,8 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
     painter.setPen(kInk);
     if (stacked)
       drawLabel(painter, {area.left() - 4, level}, Qt::AlignRight | Qt::AlignVCenter, qs(traces.names[row]));
-    painter.setClipRect(area);
-    painter.setPen(stacked ? QPen(kInk, 0.7) : QPen(translucent(style.markColour, 90), 0.7));
+    painter.setClipRect(area.adjusted(0, -8, 0, 4));
+    painter.setPen(QPen(stacked ? kInk : translucent(style.markColour, 110), width));
     painter.drawPolyline(polylineOf(traces.values.row(row), area, level, flipped ? -gain : gain));
   }
   painter.setPen(QPen(kInk, 1.6));

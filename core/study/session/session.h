@@ -53,7 +53,7 @@ struct KeptImage {
   std::string name;
   int colour = 0;  ///< Its place in `kFindingColours`.
   bool shown = true;
-  double threshold = 0.8;  ///< What is coloured and exported of its map, as a share of the maximum.
+  double threshold = 0.9;  ///< What is coloured and exported of its map, as a share of the maximum.
   Imaging imaging;         ///< With one pane.
 
   bool operator==(const KeptImage&) const = default;

@@ -8,9 +8,14 @@
 #include <QApplication>
 #include <fstream>
 
+#include "core/io/open.h"
 #include "core/numeric/random.h"
+#include "core/preprocess/reference.h"
+#include "core/preprocess/resample.h"
 #include "tests/bench/window/painting.h"
+#include "tests/score/simulated_spikes.h"
 #include "tests/support/files.h"
+#include "tests/support/suite.h"
 
 namespace sourcescope::test {
 namespace {
@@ -119,6 +124,72 @@ void review(benchmark::State& state) {
   state.counters["peak_MB"] = static_cast<double>(usage.ru_maxrss >> 10);
 }
 
+// Noise has no peaks that need judging, so this day is two real minutes with simulated spikes, over and over.
+void writeDayWithSpikes(const std::string& path) {
+  Recording minutes = loadAll(resampled(withSpikes(restingEeg("real/fists.edf", false), 1).stream, kEdfRate));
+  std::vector<Index> rows;
+  std::vector<Channel> channels;
+  for (const std::string& name : splitOnSpace("Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 "
+                                              "AF3 AF4 T9 T10 PO3 PO4 FC1 FC2 FC5 FC6 CP1 CP2 Oz")) {
+    rows.push_back(findElectrode(minutes.channels, name).value_or(0));
+    channels.push_back({name, ChannelType::Eeg});
+  }
+  const Eigen::MatrixXf samples = minutes.conditions[0].data(rows, Eigen::seqN(0, 124 * kEdfRate));
+  Recording header{{.samplingRate = kEdfRate, .channels = channels}, true};
+  saveStream(path, {header, computedSamples(Index{86400} * kEdfRate, [samples](Index first, Index count) {
+                      Eigen::MatrixXf part(samples.rows(), count);
+                      for (Index i = 0; i < count; ++i)
+                        part.col(i) = samples.col((first + i) % samples.cols());
+                      return part;
+                    })});
+}
+
+// The pages are turned five times a second while the scan runs.
+void scanOfADay(benchmark::State& state) {
+  if (!haveSharedData()) return state.SkipWithError("../shared is absent.");
+  const Scratch scratch;
+  const std::string path = scratch.path("day.edf");
+  writeDayWithSpikes(path);
+  dropFromCache(path);
+  ui::MainWindow window;
+  window.show();
+  QCoreApplication::processEvents();
+  const auto turn = [&] {
+    return millisecondsToShow(
+        window, [&] { window.review().change([](ui::ReviewView& view) { view.start += view.seconds; }); });
+  };
+  for ([[maybe_unused]] auto once : state) {
+    millisecondsToShow(window, [&] { window.openFile(ui::qs(path)); });
+    QElapsedTimer timer;
+    timer.start();
+    window.spikes().scan();
+    std::vector<double> turns;
+    while (window.spikes().isScanning()) {
+      turns.push_back(turn());
+      QTest::qWait(200);
+    }
+    state.counters["scan_s"] = 1e-3 * static_cast<double>(timer.elapsed());
+    std::ranges::sort(turns);
+    state.counters["turn_ms"] = turns[turns.size() / 2];
+    state.counters["turn_95_ms"] = turns[turns.size() * 95 / 100];
+    state.counters["slowest_turn_ms"] = turns.back();
+    state.counters["suggestions"] = static_cast<double>(window.review().suggestions()->spikes.size());
+    state.counters["largest_cluster"] = static_cast<double>(window.spikes().clusters().at(0).count());
+    turns.resize(21);
+    std::ranges::generate(turns, turn);
+    std::ranges::sort(turns);
+    state.counters["turn_afterwards_ms"] = turns[10];
+    timer.start();
+    window.spikes().setSensitivity(80);
+    QCoreApplication::processEvents();
+    state.counters["slider_ms"] = static_cast<double>(timer.elapsed());
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  state.counters["peak_MB"] = static_cast<double>(usage.ru_maxrss >> 10);
+}
+
+BENCHMARK(scanOfADay)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(review)->ArgName("minutes")->Arg(144)->Arg(1440)->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace

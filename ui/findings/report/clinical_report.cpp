@@ -153,7 +153,7 @@ Session sessionOfScan(const std::string& file, const AnalysisSettings& settings,
   }
   const Suggestions found = namingFile(file, [&] { return scanForSpikes(input.placed).suggestions; });
   const SpikeStudy study = imageClusters(SpikeMarks{found, input.placed.header.events}.clusters(),
-                                         input.placed, imaging, SpikePhase::HalfRise, kMostClusters);
+                                         input.placed, imaging, std::nullopt, kMostClusters);
   std::ranges::copy_if(study.findings, std::back_inserter(findings),
                        [](const ShownFinding& one) { return one.kept.shown; });
   return sessionOfSpikes(imaging, study, found, input.placed);

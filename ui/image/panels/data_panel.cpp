@@ -7,6 +7,7 @@
 #include <QTextBrowser>
 #include "core/study/options.h"
 #include "ui/common/bands.h"
+#include "ui/common/privacy.h"
 #include "ui/image/panels/controls.h"
 
 namespace sourcescope::ui {
@@ -259,9 +260,14 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   QLabel* name = plainLabel("recordingName");
   name->setStyleSheet("font-weight: bold");
   name->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
-  controls.follow(name, [&model, name] {
-    if (model.result()) name->setText(recordingTitle(*model.result()->image().recording));
-  });
+  const auto showName = [&model, name] {
+    if (!model.result()) return;
+    const Recording& recording = *model.result()->image().recording;
+    name->setText(keepsPatientDetails() || recording.isSimulated() ? recordingTitle(recording)
+                                                                   : "The file's name is hidden");
+  };
+  controls.follow(name, showName);
+  followPatientDetails(name, showName);
   form->addRow(name);
   form->addRow(conditionList(model));
   form->addRow("Minus", minusChoice(model));
