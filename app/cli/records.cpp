@@ -97,6 +97,8 @@ Report runAndRecord(const Command& command, const Arguments& arguments) {
   addInput(record, arguments.file);
   for (const Flag& option : command.options) {
     if (!arguments.has(option.name) || option.name == "save-session" || namesAnExport(option.name)) continue;
+    // Free text may name the patient.
+    if (!patientDetails && (option.name == "indication" || option.name == "conclusion")) continue;
     for (const std::string& text : arguments.options.at(option.name)) {
       record.options.emplace_back(option.name, text);
       if (option.placeholder.starts_with("FILE")) addInput(record, text);

@@ -149,6 +149,7 @@ Report runSpikes(const Arguments& arguments) {
   for (const std::string& note : scan.notes) report.text += note + "\n";
   for (const Warnings& more : {header.warnings, scan.warnings, study.warnings})
     std::ranges::copy(more, std::back_inserter(report.warnings));
+  if (!scan.suggestions.unscanned.empty()) report.warnings.push_back(scan.suggestions.unscanned);
   listClusters(report, study, seconds);
   listSpikes(report, study.clusters);
 

@@ -114,7 +114,7 @@ std::vector<Index> ScanSignals::chooseChannels(const std::vector<Index>& modelle
   // Two bridged electrodes still see the brain.
   std::erase_if(faults, [](const ChannelFault& fault) { return fault.kind == ChannelFault::Kind::Bridged; });
   if (!faults.empty() && std::ssize(rows_) - std::ssize(faults) >= kFewestSensors) {
-    warnings.push_back(concat("Not scanned, as they seem faulty: ", describeFaults(sample, faults), "."));
+    unscanned = concat("Not scanned, as they seem faulty: ", describeFaults(sample, faults), ".");
     for (const ChannelFault& fault : faults) std::erase(rows_, fault.channel);
   }
   if (std::ssize(rows_) < kFewestSensors)

@@ -43,6 +43,7 @@ class ScanSignals {
   Eigen::MatrixXf far;    ///< Likewise, for a source far from the head.
   /// For each EEG sensor, its distance from the nearer eye, and from the back of the head. Empty for MEG.
   std::vector<std::pair<double, double>> distances;
+  std::string unscanned;  ///< As in `Suggestions`.
   std::vector<std::string> notes;
   Warnings warnings;
 

@@ -43,8 +43,9 @@ std::optional<SampleRange> quietSpan(const Stream& stream, double onset, Index w
   constexpr double kAftermath = 120;
   const TimeAxis axis{0, stream.header.samplingRate, stream.samples->samples()};
   const std::vector<Interval> seizures = markedSeizures(stream);
-  for (const auto& [clearance, length] : {std::pair(30.0, 20.0), {10.0, 20.0}, {10.0, 8.0}, {10.0, 2.0}}) {
-    const Index count = std::lround(length * axis.rate);
+  for (const auto& wanted : {std::pair(30.0, 20.0), {10.0, 20.0}, {10.0, 8.0}, {10.0, 2.0}}) {
+    const double clearance = wanted.first;
+    const Index count = std::lround(wanted.second * axis.rate);
     std::vector<std::pair<double, Index>> powers;
     for (const SampleRange stretch : soundStretches(stream)) {
       const Index end =

@@ -25,7 +25,9 @@ double scoreThreshold(int sensitivity);
 struct Suggestions {
   std::vector<Spike> spikes;  ///< By time.
   int sensitivity = kUsualSensitivity;
-  double seconds = 0;  ///< That were scanned; 0 before a scan.
+  double seconds = 0;        ///< That were searched; 0 before a search.
+  bool onlySimilar = false;  ///< No scan has run, but only a search for more like the marked spikes.
+  std::string unscanned;     ///< A sentence on the channels that were left out as faulty, if any were.
 
   bool operator==(const Suggestions&) const = default;
 };

@@ -87,9 +87,12 @@ std::string describeClusters(const std::vector<SpikeCluster>& clusters, const Su
   };
   const std::string scanned =
       concat(durationText(suggestions.seconds), " at sensitivity ", suggestions.sensitivity);
+  const std::string limits =
+      concat(suggestions.onlySimilar ? " Only spikes like the marked ones were sought." : "",
+             suggestions.unscanned.empty() ? "" : " ", suggestions.unscanned);
   if (clusters.empty())
     return suggestions.seconds > 0
-               ? concat("No spikes were found in ", scanned, ". That does not rule them out.")
+               ? concat("No spikes were found in ", scanned, ". That does not rule them out.", limits)
                : "No spikes are marked.";
   std::vector<std::string> parts;
   for (const auto& [decision, word] : {std::pair(Decision::Accepted, " marked or accepted"),
@@ -98,7 +101,7 @@ std::string describeClusters(const std::vector<SpikeCluster>& clusters, const Su
     if (count(decision) > 0) parts.push_back(concat(count(decision), word));
   }
   return concat("Spikes", suggestions.seconds > 0 ? " in " + scanned : "", ": ", join(parts, ", "), ", in ",
-                clusters.size(), clusters.size() == 1 ? " cluster." : " clusters.");
+                clusters.size(), clusters.size() == 1 ? " cluster." : " clusters.", limits);
 }
 
 std::vector<SpikeCluster> SpikeMarks::clusters() const {
@@ -178,6 +181,19 @@ void SpikeMarks::merge(int from, int into) {
   for (Spike& spike : suggestions.spikes) spike.cluster = spike.cluster == from ? into : spike.cluster;
 }
 
+size_t SpikeMarks::countWithdrawn(std::span<const double> times, bool accepted) const {
+  std::set<double> marked;
+  for (const Event& event : events) {
+    if (clusterOfLabel(event.label)) marked.insert(peakOfMark(event));
+  }
+  return std::ranges::count_if(times, [&](double time) {
+    const auto mark = marked.lower_bound(time - kSameSpike);
+    if (mark != marked.end() && *mark <= time + kSameSpike) return false;
+    const Spike* spike = suggestionAt(suggestions.spikes, time);
+    return accepted || (spike != nullptr && spike->rejected);
+  });
+}
+
 int SpikeMarks::unusedCluster() const {
   std::set<int> used;
   for (const Event& event : events) used.insert(clusterOfLabel(event.label).value_or(0));
@@ -227,7 +243,10 @@ void SpikeMarks::adoptSimilar(const Suggestions& similar, int cluster) {
   }
   suggestions.spikes.insert(suggestions.spikes.end(), fresh.begin(), fresh.end());
   std::ranges::stable_sort(suggestions.spikes, {}, &Spike::time);
+  if (suggestions.seconds > 0 && !suggestions.onlySimilar) return;
   suggestions.seconds = similar.seconds;
+  suggestions.onlySimilar = true;
+  suggestions.unscanned = similar.unscanned;
 }
 
 }  // namespace sourcescope

@@ -59,6 +59,8 @@ struct SpikeMarks {
   void move(std::span<const double> times, int cluster);
   /// With those that the sensitivity hides.
   void merge(int from, int into);
+  /// How many of the spikes at `times` have been rejected or, if they were `accepted`, are so no longer.
+  [[nodiscard]] size_t countWithdrawn(std::span<const double> times, bool accepted) const;
   [[nodiscard]] int unusedCluster() const;
   /// Replaces the suggestions, and keeps the rejections. A cluster takes the number of the typed marks in it.
   void adoptScan(Suggestions scan);

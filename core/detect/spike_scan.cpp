@@ -96,6 +96,7 @@ SpikeScan scanOf(const ScanSignals& signals, const std::vector<Transient>& trans
       numbers.emplace(cluster.front()->cluster, static_cast<int>(numbers.size()) + 1);
   }
   SpikeScan scan{{.seconds = signals.seconds()}, signals.notes, signals.warnings};
+  scan.suggestions.unscanned = signals.unscanned;
   // Rounded, so that a session holds them in few digits.
   for (const Transient& one : transients)
     scan.suggestions.spikes.push_back({std::round(1e4 * one.time) / 1e4, std::round(100 * one.score) / 100,
@@ -149,7 +150,9 @@ SpikeScan findSimilarSpikes(const Stream& stream, const std::vector<double>& tim
     }
     matches = search();
   }
-  return scanOf(signals, matches);
+  SpikeScan scan = scanOf(signals, matches);
+  scan.suggestions.onlySimilar = true;
+  return scan;
 }
 
 std::vector<double> splitSpikes(const Stream& stream, const std::vector<double>& times,

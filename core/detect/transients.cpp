@@ -140,7 +140,8 @@ void findPeaks(const ScanSignals& signals, const ScanBlock& block, const std::ve
   const Eigen::MatrixXf whitened = whitener * waves;
   const std::vector<Index> peaks = peaksOfPower(whitened, live, 1.8);
   if (peaks.empty()) return;
-  const double usual = median(whitened(Eigen::all, live).colwise().squaredNorm().cast<double>());
+  // In this order, or Eigen would copy the indices for each column.
+  const double usual = median(Eigen::VectorXf(whitened.colwise().squaredNorm())(live).cast<double>());
   const Eigen::MatrixXf lead = orthonormalTriples(whitener * signals.lead);
   const Eigen::MatrixXf projections = lead.transpose() * whitened(Eigen::all, peaks);
   for (Index i = 0; i < projections.cols(); ++i) {

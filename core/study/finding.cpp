@@ -85,7 +85,7 @@ std::string Finding::subjectText() const {
     const size_t count = imaging.data->spikes.times.size();
     return concat(
         count, imaging.data->spikes.accepted ? " accepted" : " suggested", count == 1 ? " spike" : " spikes",
-        imaging.data->spikes.accepted ? "" : " that nobody has reviewed", ", ",
+        imaging.data->spikes.accepted ? "" : " (taken without review)", ", ",
         formatNumber(static_cast<double>(count) / minutes, 2), " a minute. ",
         trials == 1 ? "One is" : concat("The average of ", trials, " is"), " imaged at ", when, ".");
   }
@@ -98,6 +98,16 @@ std::string Finding::subjectText() const {
   return concat(image.title(), trials > 1 ? concat(", ", trials, " trials") : "", ", at ",
                 wholeMilliseconds(imaged.from),
                 imaged.to > imaged.from ? " to " + wholeMilliseconds(imaged.to) : "", ".");
+}
+
+std::string Finding::outdatedText(const SpikeMarks& marks) const {
+  if (!spikes || !imaging.data) return {};
+  const SpikeChoice& choice = imaging.data->spikes;
+  const size_t withdrawn = marks.countWithdrawn(choice.times, choice.accepted);
+  if (withdrawn == 0) return {};
+  return concat("Out of date: ", withdrawn, " of its ", choice.times.size(),
+                withdrawn == 1 ? " spikes has" : " spikes have",
+                " since been rejected or unmarked. Image the cluster again.");
 }
 
 std::string Finding::methodsText() const {
@@ -119,6 +129,8 @@ std::string Finding::methodsText() const {
                                  "before their peaks gave the baseline and the noise."));
     }
   }
+  if (image.power && image.power->control && settings.contrast.change == PowerChange::Difference)
+    sentences.emplace_back("The map shows the power that the band gained over the control span.");
   sentences.push_back(sensorsSentence(image));
   const std::string& head = image.head->description;
   sentences.push_back(concat("The head model is: ", lowerCase(head.substr(0, 1)), head.substr(1), "."));

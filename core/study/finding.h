@@ -19,6 +19,8 @@ struct Finding {
   [[nodiscard]] Eigen::VectorXf shares() const;
   /// What was imaged, as in "9 accepted spikes, 27 a minute, averaged and imaged at half-rise (−36 ms)."
   [[nodiscard]] std::string subjectText() const;
+  /// Empty unless some of its spikes have since been rejected or unmarked.
+  [[nodiscard]] std::string outdatedText(const SpikeMarks& marks) const;
   /// How, as a paragraph.
   [[nodiscard]] std::string methodsText() const;
 };

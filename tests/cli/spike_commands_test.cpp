@@ -125,7 +125,7 @@ class SpikeCommandsTest : public QObject {
     for (const char* part :
          {"Simulated Testperson", "P-4711", "02-MAY-1951", "2017-07-14", "Mrs Testperson <b>since</b> 2010",
           "Two foci.", "Signature", "Finding 2: Cluster 2", "29 suggested and not yet reviewed", "F9-T9",
-          "Reliable: left temporal", "95 % confidence", "aligned by cross-correlation", "4 / 4"})
+          "Reliable: left temporal", "95 % confidence", "aligned by cross-correlation", "4/4"})
       VERIFY_CONTAINS(text, part);
     QVERIFY(!text.contains("--"));
 
@@ -136,7 +136,8 @@ class SpikeCommandsTest : public QObject {
     QCOMPARE(runCli({"run", session, "--json"}).json["peaks"], clusters[0]["peaks"]);
 
     QVERIFY(!outputOf(program, {"findings", session, "--report", scratch_.path("b.pdf"), "--labels-out",
-                                scratch_.path("b.nii"), "--patient-details", "omit"})
+                                scratch_.path("b.nii"), "--patient-details", "omit", "--conclusion",
+                                "Testperson, born 2 May 1951 (1951-05-02, 2.5.1951, May 2, 1951)"})
                  .isEmpty());
     const QString shared = textOf(scratch_.path("b.pdf"));
     VERIFY_CONTAINS(shared, "Mrs [patient]");

@@ -172,6 +172,8 @@ class SpikeScanTest : public QObject {
     QCOMPARE(found.seconds, 24);
     VERIFY_BELOW(furthestFrom({5, 25}, SpikeMarks{found}.clusters().at(0)), 0.01);
     Recording other = eeg.recording;
+    other.conditions[0].data.row(1).setZero();
+    VERIFY_CONTAINS(describeClusters({}, scanForSpikes(streamOf(other)).suggestions), "they seem faulty: F7");
     other.samplingRate = 64;
     VERIFY_REFUSED(scanForSpikes(streamOf(other)), "under 100 Hz");
     other = eeg.recording;

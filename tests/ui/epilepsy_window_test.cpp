@@ -32,6 +32,13 @@ class EpilepsyWindowTest : public QObject {
     });
   }
 
+  static QString textOfPdf(const std::string& path) {
+    QProcess reader;
+    reader.start("pdftotext", {asText(path), "-"});
+    reader.waitForFinished();
+    return QString(reader.readAllStandardOutput()).simplified();
+  }
+
   static std::string twoFoci(const Scratch& scratch) {
     EpilepsyEeg eeg(60);
     eeg.addSpikes(EpilepsyEeg::kLeftTemporal, 1.5, 3.1);
@@ -57,10 +64,7 @@ class EpilepsyWindowTest : public QObject {
     app.answers << asText(scratch.path("report.pdf"));
     app.clickAndWait("saveReport");  // 8, and 9 for its name
     QCOMPARE(app.failure(), "");
-    QProcess reader;
-    reader.start("pdftotext", {asText(scratch.path("report.pdf")), "-"});
-    QVERIFY(reader.waitForFinished());
-    const QString text = QString(reader.readAllStandardOutput()).simplified();
+    const QString text = textOfPdf(scratch.path("report.pdf"));
     for (const char* part :
          {"Focal seizures", "A left temporal focus", "9 accepted spikes", "Reliable: left temporal lobe"})
       VERIFY_CONTAINS(text, part);
@@ -122,7 +126,9 @@ class EpilepsyWindowTest : public QObject {
     const ui::SpikeModel& spikes = app.window.spikes();
     QVERIFY(spikes.clusters().size() == 1 && spikes.cluster()->number == 2 &&
             spikes.cluster()->count() == 10);
+    VERIFY_CONTAINS(app.text("spikeSummary"), "Only spikes like the marked ones");
     app.clickAndWait("scan");
+    QVERIFY(!app.text("spikeSummary").contains("Only"));
     QVERIFY(spikes.clusters().size() == 2 && spikes.clusters()[1].number == 2 &&
             spikes.clusters()[1].times(Decision::Accepted).size() == 1);
   }
@@ -204,6 +210,24 @@ class EpilepsyWindowTest : public QObject {
     QCOMPARE(later.window.spikes().clusters().size(), 2U);
     later.clickAndWait("openFinding");
     VERIFY_BELOW((later.result().image().peaks.at(0).position - EpilepsyEeg::kLeftTemporal).norm(), 0.015);
+  }
+
+  void aFindingSaysWhenItsSpikesAreRejected() {
+    REQUIRE_TEMPLATE();
+    const Scratch scratch;
+    ReviewDriver app(twoFoci(scratch));
+    for (const char* button : {"findSpikes", "acceptAll", "imageCluster"}) app.clickAndWait(button);
+    app.showTab("workspaces", "Spikes");
+    pressInSpikes(app, Qt::Key_R);
+    app.showTab("workspaces", "Findings");
+    VERIFY_CONTAINS(app.text("findingText"), "Out of date: 1 of its 19");
+    app.answers << asText(scratch.path("report.pdf"));
+    app.clickAndWait("saveReport");
+    VERIFY_CONTAINS(textOfPdf(scratch.path("report.pdf")), "(out of date; see page 1)");
+    app.showTab("workspaces", "Spikes");
+    app.clickAndWait("imageCluster");
+    app.showTab("workspaces", "Findings");
+    QVERIFY(app.window.findings().kept().size() == 1 && app.text("findingText").startsWith("18 accepted"));
   }
 
   void aMarkedSeizureBecomesAFinding() {

@@ -87,7 +87,7 @@ class SessionTest : public QObject {
       app.find<QSlider>("threshold")->setValue(70);
       app.window.model().moveCursor({0.02, 0.01, 0.06});
       app.choose("headContent", "Topography");
-      app.find<QSplitter>("imageWorkspace")->setSizes({330, 700, 330});
+      app.find<QSplitter>("imageWorkspace")->setSizes({330, 780, 250});
       app.showTab("workspaces", "Compare");
       app.choose("paneCount", "Three");
       QVERIFY(app.window.sessions().isModified());

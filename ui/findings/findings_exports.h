@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/detect/spike_marks.h"
 #include "ui/findings/findings_model.h"
 #include "ui/image/exports/exporter.h"
 
@@ -12,6 +13,7 @@ struct FindingsExports {
   AnalysisModel& imaging;
   /// The recording under review with its marks, if there is one.
   std::function<std::optional<Stream>()> recording;
+  std::function<SpikeMarks()> marks;
 
   void saveReport(const QString& path) const;
   void saveSeries(const QString& folder) const;

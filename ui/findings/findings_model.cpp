@@ -72,7 +72,14 @@ void FindingsModel::keep(const Imaging& imaging, Dataset data, const std::string
   std::vector<KeptImage>& all = next.kept;
   auto place = std::ranges::find(all, imaging, &KeptImage::imaging);
   if (place != all.end()) return emit reported(qs("That is kept already, as " + place->name + "."));
-  if (replaces) place = std::ranges::find(all, name, &KeptImage::name);
+  // A cluster's name ends in its commonest channel, which changes with its members.
+  const auto stem = [](const std::string& own) { return own.substr(0, own.find(" (")); };
+  if (replaces)
+    place = std::ranges::find_if(all, [&](const KeptImage& kept) {
+      return kept.name == name || (kept.imaging.data && kept.name == kept.imaging.data->spikes.name &&
+                                   stem(kept.name) == stem(name));
+    });
+  if (place != all.end()) place->name = name;
   if (place == all.end()) {
     if (all.size() == kMostFindings)
       return emit failed(

@@ -29,7 +29,7 @@ auto headOf(AnalysisSettings& settings) {
   return std::tie(settings.anatomy, settings.head.bem.transFile);
 }
 
-QString describeFinding(const FindingsModel& model) {
+QString describeFinding(const FindingsModel& model, const FindingsExports& exports) {
   const auto& result = model.result();
   if (model.kept().empty())
     return "Nothing is kept yet. Image a cluster in Spikes or a seizure in Review, or choose Keep in Image.";
@@ -40,6 +40,8 @@ QString describeFinding(const FindingsModel& model) {
                  (finding->image.verdict->reliable() ? "✓ " : "⚠ ") + qs(finding->image.verdict->headline());
   if (const std::optional<SpikeSources>& spikes = finding->spikes; spikes)
     text += "\n" + qs(spikes->movement + " " + spikes->cloudText());
+  if (const std::string outdated = finding->outdatedText(exports.marks()); !outdated.empty())
+    text.prepend("⚠ " + qs(outdated) + "\n");
   if (result->elsewhere > 0)
     text += QString("\n⚠ Not drawn, as they lie in another head: %1 of the findings.").arg(result->elsewhere);
   return text;
@@ -64,8 +66,9 @@ FindingsWorkspace::FindingsWorkspace(FindingsExports exports)
 
 void FindingsWorkspace::showEvent(QShowEvent* event) {
   model_.resume();
-  // The recording's own name and number may be new.
+  // The recording's own name and number may be new, and so may its marks.
   emit model_.textChanged();
+  emit model_.requestChanged();
   QSplitter::showEvent(event);
 }
 
@@ -227,7 +230,7 @@ QWidget* FindingsWorkspace::pictures() {
   QLabel* text = plainLabel("findingText");
   text->setMargin(4);
   text->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
-  follow(text, [this, text] { text->setText(describeFinding(model_)); });
+  follow(text, [this, text] { text->setText(describeFinding(model_, exports_)); });
   connect(
       &model_, &Model::pictureChanged, this,
       [this, slices, cortex, moveTo, centred = std::weak_ptr<const Finding>()]() mutable {

@@ -38,7 +38,8 @@ void MainWindow::buildFindings() {
     if (review_.recording() == nullptr) return std::nullopt;
     return review_.annotated(review_.recording()->placed);
   };
-  findingsPage_ = new FindingsWorkspace({findings_, exporter_, model_, recording});
+  findingsPage_ = new FindingsWorkspace(
+      {findings_, exporter_, model_, recording, [this] { return review_.spikeMarks(); }});
   addTab(*workspaces_, "findings", findingsPage_, "Findings", workspaces_->indexOf(cortex_) + 1);
   enableWorkspaces();
   watch(findings_, 8);

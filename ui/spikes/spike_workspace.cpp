@@ -109,7 +109,7 @@ QWidget* SpikeWorkspace::scanRow() {
     const QSignalBlocker quiet(slider);
     slider->setValue(suggestions.sensitivity);
     title->setText(QString("Sensitivity %1").arg(suggestions.sensitivity));
-    scan->setText(suggestions.seconds > 0 ? "Scan again" : "Scan");
+    scan->setText(suggestions.seconds > 0 && !suggestions.onlySimilar ? "Scan again" : "Scan");
     enableUnless(*scan, model_.isScanning(), "The scan is under way.");
     const auto has = [&](Modality modality) {
       return review.recording() != nullptr && !placedChannels(review.recording()->header(), modality).empty();

@@ -219,6 +219,8 @@ Imaging imagingFrom(const SessionJson& json) {
 SessionJson toJson(const Suggestions& suggestions) {
   SessionJson json{{"sensitivity", concat(suggestions.sensitivity)},
                    {"seconds", formatExact(suggestions.seconds)},
+                   {"only_similar", suggestions.onlySimilar},
+                   {"unscanned", suggestions.unscanned},
                    {"found", SessionJson::array()}};
   for (const Spike& spike : suggestions.spikes)
     json["found"].push_back(concat(formatExact(spike.time), ",", formatExact(spike.score), ",", spike.cluster,
@@ -227,9 +229,11 @@ SessionJson toJson(const Suggestions& suggestions) {
 }
 
 Suggestions suggestionsFrom(const SessionJson& json) {
-  const Fields fields(json, {"sensitivity", "seconds", "found"});
+  const Fields fields(json, {"sensitivity", "seconds", "only_similar", "unscanned", "found"});
   Suggestions suggestions{.sensitivity = fields.value("sensitivity").integer(0, 100)};
   suggestions.seconds = fields.value("seconds").number(0, 1e10);
+  suggestions.onlySimilar = json.value("only_similar", false);
+  suggestions.unscanned = json.value("unscanned", "");
   for (const SessionJson& entry : fields["found"]) {
     const std::string line = entry.get<std::string>();
     const size_t gap = std::min(line.find(' '), line.size());

@@ -61,15 +61,20 @@ QString detailsOf(const Stream* recording, const ReportContext& context) {
   return html + "</table>";
 }
 
+// Nothing without a continuous recording.
+std::optional<SpikeMarks> spikeMarksOf(const Session& session, const Stream* recording) {
+  if (!session.review || recording == nullptr || !recording->header.continuous) return std::nullopt;
+  return SpikeMarks{session.review->suggestions, recording->header.events};
+}
+
 QString summaryOf(const Session& session, const Stream* recording, std::span<const ShownFinding> findings,
                   const ReportContext& context) {
   QString html;
-  if (const std::optional<Reviewing>& review = session.review;
-      review && recording != nullptr && recording->header.continuous) {
-    const std::vector<SpikeCluster> clusters =
-        SpikeMarks{review->suggestions, recording->header.events}.clusters();
-    if (!clusters.empty() || review->suggestions.seconds > 0)
-      html += "<p>" + context.html(describeClusters(clusters, review->suggestions)) + "</p>";
+  const std::optional<SpikeMarks> marks = spikeMarksOf(session, recording);
+  if (marks) {
+    const std::vector<SpikeCluster> clusters = marks->clusters();
+    if (!clusters.empty() || marks->suggestions.seconds > 0)
+      html += "<p>" + context.html(describeClusters(clusters, marks->suggestions)) + "</p>";
   }
   if (findings.empty()) return html + "<p>No source was imaged.</p>";
   html +=
@@ -78,8 +83,10 @@ QString summaryOf(const Session& session, const Stream* recording, std::span<con
   for (size_t i = 0; i < findings.size(); ++i) {
     const Finding& finding = *findings[i].finding;
     const Verdict& verdict = *finding.image.verdict;
+    const std::string outdated = marks ? finding.outdatedText(*marks) : "";
     const std::string judged =
-        verdict.reliable()
+        !outdated.empty() ? outdated
+        : verdict.reliable()
             ? concat("Reliable, within ", std::ceil(verdict.peaks.front().radius95 / kMillimetre), " mm")
             : "Not reliable: " + verdict.doubts.front().reason;
     html += QString("<tr><td><nobr><span style='color:%1'>■</span> %2</nobr></td><td width='40%'><b>")
@@ -186,6 +193,7 @@ QByteArray makeClinicalReport(const Session& session, const Stream* recording,
   const auto back = reportText(methodsOf(findings, context), writer, room.size());
   const int pages =
       front->pageCount() + static_cast<int>(findings.size()) + (findings.empty() ? 0 : back->pageCount());
+  const std::optional<SpikeMarks> marks = spikeMarksOf(session, recording);
   QStringList whose;
   if (style.patientDetails)
     whose << qs(context.patient.name) << qs(context.patient.id)
@@ -204,7 +212,10 @@ QByteArray makeClinicalReport(const Session& session, const Stream* recording,
     if (finding < 0) {
       paintTextPage(painter, *front, page, room.topLeft());
     } else if (finding < std::ssize(findings)) {
-      paintFindingSheet(painter, room, findings[finding], finding + 1, context, job);
+      ShownFinding shown = findings[finding];
+      if (marks && !shown.finding->outdatedText(*marks).empty())
+        shown.kept.name += " (out of date; see page 1)";
+      paintFindingSheet(painter, room, shown, finding + 1, context, job);
     } else {
       paintTextPage(painter, *back, finding - static_cast<int>(findings.size()), room.topLeft());
     }

@@ -146,13 +146,19 @@ QString legendOf(const ShownFinding& shown) {
 QString ReportContext::told(const std::string& text) const {
   if (patientDetails) return qs(text);
   QString hidden = qs(withoutFileNames(text, files));
-  // Short words, such as initials or the number 0, would take other text with them.
+  // A birth date can be written in many ways, so every whole date goes.
+  static const QRegularExpression date(
+      R"(\b(\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]\d{2,4}|)"
+      R"(\d\d?(\.|st|nd|rd|th)?[- ]\p{L}{3,9}\.?[- ,]+(19|20)\d\d|\p{L}{3,9}\.? \d\d?(st|nd|rd|th)?, (19|20)\d\d)\b)");
+  hidden.replace(date, "[date]");
+  // Initials or the number 0 would take other text with them, and a name such as An would in lower case.
   for (const QString& word :
        qs(patient.name + " " + patient.id + " " + patient.birthDate).split(QRegularExpression("[\\s,^]+"))) {
-    if (word.size() > 2)
+    const auto anyCase =
+        word.size() > 2 ? QRegularExpression::CaseInsensitiveOption : QRegularExpression::NoPatternOption;
+    if (word.size() > 2 || (word.size() == 2 && word[1].isLetter()))
       hidden.replace(QRegularExpression("\\b" + QRegularExpression::escape(word) + "\\b",
-                                        QRegularExpression::CaseInsensitiveOption |
-                                            QRegularExpression::UseUnicodePropertiesOption),
+                                        anyCase | QRegularExpression::UseUnicodePropertiesOption),
                      "[patient]");
   }
   return hidden;
