@@ -102,7 +102,7 @@ class ReviewModel : public RequestModel<ReviewView, ReviewPicture> {
   [[nodiscard]] const std::shared_ptr<const Suggestions>& suggestions() const { return suggestions_; }
   [[nodiscard]] SpikeMarks spikeMarks() const { return {*suggestions_, events_.events(false)}; }
   void changeSpikes(const std::function<void(SpikeMarks&)>& edit);
-  void restoreSuggestions(std::shared_ptr<const Suggestions> suggestions);
+  void restoreSuggestions(const std::shared_ptr<const Suggestions>& suggestions);
   /// Annotates the cursor or the marked span. A spike at the cursor first snaps to its peak.
   void addMark(const std::string& label);
   /// Empty until the trends are shown, and while they are computed.

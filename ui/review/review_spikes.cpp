@@ -17,7 +17,7 @@ void ReviewModel::changeSpikes(const std::function<void(SpikeMarks&)>& edit) {
   if (suggested) emit suggestionsChanged();
 }
 
-void ReviewModel::restoreSuggestions(std::shared_ptr<const Suggestions> suggestions) {
+void ReviewModel::restoreSuggestions(const std::shared_ptr<const Suggestions>& suggestions) {
   if (suggestions && std::exchange(suggestions_, suggestions) != suggestions) emit suggestionsChanged();
 }
 
