@@ -4,7 +4,7 @@ find_package(nlohmann_json 3 REQUIRED)
 add_layer(experiments USES study)
 set_target_properties(sourcescope_experiments PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 
-add_layer(cli USES experiments LIBRARIES CLI11::CLI11)
+add_layer(cli USES cohort experiments LIBRARIES CLI11::CLI11)
 target_link_libraries(sourcescope_cli PUBLIC nlohmann_json::nlohmann_json)
 set_target_properties(sourcescope_cli PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(cli/program.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -46,13 +46,15 @@ add_layer(inverse USES preprocess)
 add_layer(trust USES inverse)
 add_layer(simulate USES preprocess)
 add_layer(detect USES preprocess)
-add_layer(study USES io detect simulate trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
-add_library(sourcescope_core ALIAS sourcescope_study)
-optimise_lightly(sourcescope_study)
+add_layer(statistics USES data)
+add_layer(study USES io detect simulate statistics trust LIBRARIES ZLIB::ZLIB nlohmann_json::nlohmann_json)
+add_layer(cohort USES study LIBRARIES nlohmann_json::nlohmann_json)
+add_library(sourcescope_core ALIAS sourcescope_cohort)
+optimise_lightly(sourcescope_study sourcescope_cohort)
 
 set_source_files_properties(
   forward/sarvas_kernel.cpp numeric/convolution.cpp numeric/kernels.cpp numeric/tile_products.cpp
-  preprocess/scanner/pursuit_kernel.cpp PROPERTIES
+  preprocess/scanner/pursuit_kernel.cpp statistics/clusters.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)

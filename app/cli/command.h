@@ -23,7 +23,8 @@ Flag flagOf(const Setting& setting);
 /// What the user typed after a command's name.
 struct Arguments {
   std::string file;
-  std::string target;  ///< The second file of a command that takes two.
+  std::vector<std::string> files;  ///< Of a command that takes many; `file` is then the first.
+  std::string target;              ///< The second file of a command that takes two.
   std::map<std::string, std::vector<std::string>> options;
 
   [[nodiscard]] bool has(const std::string& name) const { return options.contains(name); }
@@ -62,6 +63,7 @@ struct Command {
   std::string targetHelp;
   std::string fileName = "FILE";
   std::string fileHelp = "The recording";
+  bool takesMany = false;
 };
 
 template <typename Settings>
@@ -88,6 +90,7 @@ Command resolutionCommand();
 Command runCommand();
 Command spikesCommand();
 Command findingsCommand();
+Command groupCommand();
 Command icaCommand();
 Command componentsCommand();
 Command methodsCommand();

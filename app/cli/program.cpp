@@ -11,8 +11,12 @@ enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
 void addSubcommand(CLI::App& app, const Command& command, Arguments& arguments, bool& asJson) {
   CLI::App* parser = app.add_subcommand(command.name, command.help);
-  if (command.takesFile)
+  if (command.takesMany) {
+    parser->add_option(command.fileName, arguments.files, command.fileHelp)->required()->type_name("");
+    parser->final_callback([&arguments] { arguments.file = arguments.files.front(); });
+  } else if (command.takesFile) {
     parser->add_option(command.fileName, arguments.file, command.fileHelp)->required()->type_name("");
+  }
   if (!command.targetHelp.empty())
     parser->add_option("OUT", arguments.target, command.targetHelp)->required()->type_name("");
   parser->add_flag("--json", asJson, "Print one JSON object");
@@ -72,6 +76,7 @@ std::vector<Command> allCommands() {
       runCommand(),
       spikesCommand(),
       findingsCommand(),
+      groupCommand(),
       resolutionCommand(),
       componentsCommand(),
       icaCommand(),

@@ -30,15 +30,16 @@ Function* original(const char* name) {
 }  // namespace sourcescope::blas_memory
 
 // In our programs these take the place of OpenBLAS's own. The library does not export them.
+// They are weak, and so give way in the Python package, which has a copy of OpenBLAS within it.
 // NOLINTBEGIN(readability-identifier-naming): these names are OpenBLAS's.
 extern "C" {
 
 // Otherwise it starts a thread with a buffer for each core while it is loaded, and we use none of them.
-int openblas_num_threads_env() {
+[[gnu::weak]] int openblas_num_threads_env() {
   return 1;
 }
 
-void* blas_memory_alloc(int position) {
+[[gnu::weak]] void* blas_memory_alloc(int position) {
   namespace own = sourcescope::blas_memory;
   static auto* const allocate = own::original<void*(int)>("blas_memory_alloc");
   if (own::rationed && own::buffersHeld++ == 0) {
@@ -48,7 +49,7 @@ void* blas_memory_alloc(int position) {
   return allocate(position);
 }
 
-void blas_memory_free(void* buffer) {
+[[gnu::weak]] void blas_memory_free(void* buffer) {
   namespace own = sourcescope::blas_memory;
   static auto* const release = own::original<void(void*)>("blas_memory_free");
   release(buffer);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
@@ -16,6 +17,7 @@
 
 #include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/platform/allocator.h"
 
 namespace sourcescope {
 namespace {
@@ -114,7 +116,18 @@ void requireRoom(double bytes, std::string_view what) {
                           std::lround(limit.bytes / 1e6), " MB. Raise that limit."));
 }
 
+namespace {
+
+std::atomic<bool> allocatorIsOurs = true;
+
+}  // namespace
+
+void leaveAllocatorAlone() {
+  allocatorIsOurs = false;
+}
+
 void limitHeaps([[maybe_unused]] int count) {
+  if (!allocatorIsOurs) return;
 #if defined(__GLIBC__)
   mallopt(M_ARENA_MAX, count);
 #endif
@@ -128,6 +141,7 @@ void preferLargePages(void* start, std::size_t bytes) {
 }
 
 void keepFreedMemory() {
+  if (!allocatorIsOurs) return;
 #if defined(__GLIBC__)
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);

@@ -371,13 +371,6 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
     const auto served = key(solution.followsWindow ? image.window : nullptr);
     image.solution = solutions_.put(served, std::move(solution));
   }
-  const auto values = maps_.get({image.solution, image.window, settings.contrast.change},
-                                [&] { return mapOf(image, settings.contrast.change, job); });
-  image.map = values->map;
-  image.isSigned = values->isSigned;
-  image.locator = values->locator;
-  image.unit = values->unit;
-  image.peaks = values->peaks;
 }
 
 Reconstruction Pipeline::components(const Shared<Recording>& recording, const AnalysisSettings& wanted,
@@ -410,11 +403,37 @@ Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Record
     prepareSources(image, settings, points, job);
     chooseSamples(image, settings, job);
     solve(image, settings, job);
+    const auto values = maps_.get({image.solution, image.window, settings.contrast.change},
+                                  [&] { return mapOf(image, settings.contrast.change, job); });
+    image.map = values->map;
+    image.isSigned = values->isSigned;
+    image.locator = values->locator;
+    image.unit = values->unit;
+    image.peaks = values->peaks;
   });
 
   describeSources(image, settings);
   describe(image, settings);
   return image;
+}
+
+Reconstruction Pipeline::problem(const Shared<Recording>& recording, const AnalysisSettings& wanted,
+                                 const Job& job) {
+  const AnalysisSettings settings = withMriOfCortex(wanted);
+  const Shared<SourceSpace> points = listedPoints({}, settings.space, job);
+  Reconstruction image = components(recording, settings, job);
+  image.given = trials_.withCovarianceFiles({}, settings);
+  namingFile(recording->name, [&] { prepareSources(image, settings, points, job); });
+  describeSources(image, settings);
+  return image;
+}
+
+void Pipeline::filter(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
+  image.method = &findMethod(settings.method.id);
+  namingFile(image.recording->name, [&] {
+    chooseSamples(image, settings, job);
+    solve(image, settings, job);
+  });
 }
 
 void Pipeline::weigh(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {

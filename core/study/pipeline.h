@@ -38,6 +38,17 @@ class Pipeline {
   /// The same with a source space, a number of components or covariances from the caller.
   Reconstruction imageWith(const GivenInputs& given, const std::shared_ptr<const Recording>& recording,
                            const AnalysisSettings& settings, const Job& job = {});
+  /// Stops before the filter: the image has its head, data, source points and whitened lead field.
+  Reconstruction problem(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
+                         const Job& job = {});
+
+  /// Gives the latest `problem` its samples and its solution, but no map. Only the times and the method of
+  /// `settings` may have changed. It leaves the shared head models alone, so pipelines may do this at once.
+  void filter(Reconstruction& image, const AnalysisSettings& settings, const Job& job = {});
+
+  /// Lets go of the shared head models, and with them of the MRI that they hold.
+  void leaveForwardCache() { forward_ = std::make_shared<ForwardCache>(); }
+
   /// Adds the latencies and what noise alone would give to an image that was made with these `settings`.
   void weigh(Reconstruction& image, const AnalysisSettings& settings, const Job& job = {});
   /// The image, weighed and with its verdict.

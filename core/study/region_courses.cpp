@@ -194,6 +194,16 @@ Eigen::VectorXf regionCourse(const Reconstruction& image, const SourceRegion& re
       .cast<float>();
 }
 
+Eigen::MatrixXf regionCourses(const Reconstruction& image, const std::vector<SourceRegion>& regions,
+                              RegionSummary summary, const Eigen::MatrixXd& whitened, const Job& job) {
+  const auto filters = filtersOf(image, regions, summary, job);
+  Eigen::MatrixXf courses(regions.size(), whitened.cols());
+  forEachBlock(courses.rows(), 8, job, [&](Index first, Index count) {
+    for (Index i = first; i < first + count; ++i) courses.row(i) = filters[i]->course(whitened).cast<float>();
+  });
+  return courses;
+}
+
 TextRows regionRows(const Reconstruction& image, const std::vector<SourceRegion>& regions,
                     RegionSummary summary, const Job& job) {
   const PreparedData& data = *image.data;

@@ -22,6 +22,10 @@ std::string regionUnit(const Reconstruction& image, RegionSummary summary);
 /// At every sample of the average.
 Eigen::VectorXf regionCourse(const Reconstruction& image, const SourceRegion& region, RegionSummary summary,
                              const Job& job = {});
+/// Regions × samples, for any samples that are whitened as the image's are.
+Eigen::MatrixXf regionCourses(const Reconstruction& image, const std::vector<SourceRegion>& regions,
+                              RegionSummary summary, const Eigen::MatrixXd& whitened, const Job& job = {});
+
 /// A row for each sample, and a column for each region.
 TextRows regionRows(const Reconstruction& image, const std::vector<SourceRegion>& regions,
                     RegionSummary summary, const Job& job = {});

@@ -44,7 +44,17 @@ std::string shellWord(std::string_view text) {
   return word + "'";
 }
 
-std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuous) {
+namespace {
+
+// An image as the options that make it from its file.
+struct PlainImaging {
+  std::string file;
+  OptionTexts data;
+  OptionTexts image;
+  Show show = Show::Map;
+};
+
+std::optional<PlainImaging> plainImaging(const Imaging& imaging, bool continuous) {
   if (!imaging.data || imaging.simulation || !isPlainRecipe(*imaging.data, imaging.settings, continuous))
     return std::nullopt;
   AnalysisSettings settings = imaging.settings;
@@ -68,17 +78,71 @@ std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuou
   std::erase_if(pane.method.values, [&](const auto& value) {
     return findMethod(pane.method.id).findParameter(value.first) == nullptr;
   });
-  const bool isMap = pane.show == Show::Map;
-  std::string command = concat("sourcescope-cli ", isMap ? "image " : "resolution ",
-                               shellWord(std::filesystem::absolute(imaging.data->source.file).string()));
+  PlainImaging plain{std::filesystem::absolute(imaging.data->source.file).string(),
+                     optionsOf(imaging.data->source.layout), epochOptionsOf(*imaging.data), pane.show};
+  std::ranges::copy(optionsOf(imaging.data->steps), std::back_inserter(plain.data));
+  for (const OptionTexts& more : {optionsOf(settings), optionsOf(pane)})
+    std::ranges::copy(more, std::back_inserter(plain.image));
+  return plain;
+}
+
+// An option that repeats becomes a list.
+std::string pythonArguments(const OptionTexts& options) {
+  std::string text;
+  std::set<std::string> done{"show"};
+  for (const auto& option : options) {
+    if (!done.insert(option.first).second) continue;
+    std::vector<std::string> values;
+    for (const auto& [name, value] : options) {
+      const bool isNumber =
+          name == option.first && parseNumber(value) && formatExact(parseNumber(value).value_or(0)) == value;
+      if (name == option.first) values.push_back(isNumber ? value : pythonText(value));
+    }
+    text += concat("    ", replaceAll(option.first, "-", "_"), "=",
+                   values.size() > 1 ? concat("[", join(values, ", "), "]") : values.front(), ",\n");
+  }
+  return text;
+}
+
+}  // namespace
+
+std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuous) {
+  const std::optional<PlainImaging> plain = plainImaging(imaging, continuous);
+  if (!plain) return std::nullopt;
+  const bool isMap = plain->show == Show::Map;
+  std::string command = concat("sourcescope-cli ", isMap ? "image " : "resolution ", shellWord(plain->file));
   for (const OptionTexts& options :
-       {optionsOf(imaging.data->source.layout), optionsOf(imaging.data->steps), epochOptionsOf(*imaging.data),
-        optionsOf(settings), optionsOf(pane),
+       {plain->data, plain->image,
         isMap ? OptionTexts{} : kernelOptionsOf(imaging.cursor, imaging.direction)}) {
     // With "=", a value may start with a minus sign.
     for (const auto& [name, text] : options) command += concat(" --", name, "=", shellWord(text));
   }
   return command;
+}
+
+std::string pythonText(std::string_view text) {
+  const bool isUtf8 = toUtf8(text) == text;
+  std::string literal = "\"";
+  for (const char letter : text) {
+    constexpr std::string_view kDigits = "0123456789abcdef";
+    const auto byte = static_cast<unsigned char>(letter);
+    if (byte < 32 || byte == 127 || (byte > 127 && !isUtf8)) {
+      // This is how Python holds the bytes of a file's name that are no UTF-8.
+      literal +=
+          concat(byte > 127 ? "\\udc" : "\\x", kDigits.substr(byte / 16, 1), kDigits.substr(byte % 16, 1));
+    } else {
+      literal += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string(1, letter);
+    }
+  }
+  return literal + "\"";
+}
+
+std::optional<std::string> imagingScript(const Imaging& imaging, bool continuous) {
+  const std::optional<PlainImaging> plain = plainImaging(imaging, continuous);
+  if (!plain) return std::nullopt;
+  return concat("recording = sourcescope.Recording(\n    ", pythonText(plain->file), ",\n",
+                pythonArguments(plain->data), ")\nimage = recording.image(\n", pythonArguments(plain->image),
+                ")\n");
 }
 
 }  // namespace sourcescope

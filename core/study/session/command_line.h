@@ -11,4 +11,10 @@ std::string shellWord(std::string_view text);
 /// simulations, and data that were annotated, cleaned, cut or averaged.
 std::optional<std::string> imagingCommand(const Imaging& imaging, bool continuous);
 
+/// A string in Python's syntax.
+std::string pythonText(std::string_view text);
+
+/// Python that gives the first pane's map. Nothing when only a saved session can.
+std::optional<std::string> imagingScript(const Imaging& imaging, bool continuous);
+
 }  // namespace sourcescope

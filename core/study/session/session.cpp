@@ -29,6 +29,7 @@ void forEachPath(Session& session, const std::function<void(std::string&)>& visi
     forEachPath(scanner::cleaningOptions(), session.cleaning->settings, visit);
     if (!session.cleaning->truthFile.empty()) visit(session.cleaning->truthFile);
   }
+  if (session.study) forEachPath(*session.study, visit);
   for (Imaging* imaging : imagingsOf(session)) {
     if (std::optional<Recipe>& data = imaging->data; data) {
       ofSource(data->source);

@@ -2,6 +2,7 @@
 
 #include "core/detect/spike.h"
 #include "core/preprocess/montage.h"
+#include "core/study/group_study.h"
 #include "core/study/lesson.h"
 #include "core/study/recipe.h"
 
@@ -93,6 +94,7 @@ struct Session {
   std::vector<FileMark> marks;
   std::vector<KeptImage> findings;
   ReportText report;
+  std::optional<GroupStudy> study;
 
   bool operator==(const Session&) const = default;
 };

@@ -109,7 +109,13 @@ Session openSession(const Path& path) {
 }
 
 std::vector<std::string> missingFiles(const Session& session) {
-  std::vector<std::string> paths = pathsOf(session);
+  Session needed = session;
+  // A study goes on without some of its subjects. Only when all are gone has it moved.
+  const auto hasFile = [](const StudySubject& subject) {
+    return std::ranges::any_of(subject.runs, isThere, &SubjectRun::file);
+  };
+  if (needed.study && std::ranges::any_of(needed.study->subjects, hasFile)) needed.study->subjects.clear();
+  std::vector<std::string> paths = pathsOf(std::move(needed));
   std::erase_if(paths, isThere);
   return paths;
 }

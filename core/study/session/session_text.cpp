@@ -304,6 +304,51 @@ CleaningSetup cleaningSetupFrom(const SessionJson& json) {
   return cleaning;
 }
 
+SessionJson toJson(const GroupStudy& study) {
+  SessionJson json = SessionJson::object();
+  addOptions(json, "settings", optionsOf(groupOptions(), study.settings));
+  if (!study.derivatives.empty()) json["derivatives"] = study.derivatives;
+  json["subjects"] = SessionJson::array();
+  for (const StudySubject& subject : study.subjects) {
+    SessionJson entry{{"id", subject.id}, {"included", subject.included}, {"runs", SessionJson::array()}};
+    for (const SubjectRun& run : subject.runs)
+      entry["runs"].push_back({{"file", run.file}, {"part", run.part}, {"included", run.included}});
+    addOptions(entry, "own", subject.own);
+    if (!subject.traits.empty()) entry["traits"] = subject.traits;
+    json["subjects"].push_back(std::move(entry));
+  }
+  return json;
+}
+
+GroupStudy studyFrom(const SessionJson& json) {
+  const Fields fields(json, {"settings", "derivatives", "subjects"});
+  GroupStudy study;
+  study.settings = fields.read("settings", groupOptions());
+  study.derivatives = fields.text("derivatives");
+  checkGroupSettings(study.settings);
+  limits::require(kSubjects, static_cast<double>(fields["subjects"].size()));
+  std::set<std::string> ids;
+  for (const SessionJson& entry : fields["subjects"]) {
+    const Fields own(entry, {"id", "included", "runs", "own", "traits"});
+    StudySubject& subject = study.subjects.emplace_back();
+    subject.id = own.text("id");
+    if (subject.id.empty() || !ids.insert(subject.id).second)
+      throw UsageError("Each subject needs an id of its own.");
+    subject.included = entry.value("included", true);
+    for (const SessionJson& run : own["runs"]) {
+      const Fields ofRun(run, {"file", "part", "included"});
+      SubjectRun& added = subject.runs.emplace_back();
+      added.file = ofRun["file"].get<std::string>();
+      added.part = ofRun.text("part");
+      added.included = run.value("included", true);
+    }
+    subject.own = own.texts("own");
+    settingsFrom(groupOptions(), subject.own);
+    for (const auto& [name, text] : own.texts("traits")) subject.traits[name] = text;
+  }
+  return study;
+}
+
 constexpr const char* kNoSession =
     "This is not a Sourcescope session. Save one in the window, or with `image --save-session`.";
 
@@ -342,7 +387,7 @@ Session sessionFrom(const SessionJson& json) {
   if (!json.is_object() || json.value("format", "") != kSessionFormat) throw InputError(kNoSession);
   const int version = requireVersion(json, "session", kSessionVersion);
   const Fields fields(json, {"format", "version", "saved_by", "image", "review", "cleaning", "findings",
-                             "report", "window", "files"});
+                             "report", "study", "window", "files"});
   Session session{.window = fields.texts("window")};
   if (fields.has("image")) session.imaging = imagingFrom(fields["image"]);
   if (fields.has("review")) session.review = reviewFrom(fields["review"]);
@@ -358,6 +403,7 @@ Session sessionFrom(const SessionJson& json) {
     session.report.indication = report.text("indication");
     session.report.conclusion = report.text("conclusion");
   }
+  if (fields.has("study")) session.study = studyFrom(fields["study"]);
   if (session.cleaning && !session.cleaning->scan && !session.review)
     throw UsageError("Its cleaning has no recording.");
   for (const SessionJson& mark : json.value("files", SessionJson::array())) {
@@ -381,16 +427,18 @@ Path resolvedFolder(const Path& folder) {
 void changePaths(Session& session, const std::function<void(std::string&)>& change) {
   forEachPath(session, change);
   for (FileMark& mark : session.marks) change(mark.path);
+  if (session.study && !session.study->derivatives.empty()) change(session.study->derivatives);
 }
 
 }  // namespace
 
 std::string formatSession(Session session, const Path& folder) {
   // Another machine may have the other template, whose vertices and numbers differ.
-  for (Imaging* imaging : imagingsOf(session)) {
-    if (imaging->settings.space.cortex == kTemplateCortex)
-      imaging->settings.space.cortex = templateCortexInUse();
-  }
+  const auto nameCortex = [](AnalysisSettings& settings) {
+    if (settings.space.cortex == kTemplateCortex) settings.space.cortex = templateCortexInUse();
+  };
+  for (Imaging* imaging : imagingsOf(session)) nameCortex(imaging->settings);
+  if (session.study) nameCortex(session.study->settings.analysis);
   changePaths(session, [base = resolvedFolder(folder)](std::string& path) {
     const Path file = Path(path).has_filename() ? Path(path) : Path(path).parent_path();
     path = (resolvedFolder(file.parent_path()) / file.filename()).lexically_relative(base).string();
@@ -411,6 +459,7 @@ std::string formatSession(Session session, const Path& folder) {
                       {"patient_id", text.patientId},
                       {"indication", text.indication},
                       {"conclusion", text.conclusion}};
+  if (session.study) json["study"] = toJson(*session.study);
   addOptions(json, "window", session.window);
   for (const FileMark& mark : session.marks)
     json["files"].push_back(
