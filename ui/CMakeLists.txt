@@ -16,9 +16,11 @@ add_layer(image USES views)
 add_layer(learn USES clean image)
 add_layer(spikes USES review)
 add_layer(findings USES image)
-add_layer(shell USES findings learn spikes)
+add_layer(group USES cohort image)
+add_layer(shell USES findings group learn spikes)
 add_library(sourcescope_ui ALIAS sourcescope_shell)
-optimise_lightly(sourcescope_findings sourcescope_image sourcescope_learn sourcescope_shell sourcescope_spikes)
+optimise_lightly(
+  sourcescope_findings sourcescope_group sourcescope_image sourcescope_learn sourcescope_shell sourcescope_spikes)
 
 file(GLOB lessons CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/resources/lessons/*.json)
 qt_add_resources(sourcescope_learn lessons BASE ${PROJECT_SOURCE_DIR}/resources FILES ${lessons} PREFIX /)

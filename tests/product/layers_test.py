@@ -12,13 +12,13 @@ from product import PROJECT
 TOPS = ("core", "ui", "app", "library")
 PLATFORM = "core/platform"
 # Programs and the installed library are no layers. Each may use the layers that it links.
-PROGRAMS = {"app/cli": "app/experiments", "app": "ui/shell", "library": "core/study"}
+PROGRAMS = {"app": "ui/shell", "library": "core/cohort"}
 
 TOOLKIT = re.compile(r"Q[A-Zt]|q[a-z]+\.h$|vtk")
 # Any other header that ends in .h is taken for the system's, so that an unforeseen one is caught too.
 PORTABLE = re.compile(
     r"(zlib|matio|(hdf5/serial/)?hdf5|nifti2_io|nlopt|cblas|lapacke|openjpeg"
-    r"|(charls|dcmtk|libqhull_r|tbb|sourcescope)/.*)\.h$"
+    r"|(charls|dcmtk|libqhull_r|pybind11|tbb|sourcescope)/.*)\.h$"
 )
 # The precompiled header holds <filesystem>, so a use needs no include.
 FILE_USE = re.compile(r"\bfilesystem\b|\b(basic_)?([io]?fstream|filebuf)\b|\bf(re)?open\b")
@@ -124,9 +124,10 @@ class MadeUpTreeTest(unittest.TestCase):
             # add_layer(inverse USES io)
             add_layer(inverse USES platform)
             add_layer(study USES io
-              inverse)""",
+              inverse)
+            add_layer(cohort USES study)""",
         "ui/CMakeLists.txt": "add_layer(views USES study)\nadd_layer(shell USES views)",
-        "app/CMakeLists.txt": "add_layer(experiments USES study)",
+        "app/CMakeLists.txt": "add_layer(cli USES study)",
         "core/platform/named.h": "#include <filesystem>\n#include <unistd.h>",
         "core/platform/memory.h": "",
         "core/io/open.h": '#include <fstream>\n#include <zlib.h>\n#include "core/platform/named.h"',

@@ -7,6 +7,7 @@
 #include <QLineEdit>
 #include <QPushButton>
 #include <QRegularExpression>
+#include <QSlider>
 #include <QStyle>
 #include <QToolButton>
 #include "core/io/table.h"
@@ -204,6 +205,30 @@ QWidget* makeSettingControl(const Setting& setting, const SettingLink& link) {
   control->setAccessibleName(qs(setting.title));
   control->setToolTip("<p>" + qs(setting.help).toHtmlEscaped() + ".");
   return control;
+}
+
+QWidget* makeSettingSlider(const Setting& setting, const SettingLink& link) {
+  constexpr int kStepsPerDecade = 40;
+  auto* slider = new QSlider(Qt::Horizontal);
+  slider->setObjectName(qs(setting.id + "Slider"));
+  slider->setAccessibleName(qs(setting.title));
+  const auto stepOf = [](double value) {
+    return static_cast<int>(std::lround(kStepsPerDecade * std::log10(std::clamp(value, 1e-6, 1e2))));
+  };
+  slider->setRange(stepOf(setting.lowest), stepOf(setting.highest));
+  slider->setPageStep(kStepsPerDecade / 2);
+  slider->setTickInterval(kStepsPerDecade);
+  slider->setTickPosition(QSlider::TicksBelow);
+  link.follow(slider, [slider, stepOf, get = link.get] {
+    const QSignalBlocker quiet(slider);
+    if (const std::optional<double> value = parseNumber(get())) slider->setValue(stepOf(*value));
+  });
+  QObject::connect(slider, &QSlider::valueChanged, slider, [setting, set = link.set](int step) {
+    set(formatNumber(std::clamp(std::pow(10, static_cast<double>(step) / kStepsPerDecade), setting.lowest,
+                                setting.highest),
+                     3));
+  });
+  return slider;
 }
 
 QWidget* addSettingRow(QFormLayout& form, const Setting& setting, const SettingLink& link) {

@@ -22,6 +22,9 @@ QWidget* makeSettingControl(const Setting& setting, const SettingLink& link);
 /// That control under the setting's title.
 QWidget* addSettingRow(QFormLayout& form, const Setting& setting, const SettingLink& link);
 
+/// For a logarithmic setting. Its object name is the setting's id and "Slider".
+QWidget* makeSettingSlider(const Setting& setting, const SettingLink& link);
+
 /// Makes controls for any of the options of one kind of settings.
 template <typename Settings>
 struct SettingForm {

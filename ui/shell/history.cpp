@@ -14,6 +14,7 @@ History::History(Workbench bench) : bench_(bench) {
   connect(&bench.review, &ReviewModel::suggestionsChanged, this, lookSoon);
   connect(&bench.findings, &FindingsModel::requestChanged, this, lookSoon);
   connect(&bench.findings, &FindingsModel::textChanged, this, lookSoon);
+  connect(&bench.group, &GroupModel::requestChanged, this, lookSoon);
   connect(&bench.cleaning, &CleanModel::requestChanged, this, lookSoon);
   for (const std::vector<JobRunner*>& runners :
        {bench.review.runners(), bench.cleaning.runners(), {&bench.imaging.runner()}}) {

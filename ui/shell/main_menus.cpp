@@ -8,12 +8,33 @@
 #include "ui/common/appearance.h"
 #include "ui/common/recent_files.h"
 #include "ui/findings/findings_workspace.h"
+#include "ui/group/group_workspace.h"
 #include "ui/image/panels/controls.h"
 #include "ui/review/review_workspace.h"
 #include "ui/shell/main_window.h"
 #include "ui/shell/manual.h"
 
 namespace sourcescope::ui {
+
+namespace {
+
+struct WorkspaceEntry {
+  const char* key;
+  const char* manualPage;
+};
+
+const WorkspaceEntry& entryOfWorkspace(const QTabWidget& workspaces, int tab) {
+  static const std::map<std::string, WorkspaceEntry> entries{
+      {"review", {"Ctrl+1", "review.md"}},    {"spikes", {"Ctrl+2", "spikes.md"}},
+      {"clean", {"Ctrl+3", "cleaning.md"}},   {"image", {"Ctrl+4", "window.md"}},
+      {"compare", {"Ctrl+5", "window.md"}},   {"cortex", {"Ctrl+6", "cortex.md"}},
+      {"findings", {"Ctrl+7", "report.md"}},  {"components", {"Ctrl+8", "artifacts.md"}},
+      {"trials", {"Ctrl+9", "contrasts.md"}}, {"study", {"Ctrl+G", "study.md"}},
+      {"learn", {"Ctrl+0", "lessons.md"}}};
+  return entries.at(tabId(workspaces, tab));
+}
+
+}  // namespace
 
 QWidget* MainWindow::welcomePage() {
   auto* open = new QPushButton("Open a recording or session…");
@@ -33,6 +54,10 @@ void MainWindow::buildMenus() {
   QMenu* file = menuBar()->addMenu("&File");
   file->addAction("&Open…", QKeySequence::Open, this, &MainWindow::chooseFile);
   file->addMenu(recentFilesMenu(this, [this](const QString& path) { openFile(path); }));
+  file->addAction("Open a st&udy's folder…", this, [this] {
+    workspaces_->setCurrentWidget(studyPage_);
+    studyPage_->chooseFolder();
+  });
   file->addAction("Open the &demo", this, &MainWindow::openDemo);
   file->addAction("Show a &map made elsewhere…", this, [this] {
     const QString path = QFileDialog::getOpenFileName(this, "Show a map", {},
@@ -53,6 +78,7 @@ void MainWindow::buildMenus() {
   });
   connect(file, &QMenu::aboutToHide, keep, [keep] { keep->setEnabled(true); });
   file->addMenu(exporter_.makeMenu());
+  file->addMenu(studyPage_->exportMenu());
   file->addAction("Save a &picture of the window…", this, [this] {
     exporter_.choose("sourcescope.png", "Pictures (*.png)",
                      [this](const QString& path) { savePicture(path); });
@@ -63,7 +89,7 @@ void MainWindow::buildMenus() {
   QMenu* view = menuBar()->addMenu("&View");
   for (int tab = 0; tab < workspaces_->count(); ++tab) {
     QAction* action = view->addAction(
-        workspaces_->tabText(tab), QKeySequence(QString("Ctrl+%1").arg((tab + 1) % 10)), this, [this, tab] {
+        workspaces_->tabText(tab), QKeySequence(entryOfWorkspace(*workspaces_, tab).key), this, [this, tab] {
           if (!workspaces_->isTabEnabled(tab))
             return statusBar()->showMessage(workspaces_->tabToolTip(tab), 5000);
           workspaces_->setCurrentIndex(tab);
@@ -79,9 +105,7 @@ void MainWindow::buildMenus() {
                   [this] { setWindowState(windowState() ^ Qt::WindowFullScreen); });
   QMenu* help = menuBar()->addMenu("&Help");
   help->addAction("&Manual", QKeySequence::HelpContents, this, [this] {
-    constexpr std::array kPages{"review.md", "spikes.md", "cleaning.md",  "window.md",    "window.md",
-                                "cortex.md", "report.md", "artifacts.md", "contrasts.md", "lessons.md"};
-    showManual(*this, kPages.at(workspaces_->currentIndex()));
+    showManual(*this, entryOfWorkspace(*workspaces_, workspaces_->currentIndex()).manualPage);
   });
   help->addAction("&About", this, [this] {
     QMessageBox::about(this, "Sourcescope",

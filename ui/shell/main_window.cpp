@@ -8,12 +8,15 @@
 #include <QScreen>
 #include <QShortcut>
 #include <QStatusBar>
+#include "core/cohort/recording_search.h"
+#include "core/io/format.h"
 #include "core/study/session/session_file.h"
 #include "ui/clean/clean_workspace.h"
 #include "ui/common/privacy.h"
 #include "ui/common/recent_files.h"
 #include "ui/common/widgets.h"
 #include "ui/findings/findings_workspace.h"
+#include "ui/group/group_workspace.h"
 #include "ui/image/components_workspace.h"
 #include "ui/image/cortex/cortex_workspace.h"
 #include "ui/image/cortex/foreign_map_window.h"
@@ -39,6 +42,13 @@ Banner* makeOfferBanner() {
   banner->findChild<QWidget*>("remedy")->setObjectName("acceptOffer");
   banner->setStyleSheet("#offerBanner { background: #e1ecfb; } #offer { color: #12355f; }");
   return banner;
+}
+
+// A folder may also stand for the one recording in it.
+bool isFolderOfStudy(const Path& path) {
+  return isFolderOfRecordings(path) && std::ranges::none_of(fileFormats(), [&](const FileFormat& format) {
+           return format.findMain && !format.findMain(path).empty();
+         });
 }
 
 // Times, the condition and the components belong to one part of a recording, and the rest to all of it.
@@ -85,6 +95,7 @@ MainWindow::MainWindow()
   buildClean();
   buildSpikes();
   buildFindings();
+  buildStudy();
   buildSessions();
   buildGuards();
   buildMenus();
@@ -274,6 +285,28 @@ void MainWindow::buildClean() {
   connect(&clean_, &CleanModel::pictureChanged, this, &MainWindow::showTitle);
 }
 
+void MainWindow::buildStudy() {
+  studyPage_ = new GroupWorkspace(group_, model_, exporter_);
+  addTab(*workspaces_, "study", studyPage_, "Study", workspaces_->count() - 1);
+  watch(group_, 10);
+  connect(&group_, &GroupModel::imageRequested, this,
+          [this](const RecordingSource& source, AnalysisSettings settings) {
+            ImagingRequest request{.source = std::make_shared<RecordingSource>(source),
+                                   .panes = model_.request().panes};
+            request.panes.front() = {std::exchange(settings.method, {})};
+            request.settings = std::move(settings);
+            model_.restore(std::move(request));
+            workspaces_->setCurrentWidget(imagePages_);
+          });
+}
+
+void MainWindow::addToStudy(const QStringList& paths) {
+  std::vector<std::string> names;
+  for (const QString& path : paths) names.push_back(path.toStdString());
+  group_.add(names);
+  workspaces_->setCurrentWidget(studyPage_);
+}
+
 void MainWindow::buildSessions() {
   for (JobRunner* runner : keeper_.runners()) progress_->watch(*runner);
   connect(&keeper_, &SessionKeeper::failed, this, [this](const QString& message) { showFailure(message); });
@@ -302,6 +335,7 @@ void MainWindow::showTitle() {
     shown = &review_.recording()->header();
   if (workspaces_->currentWidget() == cleanPage_ && clean_.picture() != nullptr)
     shown = &clean_.picture()->header();
+  if (page == studyPage_) shown = nullptr;
   QStringList parts;
   // Files are often named after the patient.
   if (shown != nullptr && (keepsPatientDetails() || shown->isSimulated())) parts << recordingTitle(*shown);
@@ -335,6 +369,8 @@ void MainWindow::openFile(const QString& path) {
     showForeignMap(path);
   } else if (path.contains(mriName)) {
     showFailure(path + ": This is an MRI. Image a recording first, then add its MRI.");
+  } else if (isFolderOfStudy(path.toStdString())) {
+    addToStudy({path});
   } else if (review_.recording() != nullptr && isNamedAsLayout(path.toStdString())) {
     reviewPage_->chooseLayout(path);
   } else if (mayDiscard([this, path] { openFile(path); })) {
@@ -370,7 +406,11 @@ void MainWindow::dragEnterEvent(QDragEnterEvent* event) {
 
 void MainWindow::dropEvent(QDropEvent* event) {
   event->acceptProposedAction();
-  openFile(event->mimeData()->urls().value(0).toLocalFile());
+  QStringList paths;
+  for (const QUrl& url : event->mimeData()->urls()) paths << url.toLocalFile();
+  const bool ofStudy =
+      workspaces_->currentWidget() == studyPage_ && !isNamedAsSession(paths.value(0).toStdString());
+  ofStudy ? addToStudy(paths) : openFile(paths.value(0));
 }
 
 void MainWindow::savePicture(const QString& path) {

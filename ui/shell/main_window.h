@@ -11,6 +11,7 @@
 namespace sourcescope::ui {
 
 class FindingsWorkspace;
+class GroupWorkspace;
 class ReviewWorkspace;
 
 /// The shell: menus, the workspaces, and opening and saving.
@@ -27,11 +28,14 @@ class MainWindow : public QMainWindow {
   CleanModel& cleaning() { return clean_; }
   SpikeModel& spikes() { return spikes_; }
   FindingsModel& findings() { return findings_; }
+  GroupModel& group() { return group_; }
   SessionKeeper& sessions() { return keeper_; }
   SessionMenus& sessionMenus() { return sessionMenus_; }
   /// Asks about unsaved work first. Averages are imaged at once, and other recordings open in Review.
   void openFile(const QString& path);
   void openDemo();
+  /// Recordings, folders and tables go into the Study workspace.
+  void addToStudy(const QStringList& paths);
   /// A NIfTI or .stc map, in a window of its own.
   void showForeignMap(const QString& path);
   /// Asks about unsaved work, and leaves the window empty.
@@ -61,6 +65,7 @@ class MainWindow : public QMainWindow {
   void replaceImagedData(const RecordingSource& source);
   void leaveTrials();
   void buildClean();
+  void buildStudy();
   // These are in main_findings.cpp.
   void buildSpikes();
   void buildFindings();
@@ -70,7 +75,7 @@ class MainWindow : public QMainWindow {
                     std::optional<int> colour);
   /// The present image; with no `name`, under one that tells what it is.
   void keepImage(const std::string& name = {}, std::optional<int> colour = {});
-  [[nodiscard]] Workbench bench() { return {model_, review_, clean_, findings_}; }
+  [[nodiscard]] Workbench bench() { return {model_, review_, clean_, findings_, group_}; }
 
   void showTitle();
   void buildMenus();
@@ -102,6 +107,7 @@ class MainWindow : public QMainWindow {
   CleanModel clean_;
   SpikeModel spikes_{review_};
   FindingsModel findings_;
+  GroupModel group_;
   Exporter exporter_{model_, *this};
   SessionKeeper keeper_{bench(), *this};
   SessionMenus sessionMenus_{keeper_, bench(), *this};
@@ -118,6 +124,7 @@ class MainWindow : public QMainWindow {
   QWidget* trials_ = nullptr;
   QWidget* spikePage_ = nullptr;
   FindingsWorkspace* findingsPage_ = nullptr;
+  GroupWorkspace* studyPage_ = nullptr;
   std::function<void()> keepWhenImaged_;
 
   size_t comparedPanes_ = 2;

@@ -92,8 +92,9 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   });
   // The demo, in an empty window.
   connect(&bench.imaging, &AnalysisModel::opened, this, [this] {
-    if (!arriving_ && path_.isEmpty() && !saved_.review.recording && !saved_.request.source &&
-        !saved_.request.simulation && saved_.cleaning == bench_.cleaning.request().setup())
+    if (!arriving_ && path_.isEmpty() && bench_.group.study().subjects.empty() && !saved_.review.recording &&
+        !saved_.request.source && !saved_.request.simulation &&
+        saved_.cleaning == bench_.cleaning.request().setup())
       startUntitled();
   });
 }
@@ -142,6 +143,8 @@ void SessionKeeper::closeAll() {
   emit bench_.imaging.changeRequested();
   bench_.review.close();
   bench_.findings.restore({}, {});
+  bench_.group.cancel();
+  bench_.group.change([](GroupStudy& study) { study = {}; });
   bench_.cleaning.cancel();
   bench_.cleaning.change([](CleanRequest& request) { request = {}; });
   bench_.imaging.restore({.panes = usualPanes()});
@@ -239,6 +242,7 @@ void SessionKeeper::begin(Arrival arrival) {
   }
   bench_.imaging.restore(arriving.request);
   bench_.findings.restore(arriving.session.findings, arriving.session.report);
+  bench_.group.change([&](GroupStudy& study) { study = arriving.session.study.value_or(GroupStudy()); });
 }
 
 void SessionKeeper::finish() {

@@ -43,7 +43,7 @@ void SessionMenus::addSaveActions(QMenu& file) {
   QAction* anew = file.addAction("Save the session &as…", this, [this] { save(true); });
   connect(&keeper_.history(), &History::settled, &file, [this, again, anew] {
     const bool isOpen = bench_.imaging.result() || bench_.review.recording() != nullptr ||
-                        bench_.cleaning.request().hasData();
+                        !bench_.group.study().subjects.empty() || bench_.cleaning.request().hasData();
     for (QAction* action : {again, anew}) action->setEnabled(isOpen);
   });
 }
@@ -57,16 +57,21 @@ void SessionMenus::addEditActions(QMenu& edit) {
   QAction* copy =
       edit.addAction("Copy as &command", QKeySequence("Ctrl+Shift+C"), this, &SessionMenus::copyAsCommand);
   copy->setToolTip("Copies a command line that gives the same numbers.");
+  QAction* python =
+      edit.addAction("Copy as &Python", QKeySequence("Ctrl+Shift+P"), this, &SessionMenus::copyAsPython);
+  python->setToolTip("Copies Python that gives the same numbers.");
   edit.setToolTipsVisible(true);
-  for (QAction* action : {undo, redo, copy}) editing_.addAction(action);
-  const auto show = [this, &history, undo, redo, copy] {
+  for (QAction* action : {undo, redo, copy, python}) editing_.addAction(action);
+  const auto show = [this, &history, undo, redo, copy, python] {
     const auto title = [](QAction* action, const QString& verb, const QString& change) {
       action->setText(change.isEmpty() ? verb : verb + ": " + change);
       action->setEnabled(!change.isEmpty());
     };
     title(undo, "&Undo", history.undoTitle());
     title(redo, "&Redo", history.redoTitle());
-    copy->setEnabled(bench_.imaging.result() || bench_.cleaning.request().hasData());
+    for (QAction* action : {copy, python})
+      action->setEnabled(bench_.imaging.result() || bench_.cleaning.request().hasData() ||
+                         !bench_.group.study().subjects.empty());
   };
   connect(&history, &History::changed, &edit, show);
   connect(&history, &History::settled, &edit, show);
@@ -181,31 +186,48 @@ void SessionMenus::askAboutConflict(const std::function<void()>& then) {
   if (answer == 1) keeper_.save(keeper_.path(), then, true);
 }
 
-void SessionMenus::copyAsCommand() {
-  const auto copy = [this](const std::string& command) {
-    QGuiApplication::clipboard()->setText(qs(command));
-    emit keeper_.reported("Copied: " + qs(command));
+void SessionMenus::copyAs(bool python) {
+  const auto copy = [this, python](const std::string& code) {
+    QGuiApplication::clipboard()->setText(qs(python ? "import sourcescope\n\n" + code : code));
+    emit keeper_.reported("Copied: " + qs(code).simplified());
+  };
+  const auto isShown = [this](const char* workspace) {
+    return window_.findChild<QWidget*>(workspace)->isVisible();
   };
   const auto& result = bench_.imaging.result();
-  const bool ofCleaning = bench_.cleaning.request().hasData() &&
-                          (!result || window_.findChild<QWidget*>("cleanWorkspace")->isVisible());
-  if (!result && !ofCleaning) return;
-  if (!ofCleaning) {
+  const bool hasCleaning = bench_.cleaning.request().hasData();
+  const bool ofStudy =
+      !bench_.group.study().subjects.empty() && ((!result && !hasCleaning) || isShown("studyWorkspace"));
+  const bool ofCleaning = !ofStudy && hasCleaning && (!result || isShown("cleanWorkspace"));
+  const bool ofImage = !ofStudy && !ofCleaning;
+  if (ofImage && !result) return;
+  // The crosshair is no unsaved work, but a kernel lies at it.
+  const bool ofKernel = ofImage && result->panes.front().shown.show != Show::Map;
+  if (ofKernel && python)
+    return emit keeper_.failed(
+        "Python gives maps, and not a filter's resolution. Show the map, or copy it as a command.");
+  if (ofImage) {
     Session session{result->firstPane()};
     forEachPath(session, [](std::string& path) { path = std::filesystem::absolute(path).string(); });
-    if (const auto command = imagingCommand(*session.imaging, result->image().recording->continuous))
-      return copy(*command);
+    if (const auto code = (python ? imagingScript : imagingCommand)(*session.imaging,
+                                                                    result->image().recording->continuous))
+      return copy(*code);
   }
-  const auto copyRun = [this, copy, ofCleaning] {
-    copy(concat("sourcescope-cli run ", shellWord(keeper_.path().toStdString()),
-                ofCleaning ? " --cleaned-out cleaned.fif" : ""));
+  const auto copyRun = [this, copy, python, ofStudy, ofCleaning] {
+    const std::string path = keeper_.path().toStdString();
+    if (!python)
+      return copy(concat("sourcescope-cli ", ofStudy ? "group " : "run ", shellWord(path),
+                         ofCleaning ? " --cleaned-out cleaned.fif" : ""));
+    copy(concat(ofStudy      ? "result = sourcescope.group("
+                : ofCleaning ? "cleaned = sourcescope.Recording.from_session("
+                             : "image = sourcescope.Image.from_session(",
+                pythonText(path), ")\n"));
   };
-  // The crosshair is no unsaved work, but a kernel lies at it.
-  const bool ofKernel = !ofCleaning && result->panes.front().shown.show != Show::Map;
   if (!keeper_.path().isEmpty() && !keeper_.isModified() && !ofKernel) return copyRun();
   QMessageBox question(
-      QMessageBox::Question, "Copy as command",
-      "These data were made in the window, so the command runs a saved session. Save the session now?",
+      QMessageBox::Question, python ? "Copy as Python" : "Copy as command",
+      QString("These data were made in the window, so the %1 runs a saved session. Save the session now?")
+          .arg(python ? "script" : "command"),
       QMessageBox::Save | QMessageBox::Cancel, &window_);
   if (question.exec() == QMessageBox::Save) save(false, copyRun);
 }

@@ -25,9 +25,11 @@ class SessionMenus : public QObject {
   /// Asks about work that a crash or a kill left behind. True when some is being opened.
   bool offerRecovery();
   /// For the first pane's image or, while Clean is shown, for the cleaned recording.
-  void copyAsCommand();
+  void copyAsCommand() { copyAs(false); }
+  void copyAsPython() { copyAs(true); }
 
  private:
+  void copyAs(bool python);
   bool eventFilter(QObject* watched, QEvent* event) override;
   QString askForFile(const QString& missing);
   QString askForOriginal(const RecordingFile& replaced);

@@ -39,6 +39,16 @@ const Recording* imagedRecording(const AnalysisModel& imaging) {
   return result && result->request.source ? result->request.source->loaded.recording.get() : nullptr;
 }
 
+Change studyChange(const GroupStudy& one, const GroupStudy& other) {
+  if (one.subjects != other.subjects || one.derivatives != other.derivatives) return {"the study's subjects"};
+  for (const Option<GroupSettings>& option : groupOptions()) {
+    if (option.texts && option.texts(one.settings) != option.texts(other.settings))
+      return {"the study's “" + qs(option.about.title) + "”",
+              option.about.isNumber() || option.about.unit == "s"};
+  }
+  return {"the study's settings"};
+}
+
 Change requestChange(const ImagingRequest& one, const ImagingRequest& other) {
   if (one.source != other.source) return {"the imaged data"};
   if (one.simulation != other.simulation || one.lendSensors != other.lendSensors)
@@ -62,6 +72,7 @@ Change changeBetween(const Snapshot& one, const Snapshot& other) {
       return {"the suggested spikes"};
     if (one.suggestions->sensitivity != other.suggestions->sensitivity) return {"the sensitivity", true};
   }
+  if (one.study != other.study) return studyChange(one.study, other.study);
   if (one.findings != other.findings) return {"the findings"};
   if (one.report != other.report) return {"the report's text", true};
   if (one.review.montage != other.review.montage || one.review.definition != other.review.definition)
@@ -89,13 +100,15 @@ Snapshot Workbench::snapshot() const {
           review.recipe(),
           review.suggestions(),
           findings.kept(),
-          findings.text()};
+          findings.text(),
+          group.study()};
 }
 
 void Workbench::restore(const Snapshot& snapshot) const {
   review.restore(snapshot.review, snapshot.events);
   review.restoreSuggestions(snapshot.suggestions);
   findings.restore(snapshot.findings, snapshot.report);
+  group.change([&](GroupStudy& study) { study = snapshot.study; });
   if (review.recording() != nullptr && snapshot.review.recording && review.recipe() != snapshot.averaging) {
     review.setRecipe(snapshot.averaging);
     emit review.recipeReplaced();
@@ -122,6 +135,7 @@ Session Workbench::session() const {
   if (cleaning.request().hasData()) session.cleaning = cleaning.request().setup();
   session.findings = findings.kept();
   session.report = findings.text();
+  if (!group.study().subjects.empty()) session.study = group.study();
   return session;
 }
 
@@ -143,6 +157,7 @@ bool Workbench::imagesReviewedFile() const {
 
 std::vector<std::string> Workbench::files() const {
   std::vector<std::string> files = pathsOf(session());
+  if (group.result()) std::ranges::copy(group.result()->result.inputs(), std::back_inserter(files));
   if (imaging.result()) std::ranges::copy(imaging.result()->inputFiles(), std::back_inserter(files));
   if (review.recording() != nullptr)
     std::ranges::copy(review.recording()->header().files, std::back_inserter(files));

@@ -2,6 +2,7 @@
 
 #include "ui/clean/clean_model.h"
 #include "ui/findings/findings_model.h"
+#include "ui/group/group_model.h"
 #include "ui/image/analysis_model.h"
 #include "ui/review/review_model.h"
 
@@ -17,6 +18,7 @@ struct Snapshot {
   std::shared_ptr<const Suggestions> suggestions;
   std::vector<KeptImage> findings;
   ReportText report;
+  GroupStudy study;
 };
 
 /// What tells one snapshot from another.
@@ -33,6 +35,7 @@ struct Workbench {
   ReviewModel& review;
   CleanModel& cleaning;
   FindingsModel& findings;
+  GroupModel& group;
 
   /// Whether a change may yet fail and be taken back.
   [[nodiscard]] bool isSettling() const;

@@ -48,6 +48,7 @@ struct MapPicture {
   SliceFrame frame;  ///< What single slices show, with the zoom.
   std::vector<MapOverlay> overlays;
   std::vector<Sphere> outlined;  ///< On a cortex, where it cuts them. Slices take theirs from `MapMarks`.
+  std::shared_ptr<const MapField> outline;  ///< Slices draw a line around where it is 1; may be null.
 
   [[nodiscard]] SliceFrame unzoomedFrame() const { return wholeFrame(scalp, anatomy.get(), display.axes); }
 };

@@ -37,6 +37,25 @@ void drawCuts(QPainter& painter, const Plane& plane, const std::vector<Surface>&
 
 }  // namespace
 
+namespace {
+
+void drawOutline(Sketch& sketch, const Plane& plane, const MapField& inside) {
+  constexpr int kNodes = 128;
+  const QRectF area = plane.area();
+  const Point corner = plane.fromPixel(area.bottomLeft());
+  const Point right = (plane.fromPixel(area.bottomRight()) - corner) / (kNodes - 1);
+  const Point up = (plane.fromPixel(area.topLeft()) - corner) / (kNodes - 1);
+  Eigen::MatrixXf nodes(kNodes, kNodes);
+  for (int y = 0; y < kNodes; ++y) {
+    for (int x = 0; x < kNodes; ++x)
+      nodes(x, y) = inside.at((corner + x * right + y * up).cast<float>()).value;
+  }
+  // Lines at neighbouring levels make one that is thick enough to see.
+  sketch.contours(area, nodes, std::array{0.4, 0.5, 0.6}, kTruthColour, [](float, float) { return true; });
+}
+
+}  // namespace
+
 SliceView::SliceView(int normal, QWidget* parent) : Canvas(kDarkBackground, 1, parent), normal_(normal) {
   setObjectName(std::array{"sagittal", "coronal", "axial"}.at(normal));
   setCursor(Qt::CrossCursor);
@@ -88,6 +107,7 @@ void SliceView::draw(Sketch& sketch) {
     glass_.draw(sketch, plane(), map_);
   } else {
     SliceColours(map_).fill(sketch, plane(), &greys_);
+    if (map_.outline) drawOutline(sketch, plane(), *map_.outline);
   }
 }
 

@@ -31,6 +31,16 @@ void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::
   invalidate();
 }
 
+void TopographyView::setUnit(std::optional<ShownUnit> unit) {
+  unit_ = std::move(unit);
+  update();
+}
+
+void TopographyView::setMarkedRows(std::set<Index> rows) {
+  marked_ = std::move(rows);
+  update();
+}
+
 QRectF TopographyView::barArea() const {
   return {width() - 50.0, 24, 9, std::max(10.0, height() - 40.0)};
 }
@@ -68,7 +78,7 @@ void TopographyView::draw(Sketch& sketch) {
 
 void TopographyView::annotate(QPainter& painter) {
   if (!map_) return;
-  const ShownUnit unit = sensorUnit(map_->type);
+  const ShownUnit unit = unit_.value_or(sensorUnit(map_->type));
   const QRectF bar = barArea();
   drawLabel(painter, {width() - 4.0, 1}, Qt::AlignRight, unit.name);
   drawLabel(painter, bar.topRight() + QPointF(3, 0), Qt::AlignVCenter, shortNumber(largest_ * unit.factor));
@@ -88,6 +98,12 @@ void TopographyView::annotate(QPainter& painter) {
                                     pixelOf(i, {0.1F, radius - 0.005F})}));
     for (Index sensor = 0; sensor < map_->positions.cols(); ++sensor) {
       const QPointF at = pixelOf(i, map_->positions.col(sensor));
+      if (marked_.contains(map_->rows[sensor])) {
+        painter.setPen(QPen(Qt::black, 1.5));
+        painter.setBrush(Qt::white);
+        painter.drawEllipse(at, 3.5, 3.5);
+        continue;
+      }
       painter.setPen(map_->bad[sensor] ? QPen(Qt::black, 2)
                                        : QPen(QColor(0, 0, 0, 150), 2, Qt::SolidLine, Qt::RoundCap));
       if (map_->bad[sensor]) {

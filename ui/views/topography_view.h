@@ -1,6 +1,9 @@
 #pragma once
 
+#include <set>
+
 #include "core/preprocess/sensor_map.h"
+#include "ui/common/format.h"
 #include "ui/views/canvas.h"
 
 namespace sourcescope::ui {
@@ -18,6 +21,10 @@ class TopographyView : public Canvas {
   explicit TopographyView(QWidget* parent = nullptr);
 
   void setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields);
+  /// For values that are not the sensors' own readings.
+  void setUnit(std::optional<ShownUnit> unit);
+  /// These of the map's rows get a ring.
+  void setMarkedRows(std::set<Index> rows);
   /// Where the map's sensor number `sensor` is drawn in the first field.
   [[nodiscard]] QPointF sensorPixel(Index sensor) const { return pixelOf(0, map_->positions.col(sensor)); }
 
@@ -41,6 +48,8 @@ class TopographyView : public Canvas {
   std::vector<QString> titles_;
   std::vector<Eigen::MatrixXf> nodes_;  // as shares of `largest_`
   double largest_ = 0;
+  std::optional<ShownUnit> unit_;
+  std::set<Index> marked_;
 };
 
 }  // namespace sourcescope::ui

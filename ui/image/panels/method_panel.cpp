@@ -1,13 +1,12 @@
 #include "ui/image/panels/method_panel.h"
 
-#include <QSlider>
+#include "ui/common/setting_controls.h"
+
 #include <QStandardItemModel>
 
 namespace sourcescope::ui {
 
 namespace {
-
-constexpr int kStepsPerDecade = 40;
 
 QComboBox* methodCombo() {
   QComboBox* combo = comboOf("method", {});
@@ -136,25 +135,13 @@ void MethodPanel::addParameter(QFormLayout& form, const Setting& parameter) {
 }
 
 void MethodPanel::addSlider(QFormLayout& form, const Setting& parameter) {
-  auto* slider = new QSlider(Qt::Horizontal);
-  slider->setObjectName(qs(parameter.id + "Slider"));
-  slider->setAccessibleName(qs(parameter.title));
-  const auto stepOf = [](double value) {
-    return static_cast<int>(std::lround(kStepsPerDecade * std::log10(std::clamp(value, 1e-6, 1e2))));
-  };
-  slider->setRange(stepOf(parameter.lowest), stepOf(parameter.highest));
-  slider->setPageStep(kStepsPerDecade / 2);
-  slider->setTickInterval(kStepsPerDecade);
-  slider->setTickPosition(QSlider::TicksBelow);
-  controls_.follow(slider, [this, slider, stepOf, &parameter] {
-    const QSignalBlocker quiet(slider);
-    slider->setValue(stepOf(numberOf(model_.request(), parameter)));
-  });
-  connect(slider, &QSlider::valueChanged, this, [this, &parameter](int step) {
-    const double value = std::clamp(std::pow(10, static_cast<double>(step) / kStepsPerDecade),
-                                    parameter.lowest, parameter.highest);
-    model_.change([&](ImagingRequest& request) { setValue(request, parameter, formatNumber(value, 3)); });
-  });
+  QWidget* slider = makeSettingSlider(
+      parameter,
+      {[this, &parameter] { return formatExact(numberOf(model_.request(), parameter)); },
+       [this, &parameter](const std::string& text) {
+         model_.change([&](ImagingRequest& request) { setValue(request, parameter, text); });
+       },
+       [this](QObject* owner, const std::function<void()>& show) { controls_.follow(owner, show); }});
   QLineEdit* number = controls_.typed(
       qs(parameter.id), {},
       [this, &parameter](const ImagingRequest& request) {
