@@ -3,18 +3,20 @@
 import csv
 import json
 import os
+import re
 import shlex
 import shutil
-import sys
 import tempfile
 import unittest
 from pathlib import Path
 from typing import Any
 
+import slurm_mock
 from product import CLI, PROJECT, run
 
 WORKFLOW = PROJECT / "workflow"
 LEFT, RIGHT, FRONT = "-40,0,80", "40,0,80", "0,40,80"
+DERIVATIVES = "derivatives/sourcescope"
 
 
 def simulate(path: Path, position: str, *options: str) -> Path:
@@ -23,7 +25,15 @@ def simulate(path: Path, position: str, *options: str) -> Path:
     return path
 
 
-class CohortTest(unittest.TestCase):
+def simulate_study(folder: Path, subjects: int) -> None:
+    """Each subject has a source on the left in one task, and on the right in the other."""
+    for number in range(1, subjects + 1):
+        for task, position, seed in (("left", LEFT, number), ("right", RIGHT, 100 + number)):
+            name = f"sub-0{number}/meg/sub-0{number}_task-{task}_meg.fif"
+            simulate(folder / name, position, "--seed", str(seed), "--samples", "150")
+
+
+class WorkflowCase(unittest.TestCase):
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.data = self.folder / "data {a} $(touch ran)"
@@ -42,7 +52,7 @@ class CohortTest(unittest.TestCase):
         run(CLI, "image", model, "--grid", "10", "--mri", "none", *options, "--save-session", self.session)
 
     def snakemake(self, *options: str | Path, status: int = 0) -> str:
-        (self.out / "cohort.yaml").write_text(json.dumps(self.config | {"program": str(CLI)}))
+        (self.out / "cohort.yaml").write_text(json.dumps({"program": str(CLI)} | self.config))
         command = ("snakemake", "--snakefile", WORKFLOW / "Snakefile", *(options or ("--cores", "2")))
         done = run(*command, cwd=self.out, env=self.env, status=status)
         return done.stdout + done.stderr
@@ -62,6 +72,27 @@ class CohortTest(unittest.TestCase):
         maps = {row["recording"]: self.out / row["folder"] / "map.nii.gz" for row in self.table("peaks.csv")}
         return {name for name, path in maps.items() if path.stat().st_mtime_ns != before.get(path)}
 
+    def jobs_in(self, log: str) -> list[str]:
+        """The heavy jobs that a run's log tells of, without the digests in their names."""
+        jobs = re.findall(r"output: \.cohort/(.*?)(?:-[0-9a-f]{10})?/[0-9a-f]{32}\.\w+$", log, re.MULTILINE)
+        return sorted(set(jobs))
+
+    def assert_as_direct(self, label: str, *arguments: str | Path) -> None:
+        """The workflow's report, tables and maps are those of one call of `group`."""
+        ours, direct = self.out / DERIVATIVES, self.folder / f"direct-{label}"
+        shutil.rmtree(direct, ignore_errors=True)
+        options = ("--recipe", self.session, "--derivatives", direct, "--desc", label, "--json")
+        expected = json.loads(run(CLI, "group", *arguments, *options).stdout)
+        report = json.loads((self.out / f"results/group/{label}.json").read_text())
+        self.assertEqual(report | {"derivatives": []}, expected | {"derivatives": []})
+        names = sorted(path.relative_to(direct) for path in direct.rglob(f"*desc-{label}_*"))
+        self.assertEqual(sorted(path.relative_to(ours) for path in ours.rglob(f"*desc-{label}_*")), names)
+        for name in names:
+            if name.suffix != ".sourcescope":
+                self.assertEqual((ours / name).read_bytes(), (direct / name).read_bytes(), name)
+
+
+class CohortTest(WorkflowCase):
     def test_a_folder_with_odd_names_and_a_bad_file(self) -> None:
         names = {"=1+1.fif": LEFT, "a b/$(touch ran) {x}.fif": RIGHT, 'пробa/试验, "1";\'.fif': FRONT}
         for name, position in names.items():
@@ -167,15 +198,9 @@ class CohortTest(unittest.TestCase):
             self.assertIn(message, self.snakemake(status=1))
 
     def test_slurm_with_a_job_that_is_killed(self) -> None:
-        mocks, jobs = self.folder / "mocks", self.folder / "jobs"
-        mocks.mkdir()
-        jobs.mkdir()
-        for name in ("sbatch", "sacct"):
-            command = shlex.join([sys.executable, str(Path(__file__).with_name("slurm_mock.py")), name])
-            (mocks / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
-            (mocks / name).chmod(0o755)
+        jobs = self.folder / "jobs"
         # With CI set, Snakemake asks for a job's state every second, not every ten.
-        self.env |= {"PATH": f"{mocks}:{os.environ['PATH']}", "MOCK_JOBS": str(jobs), "CI": "true"}
+        self.env |= slurm_mock.install(self.folder) | {"CI": "true"}
         profile = ("--profile", shutil.copytree(WORKFLOW / "slurm", self.folder / "slurm"))
         simulate(self.data / "$(touch ran) {x}.fif", LEFT)
         simulate(self.data / "slow.fif", RIGHT)
@@ -186,7 +211,9 @@ class CohortTest(unittest.TestCase):
         (failure,) = self.table("failures.csv")
         self.assertIn("did not finish", failure["error"])
 
+        # This time Slurm keeps no accounts, and has forgotten the job before it is asked.
         del self.env["MOCK_TIMEOUT"]
+        self.env |= {"MOCK_SQUEUE": "forgotten", "MOCK_SACCT": "down", "SOURCESCOPE_SLURM_UNKNOWN": "0"}
         self.snakemake(*profile, "--default-resources", "mem_mb=9000", "runtime=90")
         self.assertEqual(self.strongest(), {"$(touch ran) {x}.fif": LEFT, "slow.fif": RIGHT})
         self.assertEqual(self.table("failures.csv"), [])
@@ -198,6 +225,96 @@ class CohortTest(unittest.TestCase):
 
         self.out = self.out.rename(self.folder / "$(touch ran)")
         self.assertIn("cannot hold '$'", self.snakemake(*profile, status=1))
+
+
+class GroupTest(WorkflowCase):
+    def test_two_contrasts_and_what_is_redone(self) -> None:
+        simulate_study(self.data, 3)
+        (self.data / "dataset_description.json").write_text("{}")
+        (self.data / "participants.tsv").write_text(
+            "participant_id\tage\nsub-01\t20\nsub-02\t30\nsub-03\t50\n"
+        )
+        contrast = {"condition": "task-left", "minus": "task-right", "window": "0.05,0.14"}
+        self.config["group"] = {"src": contrast, "age": contrast | {"space": "sensors", "correlate": "age"}}
+        self.config["options"] = {"*": {"method": "dspm"}, "sub-02/*": {"bad": ["MEG 001", "MEG 002"]}}
+        self.assertEqual(self.jobs_in(self.snakemake()), ["group", "sub-01", "sub-02", "sub-03"])
+        self.assertEqual(self.table("failures.csv"), [])
+        self.assertFalse((self.out / "peaks.csv").exists())
+
+        # The group's job took the subjects' work as it was.
+        stored = list(self.out.glob(f"{DERIVATIVES}/.sourcescope/*/*"))
+        prepared = max(path.stat().st_mtime_ns for path in self.out.glob(".cohort/*/*.prepared"))
+        self.assertLessEqual(max(path.stat().st_mtime_ns for path in stored), prepared)
+
+        table = self.folder / "own.csv"
+        table.write_text("subject,--bad,--bad\nsub-02,MEG 001,MEG 002\n")
+        direct = [str(self.data), f"--table={table}", "--method=dspm"]
+        direct += [f"--{name}={value}" for name, value in contrast.items()]
+        self.assert_as_direct("src", *direct)
+        self.assert_as_direct("age", *direct, "--space=sensors", "--correlate=age")
+        self.assertIn("Nothing to be done", self.snakemake())
+
+        # One subject's file changes, and leaves it without one of the conditions.
+        (self.data / "sub-03/meg/sub-03_task-right_meg.fif").write_text("cut")
+        log = self.snakemake(status=1)
+        self.assertEqual(self.jobs_in(log), ["group", "sub-03"])
+        self.assert_as_direct("src", *direct)
+        failures = {(row["contrast"], row["subject"]) for row in self.table("failures.csv")}
+        self.assertEqual(failures, {("src", "sub-03"), ("age", "sub-03"), ("age", "")})
+        self.assertIn("age: The group has no result.", log)
+        self.assertEqual(list(self.out.glob(f"{DERIVATIVES}/**/*desc-age_*")), [])
+
+    def test_conditions_odd_names_and_subjects_that_fail(self) -> None:
+        simulate_study(self.folder / "study", 2)
+        self.data.mkdir()
+        contrast = ("--condition=task-left", "--minus=task-right", "--space=sensors")
+        odd = self.data / '-$(touch ran) "{x}", é\'-ave.fif'
+        run(CLI, "group", self.folder / "study", *contrast, "--average-out", odd)
+        for name in ("b-ave.fif", "crash-ave.fif"):
+            shutil.copy(odd, self.data / name)
+        (self.data / "cut.fif").write_text("cut")
+        program = self.folder / "cli"
+        program.write_text(
+            f'#!/bin/sh\ncase "$*" in *--prepare=crash*) [ -z "$CRASH" ] || kill -"$CRASH" $$; esac\n'
+            f'exec {shlex.quote(str(CLI))} "$@"\n'
+        )
+        program.chmod(0o755)
+        self.config |= {
+            "program": str(program),
+            "group": {"condition": "task-left", "space": "sensors", "over-time": True, "permutations": 20},
+            "options": {"-*": {"bad": "MEG 003"}},
+        }
+        # A job that is stopped holds the group back, and a subject that crashes is left out.
+        self.env["CRASH"] = "15"
+        self.snakemake("--cores", "2", "--keep-going", status=1)
+        self.assertIn("The group has no result", self.table("failures.csv")[-1]["error"])
+        self.env["CRASH"] = "9"
+        self.snakemake()
+        failures = {row["recording"]: row for row in self.table("failures.csv")}
+        self.assertEqual([row["subject"] for row in failures.values()], ["crash", "cut"])
+        self.assertIn("signal 9", failures["crash-ave.fif"]["error"])
+        self.assertIn("FIF", failures["cut.fif"]["error"])
+        (report,) = (json.loads(path.read_text()) for path in self.out.glob("results/group/*.json"))
+        self.assertEqual((report["subjects"], report["n_times"]), (2, 150))
+        self.assertEqual(report["quality"][0]["bad_channels"], ["MEG 003"])
+
+        # What the machine caused is tried again, and what the file caused is not.
+        del self.env["CRASH"]
+        self.assertEqual(self.jobs_in(self.snakemake()), ["crash", "group"])
+        self.assertIn("Nothing to be done", self.snakemake())
+        next(self.out.glob(f"{DERIVATIVES}/sub-b/*/*statmap.tsv")).unlink()
+        self.assertEqual(self.jobs_in(self.snakemake("--dry-run")), ["group"])
+        shutil.rmtree(self.out / DERIVATIVES)
+        self.assertEqual(len(self.jobs_in(self.snakemake("--dry-run"))), 5)
+
+        self.config |= {"match": ["b*", "crash*"], "conditions": ["task-left", "task-right", "absent"]}
+        self.assertIn("4 of 6 images", self.snakemake())
+        rows = [row for row in self.table("peaks.csv") if row["peak"] == "1"]
+        self.assertEqual(
+            [(row["condition"], row["head_x_mm"]) for row in rows],
+            [("task-left", "-40"), ("task-right", "40")] * 2,
+        )
+        self.assertEqual([row["condition"] for row in self.table("failures.csv")], ["absent"] * 2)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,22 @@
-"""Writing whole files, and noticing changed ones."""
+"""Where files go, writing whole ones, and noticing changed ones."""
 
+import hashlib
 import json
 import os
+import re
 import uuid
 from pathlib import Path
 from typing import Any
+
+STATE = Path(".cohort")
+RESULTS = Path("results")
+DERIVATIVES = Path("derivatives/sourcescope")
+
+
+def identifier(name: str, key: str) -> str:
+    """Readable as `name`, unique as `key`, and safe in a shell and in Snakemake's patterns."""
+    plain = re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-")[:100]
+    return f"{plain}-{hashlib.sha256(os.fsencode(key)).hexdigest()[:10]}"
 
 
 def write(path: Path, text: str) -> None:
@@ -51,3 +63,7 @@ def stamp(path: str, unchanged_since: int | None = None) -> str:
         return of(path)
     inside = [os.path.join(folder, name) for folder, _, names in os.walk(path) for name in names]
     return "; ".join(f"{os.path.relpath(file, path)} {of(file)}" for file in sorted(inside))
+
+
+def are_unchanged(stamps: dict[str, str]) -> bool:
+    return all(stamp(path) == earlier for path, earlier in stamps.items())

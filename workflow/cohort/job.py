@@ -1,31 +1,15 @@
 """Images one recording."""
 
-import subprocess
 from pathlib import Path
 from typing import Any
 
 from . import files
-from .plan import RESULTS
+from .files import RESULTS
+from .program import Failure, ask
 from .settings import MAPS
 
 # How the names of maps start. A hemisphere has a file of its own.
 MAP_FILES = (*filter(None, MAPS.values()), "map-lh.", "map-rh.", "map-vl.")
-
-
-class Failure(Exception):
-    pass
-
-
-def ask(program: str, *arguments: str) -> str:
-    done = subprocess.run(
-        [program, *arguments, "--json"], capture_output=True, encoding="utf-8", errors="replace"
-    )
-    if done.returncode < 0:
-        raise Failure(f"sourcescope-cli was ended by signal {-done.returncode}, perhaps for lack of memory.")
-    if done.returncode > 0:
-        lines = [line for line in done.stderr.splitlines() if not line.startswith("warning: ")]
-        raise Failure(" ".join(lines).removeprefix("error: ") or f"The exit status was {done.returncode}.")
-    return done.stdout
 
 
 def run_task(task: dict[str, Any], folder: Path, began: int) -> dict[str, str]:

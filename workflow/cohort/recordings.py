@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
-from .settings import Settings
+from .settings import OptionTexts, Settings
 
 # MNE-Python's names for FIF files that hold no samples.
 OTHER_FIF = re.compile(
@@ -112,6 +112,14 @@ def walk(folder: Path, settings: Settings, above: frozenset[Path]) -> Iterator[P
 
 def matches(recording: Path, pattern: str) -> bool:
     return str(recording) == pattern or fnmatchcase(str(recording), pattern)
+
+
+def options_for(recording: Path, settings: Settings) -> OptionTexts:
+    chosen: OptionTexts = {}
+    for pattern, options in settings.options.items():
+        if matches(recording, pattern):
+            chosen |= options
+    return chosen
 
 
 def find(settings: Settings, results: frozenset[Path]) -> list[Path]:

@@ -5,16 +5,30 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-KEYS = ("session", "recordings", "match", "endings", "options", "map", "program")
+KEYS = ("session", "recordings", "match", "endings", "options", "conditions", "group", "map", "program")
 MAPS = {"nii.gz": "map.nii.gz", "npy": "map.npy", "stc": "map.stc", "gii": "map.gii", "none": None}
+# The options of `group` that the workflow gives itself.
+RESERVED = ("recipe", "derivatives", "prepare", "list", "json", "help", "desc")
+
+OptionTexts = dict[str, tuple[str, ...]]
 
 
 class Refusal(Exception):
     """The workflow cannot start. The message gives the cause and the remedy."""
+
+
+@contextmanager
+def refusals_as(error: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise error(str(refusal)) from None
 
 
 @dataclass(frozen=True)
@@ -24,7 +38,9 @@ class Settings:
     match: tuple[str, ...]
     endings: tuple[str, ...]
     folder_endings: tuple[str, ...]
-    options: dict[str, dict[str, tuple[str, ...]]]
+    options: dict[str, OptionTexts]
+    conditions: tuple[str, ...]
+    contrasts: dict[str, OptionTexts]  # by label, which is empty for a single contrast that has none
     map: str | None
     program: str
     version: str
@@ -35,7 +51,13 @@ def texts(value: Any) -> tuple[str, ...]:
 
 
 def option_texts(value: Any) -> tuple[str, ...]:
+    if isinstance(value, bool):
+        return ("yes" if value else "no",)
     return tuple(os.path.expanduser(text) if text.startswith("~/") else text for text in texts(value))
+
+
+def arguments_of(options: OptionTexts) -> list[str]:
+    return [f"--{name}={value}" for name, values in options.items() for value in values]
 
 
 def path_of(config: dict[str, Any], key: str) -> Path:
@@ -44,19 +66,56 @@ def path_of(config: dict[str, Any], key: str) -> Path:
     return Path(config[key]).expanduser().absolute()
 
 
-def options_of(config: dict[str, Any]) -> dict[str, dict[str, tuple[str, ...]]]:
-    groups = config.get("options", {})
-    if not isinstance(groups, dict) or not all(isinstance(group, dict) for group in groups.values()):
-        raise Refusal('`options` must give options for patterns, such as "sub-01/*": {mri: T1.nii.gz}.')
-    if any("patient-details" in group for group in groups.values()):
+def option_sets(sets: dict[Any, dict[Any, Any]], key: str) -> dict[str, OptionTexts]:
+    if any("patient-details" in options for options in sets.values()):
         raise Refusal(
-            "`patient-details` has no place in `options`: the tables and folders name each recording, and "
+            f"`patient-details` has no place in `{key}`: the tables and folders name each recording, and "
             "resuming needs the names. Give the recordings neutral names."
         )
     return {
-        str(pattern): {str(name): option_texts(value) for name, value in group.items()}
-        for pattern, group in groups.items()
+        str(title): {str(name): option_texts(value) for name, value in options.items()}
+        for title, options in sets.items()
     }
+
+
+def options_of(config: dict[str, Any]) -> dict[str, OptionTexts]:
+    groups = config.get("options", {})
+    if not isinstance(groups, dict) or not all(isinstance(group, dict) for group in groups.values()):
+        raise Refusal('`options` must give options for patterns, such as "sub-01/*": {mri: T1.nii.gz}.')
+    return option_sets(groups, "options")
+
+
+def conditions_of(config: dict[str, Any]) -> tuple[str, ...]:
+    if "conditions" not in config:
+        return ()
+    names = config["conditions"] if isinstance(config["conditions"], list) else [config["conditions"]]
+    # YAML reads a bare yes, no, on or off as a truth value.
+    if not names or any(type(name) not in (str, int) or name == "" for name in names):
+        raise Refusal('`conditions` must list names, in quotes, such as ["Left", "Right"].')
+    return tuple(dict.fromkeys(texts(names)))
+
+
+def contrasts_of(config: dict[str, Any]) -> dict[str, OptionTexts]:
+    if "group" not in config:
+        return {}
+    given = config["group"]
+    if not isinstance(given, dict) or len({isinstance(value, dict) for value in given.values()}) > 1:
+        raise Refusal(
+            "`group` must give options, such as {condition: A, minus: B}, or such options for each label."
+        )
+    labelled = any(isinstance(value, dict) for value in given.values())
+    for label in given if labelled else ():
+        if not re.fullmatch(r"[A-Za-z0-9]{1,60}", str(label)):
+            raise Refusal(f"The label `{label}` in `group` must be up to 60 letters and digits.")
+    if not labelled:
+        given = {given.get("desc", ""): {name: value for name, value in given.items() if name != "desc"}}
+    for options in given.values():
+        for name, value in options.items():
+            if name in RESERVED:
+                raise Refusal(f"Leave `{name}` out of `group`: the workflow sets it.")
+            if value is None or isinstance(value, dict):
+                raise Refusal(f"Give `{name}` in `group` a value.")
+    return option_sets(given, "group")
 
 
 def find_program(config: dict[str, Any]) -> str:
@@ -125,6 +184,8 @@ def read(config: dict[str, Any]) -> Settings:
         endings=tuple(ending.lower() for ending in texts(endings)),
         folder_endings=endings_of(formats, "folder"),
         options=options_of(config),
+        conditions=conditions_of(config),
+        contrasts=contrasts_of(config),
         map=MAPS[kind],
         program=program,
         version=subprocess.run([program, "--version"], capture_output=True, text=True).stdout.strip(),

@@ -1,4 +1,4 @@
-# A Snakemake 7 profile: one Slurm job a recording. Copy this folder to change it.
+# The profile for Snakemake 7: one Slurm job a recording or subject. Copy this folder to change it.
 cluster: >-
   sbatch --parsable --job-name=sourcescope --output=.cohort/{wildcards.name}/slurm.log
   --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
