@@ -57,6 +57,13 @@ if(SOURCESCOPE_CHECK)
   return()
 endif()
 
+# pip builds the Python package alone, which needs neither Qt nor VTK.
+if(SKBUILD)
+  add_subdirectory(core)
+  add_subdirectory(library)
+  return()
+endif()
+
 find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets)
 
 add_subdirectory(core)

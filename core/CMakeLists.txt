@@ -20,18 +20,29 @@ find_package(pugixml REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_library(OPENBLAS_LIBRARY openblas REQUIRED)
 find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+# A target with the property OWN_BLAS gets a copy within it.
+find_library(OPENBLAS_ARCHIVE libopenblas.a)
+find_library(LAPACKE_ARCHIVE liblapacke.a)
+find_library(FORTRAN_LIBRARY NAMES libgfortran.so.5 gfortran)
+set(blas ${OPENBLAS_LIBRARY})
+set(lapacke ${LAPACKE_LIBRARY})
+if(OPENBLAS_ARCHIVE AND LAPACKE_ARCHIVE AND FORTRAN_LIBRARY)
+  set(own $<BOOL:$<TARGET_PROPERTY:OWN_BLAS>>)
+  set(blas $<IF:${own},${OPENBLAS_ARCHIVE},${blas}> $<${own}:${FORTRAN_LIBRARY}>)
+  set(lapacke $<IF:${own},${LAPACKE_ARCHIVE},${lapacke}> ${blas})
+endif()
 
 # A folder may include only the layers that it uses, and theirs. tests/product/layers_test.py checks that.
 add_layer(base)
 target_include_directories(sourcescope_base PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(sourcescope_base PUBLIC EIGEN_USE_BLAS SOURCESCOPE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(sourcescope_base PUBLIC Eigen3::Eigen ${OPENBLAS_LIBRARY})
+target_link_libraries(sourcescope_base PUBLIC Eigen3::Eigen ${blas})
 target_precompile_headers(sourcescope_base PRIVATE
   <Eigen/Dense> <algorithm> <filesystem> <functional> <map> <memory> <optional> <stop_token> <string> <vector>)
 set(LAYER_HEADERS_FROM sourcescope_base)
 
 add_layer(platform USES base)
-add_layer(numeric USES platform LIBRARIES ${LAPACKE_LIBRARY} ${NLOPT_LIBRARY} TBB::tbb)
+add_layer(numeric USES platform LIBRARIES ${lapacke} ${NLOPT_LIBRARY} TBB::tbb)
 add_layer(geometry USES numeric LIBRARIES ${QHULL_LIBRARY})
 add_layer(data USES geometry)
 add_layer(io USES data

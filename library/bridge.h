@@ -10,6 +10,7 @@ namespace sourcescope::api {
 
 struct Image::State {
   Reconstruction image;
+  AnalysisSettings settings;
   std::shared_ptr<const std::vector<Position>> points;
   std::vector<float> map;
   ExportRecord record;
@@ -19,14 +20,28 @@ struct Image::State {
     std::vector<Confidence> confidences;
     std::vector<std::string> notes;
     bool reliable = false;
+    std::string verdict;
+    std::vector<ImageDoubt> doubts;
   };
   /// Worked out when they are first asked for, so that a loop over maps does not wait for them.
   const Findings& findings() const;
 
  private:
-  mutable std::once_flag judged_;
+  mutable std::mutex judging_;
   mutable Findings findings_;
 };
+
+/// Of the `Cancellation` that this thread runs in, if any.
+Job currentJob();
+
+/// Prepares the process, the first time.
+void startLibrary();
+
+NumberTable tableOf(const Eigen::MatrixXf& matrix, std::vector<std::string> names = {});
+std::vector<Position> pointsOf(const SourceSpace& space);
+
+/// Absolute, in case the working directory changes.
+void addInput(ExportRecord& record, const std::string& file);
 
 /// Rounded to a nanometre, as the command line does.
 inline Position inMillimetres(const Point& metres) {
@@ -39,6 +54,8 @@ template <typename Action>
 auto withPublicErrors(Action action) {
   try {
     return action();
+  } catch (const Cancelled& error) {
+    throw CancelledError(error.what());
   } catch (const sourcescope::UsageError& error) {
     throw UsageError(error.what());
   } catch (const std::runtime_error& error) {

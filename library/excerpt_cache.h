@@ -11,10 +11,11 @@ namespace sourcescope {
 class ExcerptCache {
  public:
   /// `settings` become those of the excerpt.
-  const std::shared_ptr<const Recording>& load(const Stream& stream, AnalysisSettings& settings) {
+  const std::shared_ptr<const Recording>& load(const Stream& stream, AnalysisSettings& settings,
+                                               const Job& job) {
     const bool whole = imagesWholeRecording(settings);
     if (!recording_ || timesOf(settings) != asked_ || whole != whole_) {
-      Excerpt excerpt = namingFile(stream.header.name, [&] { return loadExcerpt(stream, settings); });
+      Excerpt excerpt = namingFile(stream.header.name, [&] { return loadExcerpt(stream, settings, job); });
       if (!recording_ || (stream.header.continuous && !sameSamples(excerpt.recording, *recording_)))
         recording_ = std::make_shared<const Recording>(std::move(excerpt.recording));
       asked_ = timesOf(settings);

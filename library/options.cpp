@@ -1,7 +1,9 @@
 #include "library/options.h"
 
+#include "core/cohort/study_opening.h"
 #include "core/inverse/method.h"
 #include "core/study/anatomy_options.h"
+#include "core/study/imaged_epochs.h"
 #include "core/study/options.h"
 
 namespace sourcescope::api {
@@ -10,7 +12,7 @@ namespace {
 [[noreturn]] void refuseOption(const std::string& name) {
   if (findOption(dataOptions(), name))
     throw sourcescope::UsageError(concat("Give the option ", name, " when the recording is opened."));
-  if (findOption(analysisOptions(), name))
+  if (findOption(analysisOptions(), name) || findOption(imagedEpochOptions(), name))
     throw sourcescope::UsageError(concat("Give the option ", name, " to image()."));
   throw sourcescope::UsageError(
       concat("The library has no option \"", name,
@@ -30,10 +32,49 @@ Settings callersSettings(const sourcescope::Options<Settings>& known, const Opti
   return settings;
 }
 
+template <typename Settings>
+void describeEach(const sourcescope::Options<Settings>& options, std::vector<OptionDescription>& all) {
+  for (const Option<Settings>& option : options) {
+    const Setting& about = option.about;
+    all.push_back({about.id,
+                   about.help,
+                   about.placeholder,
+                   about.initial.empty() ? about.unset : about.initial,
+                   about.unit,
+                   {},
+                   about.kind == Setting::Kind::Switch,
+                   about.repeats});
+    for (const Choice& choice : about.choices) all.back().choices.push_back(choice.id);
+  }
+}
+
 }  // namespace
 
 DataSettings readingSettings(const Options& options) {
   return callersSettings(dataOptions(), options);
+}
+
+std::vector<OptionDescription> describeOptions(OptionScope scope) {
+  std::vector<OptionDescription> all;
+  if (scope == OptionScope::Recording) describeEach(dataOptions(), all);
+  if (scope == OptionScope::Epochs) describeEach(imagedEpochOptions(), all);
+  if (scope == OptionScope::Image) describeEach(analysisOptions(), all);
+  if (scope == OptionScope::Group) {
+    describeEach(studyOrderOptions(), all);
+    describeEach(groupOptions(), all);
+  }
+  return all;
+}
+
+std::pair<std::optional<EpochSettings>, Options> takeEpochOptions(Options options) {
+  const auto isOfEpochs = [](const auto& option) {
+    return findOption(imagedEpochOptions(), option.first) != nullptr;
+  };
+  Options own;
+  std::ranges::copy_if(options, std::inserter(own, own.end()), isOfEpochs);
+  std::erase_if(options, isOfEpochs);
+  if (own.empty()) return {std::nullopt, std::move(options)};
+  return {callersSettings(imagedEpochOptions(), own), std::move(options)};
 }
 
 AnalysisSettings imagingSettings(const Options& options) {

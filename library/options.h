@@ -10,4 +10,7 @@ namespace sourcescope::api {
 DataSettings readingSettings(const Options& options);
 AnalysisSettings imagingSettings(const Options& options);
 
+/// The epochs, if any option asks for them, and the other options.
+std::pair<std::optional<EpochSettings>, Options> takeEpochOptions(Options options);
+
 }  // namespace sourcescope::api

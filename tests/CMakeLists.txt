@@ -3,7 +3,7 @@ find_package(benchmark REQUIRED)
 set(CMAKE_AUTOMOC ON)
 
 add_library(test_support STATIC support/suite.cpp support/files.cpp)
-target_link_libraries(test_support PUBLIC sourcescope_experiments Qt6::Test)
+target_link_libraries(test_support PUBLIC sourcescope_cohort sourcescope_experiments Qt6::Test)
 target_compile_definitions(test_support PRIVATE
   SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}" BINARY_DIRECTORY="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 

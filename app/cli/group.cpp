@@ -47,8 +47,10 @@ Json subjectAsJson(const SubjectReport& subject, bool ticked) {
   if (!subject.fault.empty()) json["reason"] = subject.fault;
   if (!subject.data) return json;
   const SubjectQuality& quality = subject.data->quality;
-  for (const RunQuality& run : quality.runs)
+  for (const RunQuality& run : quality.runs) {
     json["runs"].push_back({{"file", run.file}, {"used", run.fault.empty()}});
+    if (!run.fault.empty()) json["runs"].back()["reason"] = run.fault;
+  }
   for (const TrialCount& count : quality.trials())
     json["trials"][count.condition] = {{"kept", count.kept}, {"rejected", count.rejected}};
   json["bad_channels"] = quality.badChannels;
@@ -196,11 +198,7 @@ Report computeGroup(const GroupStudy& study, const Arguments& arguments) {
                            derives ? description : ""};
   if (arguments.has("prepare")) return prepareSubject(study, arguments.text("prepare"), wishes);
   const GroupResult result = GroupEngine().compute(study, wishes);
-  if (!result.fault.empty()) {
-    Warnings causes = groupWarnings(result);
-    causes.insert(causes.begin(), result.fault);
-    throw InputError(join(causes, "\n"));
-  }
+  requireGroupTest(result);
   Report report = reportGroup(result);
   report.record.inputs = result.inputs();
   report.record.session.emplace().study = result.study;

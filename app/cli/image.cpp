@@ -23,23 +23,6 @@ Imaging imagingOf(const Recipe& recipe, AnalysisSettings settings) {
   return {.data = recipe, .settings = settings, .panes = {pane}};
 }
 
-// A condition that has lost all its trials must not give way to the next.
-void nameConditions(AnalysisSettings& settings, const Recipe& recipe, const std::vector<Event>& events,
-                    const Recording& averages) {
-  std::string& minus = settings.contrast.minus;
-  if (!minus.empty()) minus = conditionNameOf(minus, events);
-  const std::vector<std::string>& labels = recipe.epochs.labels;
-  const std::string first = settings.condition.empty() && !labels.empty()
-                                ? conditionNameOf(labels.front(), events)
-                                : settings.condition;
-  for (const std::string& label : labels) {
-    const std::string name = conditionNameOf(label, events);
-    if ((name == first || name == minus) && std::ranges::count(averages.conditions, name, &Evoked::name) == 0)
-      throw InputError(concat("No trials are left of \"", name,
-                              "\". Raise the limits, mark channels bad or shorten the epoch."));
-  }
-}
-
 // Returns its notes, and adds its warnings to the recording's.
 std::vector<std::string> readSeizure(AnalysisSettings& settings, OpenedData& input,
                                      const Arguments& arguments) {
@@ -83,8 +66,7 @@ void makeImage(MadeImage& made, const Arguments& arguments, Show show) {
   const Dataset data = namingFile(arguments.file, [&] {
     if (recipe.take == DataPart::Average) addTriggersIfNeeded(input, recipe.epochs);
     Dataset taken = takePart(input.placed, recipe, stepContext());
-    if (recipe.take == DataPart::Average)
-      nameConditions(settings, recipe, endToEnd(input.placed).header.events, *taken.recording);
+    if (recipe.take == DataPart::Average) nameConditions(settings, recipe, input.placed, *taken.recording);
     return taken;
   });
   made.imaging = imagingOf(recipe, settings);

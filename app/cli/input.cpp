@@ -21,17 +21,6 @@ DataSettings dataSettingsFrom(Arguments arguments, const std::vector<std::string
   return arguments.read(dataOptions(), settings);
 }
 
-const Options<EpochSettings>& imagedEpochOptions() {
-  static const auto options = [] {
-    Options<EpochSettings> own = epochOptions();
-    std::erase_if(own, [](const auto& option) {
-      return option.about.id == "baseline" || option.about.id == "cov-window";
-    });
-    return own;
-  }();
-  return options;
-}
-
 bool cutsEpochs(const Arguments& arguments) {
   return std::ranges::any_of(imagedEpochOptions(),
                              [&](const auto& option) { return arguments.has(option.about.id); });
@@ -48,22 +37,7 @@ void readEpochOptions(Recipe& recipe, AnalysisSettings& settings, const Argument
     epochs.baseline = settings.preparation.baseline;
     epochs.subtractBaseline = settings.preparation.subtractBaseline;
   }
-  recipe.take = DataPart::Average;
-  recipe.about = {};
-  const std::string& minus = settings.contrast.minus;
-  const auto isCalledMinus = [&](const std::string& label) {
-    return label == minus || label.starts_with(minus + "=");
-  };
-  if (!minus.empty() && !epochs.labels.empty() && std::ranges::none_of(epochs.labels, isCalledMinus))
-    epochs.labels.push_back(minus);
-}
-
-void addTriggersIfNeeded(OpenedData& input, const EpochSettings& epochs) {
-  const auto labels = countEpochLabels(input.placed.header.events);
-  const bool known = !epochs.labels.empty() && std::ranges::all_of(epochs.labels, [&](const auto& label) {
-    return labels.contains(label);
-  });
-  if (!known || input.source.layout.triggers != TriggerSettings{}) addTriggerEvents(input.placed);
+  takeAverages(recipe, settings);
 }
 
 void addNotes(Report& report, const Info& info) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/cli/command.h"
+#include "core/study/imaged_epochs.h"
 #include "core/study/reading.h"
 #include "core/study/recipe.h"
 
@@ -13,17 +14,11 @@ std::vector<Flag> inputOptions(std::vector<Flag> own = {});
 DataSettings dataSettingsFrom(Arguments arguments, const std::vector<std::string>& own = {},
                               const DataSettings& settings = {});
 
-/// The options of `average` that the commands which image take too. The analysis has the others itself.
-const Options<EpochSettings>& imagedEpochOptions();
-
-/// Whether one of those is given.
+/// Whether one of `imagedEpochOptions` is given.
 bool cutsEpochs(const Arguments& arguments);
 
 /// Makes the recipe one of averages, with those options on top of its own, and with the event to subtract.
 void readEpochOptions(Recipe& recipe, AnalysisSettings& settings, const Arguments& arguments);
-
-/// Reading the trigger channels takes a pass over the file, which events that it lists itself can spare.
-void addTriggersIfNeeded(OpenedData& input, const EpochSettings& epochs);
 
 /// What the steps found and did.
 void addNotes(Report& report, const Info& info);

@@ -9,6 +9,7 @@ namespace sourcescope::cli {
 namespace {
 
 bool namesAnExport(const std::string& option) {
+  if (option == "leave-out") return false;
   return option == "out" || option == "report" || option.ends_with("-out") || option.ends_with("-csv");
 }
 

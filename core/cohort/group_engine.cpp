@@ -27,7 +27,7 @@ class GroupEngine::Computation {
     nameConditions();
     result_.plan = GroupDesign(result_.study);
     keepThose([&](Member& member) {
-      static_cast<void>(result_.plan.valueOf(result_.study.subjects[member.index]));
+      static_cast<void>(traitOf(member));
       member.recording = member.work->choose(conditions());
     });
     chooseTimes();
@@ -86,8 +86,13 @@ class GroupEngine::Computation {
   void readSubjects() {
     const std::vector<StudySubject>& subjects = result_.study.subjects;
     std::set<std::string> ids;
+    std::set<std::string> folders;
     for (size_t index = 0; index < subjects.size(); ++index) {
       ids.insert(result_.subjects.emplace_back().id = subjects[index].id);
+      if (!result_.study.derivatives.empty() && !folders.insert(subjectFolderName(subjects[index].id)).second)
+        throw InputError(
+            concat(subjects[index].id,
+                   " would share a folder of derivatives with another subject. Rename one of them."));
       if (subjects[index].included) members_.push_back({index, &memory_.subjects[subjects[index].id]});
     }
     std::erase_if(memory_.subjects, [&](const auto& entry) { return !ids.contains(entry.first); });
@@ -318,6 +323,7 @@ class GroupEngine::Computation {
     dropFailed();
     finishValues();
     if (components == 3) takeAlongMainDirections();
+    if (apartSums_.size() > 0) fitApart();
     leaveOutUncovered(coverage / static_cast<float>(columns_));
   }
 
@@ -330,6 +336,11 @@ class GroupEngine::Computation {
     }
     addValues(values.first, values.second);
     coverage += values.covered;
+    if (values.apart.size() > 0) {
+      if (apartSums_.size() == 0) apartSums_.setZero(values.apart.size(), 2);
+      apartSums_.col(0) += values.apart.reshaped().cast<double>();
+      apartSums_.col(1) += traitOf(member) * values.apart.reshaped().cast<double>();
+    }
     result_.unit = values.unit;
     report.head = values.head;
     report.courses = values.courses;
@@ -340,6 +351,21 @@ class GroupEngine::Computation {
       report.warnings.push_back(
           concat("Its source points reach only ", std::lround(100 * share),
                  " % of the template's brain. Check its head model and its coregistration."));
+  }
+
+  [[nodiscard]] double traitOf(const Member& member) const {
+    return result_.plan.valueOf(result_.study.subjects[member.index]);
+  }
+
+  // The mean or the slope, from the sums. Powers are averaged, since only there does the noise cancel.
+  void fitApart() {
+    Eigen::ArrayXd traits(members_.size());
+    for (Index i = 0; i < traits.size(); ++i) traits[i] = traitOf(members_[i]);
+    const double spread = (traits - traits.mean()).square().sum();
+    result_.apart = (apartSums_.col(0) / static_cast<double>(traits.size())).cast<float>();
+    if (spread > 0)
+      result_.apart = ((apartSums_.col(1) - traits.mean() * apartSums_.col(0)) / spread).cast<float>();
+    result_.apart = result_.apart.array().sign() * result_.apart.array().abs().sqrt();
   }
 
   void takeAlongMainDirections() {
@@ -356,7 +382,9 @@ class GroupEngine::Computation {
         (coverage.array() >= kLeastShare).cast<float>().replicate(result_.times.samples, 1);
     result_.values.array().colwise() *= kept;
     result_.first.array() *= kept;
-    if (result_.second.size() > 0) result_.second.array() *= kept;
+    for (Eigen::VectorXf* map : {&result_.second, &result_.apart}) {
+      if (map->size() > 0) map->array() *= kept;
+    }
     if (kept.mean() < 0.9F)
       result_.warnings.push_back(
           concat(std::lround(100 * (1 - kept.mean())),
@@ -370,6 +398,7 @@ class GroupEngine::Computation {
   const Job& job_;
   std::vector<Member> members_;
   Index columns_ = 0;
+  Eigen::MatrixXd apartSums_;  // over subjects: as they are, and times the trait
 };
 
 double GroupEngine::usualBudget() {

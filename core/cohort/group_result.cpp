@@ -8,8 +8,8 @@ namespace {
 ClusterPlace placeOfCluster(const GroupResult& result, const TestCluster& cluster) {
   const Index points = result.points();
   ClusterPlace place;
-  place.peak =
-      std::ranges::max(cluster.tests, {}, [&](int test) { return std::abs(result.inference.effect[test]); });
+  const Eigen::VectorXf& size = result.apart.size() > 0 ? result.apart : result.inference.effect;
+  place.peak = std::ranges::max(cluster.tests, {}, [&](int test) { return std::abs(size[test]); });
   for (const int test : cluster.tests) place.points.push_back(test % points);
   std::ranges::sort(place.points);
   place.points.erase(std::unique(place.points.begin(), place.points.end()), place.points.end());

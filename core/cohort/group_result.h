@@ -29,8 +29,9 @@ struct GrandAverage {
 struct ClusterPlace {
   std::vector<Index> points;
   Interval span;
-  Index peak =
-      0;  ///< Its test with the largest effect. The largest t may lie anywhere that the effect leaks to.
+  /// Its test with the largest effect, by `GroupResult::apart` if that is known. The largest t may lie
+  /// anywhere that the effect leaks to.
+  Index peak = 0;
   std::string name;  ///< The sensor or the region there.
 };
 
@@ -52,6 +53,9 @@ struct GroupResult {
   Eigen::MatrixXf values;    ///< A row for each test: all points at one time, and then at the next.
   Eigen::VectorXf first;  ///< The mean of each condition in each test. Their difference is that of `values`.
   Eigen::VectorXf second;
+  /// Where strengths are subtracted: the effect on the strength of the conditions' difference. That peaks at
+  /// the difference's own source, while a response that both hold pushes the effect's peak aside. Else empty.
+  Eigen::VectorXf apart;
   Eigen::Matrix3Xf
       directions;  ///< Along which a current is positive, where it could point anywhere; else empty.
   std::string unit;

@@ -272,7 +272,10 @@ std::string groupHeadline(const GroupResult& result) {
   const std::vector<TestCluster>& clusters = result.inference.clusters;
   const std::string start = concat(contrastTitle(result), ", ", spanInMilliseconds(result.window), ", ",
                                    result.used.size(), " subjects: ");
-  const char* where = result.common ? "at the sources" : "at the sensors";
+  const char* where = !result.common                                           ? "at the sensors"
+                      : result.study.settings.analysis.contrast.asksForPower() ? "in the sources' power"
+                      : result.measure == GroupMeasure::Strength               ? "in the sources' strength"
+                                                                 : "in the sources' signed current";
   if (clusters.empty() || !result.isSignificant(clusters.front()))
     return concat(start, "no significant effect ", where,
                   " (least p = ", formatNumber(result.inference.p.minCoeff(), 2),
@@ -280,8 +283,12 @@ std::string groupHeadline(const GroupResult& result) {
   const ClusterPlace& place = result.places.front();
   std::string peak = place.name;
   if (result.common)
-    peak = concat("MNI ", formatPosition(result.common->space->points.col(place.peak % result.points())),
-                  peak.empty() ? "" : ", " + lowerCase(peak));
+    peak = concat(
+        "MNI ",
+        formatPosition(
+            (result.common->space->points.col(place.peak % result.points()) / kMillimetre).array().round() *
+            kMillimetre),
+        peak.empty() ? "" : ", " + lowerCase(peak));
   if (result.times.samples > 1)
     peak += concat(", at ", std::lround(1e3 * result.times.time(place.peak / result.points())), " ms");
   const Correction correction = result.study.settings.inference.correction;
@@ -314,6 +321,13 @@ Warnings warningsOfSubjects(const GroupResult& result) {
       texts.emplace_back(result.subjects[index].id, warning);
   }
   return gatheredBySubject(texts, ": ");
+}
+
+void requireGroupTest(const GroupResult& result) {
+  if (result.fault.empty()) return;
+  Warnings causes = groupWarnings(result);
+  causes.insert(causes.begin(), result.fault);
+  throw InputError(join(causes, "\n"));
 }
 
 std::string methodsParagraph(const GroupResult& result) {

@@ -24,6 +24,9 @@ Warnings groupWarnings(const GroupResult& result);
 /// The warnings of the subjects that are used, likewise.
 Warnings warningsOfSubjects(const GroupResult& result);
 
+/// An InputError, with the subjects' faults, if the result has no test.
+void requireGroupTest(const GroupResult& result);
+
 /// For a paper, with its references.
 std::string methodsParagraph(const GroupResult& result);
 

@@ -55,6 +55,7 @@ struct SourceValues {
   /// A row for each component of each point, and a column for each time that is tested.
   Eigen::MatrixXf first;
   Eigen::MatrixXf second;   ///< Of the condition that is subtracted; may be empty.
+  Eigen::MatrixXf apart;    ///< With two strengths, the power of their difference beyond the baseline's.
   Eigen::VectorXf covered;  ///< 1 at the points that the subject's own reach, else 0.
   std::string unit;
   std::string head;  ///< The head model, the anatomy and the kind of sensors, in words.

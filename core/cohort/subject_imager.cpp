@@ -131,8 +131,8 @@ Eigen::MatrixXf rootBeyond(Eigen::ArrayXXf power, const Eigen::ArrayXf& noise) {
   return power.sign() * power.abs().sqrt();
 }
 
-// At the subject's own points, for the first condition and for the second if there is one.
-std::array<Eigen::MatrixXf, 2> measureAtOwnPoints(const Reconstruction& image, const SourceQuestion& question,
+// `SourceValues::first`, `::second` and `::apart`, at the subject's own points.
+std::array<Eigen::MatrixXf, 3> measureAtOwnPoints(const Reconstruction& image, const SourceQuestion& question,
                                                   const Eigen::Matrix3f& rotation, const Job& job) {
   const SourceReader reader(image, job);
   const PreparedData& data = *image.data;
@@ -140,27 +140,32 @@ std::array<Eigen::MatrixXf, 2> measureAtOwnPoints(const Reconstruction& image, c
     if (question.times) return samplesAtTimes(samples, data.axis, *question.times);
     return samples.middleCols(image.window->range.first, image.window->range.count);
   };
-  std::array<Eigen::MatrixXf, 2> sides{tested(data.whitened)};
+  std::array<Eigen::MatrixXf, 3> sides{tested(data.whitened)};
   if (image.minus) {
     sides[1] = tested(data.subtracted);
     sides[0] += sides[1];
     const std::vector<Evoked>& conditions = image.recording->conditions;
-    if (question.measure == GroupMeasure::Strength)
+    if (question.measure == GroupMeasure::Strength) {
+      sides[2] = tested(data.whitened);
       balanceNoise(sides[0], sides[1], conditions[image.condition].trials, conditions[*image.minus].trials);
+    }
   }
   Eigen::ArrayXf noise = Eigen::ArrayXf::Zero(image.space->size());
-  if (const auto& baseline = data.baseline;
-      baseline && !image.minus && question.measure == GroupMeasure::Strength)
+  if (const auto& baseline = data.baseline; baseline && question.measure == GroupMeasure::Strength)
     noise = reader.power(data.samples(*baseline));
   for (Eigen::MatrixXf& side : sides) {
     if (side.size() == 0) continue;
-    if (question.measure == GroupMeasure::Strength) {
-      side = rootBeyond(question.times ? reader.instantPowers(side) : Eigen::ArrayXXf(reader.power(side)),
-                        noise);
+    if (question.measure == GroupMeasure::Current) {
+      if (!question.times) side = Eigen::MatrixXf(side.rowwise().mean());
+      side = question.components() == 3 ? reader.vectors(side, rotation) : reader.alongNormals(side);
       continue;
     }
-    if (!question.times) side = Eigen::MatrixXf(side.rowwise().mean());
-    side = question.components() == 3 ? reader.vectors(side, rotation) : reader.alongNormals(side);
+    const Eigen::ArrayXXf power =
+        question.times ? reader.instantPowers(side) : Eigen::ArrayXXf(reader.power(side));
+    if (&side == &sides[2])
+      side = power.colwise() - noise;
+    else
+      side = image.minus ? Eigen::MatrixXf(power.sqrt()) : rootBeyond(power, noise);
   }
   return sides;
 }
@@ -234,9 +239,10 @@ SourceValues SubjectImager::measure(const SourceQuestion& question, const Job& j
     if (inDecibels) values.unit = power.unit;
     return values;
   }
-  const std::array<Eigen::MatrixXf, 2> own = measureAtOwnPoints(image_, question, morph_->rotation, job);
+  const std::array<Eigen::MatrixXf, 3> own = measureAtOwnPoints(image_, question, morph_->rotation, job);
   values.first = morph_->apply(own[0], question.components()) * static_cast<float>(scale);
   if (image_.minus) values.second = morph_->apply(own[1], question.components()) * static_cast<float>(scale);
+  if (own[2].size() > 0) values.apart = morph_->apply(own[2]) * static_cast<float>(scale * scale);
   if (!values.first.allFinite() || !values.second.allFinite())
     throw InputError(
         concat(image_.method->title, " has no finite solution for these data. Raise the regularisation."));
@@ -286,7 +292,7 @@ SubjectVerdict judgeSubject(const std::shared_ptr<const Recording>& recording,
                             const AnalysisSettings& settings, SharedHead& head, const Job& job) {
   try {
     const Reconstruction image = Pipeline(head.forward).judged(recording, settings, job);
-    return {image.verdict->reliable(), concat(settings.condition, ": ", image.verdict->headline())};
+    return {image.verdict->reliable(), concat(image.verdict->headline(), " (", settings.condition, ")")};
   } catch (const InputError& error) {
     return {false, concat("It cannot be imaged. ", error.what())};
   }

@@ -81,6 +81,21 @@ void averageRuns(SubjectData& data, const SubjectReading& reading, const Job& jo
   data.recording = std::move(sum);
 }
 
+// A fault may have been the disk's, and have passed.
+bool failedRunNowReads(const SubjectData& data, const SubjectReading& reading, const Job& job) {
+  for (size_t i = 0; i < std::min(data.quality.runs.size(), reading.runs.size()); ++i) {
+    if (data.quality.runs[i].fault.empty()) continue;
+    try {
+      RunQuality unused;
+      Recording sum = *data.recording;
+      addRun(sum, averageRun(reading.runs[i], reading, unused, job));
+      return true;
+    } catch (const InputError&) {  // It is named already.
+    }
+  }
+  return false;
+}
+
 std::optional<double> responseOverBaseline(const Recording& recording, const AnalysisSettings& settings,
                                            const std::vector<std::string>& bad) {
   const Evoked& condition = conditionWithMostTrials(recording);
@@ -163,7 +178,8 @@ SubjectData readSubject(const SubjectReading& reading, const SubjectStore* store
   SubjectData data = glanceAtSubject(reading, job);
   // The store holds no trials.
   if (reading.keepsTrials) store = nullptr;
-  if (store == nullptr || !store->loadAverages(data, job)) {
+  if (store == nullptr || !store->loadAverages(data, job) || failedRunNowReads(data, reading, job)) {
+    data.quality = {};
     averageRuns(data, reading, job);
     if (store != nullptr && data.recording) {
       store->saveAverages(data);

@@ -118,6 +118,10 @@ std::string bidsLabel(std::string_view text) {
              : concat(label.substr(0, kLongest), "x", checksum);
 }
 
+std::string subjectFolderName(const std::string& subject) {
+  return "sub-" + bidsLabel(subject.starts_with("sub-") ? subject.substr(4) : subject);
+}
+
 void makeFolder(const Path& folder) {
   std::error_code refused;
   std::filesystem::create_directories(folder, refused);
@@ -126,8 +130,7 @@ void makeFolder(const Path& folder) {
 }
 
 SubjectStore::SubjectStore(Path root, const std::string& subject)
-    : root_(std::move(root)),
-      label_("sub-" + bidsLabel(subject.starts_with("sub-") ? subject.substr(4) : subject)) {}
+    : root_(std::move(root)), label_(subjectFolderName(subject)) {}
 
 Path SubjectStore::placeFor(const Info& recording, const std::string& ending) const {
   const Path folder = root_ / label_ / datatypeOf(recording);
@@ -149,6 +152,8 @@ bool SubjectStore::loadAverages(SubjectData& data, const Job& job) const {
     recording.name = json.at("name");
     recording.notes = json.at("notes");
     recording.warnings = json.at("warnings");
+    const auto rebuilt = json.at("interpolated").get<std::set<std::string>>();
+    for (Channel& channel : recording.channels) channel.interpolated = rebuilt.contains(channel.name);
     std::vector<RunQuality> runs;
     for (const StoredJson& run : json.at("runs")) {
       RunQuality& quality = runs.emplace_back();
@@ -175,6 +180,10 @@ void SubjectStore::saveAverages(const SubjectData& data) const {
                   {"name", recording.name},
                   {"notes", recording.notes},
                   {"warnings", recording.warnings}};
+  json["interpolated"] = StoredJson::array();
+  for (const Channel& channel : recording.channels) {
+    if (channel.interpolated) json["interpolated"].push_back(channel.name);
+  }
   for (const RunQuality& run : data.quality.runs) {
     StoredJson trials = StoredJson::array();
     for (const TrialCount& count : run.trials)
@@ -211,6 +220,7 @@ std::optional<SourceValues> SubjectStore::loadValues(const std::string& name,
         matrices.read(file, json.at("numbers").get<size_t>());
         values.first = matrices.take(json.at("first"));
         values.second = matrices.take(json.at("second"));
+        values.apart = matrices.take(json.at("apart"));
         values.covered = matrices.take(json.at("covered")).reshaped();
         json.at("unit").get_to(values.unit);
         json.at("head").get_to(values.head);
@@ -237,6 +247,7 @@ void SubjectStore::saveValues(const std::string& name, const std::string& stamp,
                   {"courses", StoredJson::array()}};
   json["first"] = matrices.add(values.first);
   json["second"] = matrices.add(values.second);
+  json["apart"] = matrices.add(values.apart);
   json["covered"] = matrices.add(values.covered);
   for (const ConditionCourses& own : values.courses)
     json["courses"].push_back({{"condition", own.condition},

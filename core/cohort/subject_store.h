@@ -11,6 +11,9 @@ inline constexpr int kSubjectRecordVersion = 1;
 /// Letters and digits alone, as BIDS wants. Other texts get a checksum, so that no two share a label.
 std::string bidsLabel(std::string_view text);
 
+/// Such as "sub-01".
+std::string subjectFolderName(const std::string& subject);
+
 /// Keeps one subject's work in a folder of derivatives. Each part is stored with the stamp of all that it was
 /// made from, and is found again only with that stamp. A part that is damaged counts as absent.
 class SubjectStore {

@@ -94,6 +94,7 @@ std::shared_ptr<const SourceValues> SubjectWork::measure(const SourceQuestion& q
         return own.values.rows() == std::ssize(common->regions);
       };
       if (fits(stored->first) && (stored->second.size() == 0 || fits(stored->second)) &&
+          (stored->apart.size() == 0 || fits(stored->apart)) &&
           stored->covered.size() == common->space->size() && std::ranges::all_of(stored->courses, hasRegions))
         return std::move(*stored);
     }
@@ -106,7 +107,8 @@ std::shared_ptr<const SourceValues> SubjectWork::measure(const SourceQuestion& q
     if (stores) store_->saveValues(storedAs, stamp, own);
     return own;
   });
-  valueBytes_ = 4.0 * static_cast<double>(values->first.size() + values->second.size());
+  valueBytes_ =
+      4.0 * static_cast<double>(values->first.size() + values->second.size() + values->apart.size());
   return values;
 }
 

@@ -96,9 +96,12 @@ Options<GroupSettings> groupRecipeOptions() {
     if (about.id == "time") about.unset = "the window";
     if (about.id == "mri") about.unset = "each subject's own, else the template";
   }
+  Options<Steps> steps = stepOptions();
+  for (Option<Steps>& option : steps) {
+    if (option.about.id == "highpass" || option.about.id == "lowpass") option.about.unset = "off";
+  }
   return joined({within(&GroupSettings::analysis, analysis), within(&GroupSettings::epochs, epochs),
-                 within(&GroupSettings::layout, layoutOptions()),
-                 within(&GroupSettings::steps, stepOptions())});
+                 within(&GroupSettings::layout, layoutOptions()), within(&GroupSettings::steps, steps)});
 }
 
 }  // namespace

@@ -171,6 +171,9 @@ Seeds sessionSeeds(const Places& places) {
   ofSpikes.data = Recipe{.source = source, .take = DataPart::Spikes, .spikes = {"Cluster 1", {1.5, 4}, true}};
   recorded.findings = {{"Left", 2, true, 0.9, ofSpikes}};
   recorded.report = {"A B", "1", "Why", "So"};
+  GroupStudy& study = recorded.study.emplace();
+  study.subjects = {{"sub-1", {{source.file, "ses-a"}}, {{"bad", "Cz"}}, {{"age", "31"}}}};
+  study.settings.groups = "sex";
   imaging.data = {.scan = ScanSimulation{},
                   .cleaning = scanner::CleaningSettings{},
                   .take = DataPart::Span,

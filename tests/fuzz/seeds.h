@@ -58,5 +58,7 @@ Seeds dictionarySeeds(const Places& places);
 Seeds truthSeeds(const Places& places);
 Seeds lessonSeeds(const Places& places);
 Seeds sessionSeeds(const Places& places);
+Seeds subjectTableSeeds(const Places& places);
+Seeds subjectRecordSeeds(const Places& places);
 
 }  // namespace sourcescope::fuzz

@@ -2,6 +2,8 @@
 
 #include <fstream>
 
+#include "core/cohort/subject_store.h"
+#include "core/cohort/subject_table.h"
 #include "core/data/annotations.h"
 #include "core/data/clock.h"
 #include "core/data/dictionary.h"
@@ -65,6 +67,12 @@ void trySession(const Path& path) {
   namingFile(path, [&] { return formatSession(session, path.parent_path()); });
 }
 
+// `path` is the record of a subject's values, in its place among the derivatives.
+void trySubjectRecord(const Path& path) {
+  const SubjectStore store(path.parent_path().parent_path().parent_path(), "sub-1");
+  if (!store.loadValues("a", "stamp")) throw InputError(path.string() + ": It counts as absent.");
+}
+
 std::vector<Target>& targetTable() {
   static std::vector<Target> all{
       {"fif", {"a.fif", "a-1.fif"}, tryRecording, fifSeeds},
@@ -101,6 +109,11 @@ std::vector<Target>& targetTable() {
       {"dictionary", {"a.json"}, [](const Path& path) { scanner::openDictionaries(path); }, dictionarySeeds},
       {"truth", {"a.txt"}, tryTruth, truthSeeds},
       {"lesson", {"a.json"}, tryLesson, lessonSeeds},
+      {"subject-table", {"a.tsv"}, [](const Path& path) { openSubjectTable(path); }, subjectTableSeeds},
+      {"subject-record",
+       {".sourcescope/sub-1/values-a.json", ".sourcescope/sub-1/values-a.npy"},
+       trySubjectRecord,
+       subjectRecordSeeds},
       {"session", {"a.sourcescope"}, trySession, sessionSeeds}};
   return all;
 }

@@ -17,6 +17,7 @@ import mne
 import nibabel
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 import scipy.spatial
 from mne.minimum_norm import apply_inverse, make_inverse_operator
 
@@ -284,6 +285,34 @@ def optimal_basis_set(folder: Path) -> Timed:
     return lambda: raw.get_data() - clean(raw, raw.ch_names, qrs_times=beats, n_components=3).get_data()
 
 
+def permutations(folder: Path, enhanced: bool) -> Timed:
+    values, ends = np.load(folder / "values.npy").T.copy(), np.load(folder / "neighbours.npy").astype(int)
+    # Points that too few subjects reach have no values, and so no t.
+    tested = np.flatnonzero(values.any(axis=0))
+    links = scipy.sparse.coo_array(
+        (np.ones(ends.shape[1]), tuple(ends)), shape=(values.shape[1],) * 2
+    ).tocsr()
+    adjacency = (links + links.T)[tested][:, tested]
+
+    def work() -> np.ndarray:
+        scores, clusters, _, _ = mne.stats.permutation_cluster_1samp_test(
+            values[:, tested],
+            threshold={"start": 0, "step": 0.2} if enhanced else None,
+            n_permutations=100 if enhanced else 2000,
+            adjacency=adjacency,
+            n_jobs=CORES,
+            seed=1,
+        )
+        result = np.zeros(values.shape[1])
+        if enhanced:
+            result[tested] = np.abs(scores)
+        for (members,) in () if enhanced else clusters:
+            result[tested[members]] = scores[members].sum()
+        return result
+
+    return work
+
+
 JOBS: dict[str, Callable[[Path], Timed]] = {
     "file-to-map": file_to_map,
     "file-to-cortex": file_to_cortex,
@@ -298,6 +327,8 @@ JOBS: dict[str, Callable[[Path], Timed]] = {
     "bem": bem,
     "band-pass": band_pass,
     "obs": optimal_basis_set,
+    "clusters": lambda folder: permutations(folder, False),
+    "tfce": lambda folder: permutations(folder, True),
 }
 
 

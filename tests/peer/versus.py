@@ -43,6 +43,8 @@ JOBS = {
     "band-pass": Job("band-pass, 64 channels × 1 hour"),
     # The two programs cut and fit the beats differently, so what they remove agrees only roughly.
     "obs": Job("OBS, 32 channels × 10 minutes", 0.3),
+    "clusters": Job("2000 cluster permutations, 26 subjects", 1e-5),
+    "tfce": Job("100 permutations with TFCE", 1e-3),
 }
 
 

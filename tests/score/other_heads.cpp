@@ -166,6 +166,45 @@ OtherHeadData simulateInOtherHead(const OtherHead& head) {
   return data;
 }
 
+Recording simulateSubjectInOtherHead(int subject, const Point& shared, const Point& effect) {
+  static const std::array people{personNamed("audvis"), personNamed("subject")};
+  Person person = people.at(subject % 2);
+  Random random(100 + subject);
+  const Point stretch =
+      Point::Ones() + 0.07 * Point::NullaryExpr([&](Index) { return 2 * random.uniform() - 1; });
+  for (Surface& surface : person.surfaces) surface.vertices = stretch.asDiagonal() * surface.vertices;
+  Points electrodes;
+  Recording recording;
+  std::tie(electrodes, recording) = capOn(person.surfaces.back(), {}, random);
+  const auto model =
+      solveBem({person.surfaces, {0.3, 0.004 + 0.006 * random.uniform(), 0.3}}, {}, electrodes, {}).eeg;
+  const auto fieldAt = [&](const Point& mni, const Point& direction) -> Eigen::VectorXd {
+    const Point position =
+        stretch.cwiseProduct(person.anatomy->headOf(mni + 3 * kMillimetre * random.normals(3, 1)));
+    return model->gain(position).cast<double>() * direction.normalized();
+  };
+  constexpr Index kSamples = 101;
+  const Eigen::RowVectorXd wave =
+      20e-9 * (-(Eigen::ArrayXd::LinSpaced(kSamples, -0.3, 0.1) / 0.03).square()).exp();
+  const auto response = [&](const Point& mni) -> Eigen::MatrixXd {
+    return (0.6 + 0.8 * random.uniform()) * fieldAt(mni, Point::UnitZ() + 0.7 * random.direction()) * wave;
+  };
+  Eigen::MatrixXd background(electrodes.cols(), 100);
+  for (auto field : background.colwise())
+    field = 8e-9 * fieldAt(Point(0, -0.018, 0.018) + 0.045 * random.inBall(), random.direction());
+  const Eigen::MatrixXd common = response(shared);
+  recording.samplingRate = 250;
+  for (const int trials : {30, 120}) {
+    Eigen::MatrixXd samples =
+        (background * random.normals(100, kSamples) + 2e-6 * random.normals(electrodes.cols(), kSamples)) /
+            std::sqrt(trials) +
+        common;
+    if (trials == 30) samples += response(effect);
+    recording.conditions.push_back({trials == 30 ? "Rare" : "Common", trials, -0.2, samples.cast<float>()});
+  }
+  return recording;
+}
+
 std::vector<Located> locateAll(const OtherHeadData& data, AnalysisSettings settings) {
   Pipeline pipeline;
   std::vector<Located> located;

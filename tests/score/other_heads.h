@@ -24,6 +24,12 @@ struct OtherHeadData {
 /// Each source peaks at 50 ms, from 3 to 20 times as strong as sensor noise and background activity together.
 OtherHeadData simulateInOtherHead(const OtherHead& head);
 
+/// One subject of a study. The two people's heads take turns, each stretched by up to 7 % along each axis,
+/// with a skull and a cap of its own. "Rare" has a quarter of the trials of "Common", the same response at
+/// `shared`, and another at `effect`. Those are MNI coordinates, which each subject's sources miss by about 5
+/// mm.
+Recording simulateSubjectInOtherHead(int subject, const Point& shared, const Point& effect);
+
 struct Located {
   double error = 0;
   double radius95 = 0;

@@ -51,8 +51,9 @@ class SameDataTest : public QObject {
         {"clean", {file_, "--out", fif, "--channel-type", "X1=ecg"}}};
     int tried = 0;
     for (const cli::Command& command : cli::allCommands()) {
+      // `group` takes the annotations that lie beside each of its files.
       if ((!command.takesFile && command.name != "simulate") || command.name == "layout" ||
-          command.name == "findings")
+          command.name == "findings" || command.name == "group")
         continue;
       for (const Option<DataSettings>& option : dataOptions())
         QVERIFY2(std::ranges::count(command.options, option.about.id, &cli::Flag::name) == 1,

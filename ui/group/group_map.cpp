@@ -62,10 +62,12 @@ void GroupMap::showNothing() {
 void GroupMap::showResult(const GroupOutcome& outcome, Shown shown, Index frame, bool radiological) {
   const GroupResult& result = outcome.result;
   const Index points = result.points();
-  const std::array all{&result.inference.t, &result.inference.effect, &result.first, &result.second};
+  const std::array all{&result.inference.t, &result.inference.effect, &result.first, &result.second,
+                       &result.apart};
   const Eigen::VectorXf values = all.at(static_cast<size_t>(shown))->segment(frame * points, points);
   const Eigen::VectorXf significant = result.significantTests().segment(frame * points, points);
-  const bool isSlope = shown == Shown::Effect && !result.plan.isOneSample() && !result.plan.comparesGroups();
+  const bool isSlope = (shown == Shown::Effect || shown == Shown::Apart) && !result.plan.isOneSample() &&
+                       !result.plan.comparesGroups();
   const std::string per = isSlope ? " per " + result.plan.trait : "";
   if (!result.common) {
     if (!result.sensors->map) return showNothing();
@@ -86,6 +88,8 @@ void GroupMap::showResult(const GroupOutcome& outcome, Shown shown, Index frame,
   map.display.radiological = radiological;
   if (space_->cortex) {
     outlineOnCortex(outcome.cortex, significant);
+    // It gives the marked region the colour that the slices' outlines have.
+    map.outline = std::make_shared<const MapField>();
     cortex_->setMap(map);
     bar_->setScale(map.scale);
     return setCurrentWidget(cortexPage_);

@@ -16,7 +16,7 @@ class GroupMap : public QStackedWidget {
   Q_OBJECT
 
  public:
-  enum class Shown { T, Effect, First, Second };
+  enum class Shown { T, Effect, First, Second, Apart };
 
   GroupMap();
 

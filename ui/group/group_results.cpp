@@ -123,6 +123,7 @@ void GroupResults::takeResult() {
   if (result->second.size() > 0 || !result->plan.isOneSample())
     maps.push_back({"first", "Mean of " + analysis.condition});
   if (result->second.size() > 0) maps.push_back({"second", "Mean of " + analysis.contrast.minus});
+  if (result->apart.size() > 0) maps.push_back({"apart", "Size of the difference"});
   std::vector<Choice> regions{{"point", result->common ? "The crosshair's point" : "The chosen sensor"}};
   for (size_t i = 0; i < std::min(result->places.size(), kMostListedClusters); ++i)
     regions.push_back({concat("cluster ", i), concat("Cluster ", i + 1)});
@@ -148,6 +149,7 @@ void GroupResults::takeResult() {
 }
 
 void GroupResults::listClusters(const GroupResult& result) {
+  clusters_->setColumnHidden(2, result.times.samples == 1);
   clusters_->setRowCount(static_cast<int>(std::min(result.places.size(), kMostListedClusters)));
   for (int row = 0; row < clusters_->rowCount(); ++row) {
     const TestCluster& cluster = result.inference.clusters[row];

@@ -30,12 +30,18 @@ GroupWorkspace::GroupWorkspace(GroupModel& model, AnalysisModel& imaging, Export
   addWidget(
       splitter(Qt::Horizontal,
                {{controls, 270},
-                {columnOf({headline(), splitter(Qt::Vertical, {{results, 380}, {tables, 230}})}, 1), 1090}}));
+                {columnOf({headline(), splitter(Qt::Vertical, {{results, 350}, {tables, 260}})}, 1), 1090}}));
   connect(&model, &Model::requestChanged, this,
           [this] { setCurrentIndex(model_.study().subjects.empty() ? 0 : 1); });
   connect(&imaging, &Model::pictureChanged, results,
           [&imaging, results] { results->setRadiological(imaging.display().slices.radiological); });
   results->setRadiological(imaging.display().slices.radiological);
+}
+
+// Annotations may have been saved meanwhile.
+void GroupWorkspace::showEvent(QShowEvent* event) {
+  if (model_.result() && !model_.isPending() && !model_.isStopped()) model_.resume();
+  QStackedWidget::showEvent(event);
 }
 
 void GroupWorkspace::chooseFolder() {
@@ -101,13 +107,21 @@ QWidget* GroupWorkspace::subjectPane() {
   auto* tree = new SubjectTree(model_);
   return columnOf(
       {tree,
-       rowOf({buttonOf("addFolder", "Add a folder…", {}, [this] { chooseFolder(); }),
+       rowOf({buttonOf("addFolder", "Add folder…", {}, [this] { chooseFolder(); }),
               buttonOf("addFiles", "Add files…",
                        "Recordings, or a table of the subjects' traits and own files.",
                        [this] { chooseFiles(); }),
               buttonOf("ownFiles", "Own files…",
                        "The chosen subject's MRI, electrodes, noise and bad channels.",
                        [tree] { tree->editOwnFiles(); }),
+              buttonOf("reviewRun", "Review",
+                       "Opens the chosen run to mark bad channels and stretches. Save its annotations, and "
+                       "the study uses them.",
+                       [this, tree] {
+                         const std::string file = tree->chosenFile();
+                         file.empty() ? emit model_.reported("Choose a subject in the table first.")
+                                      : emit reviewRequested(qs(file));
+                       }),
               buttonOf("removeSubject", "Remove", "Takes the chosen subject off the list. Its files stay.",
                        [tree] { tree->removeChosen(); }),
               buttonOf("readAgain", "Refresh", "Reads those subjects again whose files have changed.",
@@ -147,7 +161,7 @@ QWidget* GroupWorkspace::textTabs(QWidget* clusters) {
 void GroupWorkspace::takeRecipeOfImage() {
   if (!imaging_.result())
     return emit model_.failed(
-        "There is no image. Click a subject's name, set it up in Review and Image, and come back.");
+        "There is no image. Open one subject, image it as all should be, and come back.");
   try {
     Warnings left;
     model_.changeSettings(

@@ -18,6 +18,13 @@ class GroupWorkspace : public QStackedWidget {
   void chooseFiles();
   [[nodiscard]] QMenu* exportMenu() const { return exports_; }
 
+ signals:
+  /// The file is to be opened as any recording is.
+  void reviewRequested(const QString& path);
+
+ protected:
+  void showEvent(QShowEvent* event) override;
+
  private:
   QWidget* startPage();
   QWidget* headline();

@@ -140,16 +140,23 @@ int SubjectTree::subjectOf(QTreeWidgetItem* item) const {
   return index < std::ssize(model_.study().subjects) ? index : -1;
 }
 
-void SubjectTree::open(QTreeWidgetItem* item) {
-  const int subject = subjectOf(item);
-  if (subject < 0) return;
-  const std::vector<SubjectRun>& runs = model_.study().subjects[subject].runs;
-  const auto firstTicked =
-      static_cast<size_t>(std::ranges::find(runs, true, &SubjectRun::included) - runs.begin());
+size_t SubjectTree::runOf(QTreeWidgetItem* item) const {
   if (item->parent() != nullptr && item->parent()->parent() != nullptr) item = item->parent();
-  model_.openRun(subject, item->parent() != nullptr   ? item->parent()->indexOfChild(item)
-                          : firstTicked < runs.size() ? firstTicked
-                                                      : 0);
+  if (item->parent() != nullptr) return item->parent()->indexOfChild(item);
+  const std::vector<SubjectRun>& runs = model_.study().subjects[subjectOf(item)].runs;
+  const auto ticked = std::ranges::find(runs, true, &SubjectRun::included);
+  return ticked == runs.end() ? 0 : ticked - runs.begin();
+}
+
+void SubjectTree::open(QTreeWidgetItem* item) {
+  if (const int subject = subjectOf(item); subject >= 0) model_.openRun(subject, runOf(item));
+}
+
+std::string SubjectTree::chosenFile() const {
+  const int subject = subjectOf(currentItem());
+  if (subject < 0) return {};
+  const std::vector<SubjectRun>& runs = model_.study().subjects[subject].runs;
+  return runOf(currentItem()) < runs.size() ? runs[runOf(currentItem())].file : "";
 }
 
 void SubjectTree::mouseReleaseEvent(QMouseEvent* event) {

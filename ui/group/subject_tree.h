@@ -18,6 +18,8 @@ class SubjectTree : public QTreeWidget {
   /// Asks for the chosen subject's own MRI, electrodes, noise and bad channels.
   void editOwnFiles();
   void removeChosen();
+  /// The file of the chosen run, or of the chosen subject's first; empty for none.
+  [[nodiscard]] std::string chosenFile() const;
 
  protected:
   void mouseReleaseEvent(QMouseEvent* event) override;
@@ -29,6 +31,7 @@ class SubjectTree : public QTreeWidget {
   void open(QTreeWidgetItem* item);
   /// −1 for none.
   [[nodiscard]] int subjectOf(QTreeWidgetItem* item) const;
+  [[nodiscard]] size_t runOf(QTreeWidgetItem* item) const;
 
   GroupModel& model_;
 };

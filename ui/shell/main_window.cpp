@@ -289,6 +289,7 @@ void MainWindow::buildStudy() {
   studyPage_ = new GroupWorkspace(group_, model_, exporter_);
   addTab(*workspaces_, "study", studyPage_, "Study", workspaces_->count() - 1);
   watch(group_, 10);
+  connect(studyPage_, &GroupWorkspace::reviewRequested, this, &MainWindow::openFile);
   connect(&group_, &GroupModel::imageRequested, this,
           [this](const RecordingSource& source, AnalysisSettings settings) {
             ImagingRequest request{.source = std::make_shared<RecordingSource>(source),
@@ -347,9 +348,9 @@ void MainWindow::showTitle() {
 }
 
 // A session's file holds the annotations too.
-bool MainWindow::mayDiscard(const std::function<void()>& retry) {
+bool MainWindow::mayDiscard(const std::function<void()>& retry, bool withStudy) {
   return mayInterrupt(retry) && (!keeper_.path().isEmpty() || reviewPage_->mayDiscard(retry)) &&
-         sessionMenus_.mayDiscard(retry);
+         sessionMenus_.mayDiscard(retry, withStudy);
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
@@ -373,7 +374,7 @@ void MainWindow::openFile(const QString& path) {
     addToStudy({path});
   } else if (review_.recording() != nullptr && isNamedAsLayout(path.toStdString())) {
     reviewPage_->chooseLayout(path);
-  } else if (mayDiscard([this, path] { openFile(path); })) {
+  } else if (mayDiscard([this, path] { openFile(path); }, isNamedAsSession(path.toStdString()))) {
     keeper_.cancelOpening();
     isNamedAsSession(path.toStdString()) ? keeper_.open(path) : review_.open(path.toStdString());
   }

@@ -89,7 +89,8 @@ class MainWindow : public QMainWindow {
   void image(RecordingSource source, AnalysisSettings settings);
   void chooseFile();
   /// True when the work may be dropped now; after saving it calls `retry`.
-  bool mayDiscard(const std::function<void()>& retry);
+  /// Opening a recording leaves the study as it is, and so asks without it.
+  bool mayDiscard(const std::function<void()>& retry, bool withStudy = true);
 
   void buildGuards();
   [[nodiscard]] bool isExporting();

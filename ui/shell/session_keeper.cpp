@@ -79,7 +79,9 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   connect(&history_, &History::restarted, this, [this] {
     if (std::exchange(hasOtherRecording_, false) && !arriving_ && dropForeignImage())
       return history_.restart();
-    saved_ = bench_.snapshot();
+    // A study outlasts the opening of a recording, and is no more saved for that.
+    const GroupStudy savedStudy = std::exchange(saved_, bench_.snapshot()).study;
+    if (!saved_.study.subjects.empty()) saved_.study = savedStudy;
     finish();
     emit changed();
   });
@@ -99,9 +101,10 @@ SessionKeeper::SessionKeeper(Workbench bench, QWidget& window)
   });
 }
 
-bool SessionKeeper::isModified() const {
+bool SessionKeeper::isModified(bool withStudy) const {
   if (history_.isRestarting()) return false;
   Snapshot now = bench_.snapshot();
+  if (!withStudy) now.study = saved_.study;
   if (path_.isEmpty()) {
     now.review = saved_.review;
     now.events = saved_.events;

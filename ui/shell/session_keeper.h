@@ -19,7 +19,7 @@ class SessionKeeper : public QObject {
   [[nodiscard]] const QString& path() const { return path_; }
   /// Whether the work differs from the session's file. Without a file, browsing does not count, nor do the
   /// annotations, which have a file of their own.
-  [[nodiscard]] bool isModified() const;
+  [[nodiscard]] bool isModified(bool withStudy = true) const;
   [[nodiscard]] bool isOpening() const { return opener_.busy() || arriving_.has_value(); }
   [[nodiscard]] bool isSaving() const { return saver_.busy() || waitingSaves_ > 0; }
   /// As it would be saved, without new marks.

@@ -99,8 +99,8 @@ void SessionMenus::save(bool askName, const std::function<void()>& then) {
   keeper_.save(path, then);
 }
 
-bool SessionMenus::mayDiscard(const std::function<void()>& retry) {
-  if (!keeper_.isModified()) return true;
+bool SessionMenus::mayDiscard(const std::function<void()>& retry, bool withStudy) {
+  if (!keeper_.isModified(withStudy)) return true;
   QMessageBox question(
       QMessageBox::Warning, "Unsaved work",
       keeper_.path().isEmpty()

@@ -21,7 +21,7 @@ class SessionMenus : public QObject {
   /// Asks for a name if the session has none, or if `askName`. `then` follows success.
   void save(bool askName, const std::function<void()>& then = {});
   /// Asks about an unsaved session. True when the work may be dropped now; after saving it calls `retry`.
-  bool mayDiscard(const std::function<void()>& retry);
+  bool mayDiscard(const std::function<void()>& retry, bool withStudy = true);
   /// Asks about work that a crash or a kill left behind. True when some is being opened.
   bool offerRecovery();
   /// For the first pane's image or, while Clean is shown, for the cleaned recording.

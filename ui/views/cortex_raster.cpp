@@ -277,7 +277,8 @@ QImage CortexRaster::painted(const CortexPicture& picture, const MapPicture& map
   for (const Border& border : borders_) {
     const bool isMarked = marked >= 0 && (border.regions[0] == marked || border.regions[1] == marked);
     if (outlines_)
-      colours[border.pixel] = isMarked ? kCrosshairColour.rgb() : lit(colours[border.pixel], 0.62F);
+      colours[border.pixel] = isMarked ? (map.outline ? kTruthColour : kCrosshairColour).rgb()
+                                       : lit(colours[border.pixel], 0.62F);
   }
   return image;
 }

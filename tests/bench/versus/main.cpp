@@ -4,10 +4,13 @@
 #include <iostream>
 
 #include "core/base/text.h"
+#include "core/cohort/group_engine.h"
+#include "core/cohort/study_opening.h"
 #include "core/io/npy.h"
 #include "core/io/open.h"
 #include "core/io/points_table.h"
 #include "core/preprocess/filter.h"
+#include "core/statistics/clusters.h"
 #include "core/study/head_files.h"
 #include "core/study/pipeline.h"
 #include "core/study/scanner_cleaning.h"
@@ -85,6 +88,31 @@ TimedWork optimalBasisSet(const Path& folder) {
   };
 }
 
+// The peer tests the same values with the same neighbours. The result is each point's cluster mass, or its
+// TFCE.
+TimedWork permutations(const Path& folder, InferenceSettings settings) {
+  Warnings unused;
+  const OptionTexts options{
+      {"condition", "Violation"}, {"minus", "Control"}, {"window", "0.35,0.6"}, {"measure", "current"}};
+  const auto study = std::make_shared<GroupResult>(
+      GroupEngine().compute(openStudy({.paths = {sharedData("real/n400")}, .options = options}, unused)));
+  const std::vector<Neighbours::Pair> pairs = study->neighbours().pairs();
+  Eigen::MatrixXd ends(2, pairs.size());
+  for (Index i = 0; i < ends.cols(); ++i) ends.col(i) << pairs[i].first, pairs[i].second;
+  saveNpyMatrix(folder / "neighbours.npy", ends);
+  saveNpyMatrix(folder / "values.npy", study->values.cast<double>());
+  return [study, settings](int) {
+    return [study, settings,
+            result = infer(study->values, study->neighbours(), {}, settings)]() -> Eigen::MatrixXd {
+      if (settings.correction == Correction::Tfce)
+        return ClusterEnhancement(study->neighbours(), result.t.size()).scores(result.t).cast<double>();
+      Eigen::VectorXd masses = Eigen::VectorXd::Zero(result.t.size());
+      for (const TestCluster& cluster : result.clusters) masses(cluster.tests).setConstant(cluster.mass);
+      return masses;
+    };
+  };
+}
+
 TimedWork prepareJob(const std::string& job, const Path& folder) {
   if (job == "lead-field") return leadField(folder, Modality::Meg, versusSettings(folder, {}).head);
   if (job == "dspm-step")
@@ -94,6 +122,8 @@ TimedWork prepareJob(const std::string& job, const Path& folder) {
   if (job == "agmn-rug" || job == "champagne") return regularisationStep(versusSettings(folder, {job}), 1);
   if (job == "dipole") return dipoleFit(folder);
   if (job == "band-pass") return bandPass(folder);
+  if (job == "clusters") return permutations(folder, {});
+  if (job == "tfce") return permutations(folder, {.correction = Correction::Tfce, .permutations = 100});
   if (job == "obs") return optimalBasisSet(folder);
   if (job == "bem") {
     return leadField(folder / "skull", Modality::Eeg,
