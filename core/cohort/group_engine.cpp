@@ -30,6 +30,7 @@ class GroupEngine::Computation {
       static_cast<void>(traitOf(member));
       member.recording = member.work->choose(conditions());
     });
+    warnOfCopies();
     chooseTimes();
     matchSensors();
     settings_.space == GroupSpace::Sensors ? measureAtSensors() : measureAtSources();
@@ -131,7 +132,11 @@ class GroupEngine::Computation {
     }
     std::ranges::stable_sort(names, std::greater(), [&](const std::string& name) { return counts[name]; });
     AnalysisSettings& analysis = settings_.analysis;
-    if (analysis.condition.empty()) analysis.condition = names.front();
+    if (analysis.condition.empty()) {
+      const std::vector<std::string>& events = settings_.epochs.labels;
+      const std::string chosen = events.empty() ? "" : events.front().substr(0, events.front().find('='));
+      analysis.condition = counts.contains(chosen) ? chosen : names.front();
+    }
     // A number is a place in this list, since the subjects' own orders may differ.
     for (std::string* name : {&analysis.condition, &analysis.contrast.minus}) {
       const double number = counts.contains(*name) ? 0 : parseNumber(*name).value_or(0);
@@ -195,17 +200,39 @@ class GroupEngine::Computation {
   }
 
   void averageAtSensors() {
-    GrandAverage& average = result_.average;
-    average.axis = sharedAxis(axes());
+    result_.average.axis = sharedAxis(axes());
+    result_.groupAverages.assign(result_.plan.groups.size(), result_.average);
     for (const Member& member : members_) {
       if (member.atSensors == nullptr) continue;
-      const float share = 1 / static_cast<float>(++average.subjects);
-      for (const std::string& name : conditions()) {
-        const ConditionCourses& own = member.atSensors->named(name);
-        const Eigen::MatrixXf samples = samplesAtTimes(own.values, own.axis, average.axis);
-        Eigen::MatrixXf& mean = name == settings_.analysis.condition ? average.first : average.second;
-        mean = mean.size() == 0 ? samples : Eigen::MatrixXf(mean + share * (samples - mean));
-      }
+      addToAverage(result_.average, *member.atSensors);
+      if (result_.plan.comparesGroups())
+        addToAverage(result_.groupAverages[traitOf(member) == 1 ? 0 : 1], *member.atSensors);
+    }
+    if (std::ranges::count(result_.groupAverages, 0, &GrandAverage::subjects) > 0)
+      result_.groupAverages.clear();
+  }
+
+  void addToAverage(GrandAverage& average, const SensorSubject& subject) const {
+    const float share = 1 / static_cast<float>(++average.subjects);
+    for (const std::string& name : conditions()) {
+      const ConditionCourses& own = subject.named(name);
+      const Eigen::MatrixXf samples = samplesAtTimes(own.values, own.axis, average.axis);
+      Eigen::MatrixXf& mean = name == settings_.analysis.condition ? average.first : average.second;
+      mean = mean.size() == 0 ? samples : Eigen::MatrixXf(mean + share * (samples - mean));
+    }
+  }
+
+  // A copied file would count as one more person who agrees.
+  void warnOfCopies() {
+    std::map<float, const Member*> byPower;
+    for (const Member& member : members_) {
+      const Eigen::MatrixXf& samples = member.recording->conditions.front().data;
+      const auto [entry, isNew] =
+          byPower.try_emplace(samples.array().isFinite().select(samples, 0).matrix().squaredNorm(), &member);
+      const Eigen::MatrixXf& other = entry->second->recording->conditions.front().data;
+      if (!isNew && std::ranges::equal(samples.reshaped(), other.reshaped()))
+        reportOf(member).warnings.push_back(concat("Its data are the same as those of ",
+                                                   reportOf(*entry->second).id, ". Leave one of them out."));
     }
   }
 

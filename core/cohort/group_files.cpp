@@ -168,14 +168,18 @@ void saveGrandAverage(const Path& path, const GroupResult& result) {
   recording.samplingRate = average.axis.rate;
   // Positions are in head coordinates, and with this the file says so of the MEG's too.
   if (isMeg(result.sensors->type)) recording.transforms.push_back({Frame::Device, Frame::Head});
-  const auto add = [&](const std::string& name, const Eigen::MatrixXf& samples) {
-    recording.conditions.push_back({name, average.subjects, average.axis.start, samples});
+  const auto addConditions = [&](const GrandAverage& own, const std::string& group) {
+    const auto add = [&](const std::string& name, const Eigen::MatrixXf& samples) {
+      recording.conditions.push_back({group + name, own.subjects, own.axis.start, samples});
+    };
+    add(analysis.condition, own.first);
+    if (own.second.size() == 0) return;
+    add(analysis.contrast.minus, own.second);
+    add(concat(analysis.condition, " minus ", analysis.contrast.minus), own.first - own.second);
   };
-  add(analysis.condition, average.first);
-  if (average.second.size() > 0) {
-    add(analysis.contrast.minus, average.second);
-    add(concat(analysis.condition, " minus ", analysis.contrast.minus), average.first - average.second);
-  }
+  addConditions(average, "");
+  for (size_t i = 0; i < result.groupAverages.size(); ++i)
+    addConditions(result.groupAverages[i], result.plan.groups[i] + ": ");
   saveRecording(path, recording);
 }
 
@@ -223,6 +227,12 @@ std::vector<Path> saveDerivatives(const GroupResult& result, const std::string& 
   Session session;
   session.study = result.study;
   saveSession(named("study.sourcescope"), session);
+  // The label now stands for this result, of which a subject that was left out since has no map.
+  for (size_t index = 0; index < result.subjects.size(); ++index) {
+    if (std::ranges::count(result.used, index) == 0)
+      SubjectStore(root, result.subjects[index].id)
+          .removeMaps(concat("_stat-effect_desc-", description, "_statmap"));
+  }
   for (Index column = 0; column < result.values.cols(); ++column) {
     const SubjectReport& subject = result.subjects[result.used[column]];
     const Path path =

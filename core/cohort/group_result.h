@@ -47,6 +47,8 @@ struct GroupResult {
   TimeAxis times;                                ///< Of the tests: one, unless each sample is tested.
   std::shared_ptr<const CommonSensors> sensors;  ///< May be null for a test at the sources.
   GrandAverage average;
+  std::vector<GrandAverage> groupAverages;  ///< One for each of the plan's groups, or none.
+
   std::shared_ptr<const CommonSpace> common;  ///< Null for a test at the sensors.
 
   std::vector<size_t> used;  ///< The subject of each column of `values`.

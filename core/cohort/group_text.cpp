@@ -88,15 +88,22 @@ class MethodsWriter {
         parts.push_back(name == "remove" ? concat("independent components classed as ", text, " were removed")
                                          : concat(name, " ", text));
     }
-    const EpochSettings& epochs = settings_.epochs;
+    const bool averagedAlready = std::ranges::all_of(result_.used, [&](size_t index) {
+      return std::ranges::count(result_.subjects[index].data->recording->warnings, kAveragedAlready) > 0;
+    });
+    const EpochSettings epochs = averagedAlready ? EpochSettings() : settings_.epochs;
     if (epochs.span) parts.push_back("epochs " + spanInMilliseconds(*epochs.span));
     if (epochs.automaticLimits) parts.emplace_back("epochs were rejected by limits taken from the data");
     for (const auto& [type, limit] : epochs.limits)
       parts.push_back(concat("epochs were rejected above ", limit, " ", unitName({.type = type}),
                              " peak to peak in ", typeName(type), " channels"));
+    const bool startsBeforeEvent = std::ranges::any_of(result_.used, [&](size_t index) {
+      return result_.subjects[index].data->recording->conditions.front().firstTime < 0;
+    });
     const Preparation& preparation = settings_.analysis.preparation;
     parts.push_back(
-        !preparation.subtractBaseline ? "no baseline was subtracted"
+        !preparation.subtractBaseline || (!preparation.baseline && !startsBeforeEvent)
+            ? "no baseline was subtracted"
         : preparation.baseline
             ? concat("the baseline ", spanInMilliseconds(*preparation.baseline), " was subtracted")
             : "the baseline before the event was subtracted");

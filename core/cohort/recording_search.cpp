@@ -2,7 +2,9 @@
 
 #include "core/base/text.h"
 #include "core/io/format.h"
+#include "core/io/json.h"
 #include "core/study/group_study.h"
+#include "core/study/session/export_record.h"
 
 namespace sourcescope {
 namespace {
@@ -43,6 +45,19 @@ bool isOtherBids(const Path& path) {
          path.stem().string().ends_with("_markers") || path.stem().string().ends_with("_ieeg");
 }
 
+// A grand average that was saved beside the subjects is not one more of them.
+bool isGroupExport(const Path& path) {
+  try {
+    if (!isPresent(recordPath(path))) return false;
+    const std::string what = parseJson(readFile(recordPath(path))).at("export");
+    return what.starts_with("group") || what.ends_with(" group");
+  } catch (const InputError&) {
+    return false;
+  } catch (const nlohmann::json::exception&) {
+    return false;
+  }
+}
+
 class RecordingSearch {
  public:
   explicit RecordingSearch(const Job& job) : job_(job) {}
@@ -78,7 +93,7 @@ class RecordingSearch {
              });
     };
     return std::ranges::any_of(formats_, isSearched) && !isOtherFif(path) && !isOtherBids(path) &&
-           std::ranges::none_of(formats_, belongsElsewhere);
+           std::ranges::none_of(formats_, belongsElsewhere) && !isGroupExport(path);
   }
 
   const Job& job_;

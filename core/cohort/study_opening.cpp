@@ -32,6 +32,10 @@ void overrideGroupSettings(GroupSettings& settings, const OptionTexts& options) 
   }
   if (given("band") && !given("method")) method = {std::string(kBandMethod)};
   settings = settingsFrom(groupOptions(), options, settings);
+  for (const auto& value : method.values) {
+    if (given(value.first) && findMethod(method.id).findParameter(value.first) == nullptr)
+      throw UsageError(concat("The method ", method.id, " has no parameter ", value.first, "."));
+  }
   checkGroupSettings(settings);
 }
 

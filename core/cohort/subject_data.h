@@ -18,6 +18,9 @@ struct RunQuality {
   int removedComponents = 0;
 };
 
+inline constexpr std::string_view kAveragedAlready =
+    "The file holds averages, so the epoch's span and the limits for rejection do not apply.";
+
 struct SubjectQuality {
   std::vector<RunQuality> runs;
   std::vector<std::string> badChannels;  ///< Marked, rebuilt or found faulty.

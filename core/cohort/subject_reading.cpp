@@ -9,6 +9,7 @@
 #include "core/preprocess/event_choice.h"
 #include "core/preprocess/segments.h"
 #include "core/preprocess/triggers.h"
+#include "core/study/imaged_epochs.h"
 
 namespace sourcescope {
 namespace {
@@ -39,6 +40,10 @@ Recording averageRun(const SubjectRun& run, const SubjectReading& reading, RunQu
                         epochsAmong(recipe.epochs, stream), context);
     Averages own;
     own.recording = preprocessed(stream, recipe.steps, context).header;
+    if (const EpochSettings& epochs = recipe.epochs;
+        epochs.span || epochs.automaticLimits || !epochs.limits.empty())
+      own.recording.warnings.emplace_back(kAveragedAlready);
+
     return own;
   });
   Recording& recording = averages.recording;
@@ -146,6 +151,8 @@ SubjectReading SubjectReading::of(const StudySubject& subject, const GroupSettin
   reading.settings.layout = settings.layout;
   reading.settings.steps = settings.steps;
   reading.settings.epochs = settings.epochs;
+  addSubtractedEvent(reading.settings.epochs, settings.analysis.contrast.minus);
+
   reading.settings.analysis.preparation = settings.analysis.preparation;
   reading.settings.analysis.rules = settings.analysis.rules;
   reading.keepsTrials =

@@ -14,6 +14,7 @@ struct SubjectPlace {
   std::string label;
   Path home;  // the folder that holds the subject's folder, or else the files
 
+  [[nodiscard]] bool isLabelled() const { return label.starts_with("sub-"); }
   bool operator==(const SubjectPlace&) const = default;
 };
 
@@ -94,11 +95,12 @@ class SubjectGatherer {
     auto index =
         static_cast<size_t>(std::ranges::find(subjects_, row.subject, &StudySubject::id) - subjects_.begin());
     if (row.subject.empty())
-      index = place.label.starts_with("sub-") ? std::ranges::find(places_, place) - places_.begin()
-                                              : subjects_.size();
+      index = place.isLabelled() ? std::ranges::find(places_, place) - places_.begin() : subjects_.size();
     if (index == subjects_.size()) {
       limits::require(kSubjects, static_cast<double>(index + 1));
       StudySubject subject{row.subject.empty() ? freeId(place) : row.subject};
+      if (row.subject.empty() && !place.isLabelled())
+        unlabelled_.push_back(Path(row.file).filename().string());
       addConventions(subject, place, row.file);
       subjects_.push_back(std::move(subject));
       places_.push_back(place);
@@ -107,7 +109,16 @@ class SubjectGatherer {
     applySubjectRow(subjects_[index], row);
   }
 
+  Warnings readTraitsAgain() {
+    for (size_t i = 0; i < subjects_.size(); ++i) takeTraits(subjects_[i], places_[i]);
+    return warnings_;
+  }
+
   Warnings finish() {
+    if (!unlabelled_.empty() && std::ranges::any_of(places_, &SubjectPlace::isLabelled))
+      warnings_.push_back(concat(
+          "Taken for a subject, though not named sub-… like the others: ", listSome(unlabelled_), "."));
+
     if (!repeated_.empty())
       warnings_.push_back(concat("In the study already, and counted once: ", listSome(repeated_), "."));
     if (!namesakes_.empty())
@@ -147,11 +158,22 @@ class SubjectGatherer {
       if (const auto room = bidsEmptyRoom(place, run))
         subject.own.emplace_back("noise-cov", room->lexically_normal().string());
     }
-    for (const SubjectRow& row : participantsIn(place.home)) {
-      if (row.subject == place.label ||
-          (subject.traits.empty() && namesSameSubject(row.subject, place.label)))
-        subject.traits = row.traits;
-    }
+    takeTraits(subject, place);
+  }
+
+  void takeTraits(StudySubject& subject, const SubjectPlace& place) {
+    const std::vector<SubjectRow>& rows = participantsIn(place.home);
+    auto own = std::ranges::find(rows, place.label, &SubjectRow::subject);
+    if (own == rows.end())
+      own = std::ranges::find_if(
+          rows, [&](const SubjectRow& row) { return namesSameSubject(row.subject, place.label); });
+    if (own == rows.end()) return;
+    // A cell that has become empty takes its old value with it. Other tables' columns stay.
+    std::erase_if(subject.traits, [&](const auto& trait) {
+      return std::ranges::any_of(rows,
+                                 [&](const SubjectRow& row) { return row.traits.contains(trait.first); });
+    });
+    subject.traits.insert(own->traits.begin(), own->traits.end());
   }
 
   const std::vector<SubjectRow>& participantsIn(const Path& folder) {
@@ -172,6 +194,7 @@ class SubjectGatherer {
   std::map<Path, std::vector<SubjectRow>> participants_;
   std::vector<std::string> repeated_;
   std::vector<std::string> namesakes_;
+  std::vector<std::string> unlabelled_;
   Warnings warnings_;
 };
 
@@ -199,6 +222,10 @@ void nameParts(std::vector<StudySubject>& subjects) {
 }
 
 }  // namespace
+
+Warnings readTraitsAgain(std::vector<StudySubject>& subjects) {
+  return SubjectGatherer(subjects).readTraitsAgain();
+}
 
 Warnings addSubjects(std::vector<StudySubject>& subjects, const std::vector<std::string>& paths,
                      const Job& job) {

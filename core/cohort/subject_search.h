@@ -12,4 +12,7 @@ namespace sourcescope {
 Warnings addSubjects(std::vector<StudySubject>& subjects, const std::vector<std::string>& paths,
                      const Job& job = {});
 
+/// Takes the columns of participants.tsv as they are now.
+Warnings readTraitsAgain(std::vector<StudySubject>& subjects);
+
 }  // namespace sourcescope

@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "core/base/text.h"
+#include "core/cohort/recording_search.h"
 #include "core/io/fingerprint.h"
 #include "core/io/inputs.h"
 #include "core/io/json.h"
@@ -136,6 +137,15 @@ Path SubjectStore::placeFor(const Info& recording, const std::string& ending) co
   const Path folder = root_ / label_ / datatypeOf(recording);
   makeFolder(folder);
   return folder / concat(label_, "_", ending);
+}
+
+void SubjectStore::removeMaps(const std::string& part) const {
+  for (const char* datatype : {"eeg", "meg"}) {
+    for (const Path& path : entriesOfFolder(root_ / label_ / datatype)) {
+      if (std::error_code gone; path.filename().string().find(part) != std::string::npos)
+        std::filesystem::remove(path, gone);
+    }
+  }
 }
 
 Path SubjectStore::placeOfRecord(const std::string& name) const {

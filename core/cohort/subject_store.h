@@ -22,6 +22,8 @@ class SubjectStore {
 
   /// Where a file of the subject belongs: FOLDER/sub-01/eeg/sub-01_`ending`. Makes the folder.
   [[nodiscard]] Path placeFor(const Info& recording, const std::string& ending) const;
+  /// Those of the files that `placeFor` named which have `part` in their names.
+  void removeMaps(const std::string& part) const;
 
   /// Gives `data` its recording and the quality of its runs.
   bool loadAverages(SubjectData& data, const Job& job) const;

@@ -93,10 +93,19 @@ std::vector<SubjectRow> openSubjectTable(const Path& path, bool withOptions) {
     limits::require({1000, "columns", "Check that it is the right file."},
                     static_cast<double>(table->header.cells.size()));
     std::vector<SubjectRow> rows;
+    std::map<std::pair<std::string, std::string>, std::pair<std::string, size_t>> stated;
     for (const TableRow& cells : table->rows) {
       try {
         rows.push_back(
             subjectRowOf(table->header, cells, std::filesystem::absolute(path).parent_path(), withOptions));
+        const SubjectRow& row = rows.back();
+        for (const auto& [name, value] : row.traits) {
+          const auto& first = stated.try_emplace({row.subject, name}, value, cells.line).first->second;
+          if (!row.subject.empty() && first.first != value)
+            throw UsageError(concat("The ", name, " of ", row.subject, " is ", value, ", but ", first.first,
+                                    " in line ", first.second, ". A subject has one value of a trait."));
+        }
+
       } catch (const UsageError& error) {
         throw InputError(concat("Line ", cells.line, ": ", error.what()));
       }

@@ -77,6 +77,26 @@ Options<GroupSettings> groupTestOptions() {
               text("COLUMN"), &Settings::correlate)};
 }
 
+// An image's session keeps these with each pane. A study has one method, which is a setting like any other.
+void storeMethodAsOptions(Options<AnalysisSettings>& options) {
+  for (Option<AnalysisSettings>& option : options) {
+    const std::string id = option.about.id;
+    const auto hasParameter = [&](const Method& method) { return method.findParameter(id) != nullptr; };
+    if (id == "method") {
+      option.about.title = "Method";
+      option.about.alwaysStored = true;
+      option.texts = [](const AnalysisSettings& settings) { return std::vector{settings.method.id}; };
+    } else if (const auto user = std::ranges::find_if(methods(), hasParameter); user != methods().end()) {
+      option.about.title = user->findParameter(id)->title;
+      option.texts = [id](const AnalysisSettings& settings) {
+        const auto value = settings.method.values.find(id);
+        return value == settings.method.values.end() ? std::vector<std::string>()
+                                                     : std::vector{value->second};
+      };
+    }
+  }
+}
+
 // The steps have the bad channels and the components, and the image has the baseline.
 Options<GroupSettings> groupRecipeOptions() {
   Options<EpochSettings> epochs = epochOptions();
@@ -85,6 +105,7 @@ Options<GroupSettings> groupRecipeOptions() {
   std::erase_if(analysis, [](const auto& option) {
     return option.about.id == "bad" || findOption(icaOptions(), option.about.id) != nullptr;
   });
+  storeMethodAsOptions(analysis);
   for (Option<AnalysisSettings>& option : analysis) {
     Setting& about = option.about;
     if (about.id == "window") {

@@ -18,16 +18,18 @@ const Options<EpochSettings>& imagedEpochOptions() {
   return options;
 }
 
-void takeAverages(Recipe& recipe, const AnalysisSettings& settings) {
-  EpochSettings& epochs = recipe.epochs;
-  recipe.take = DataPart::Average;
-  recipe.about = {};
-  const std::string& minus = settings.contrast.minus;
+void addSubtractedEvent(EpochSettings& epochs, const std::string& minus) {
   const auto isCalledMinus = [&](const std::string& label) {
     return label == minus || label.starts_with(minus + "=");
   };
   if (!minus.empty() && !epochs.labels.empty() && std::ranges::none_of(epochs.labels, isCalledMinus))
     epochs.labels.push_back(minus);
+}
+
+void takeAverages(Recipe& recipe, const AnalysisSettings& settings) {
+  recipe.take = DataPart::Average;
+  recipe.about = {};
+  addSubtractedEvent(recipe.epochs, settings.contrast.minus);
 }
 
 void addTriggersIfNeeded(OpenedData& input, const EpochSettings& epochs, const Job& job) {

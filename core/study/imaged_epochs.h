@@ -9,6 +9,9 @@ namespace sourcescope {
 /// The options of `average` that go with an image too. The analysis has the others itself.
 const Options<EpochSettings>& imagedEpochOptions();
 
+/// Where events are chosen, the one that is subtracted need not be named among them.
+void addSubtractedEvent(EpochSettings& epochs, const std::string& minus);
+
 /// Makes the recipe one of averages, among which is the event that the `settings` subtract.
 void takeAverages(Recipe& recipe, const AnalysisSettings& settings);
 

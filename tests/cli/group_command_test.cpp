@@ -166,7 +166,7 @@ class GroupCommandTest : public QObject {
     const CliResult derived = runWith({"--derivatives", kept, "--out", scratch.path("derived.npy")});
     QCOMPARE(derived.json["subjects"].toInt(), 8);
     VERIFY_BELOW(relativeError(loadNpy(scratch.path("derived.npy")), loadNpy(scratch.path("plain.npy"))),
-                 1e-4);
+                 1e-6);
     QVERIFY(QFile::exists(
         asText(kept + "/sub-08/eeg/sub-08_space-MNIColin27_stat-effect_desc-AMinusBBygroup_statmap.nii.gz")));
     // A subject is done again when a sidecar appears, or when what was kept of it is damaged.
@@ -178,8 +178,66 @@ class GroupCommandTest : public QObject {
     QCOMPARE(again.json["quality"][2], derived.json["quality"][2]);
     QVERIFY(writtenAt("sub-01") == first && writtenAt("sub-02") != second);
 
+    // As for `image`, the first event is the condition, and the one that is subtracted is averaged too.
+    QCOMPARE(runGroupCommand(root, {"--event=B", "--minus=A", "--space=sensors"}).json["clusters"],
+             runGroupCommand(root, {"--condition=B", "--minus=A", "--space=sensors"}).json["clusters"]);
     VERIFY_CONTAINS(contrastAtSensors(root, {"--correlate=age"}).err, "Left out: sub-02. It has no age.");
     VERIFY_CONTAINS(contrastAtSensors(root, {"--groups=age"}).err, "Name two of them");
+  }
+
+  void theMethodAndItsParametersReachSessionsAndKeptWork() {
+    const Scratch scratch;
+    const std::string folder = writeStudy(scratch, 3);
+    const std::string session = scratch.path("a.sourcescope");
+    const auto effectOf = [&](const std::string& path, std::vector<std::string> options) {
+      options.insert(options.end(), {"--effect-out", scratch.path("effect.npy")});
+      if (path == folder) options.insert(options.end(), {"--condition=A", "--minus=B", "--grid=12"});
+      return runGroupCommand(path, options).status == 0 ? loadNpy(scratch.path("effect.npy"))
+                                                        : throw std::runtime_error("It failed.");
+    };
+    for (const char* option : {"--seed=1", "--reg=2", "--method=mne", "--method=dspm"}) {
+      const Eigen::MatrixXd fresh = effectOf(folder, {option, "--save-session", session});
+      QCOMPARE(effectOf(session, {}), fresh);
+      VERIFY_BELOW(relativeError(effectOf(folder, {option, "--derivatives", scratch.path("kept")}), fresh),
+                   1e-6);
+    }
+    // Only a shorthand for other options may go unstored.
+    for (const Option<GroupSettings>& option : groupOptions())
+      QVERIFY2(option.texts || option.about.id == "conductivities", option.about.id.c_str());
+  }
+
+  void whatIsNoSubjectOrDidNotHappenIsNotCounted() {
+    const Scratch scratch;
+    const std::string folder = writeStudy(scratch, 4);
+    writeFile(folder + "/participants.tsv", "participant_id\tkind\n1\tx\n2\ty\n3\ty\n4\tx\n");
+    const CliResult first = contrastAtSensors(
+        folder, {"--groups=kind=y,x", "--reject=eeg=1e-9", "--average-out", folder + "/grand-ave.fif",
+                 "--derivatives", scratch.path("kept"), "--desc=one"});
+    VERIFY_CONTAINS(first.err, "The file holds averages");
+    QVERIFY(!QJsonDocument(first.json).toJson().contains("were rejected"));
+    const Evoked mean = openRecording(folder + "/grand-ave.fif").conditions.at(3);
+    QCOMPARE(mean.name, "y: A");
+    Eigen::MatrixXd wanted =
+        (simulatedSubject({.seed = 2}).conditions[0].data + simulatedSubject({.seed = 3}).conditions[0].data)
+            .cast<double>() /
+        2;
+    wanted.colwise() -= Eigen::VectorXd(wanted.leftCols(61).rowwise().mean());
+    VERIFY_BELOW(relativeError(mean.data.cast<double>(), wanted), 1e-6);
+
+    const std::string map = scratch.path("kept/sub-01/eeg/sub-01_stat-effect_desc-one_statmap.tsv");
+    QVERIFY(std::filesystem::exists(map));
+    std::filesystem::copy_file(folder + "/sub-04-ave.fif", folder + "/copy-ave.fif");
+    const CliResult second =
+        contrastAtSensors(folder, {"--leave-out=1", "--derivatives", scratch.path("kept"), "--desc=one"});
+    QCOMPARE(second.json["subjects"].toInt(), 4);
+    VERIFY_CONTAINS(second.err, "like the others: copy-ave.fif");
+    VERIFY_CONTAINS(second.err, "sub-04: Its data are the same as those of copy");
+    QVERIFY(!std::filesystem::exists(map));
+
+    writeFile(scratch.path("twice.csv"), "subject,score\n1,1\n1,20\n");
+    VERIFY_CONTAINS(contrastAtSensors(folder, {"--table", scratch.path("twice.csv")}).err,
+                    "Line 3: The score of 1 is 20, but 1 in line 2");
+    VERIFY_CONTAINS(contrastAtSensors(folder, {"--output=x"}).err, "has no parameter output");
   }
 
   void runsAreWeightedByTheirTrialsAndSessionsKeptApart() {

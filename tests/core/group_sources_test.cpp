@@ -33,22 +33,35 @@ class GroupSourcesTest : public QObject {
  private slots:
   void anEffectInTwentyHeadsIsFoundWithinTenMillimetres() {
     REQUIRE_SHARED_DATA();
-    const Scratch scratch;
-    const Point effect = Point(-48, -24, 14) * kMillimetre;
-    GroupStudy study = studyOf(writeStudy(scratch, 20,
-                                          [&](int number) {
-                                            return simulateSubjectInOtherHead(
-                                                number, Point(38, -22, 52) * kMillimetre, effect);
-                                          }),
-                               {{"condition", "Rare"}, {"minus", "Common"}, {"window", "0.08,0.12"}});
-    GroupEngine engine(2e9);
-    for (const GroupMeasure measure : {GroupMeasure::Strength, GroupMeasure::Current}) {
-      study.settings.measure = measure;
-      const GroupResult result = engine.compute(study);
-      QCOMPARE(result.used.size(), 20);
-      VERIFY_BELOW(result.inference.clusters.at(0).p, 0.01);
-      VERIFY_BELOW((peakOfGroup(result) - effect).norm() / kMillimetre, 10);
+    const auto missesAt = [](const Point& millimetres) {
+      const Scratch scratch;
+      const Point effect = millimetres * kMillimetre;
+      const auto simulated = [&](int number) {
+        return simulateSubjectInOtherHead(number, Point(38, -22, 52) * kMillimetre, effect);
+      };
+      GroupStudy study = studyOf(writeStudy(scratch, 20, simulated),
+                                 {{"condition", "Rare"}, {"minus", "Common"}, {"window", "0.08,0.12"}});
+      GroupEngine engine(2e9);
+      Eigen::Array2d misses;
+      for (const Index i : {0, 1}) {
+        study.settings.measure = i == 0 ? GroupMeasure::Strength : GroupMeasure::Current;
+        const GroupResult result = engine.compute(study);
+        const bool found = result.used.size() == 20 && result.inference.clusters.at(0).p < 0.01;
+        misses[i] = found ? (peakOfGroup(result) - effect).norm() / kMillimetre : 1e3;
+      }
+      return misses;
+    };
+    Eigen::Array2d sum = missesAt({-48, -24, 14});
+    VERIFY_BELOW(sum.maxCoeff(), 10);
+    // Elsewhere the template, which stands in for every head, can shift the whole group by a little more.
+    for (const Point& place : {Point(-38, -22, 52), Point(30, -85, 10), Point(-40, 35, 20),
+                               Point(55, -45, -5), Point(5, 10, 50)}) {
+      const Eigen::Array2d misses = missesAt(place);
+      VERIFY_BELOW(misses[0], 15);
+      VERIFY_BELOW(misses[1], 20);
+      sum += misses;
     }
+    VERIFY_BELOW(sum[0] / 6, 10);
   }
 
   void swappedLabelsOfRealSubjectsAreRarelySignificant() {

@@ -80,7 +80,8 @@ class ImageTest(PackageTest):
         np.testing.assert_array_equal(image.map, expected)
         peak, listed = image.peaks[0], report["peaks"][0]
         self.assertEqual(
-            [list(peak.position), peak.p, peak.radius95], [listed[key] for key in ("position", "p", "radius95")]
+            [list(peak.position), peak.p, peak.radius95],
+            [listed[key] for key in ("position", "p", "radius95")],
         )
         self.assertEqual(image.reliable, report["reliable"])
         np.testing.assert_array_equal(image.points[image.map.argmax()], peak.position)
@@ -182,6 +183,7 @@ class ImageTest(PackageTest):
             ({"grid": -1}, "grid"),
             ({"time": True}, "not True"),
             ({"window": object()}, "not a object"),
+            ({"window": {0.1: 0.2}}, "not a dict"),
         ]
         for options, message in mistakes:
             self.assertRaisesRegex(sourcescope.UsageError, message, recording.image, **options)
@@ -293,7 +295,7 @@ class GroupTest(PackageTest):
         rows = "".join(f"{i + 1},{'ab'[i % 3 == 0]},{age}\n" for i, age in enumerate(ages))
         (FOLDER / "traits.csv").write_text("subject,kind,age\n" + rows)
         shared: Any = {"space": "sensors", "table": FOLDER / "traits.csv", "correction": "fdr"}
-        groups = self.n400(groups="kind=b,a", **shared)
+        groups = self.n400(groups={"kind": ("b", "a")}, **shared)
         values = groups.values[:, 0].astype(float)
         expected = scipy.stats.ttest_ind(values[::3], np.delete(values, np.s_[::3], axis=0))
         self.assertLess(np.abs(groups.t[0] - expected.statistic).max(), 1e-6)

@@ -112,6 +112,37 @@ class StudyWindowTest : public QObject {
     QVERIFY(app.find("groupHeadline")->isVisible());
   }
 
+  void aSessionFromTheCommandLineOpensOnItsResult() {
+    const Scratch scratch;
+    const std::string session = scratch.path("a.sourcescope");
+    QCOMPARE(runCli({"group", writeStudy(scratch, 3), "--space=sensors", "--save-session", session}).status,
+             0);
+    WindowDriver app;
+    app.open(session);
+    QVERIFY(app.find("groupHeadline")->isVisible());
+    QVERIFY(!app.window.isWindowModified());
+  }
+
+  void refreshReadsTheTraitsAgain() {
+    const Scratch scratch;
+    const std::string folder = writeStudy(scratch, 4);
+    writeFile(folder + "/participants.tsv", "participant_id\tage\n1\t20\n2\tn/a\n3\t35\n4\t50\n");
+    WindowDriver app;
+    ui::GroupModel& model = app.window.group();
+    model.changeSettings([](GroupSettings& settings) {
+      settings.space = GroupSpace::Sensors;
+      settings.correlate = "age";
+    });
+    dropOnWindow(app, folder);
+    app.settle();
+    QCOMPARE(model.tested()->used, (std::vector<size_t>{0, 2, 3}));
+    writeFile(folder + "/later.tsv", "participant_id\tage\n1\tn/a\n2\t33\n3\t35\n4\t50\n");
+    std::filesystem::rename(folder + "/later.tsv", folder + "/participants.tsv");
+    app.find<QAbstractButton>("readAgain")->click();
+    app.settle();
+    QCOMPARE(model.tested()->used, (std::vector<size_t>{1, 2, 3}));
+  }
+
   void stoppedWorkResumes() {
     const Scratch scratch;
     WindowDriver app;

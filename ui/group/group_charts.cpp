@@ -27,6 +27,14 @@ void showGrandAverage(LineChart& chart, const GroupResult& result, const std::ve
     lines.push_back(lineOf(average.second, analysis.contrast.minus, 0));
     lines.push_back(lineOf(average.first - average.second, "difference", 2));
   }
+  // Between groups, what is tested is each one's own mean, in the colours that its subjects' dots have.
+  if (!result.groupAverages.empty()) lines.clear();
+  for (size_t i = 0; i < result.groupAverages.size(); ++i) {
+    const GrandAverage& own = result.groupAverages[i];
+    const bool subtracts = own.second.size() > 0;
+    lines.push_back(lineOf(subtracts ? Eigen::MatrixXf(own.first - own.second) : own.first,
+                           result.plan.groups[i] + (subtracts ? ", difference" : ""), i));
+  }
   chart.setLines({1e3 * average.axis.start, 1e3 * average.axis.end(), "ms"}, std::move(lines),
                  rows.empty() ? "Field strength, " + unit.name : unit.name);
   chart.setMarkedRange(std::pair(1e3 * result.window.from, 1e3 * result.window.to));

@@ -89,9 +89,13 @@ QMenu* makeGroupExportMenu(GroupModel& model, Exporter& exporter, QWidget& owner
       QString name = what.name;
       if (!name.contains('.'))
         name += !result->common ? ".csv" : result->common->space->cortex ? ".stc" : ".nii.gz";
-      const QString path = QFileDialog::getSaveFileName(&owner, {}, "group-" + name,
-                                                        "*." + name.section('.', 1) + ";;All files (*)");
-      if (!path.isEmpty() && model.tested() != nullptr) exportGroup(model, exporter, what, path);
+      const QString ending = name.section('.', 1);
+      QFileDialog dialog(&owner, QString("Export: %1").arg(what.title).chopped(1), "group-" + name,
+                         "*." + ending + ";;All files (*)");
+      dialog.setAcceptMode(QFileDialog::AcceptSave);
+      dialog.setDefaultSuffix(ending);
+      if (dialog.exec() == QDialog::Accepted && model.tested() != nullptr)
+        exportGroup(model, exporter, what, dialog.selectedFiles().front());
     });
   }
   menu->addSeparator();

@@ -79,7 +79,7 @@ void GroupMap::showResult(const GroupOutcome& outcome, Shown shown, Index frame,
     const ShownUnit unit = groupUnit(result, 0);
     sensors_->setUnit(shown == Shown::T ? ShownUnit{1, "t"} : ShownUnit{unit.factor, unit.name + qs(per)});
     sensors_->setMarkedRows(std::move(marked));
-    sensors_->setFields(result.sensors->map, {{{}, values}});
+    sensors_->setFields(result.sensors->map, {{{}, values, values.cwiseAbs().maxCoeff()}});
     return setCurrentWidget(sensors_);
   }
   space_ = result.common->space;

@@ -66,6 +66,21 @@ void GroupModel::add(const std::vector<std::string>& paths) {
   });
 }
 
+void GroupModel::refresh() {
+  resume();
+  run(kSearch, [this, before = request_.subjects](const Job&) {
+    std::vector<StudySubject> subjects = before;
+    const Warnings warnings = readTraitsAgain(subjects);
+    return [this, before, subjects, warnings] {
+      if (request_.subjects != before) return refresh();
+      if (!warnings.empty()) emit failed(qs(join(warnings, " ")));
+      if (subjects == before) return;
+      change([&](GroupStudy& study) { study.subjects = subjects; });
+      emit reported("The subjects' traits have changed in participants.tsv, and are taken from there.");
+    };
+  });
+}
+
 void GroupModel::changeSettings(const std::function<void(GroupSettings&)>& edit) {
   change([&](GroupStudy& study) {
     edit(study.settings);

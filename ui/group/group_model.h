@@ -31,6 +31,8 @@ class GroupModel : public RequestModel<GroupStudy, GroupOutcome> {
   /// Recordings, folders, a BIDS tree, or tables.
   void add(const std::vector<std::string>& paths);
   /// A UsageError leaves the settings as they were.
+  /// Reads participants.tsv again, and the subjects whose files have changed.
+  void refresh();
   void changeSettings(const std::function<void(GroupSettings&)>& edit);
   /// Also takes in files that have changed.
   void resume() { submit(computation()); }

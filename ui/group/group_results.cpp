@@ -92,7 +92,7 @@ QWidget* GroupResults::clusterTable() const {
 
 QWidget* GroupResults::toolRow() {
   shown_->setAccessibleName("Map");
-  shown_->setMinimumContentsLength(12);
+  shown_->setMinimumContentsLength(14);
   time_->setObjectName("groupTime");
   time_->setAccessibleName("Time");
   time_->setFixedWidth(150);

@@ -124,8 +124,9 @@ QWidget* GroupWorkspace::subjectPane() {
                        }),
               buttonOf("removeSubject", "Remove", "Takes the chosen subject off the list. Its files stay.",
                        [tree] { tree->removeChosen(); }),
-              buttonOf("readAgain", "Refresh", "Reads those subjects again whose files have changed.",
-                       [this] { model_.resume(); })})},
+              buttonOf("readAgain", "Refresh",
+                       "Reads participants.tsv again, and the subjects whose files have changed.",
+                       [this] { model_.refresh(); })})},
       0);
 }
 

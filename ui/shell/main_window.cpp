@@ -318,6 +318,10 @@ void MainWindow::buildSessions() {
   connect(&keeper_.history(), &History::restarted, this, [this] {
     if (!model_.result() && review_.recording() != nullptr && review_.recording()->isImagedAtOnce())
       workspaces_->setCurrentWidget(reviewPage_);
+    // A study's session from the command line names no workspace.
+    if (const Session session = bench().session();
+        session.study && !session.imaging && workspaces_->currentWidget() == imagePages_)
+      workspaces_->setCurrentWidget(studyPage_);
   });
   exporter_.openFiles = [this] { return bench().files(); };
   exporter_.describeWindow = [this] { return keeper_.session(); };

@@ -83,7 +83,7 @@ void SessionMenus::save(bool askName, const std::function<void()>& then) {
   if (path.isEmpty() || askName) {
     if (const std::vector<std::string> files = pathsOf(bench_.session()); path.isEmpty() && !files.empty()) {
       const QFileInfo first(qs(files.front()));
-      path = first.dir().filePath(first.baseName() + qs(kSessionEnding));
+      path = first.dir().filePath((bench_.session().study ? "study" : first.baseName()) + qs(kSessionEnding));
     }
     QFileDialog dialog(&window_, "Save the session", path.isEmpty() ? "session" + qs(kSessionEnding) : path,
                        "Sessions (*" + qs(kSessionEnding) + ")");
@@ -226,8 +226,9 @@ void SessionMenus::copyAs(bool python) {
   if (!keeper_.path().isEmpty() && !keeper_.isModified() && !ofKernel) return copyRun();
   QMessageBox question(
       QMessageBox::Question, python ? "Copy as Python" : "Copy as command",
-      QString("These data were made in the window, so the %1 runs a saved session. Save the session now?")
-          .arg(python ? "script" : "command"),
+      QString("%1, so the %2 runs a saved session. Save the session now?")
+          .arg(ofStudy ? "A study has its subjects' own settings" : "These data were made in the window",
+               python ? "script" : "command"),
       QMessageBox::Save | QMessageBox::Cancel, &window_);
   if (question.exec() == QMessageBox::Save) save(false, copyRun);
 }

@@ -44,7 +44,7 @@ Change studyChange(const GroupStudy& one, const GroupStudy& other) {
   for (const Option<GroupSettings>& option : groupOptions()) {
     if (option.texts && option.texts(one.settings) != option.texts(other.settings))
       return {"the study's “" + qs(option.about.title) + "”",
-              option.about.isNumber() || option.about.unit == "s"};
+              option.about.isNumber() || option.about.unit == "s" || option.about.id == "reg"};
   }
   return {"the study's settings"};
 }

@@ -20,6 +20,8 @@ void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::
   for (const Field& field : fields) {
     titles_.push_back(field.title);
     nodes.push_back(map->interpolate(field.values));
+    if (field.limit > 0) nodes.back() = nodes.back().cwiseMax(-field.limit).cwiseMin(field.limit);
+
     largest = std::max(largest, (map->outside.array() < 0).select(nodes.back().cwiseAbs(), 0).maxCoeff());
   }
   for (Eigen::MatrixXf& field : nodes) field /= largest > 0 ? largest : 1;

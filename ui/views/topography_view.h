@@ -16,6 +16,7 @@ class TopographyView : public Canvas {
   struct Field {
     QString title;
     Eigen::VectorXf values;  ///< One for each channel that the map was made from, in SI units.
+    float limit = 0;         ///< If positive, the interpolation may not overshoot it.
   };
 
   explicit TopographyView(QWidget* parent = nullptr);

@@ -1,6 +1,7 @@
 """A test over subjects."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -52,14 +53,17 @@ class GroupResult:
 
 
 @takes_options("group")
-def group(*paths: FilePath | list[FilePath], **options: Any) -> GroupResult:
+def group(*paths: FilePath | Iterable[FilePath], **options: Any) -> GroupResult:
     """Of recordings, folders, a BIDS tree or a table that lists them, or of one session with a study."""
     scratch = Scratch()
-    files = [
-        os.fsencode(path)
+    listed = [
+        path
         for given in paths
-        for path in (given if isinstance(given, list | tuple) else [given])
+        for path in (given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given])
     ]
+    if not all(isinstance(path, str | bytes | os.PathLike) for path in listed):
+        raise _core.UsageError("A group is made of files. Save each subject's recording first.")
+    files = [os.fsencode(path) for path in listed]
     parts = _core.group(files, encode("group", options, scratch))
     values, subjects = parts.pop("values")
     shape = (len(parts["times"]), values.shape[1] // len(parts["times"]))

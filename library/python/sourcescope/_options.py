@@ -4,7 +4,7 @@ import difflib
 import inspect
 import numbers
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar
@@ -83,7 +83,11 @@ def _text(option: Option, value: Any, scratch: Scratch) -> str:
         return os.fsdecode(value)
     if isinstance(value, numbers.Real):
         return repr(float(value)).removesuffix(".0")
-    if _is_list(value):
+    if isinstance(value, Mapping) and len(value) == 1 and "=" in option.form:
+        ((key, part),) = value.items()
+        return f"{key}={_text(option, part, scratch)}"
+    # A mapping would lose its values, and a set its order.
+    if _is_list(value) and not isinstance(value, Mapping | Set):
         return ",".join(_text(option, part, scratch) for part in value)
     raise _core.UsageError(f"{option.name} takes {option.form}, not a {type(value).__name__}.")
 
@@ -118,6 +122,8 @@ def encode(scope: Scope, given: Mapping[str, Any], scratch: Scratch) -> list[tup
                 for other, place in places.items()
                 if scope != "group" and name in _schema(other)
             ]
+            if name == "out" or name.endswith(("_out", "_csv")):
+                hints.insert(0, "Python returns its results, and you choose how to save them.")
             hints += [f"Did you mean {near}?" for near in difflib.get_close_matches(name, known, 1)]
             raise _core.UsageError(" ".join([f"There is no option {name} here.", *hints[:1]]))
         if value is not None:
