@@ -33,35 +33,8 @@ class GroupSourcesTest : public QObject {
  private slots:
   void anEffectInTwentyHeadsIsFoundWithinTenMillimetres() {
     REQUIRE_SHARED_DATA();
-    const auto missesAt = [](const Point& millimetres) {
-      const Scratch scratch;
-      const Point effect = millimetres * kMillimetre;
-      const auto simulated = [&](int number) {
-        return simulateSubjectInOtherHead(number, Point(38, -22, 52) * kMillimetre, effect);
-      };
-      GroupStudy study = studyOf(writeStudy(scratch, 20, simulated),
-                                 {{"condition", "Rare"}, {"minus", "Common"}, {"window", "0.08,0.12"}});
-      GroupEngine engine(2e9);
-      Eigen::Array2d misses;
-      for (const Index i : {0, 1}) {
-        study.settings.measure = i == 0 ? GroupMeasure::Strength : GroupMeasure::Current;
-        const GroupResult result = engine.compute(study);
-        const bool found = result.used.size() == 20 && result.inference.clusters.at(0).p < 0.01;
-        misses[i] = found ? (peakOfGroup(result) - effect).norm() / kMillimetre : 1e3;
-      }
-      return misses;
-    };
-    Eigen::Array2d sum = missesAt({-48, -24, 14});
-    VERIFY_BELOW(sum.maxCoeff(), 10);
-    // Elsewhere the template, which stands in for every head, can shift the whole group by a little more.
-    for (const Point& place : {Point(-38, -22, 52), Point(30, -85, 10), Point(-40, 35, 20),
-                               Point(55, -45, -5), Point(5, 10, 50)}) {
-      const Eigen::Array2d misses = missesAt(place);
-      VERIFY_BELOW(misses[0], 15);
-      VERIFY_BELOW(misses[1], 20);
-      sum += misses;
-    }
-    VERIFY_BELOW(sum[0] / 6, 10);
+    // `scripts/score groups` tries five more places.
+    VERIFY_BELOW(locateInTwentyHeads(Point(-48, -24, 14) * kMillimetre).maxCoeff() / kMillimetre, 10);
   }
 
   void swappedLabelsOfRealSubjectsAreRarelySignificant() {

@@ -201,6 +201,15 @@ void scoreSpikes() {
   }
 }
 
+void scoreGroups() {
+  printHeadings({"effect at MNI", "strength", "signed current"});
+  for (const Point& place : {Point(-48, -24, 14), Point(-38, -22, 52), Point(30, -85, 10), Point(-40, 35, 20),
+                             Point(55, -45, -5), Point(5, 10, 50)}) {
+    const Eigen::Array2d misses = locateInTwentyHeads(place * kMillimetre) / kMillimetre;
+    printRow({formatPosition(place * kMillimetre), formatNumber(misses[0], 3), formatNumber(misses[1], 3)});
+  }
+}
+
 int score(const std::vector<std::string>& words) {
   const std::string what = words.empty() ? "methods" : words[0];
   if (what == "methods" || what == "first-defaults") {
@@ -213,10 +222,12 @@ int score(const std::vector<std::string>& words) {
     countFalseAlarms();
   } else if (what == "spikes") {
     scoreSpikes();
+  } else if (what == "groups") {
+    scoreGroups();
   } else if (what == "coverage") {
     measureCoverage(words);
   } else {
-    std::cerr << "Choose methods, first-defaults, verdicts, constants, noise, coverage or spikes.\n";
+    std::cerr << "Choose methods, first-defaults, verdicts, constants, noise, coverage, spikes or groups.\n";
     return 2;
   }
   return 0;

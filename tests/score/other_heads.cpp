@@ -2,6 +2,8 @@
 
 #include "core/anatomy/anatomy.h"
 #include "core/base/text.h"
+#include "core/cohort/group_engine.h"
+#include "core/cohort/study_opening.h"
 #include "core/data/layout/standard_positions.h"
 #include "core/forward/bem.h"
 #include "core/geometry/mesh.h"
@@ -12,6 +14,7 @@
 #include "core/preprocess/sample_covariance.h"
 #include "core/study/verdict.h"
 #include "tests/support/files.h"
+#include "tests/support/simulated_study.h"
 #include "tests/support/suite.h"
 
 namespace sourcescope::test {
@@ -203,6 +206,25 @@ Recording simulateSubjectInOtherHead(int subject, const Point& shared, const Poi
     recording.conditions.push_back({trials == 30 ? "Rare" : "Common", trials, -0.2, samples.cast<float>()});
   }
   return recording;
+}
+
+Eigen::Array2d locateInTwentyHeads(const Point& effect) {
+  const Scratch scratch;
+  const std::string folder = writeStudy(scratch, 20, [&](int number) {
+    return simulateSubjectInOtherHead(number, Point(38, -22, 52) * kMillimetre, effect);
+  });
+  Warnings unused;
+  const OptionTexts options{{"condition", "Rare"}, {"minus", "Common"}, {"window", "0.08,0.12"}};
+  GroupStudy study = openStudy({.paths = {folder}, .options = options}, unused);
+  GroupEngine engine(2e9);
+  Eigen::Array2d misses = Eigen::Array2d::Constant(std::numeric_limits<double>::infinity());
+  for (const Index i : {0, 1}) {
+    study.settings.measure = i == 0 ? GroupMeasure::Strength : GroupMeasure::Current;
+    const GroupResult result = engine.compute(study);
+    if (result.used.size() == 20 && result.inference.clusters.at(0).p < 0.01)
+      misses[i] = (result.common->space->points.col(result.places[0].peak) - effect).norm();
+  }
+  return misses;
 }
 
 std::vector<Located> locateAll(const OtherHeadData& data, AnalysisSettings settings) {

@@ -30,6 +30,10 @@ OtherHeadData simulateInOtherHead(const OtherHead& head);
 /// mm.
 Recording simulateSubjectInOtherHead(int subject, const Point& shared, const Point& effect);
 
+/// How far the group's strength, and then its signed current, put the effect from its place. It is infinite
+/// unless p is under 0.01.
+Eigen::Array2d locateInTwentyHeads(const Point& effect);
+
 struct Located {
   double error = 0;
   double radius95 = 0;

@@ -10,6 +10,7 @@
 #include "core/study/session/session_text.h"
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
+#include "tests/support/simulated_study.h"
 #include "tests/ui/window_driver.h"
 #include "ui/views/canvas.h"
 
@@ -101,6 +102,8 @@ class Monkey {
       QCoreApplication::sendEvent(view, &move);
       if (below(8) == 0) undoOrRedo();
       QCoreApplication::processEvents();
+      // Undoing can take the view away from under the pointer.
+      if (!view) return;
     }
     QTest::mouseRelease(view, Qt::LeftButton, {}, place());
   }
@@ -172,13 +175,16 @@ class RandomActionsTest : public QObject {
     std::ranges::transform(files, std::back_inserter(contents),
                            [](const std::string& file) { return readFile(file); });
 
+    std::vector<std::string> opened = files;
+    opened.push_back(writeStudy(scratch, 3));
+
     for (int round = 0, pictures = 0; round < 4; ++round) {
       // Each window is destroyed in the middle of its work.
       WindowDriver app;
       app.window.activateWindow();
       const ui::AnalysisModel* model = &app.window.model();
       connect(model, &ui::AnalysisModel::pictureChanged, [&pictures] { ++pictures; });
-      Monkey monkey(app, files, scratch.path("s.sourcescope"),
+      Monkey monkey(app, opened, scratch.path("s.sourcescope"),
                     4 * qEnvironmentVariableIntValue("SOURCESCOPE_SEED") + round);
       app.openDemo();
       for (int step = 1; step <= 510; ++step) {
@@ -192,7 +198,7 @@ class RandomActionsTest : public QObject {
         const Session session = app.window.sessions().session();
         const Session back = parseSession(formatSession(session, scratch.path("")), scratch.path(""));
         QVERIFY(back.review == session.review && back.cleaning == session.cleaning &&
-                back.window == session.window);
+                back.window == session.window && back.study == session.study);
         QCOMPARE(back.imaging.has_value(), model->result() != nullptr);
       }
       QVERIFY(pictures > round);
