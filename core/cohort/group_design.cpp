@@ -21,6 +21,7 @@ GroupDesign::GroupDesign(const GroupStudy& study) : trait(study.settings.correla
   const auto traits = traitsOf(study);
   if (!traits.contains(trait)) {
     std::vector<std::string> names;
+    names.reserve(traits.size());
     for (const auto& entry : traits) names.push_back(entry.first);
     throw InputError(concat("No subject has a column \"", trait, "\". ",
                             names.empty() ? "Add participants.tsv, or a table of your own."

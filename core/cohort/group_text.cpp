@@ -129,6 +129,7 @@ class MethodsWriter {
     std::map<std::string, int> heads;
     for (const size_t index : result_.used) ++heads[result_.subjects[index].head];
     std::vector<std::string> kinds;
+    kinds.reserve(heads.size());
     for (const auto& [head, count] : heads)
       kinds.push_back(concat(head, heads.size() > 1 ? concat(" (", count, ")") : ""));
     text += concat(", from ", join(kinds, "; "), ". The estimates were interpolated onto ", result_.points(),

@@ -67,8 +67,10 @@ void forEachBlock(Index size, Index blockSize, const Job& job,
     runBlock(0);
     return;
   }
+  // In an outer loop's context, this one would return half done and without an error when that loop fails.
+  tbb::task_group_context own(tbb::task_group_context::isolated);
   // Isolation keeps a waiting thread from starting an outer loop's block inside this one.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(Index{0}, blocks, runBlock); });
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(Index{0}, blocks, runBlock, own); });
   job.throwIfStopped();
 }
 
