@@ -170,7 +170,7 @@ class GroupSourcesTest : public QObject {
     settings.space.cortex = sharedData("subject");
     settings.anatomy.mri = sharedData("subject/mri/T1.mgz");
     settings.rules.defaults = Defaults::First;
-    const auto anatomy = AnatomyStage().place({}, settings);
+    auto anatomy = AnatomyStage().place({}, settings);
     HeadModel anywhere;
     anywhere.interior.radius = 1;
     SourceSpace own =

@@ -223,6 +223,8 @@ class GuestTest(PackageTest):
                 ticks.append(tick)
             os.kill(os.getpid(), signal.SIGINT)
 
+        # A shell's background job starts with the signal ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         other = threading.Thread(target=interrupt)
         other.start()
         # It would take hours.
