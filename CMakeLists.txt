@@ -64,7 +64,7 @@ if(SKBUILD)
   return()
 endif()
 
-find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets Svg)
 
 add_subdirectory(core)
 add_subdirectory(ui)

@@ -58,7 +58,7 @@ std::string readFile(const Path& path, const Job& job) {
     }
     if (size > stored) limits::require(limits::kUnpackedBytes, static_cast<double>(size));
     requireMemory(3.0 * static_cast<double>(std::max<std::uintmax_t>(size, stored)), "Reading the file",
-                  "Use a shorter recording.");
+                  "Use a smaller file, or a computer with more memory.");
     content.resize(size + chunk);
     count = gzread(file.get(), content.data() + size, chunk);
     content.resize(size + std::max(count, 0));

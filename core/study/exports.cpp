@@ -90,6 +90,15 @@ TextRows dataSettingRows(const Reconstruction& image, const AnalysisSettings& se
           {"control", seconds(image.control)}};
 }
 
+std::string conductivitiesInUse(const HeadModel& head, const HeadSettings& settings) {
+  // A BEM's may have come from its file, and only its description has them.
+  const size_t unit = head.description.find(" S/m)");
+  if (unit == std::string::npos)
+    return head.eeg ? commaList(settings.shells.conductivities) + " S/m" : "none";
+  const size_t first = head.description.rfind('(', unit) + 1;
+  return head.description.substr(first, unit - first) + " S/m";
+}
+
 TextRows geometrySettingRows(const Reconstruction& image, const AnalysisSettings& settings) {
   const HeadSettings& head = settings.head;
   const AnatomySettings& anatomy = settings.anatomy;
@@ -104,7 +113,7 @@ TextRows geometrySettingRows(const Reconstruction& image, const AnalysisSettings
           {"origin", positionOr(head.origin, "fitted")},
           {"radius", head.radius ? concat(*head.radius / kMillimetre, " mm") : "fitted"},
           {"shell-radii", commaList(head.shells.radii)},
-          {"conductivities", "in S/m, innermost first"},
+          {"conductivities", conductivitiesInUse(*image.head, head)},
           {"shell-conductivities", commaList(head.shells.conductivities)},
           {"bem-conductivities", orElse(commaList(head.bem.conductivities), "default")},
           {"overlap-fit", overlapFitNames().of(head.overlap.fit).id},

@@ -16,7 +16,8 @@ namespace {
 
 void addCleanHeading(QFormLayout& form, const QString& title) {
   QLabel* heading = plainLabel({}, title);
-  heading->setStyleSheet(form.rowCount() > 0 ? "font-weight: bold; margin-top: 6px" : "font-weight: bold");
+  setBold(*heading);
+  heading->setContentsMargins(0, form.rowCount() > 0 ? 6 : 0, 0, 0);
   form.addRow(heading);
 }
 

@@ -3,6 +3,7 @@
 #include <QMouseEvent>
 #include <QPainter>
 
+#include "ui/common/look.h"
 #include "ui/review/trace_scale.h"
 #include "ui/views/chart_view.h"
 #include "ui/views/colours.h"
@@ -106,8 +107,8 @@ void CleanTraces::draw(Sketch& sketch) {
     for (size_t i = 0; i < traces.size(); ++i) {
       const Index trace = traces[i];
       const bool eeg = channelOf(trace).type == ChannelType::Eeg;
-      const double gain =
-          spacing / (eeg ? 1e-6 * microvoltsPerLine_ : 1.3 * swingOf(picture->behind, trace) + 1e-30);
+      const double gain = (eeg && look().negativeUp ? -1 : 1) * spacing /
+                          (eeg ? 1e-6 * microvoltsPerLine_ : 1.3 * swingOf(picture->behind, trace) + 1e-30);
       const double line = area.top() + (static_cast<double>(i) + (eeg ? 0.5 : 0.7)) * spacing;
       for (Index k = 0; k < page.values.cols(); ++k)
         points[k].setY(line - gain * (page.values(trace, k) - picture->front.middle[trace]));
@@ -130,9 +131,10 @@ void CleanTraces::annotate(QPainter& painter) {
   const QRectF area = plotArea();
   const std::vector<Index> traces = lines();
   const double spacing = area.height() / static_cast<double>(traces.size());
-  for (const double time : ChartAxis{span().from, span().to}.ticks(width() / 90))
+  const std::vector<double> times = ChartAxis{span().from, span().to}.ticks(width() / 110);
+  for (const double time : times)
     drawLabel(painter, {xOf(time), area.bottom() + 3}, time == span().to ? Qt::AlignRight : Qt::AlignHCenter,
-              QString::number(time, 'g', 8) + " s");
+              timeText(time, clock(), times.size() > 1 && times[1] - times[0] < 1 ? 1 : 0));
   for (size_t i = 0; i < traces.size(); ++i) {
     drawLabel(painter, {area.left() - 4, area.top() + (static_cast<double>(i) + 0.5) * spacing},
               Qt::AlignRight | Qt::AlignVCenter,
@@ -140,8 +142,9 @@ void CleanTraces::annotate(QPainter& painter) {
                                        static_cast<int>(area.left()) - 6));
   }
   drawLabel(painter, {area.left(), 2}, Qt::AlignLeft,
-            QString(traces.size() > 1 ? "%1 µV from line to line, positive up" : "%1 µV from bottom to top")
-                .arg(microvoltsPerLine_));
+            QString(traces.size() > 1 ? "%1 µV from line to line, %2 up" : "%1 µV from edge to edge, %2 up")
+                .arg(microvoltsPerLine_)
+                .arg(look().negativeUp ? "negative" : "positive"));
   const bool afterGradients = !picture->cleaning->prepared->scans.empty() && !picture->request.withGradients;
   std::vector<std::pair<QString, QColor>> legend{{"Beats", kBeatColour}};
   if (picture->request.show == CleanShow::Removed) {
@@ -153,13 +156,33 @@ void CleanTraces::annotate(QPainter& painter) {
     legend.emplace_back(afterGradients ? "After gradient removal" : "Original", kSeriesColours[1]);
   double right = area.right();
   for (const auto& [title, colour] : legend) {
-    painter.setPen(colour);
+    painter.setPen(adapted(colour));
     drawLabel(painter, {right, 2}, Qt::AlignRight, title);
     right -= fontMetrics().horizontalAdvance(title) + 12;
   }
   if (!draggedTo_) return;
   painter.setPen(QPen(kBeatColour, 2));
   painter.drawLine(QPointF(xOf(*draggedTo_), area.top()), QPointF(xOf(*draggedTo_), area.bottom()));
+}
+
+std::optional<double> CleanTraces::clock() const {
+  return look().clock ? model_.picture()->header().startClock : std::nullopt;
+}
+
+QString CleanTraces::valuesAt(QPointF pixel) const {
+  const CleanPicture* picture = model_.picture();
+  if (picture == nullptr || picture->front.values.cols() == 0 || !plotArea().contains(pixel)) return {};
+  const auto placeOf = [](double share, Index count) {
+    return std::min(count - 1, static_cast<Index>(share * static_cast<double>(count)));
+  };
+  const std::vector<Index> traces = lines();
+  const Index trace =
+      traces[placeOf((pixel.y() - plotArea().top()) / plotArea().height(), std::ssize(traces))];
+  const Index column =
+      placeOf((pixel.x() - plotArea().left()) / plotArea().width(), picture->front.values.cols());
+  return QString("%1, %2: %3 µV")
+      .arg(qs(channelOf(trace).name), timeText(timeAt(pixel.x()), clock(), 3),
+           shortNumber(1e6 * picture->front.values(trace, column)));
 }
 
 void CleanTraces::mousePressEvent(QMouseEvent* event) {

@@ -24,6 +24,10 @@ class CleanTraces : public Canvas {
   /// Larger traces for `steps` above 0.
   void magnify(int steps);
 
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
+  /// On the traces it adds or removes a beat.
+  [[nodiscard]] bool takesDoubleClick(QPointF pixel) const override { return plotArea().contains(pixel); }
+
  signals:
   void wheeled(int lines);
 
@@ -37,6 +41,7 @@ class CleanTraces : public Canvas {
   void wheelEvent(QWheelEvent* event) override;
 
  private:
+  [[nodiscard]] std::optional<double> clock() const;
   void refresh();
   /// The pages' traces that have a line.
   [[nodiscard]] std::vector<Index> lines() const;

@@ -137,7 +137,8 @@ QWidget* cleanFindings(CleanModel& model) {
   QObject::connect(&model, &CleanModel::chartsChanged, measures, showMeasures);
   QLabel* notes = plainLabel("cleanNotes");
   QLabel* warnings = plainLabel("cleanWarnings");
-  warnings->setStyleSheet("background: #fff4d6; color: #5c4400; padding: 4px");
+  warnings->setMargin(4);
+  setTone(*warnings, Tone::Warning);
   QWidget* column = columnOf({measures, warnings, notes}, 2);
   column->layout()->setSpacing(10);
   followCleaning(model, column, [&model, notes, warnings, showMeasures] {
@@ -157,7 +158,7 @@ class CleanWorkspace : public QSplitter {
     addWidget(makeCleanPanel(model));
     addWidget(makeCleanViews(model));
     setStretchFactor(1, 1);
-    setSizes({280, 1080});
+    setUsualSizes(*this, {280, 1080});
     for (const auto signal : {&ReviewModel::opened, &ReviewModel::closed})
       connect(&review, signal, &model, &CleanModel::dropRecording);
     connect(&model, &CleanModel::appliedToReview, &review,

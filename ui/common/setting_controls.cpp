@@ -8,9 +8,9 @@
 #include <QPushButton>
 #include <QRegularExpression>
 #include <QSlider>
-#include <QStyle>
 #include <QToolButton>
 #include "core/io/table.h"
+#include "ui/common/icons.h"
 #include "ui/common/widgets.h"
 
 namespace sourcescope::ui {
@@ -162,6 +162,8 @@ QWidget* fileControl(const Setting& setting, const SettingLink& link) {
   choose->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   auto* clear = new QToolButton;
   clear->setText("×");
+  clear->setAccessibleName(qs(setting.title) + ": none");
+  choose->setAccessibleName(qs(setting.title));
   QWidget* row = rowOf({choose, clear});
   const auto show = [choose, clear, setting, get = link.get] {
     const QString path = setting.namesFile(get()) ? qs(get()) : "";
@@ -179,7 +181,7 @@ QWidget* fileControl(const Setting& setting, const SettingLink& link) {
   if (setting.takesFolder) {
     auto* folder = new QToolButton;
     folder->setObjectName(qs(setting.id) + "Folder");
-    folder->setIcon(folder->style()->standardIcon(QStyle::SP_DirOpenIcon));
+    folder->setIcon(iconOf("open"));
     folder->setAccessibleName(qs(setting.title) + ": choose a folder");
     folder->setToolTip("Choose a folder.");
     static_cast<QBoxLayout*>(row->layout())->insertWidget(1, folder);

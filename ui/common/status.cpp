@@ -6,7 +6,7 @@ namespace sourcescope::ui {
 
 Banner::Banner(QWidget* parent) : QFrame(parent), text_(plainLabel("failure")), remedy_(new QPushButton) {
   setObjectName("banner");
-  setStyleSheet("#banner { background: #fde3e1; } #failure { color: #7a1410; }");
+  setTone(*this, Tone::Failure);
   remedy_->setObjectName("remedy");
   auto* dismiss = new QPushButton("Dismiss");
   auto* row = new QHBoxLayout(this);

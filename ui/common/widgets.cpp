@@ -1,11 +1,76 @@
 #include "ui/common/widgets.h"
 #include <QFileDialog>
+#include <QHelpEvent>
+#include <QPainter>
 #include <QRegularExpression>
 #include <QScrollArea>
 #include <QTabBar>
 #include <QToolButton>
+#include <QToolTip>
+#include <numeric>
 
 namespace sourcescope::ui {
+
+namespace {
+
+constexpr const char* kUsualSizes = "usualSizes";
+
+class LineLabel : public QLabel {
+ protected:
+  void paintEvent(QPaintEvent* event) override {
+    if (!isCut()) return QLabel::paintEvent(event);
+    QPainter painter(this);
+    painter.drawText(room(), static_cast<int>(alignment()),
+                     fontMetrics().elidedText(text(), Qt::ElideRight, room().width()));
+  }
+
+  bool event(QEvent* event) override {
+    if (event->type() != QEvent::ToolTip || !isCut() || !toolTip().isEmpty()) return QLabel::event(event);
+    QToolTip::showText(static_cast<QHelpEvent*>(event)->globalPos(), "<p>" + text().toHtmlEscaped(), this);
+    return true;
+  }
+
+ private:
+  [[nodiscard]] QRect room() const {
+    return contentsRect().adjusted(margin() + std::max(0, indent()), 0, -margin(), 0);
+  }
+  [[nodiscard]] bool isCut() const { return fontMetrics().horizontalAdvance(text()) > room().width(); }
+};
+
+}  // namespace
+
+QLabel* lineLabel(const QString& name) {
+  auto* label = new LineLabel;
+  label->setObjectName(name);
+  label->setProperty("elides", true);
+  label->setTextFormat(Qt::PlainText);
+  label->setTextInteractionFlags(Qt::TextSelectableByMouse);
+  label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+  return label;
+}
+
+QLabel* tonedLabel(const QString& name, Tone tone) {
+  QLabel* label = plainLabel(name);
+  label->setMargin(4);
+  setTone(*label, tone);
+  return label;
+}
+
+void setBold(QWidget& widget) {
+  QFont font = widget.font();
+  font.setBold(true);
+  widget.setFont(font);
+}
+
+void changeFontSize(QWidget& widget, double points) {
+  QFont font = widget.font();
+  font.setPointSizeF(QFontInfo(font).pointSizeF() + points);
+  widget.setFont(font);
+}
+
+void setPrimary(QAbstractButton& button) {
+  button.setProperty("primary", true);
+}
 
 QLabel* plainLabel(const QString& name, const QString& text) {
   auto* label = new QLabel;
@@ -95,8 +160,32 @@ QSplitter* splitter(Qt::Orientation orientation, std::initializer_list<std::pair
     // Larger than any screen, so that the proportions hold.
     sizes << 10 * share;
   }
-  split->setSizes(sizes);
+  setUsualSizes(*split, sizes);
   return split;
+}
+
+void setUsualSizes(QSplitter& parts, const QList<int>& sizes) {
+  parts.setProperty(kUsualSizes, QVariant::fromValue(sizes));
+  // A part that was dragged shut, or stored so, would leave no trace of itself.
+  parts.setChildrenCollapsible(false);
+  parts.setSizes(sizes);
+}
+
+void resetSizes(QSplitter& parts) {
+  if (const QVariant usual = parts.property(kUsualSizes); usual.isValid())
+    parts.setSizes(usual.value<QList<int>>());
+}
+
+QList<int> sizesToKeep(const QSplitter& parts) {
+  QList<int> sizes = parts.sizes();
+  const auto usual = parts.property(kUsualSizes).value<QList<int>>();
+  if (usual.size() != sizes.size()) return sizes;
+  const double scale =
+      std::accumulate(sizes.begin(), sizes.end(), 0.0) / std::accumulate(usual.begin(), usual.end(), 0.0);
+  for (int i = 0; i < parts.count(); ++i) {
+    if (parts.widget(i)->isHidden()) sizes[i] = static_cast<int>(scale * usual[i]);
+  }
+  return sizes;
 }
 
 QWidget* scrolling(QWidget* content) {
@@ -105,9 +194,16 @@ QWidget* scrolling(QWidget* content) {
   page->layout()->setContentsMargins(4, 4, 4, 0);
   area->setWidget(page);
   area->setWidgetResizable(true);
+  area->setMinimumWidth(200);
+  area->setFocusPolicy(Qt::NoFocus);
   area->setFrameShape(QFrame::NoFrame);
   area->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   return area;
+}
+
+void foldUnder(QAbstractButton& heading, QWidget& content) {
+  content.hide();
+  content.setProperty("foldHeading", QVariant::fromValue(&heading));
 }
 
 QFormLayout* addFold(QFormLayout& form, const QString& title) {
@@ -117,7 +213,7 @@ QFormLayout* addFold(QFormLayout& form, const QString& title) {
   auto* content = new QWidget;
   form.addRow(heading);
   form.addRow(content);
-  content->hide();
+  foldUnder(*heading, *content);
   QObject::connect(heading, &QToolButton::clicked, [heading, content, title] {
     content->setVisible(content->isHidden());
     heading->setText((content->isHidden() ? "▸ " : "▾ ") + title);

@@ -11,12 +11,22 @@
 #include <QTabWidget>
 #include <functional>
 #include "core/base/option.h"
+#include "ui/common/appearance.h"
 #include "ui/common/format.h"
 
 namespace sourcescope::ui {
 
 /// Text from files and users is never taken for markup.
 QLabel* plainLabel(const QString& name, const QString& text = {});
+/// The same on one line that asks for no width. What does not fit ends in "…", and is in the tool tip.
+QLabel* lineLabel(const QString& name);
+/// A plain label on the background of its `tone`.
+QLabel* tonedLabel(const QString& name, Tone tone);
+/// Makes it bold, or `points` larger, in whichever font the desktop has.
+void setBold(QWidget& widget);
+void changeFontSize(QWidget& widget, double points);
+/// Gives it the accent's colour, as the step that most users take next.
+void setPrimary(QAbstractButton& button);
 /// `name` is its object name. `press` is called while the button lives.
 QPushButton* buttonOf(const QString& name, const QString& text, const QString& tip,
                       const std::function<void()>& press);
@@ -41,7 +51,14 @@ QWidget* rowOf(std::initializer_list<QWidget*> widgets);
 QWidget* columnOf(std::initializer_list<QWidget*> widgets, int stretched);
 /// Each part with its share of the room.
 QSplitter* splitter(Qt::Orientation orientation, std::initializer_list<std::pair<QWidget*, int>> parts);
+/// Sets the sizes, and makes them those that `resetSizes` returns to.
+void setUsualSizes(QSplitter& parts, const QList<int>& sizes);
+void resetSizes(QSplitter& parts);
+/// Like `QSplitter::sizes`, but a part that has given way keeps its usual share.
+QList<int> sizesToKeep(const QSplitter& parts);
 QWidget* scrolling(QWidget* content);
+/// Hides `content`, and lets `reveal` know that a click on `heading` shows it.
+void foldUnder(QAbstractButton& heading, QWidget& content);
 /// Adds a heading to `form` that unfolds the form which is returned.
 QFormLayout* addFold(QFormLayout& form, const QString& title);
 /// A disabled control says why in its tool tip.

@@ -14,6 +14,7 @@
 #include "core/study/finding_colours.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
+#include "ui/common/icons.h"
 #include "ui/common/privacy.h"
 #include "ui/common/widgets.h"
 #include "ui/findings/finding_pictures.h"
@@ -56,7 +57,7 @@ FindingsWorkspace::FindingsWorkspace(FindingsExports exports)
   addWidget(pictures());
   addWidget(reportForm());
   setStretchFactor(1, 1);
-  setSizes({240, 830, 290});
+  setUsualSizes(*this, {240, 830, 290});
   connect(&exports_.imaging, &Model::pictureChanged, this, [this] {
     model_.change([&](FindingsRequest& request) {
       request.radiological = exports_.imaging.display().slices.radiological;
@@ -189,7 +190,7 @@ QWidget* FindingsWorkspace::headNotice() {
           }
         });
       });
-  button->setStyleSheet("background: #fff0c2; color: #5a3c00");
+  button->setIcon(iconOf("warning", Tone::Warning));
   button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   button->hide();
   const auto show = [this, button, present, differs] {
@@ -301,7 +302,8 @@ QWidget* FindingsWorkspace::reportForm() {
   QPushButton* report =
       buttonOf("saveReport", "Save the report…", "A PDF with a page for each ticked finding.",
                [this] { exports_.chooseReport(); });
-  report->setStyleSheet("font-weight: bold; padding: 6px");
+  setPrimary(*report);
+  report->setMinimumHeight(30);
   QPushButton* series = buttonOf("saveDicom", "DICOM series…", {}, [this] { exports_.chooseSeries(); });
   QPushButton* labels = buttonOf("saveLabels", "NIfTI labels…", {}, [this] { exports_.chooseLabels(); });
   form->addRow(report);

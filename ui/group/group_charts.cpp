@@ -35,8 +35,9 @@ void showGrandAverage(LineChart& chart, const GroupResult& result, const std::ve
     lines.push_back(lineOf(subtracts ? Eigen::MatrixXf(own.first - own.second) : own.first,
                            result.plan.groups[i] + (subtracts ? ", difference" : ""), i));
   }
-  chart.setLines({1e3 * average.axis.start, 1e3 * average.axis.end(), "ms"}, std::move(lines),
-                 rows.empty() ? "Field strength, " + unit.name : unit.name);
+  chart.setVoltage(!rows.empty() && unit.name.endsWith('V'));
+  chart.setLines(ChartAxis::ofTime({average.axis.start, average.axis.end()}), std::move(lines),
+                 QString(rows.empty() ? "Field strength (%1)" : "Mean (%1)").arg(unit.name));
   chart.setMarkedRange(std::pair(1e3 * result.window.from, 1e3 * result.window.to));
 }
 

@@ -7,6 +7,7 @@
 #include "core/study/options.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
+#include "ui/common/look.h"
 #include "ui/image/cortex/cortex_engine.h"
 
 namespace sourcescope::ui {
@@ -45,6 +46,11 @@ void keepVerdicts(const ImagingResult& old, ImagingResult& result) {
   }
 }
 
+bool sameQuantity(const PaneResult& one, const PaneResult& other) {
+  return one.image.method == other.image.method && one.shown.show == other.shown.show &&
+         one.shown.unit == other.shown.unit;
+}
+
 // During a drag the next map comes sooner than this, and needs both cores.
 void waitForQuiet(const Job& job) {
   std::mutex mutex;
@@ -55,6 +61,10 @@ void waitForQuiet(const Job& job) {
 
 }  // namespace
 
+ShownUnit typedUnitOf(const std::string& unit) {
+  return mapUnit(unit, 2e-9);
+}
+
 std::vector<Pane> usualPanes() {
   return {{{"sloreta"}}, {{"agmn-rug"}}, {{"lcmv"}}};
 }
@@ -64,6 +74,21 @@ AnalysisModel::AnalysisModel()
       cortexEngine_(std::make_shared<CortexEngine>()) {
   request_.panes = usualPanes();
   display_.slices.radiological = QSettings().value("radiological").toBool();
+  // Times may be written otherwise now.
+  followLook(this, [this] { changeDisplay([](Display&) {}); });
+}
+
+void AnalysisModel::holdScales(std::vector<std::pair<double, double>> scales) {
+  scales_ = std::move(scales);
+  changeDisplay([](Display& display) { display.holdScale = true; });
+}
+
+bool AnalysisModel::sharesLimits(size_t index) const {
+  return pane(index) != nullptr && sameQuantity(*pane(0), *pane(index));
+}
+
+TimeFormat AnalysisModel::timeFormat() const {
+  return result_ ? TimeFormat::of(*result_->image().recording) : TimeFormat();
 }
 
 const PaneResult* AnalysisModel::pane(size_t index) const {
@@ -149,14 +174,16 @@ void AnalysisModel::askForSpectra() {
       [deliver](const std::exception_ptr& error) { deliver(nullptr, describeFailure(error)); });
 }
 
-void AnalysisModel::wantCortex(bool wanted) {
-  wantsCortex_ = wanted;
-  askForCortex();
+void AnalysisModel::wantCortex(const QObject* view, bool wanted) {
+  const bool waited = wantingCortex_.empty();
+  wantingCortex_.erase(view);
+  if (wanted) wantingCortex_.insert(view);
+  if (waited != wantingCortex_.empty()) askForCortex();
 }
 
 void AnalysisModel::askForCortex() {
   lane(kCortex).cancel();
-  if (!wantsCortex_ || !result_) return cortex_.reset();
+  if (wantingCortex_.empty() || !result_) return cortex_.reset();
   const auto deliver = [this](const std::shared_ptr<const CortexResult>& cortex, const QString& fault) {
     cortex_ = cortex;
     cortexFault_ = fault;
@@ -401,9 +428,13 @@ void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous
   if (newSource || previous->panes.front().settings != fresh.panes.front().settings ||
       previous->request.simulation != fresh.request.simulation)
     askForSpikeSources();
-  const auto sameQuantity = [](const PaneResult& a, const PaneResult& b) {
-    return a.image.method == b.image.method && a.shown.show == b.shown.show && a.shown.unit == b.shown.unit;
-  };
+  ColourScale& colours = display_.colours;
+  if (previous != nullptr && (colours.lowest || colours.highest) &&
+      !sameQuantity(previous->panes.front(), fresh.panes.front())) {
+    colours = {colours.map};
+    emit reported(
+        "The typed colour limits were those of another kind of map, so the limits are automatic again.");
+  }
   updateScales(display_.holdScale && !newSource &&
                std::ranges::equal(previous->panes, fresh.panes, sameQuantity));
   if (!previous || previous->image().data->channels != fresh.image().data->channels)

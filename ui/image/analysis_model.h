@@ -2,8 +2,10 @@
 
 #include "core/study/source_trials.h"
 #include "core/study/spike_sources.h"
+#include "ui/common/format.h"
 #include "ui/common/request_model.h"
 #include "ui/image/imaging_request.h"
+#include "ui/views/colours.h"
 #include "ui/views/cortex_picture.h"
 #include "ui/views/slice_frame.h"
 
@@ -11,6 +13,16 @@ namespace sourcescope::ui {
 
 class CortexEngine;
 struct CortexResult;
+
+/// The colours of maps. The limits are in `typedUnitOf` the first pane's map, and end with that kind of map.
+struct ColourScale {
+  ColourMap map = ColourMap::Ember;
+  std::optional<double> lowest;  ///< It replaces the relative threshold.
+  std::optional<double> highest;
+};
+
+/// The unit in which limits of a map of `unit` are typed.
+ShownUnit typedUnitOf(const std::string& unit);
 
 /// How maps are drawn; changing it computes nothing.
 struct Display {
@@ -23,6 +35,7 @@ struct Display {
   ChannelType sensors = ChannelType::Mag;
   std::optional<int> component;    ///< The independent component whose dipole is drawn.
   std::optional<Index> pickedRow;  ///< The sensor whose sphere is drawn.
+  ColourScale colours;
   SliceDisplay slices;
   CortexDisplay cortex;
 };
@@ -43,6 +56,11 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   [[nodiscard]] const Display& display() const { return display_; }
   /// The value at the top of a pane's colour scale, and the same for what the threshold cuts.
   [[nodiscard]] std::pair<double, double> scale(size_t index) const { return scales_.at(index); }
+  /// Keeps these scales, one a pane, as if the user had held them.
+  void holdScales(std::vector<std::pair<double, double>> scales);
+  /// Whether a pane shows the same kind of map as the first, and so has its typed limits.
+  [[nodiscard]] bool sharesLimits(size_t index) const;
+  [[nodiscard]] TimeFormat timeFormat() const;
   /// What the slices show of the head, with the zoom.
   [[nodiscard]] const SliceFrame& frame() const { return frame_; }
   /// Whether the latest pictureChanged left every map as it was, and how it is shown.
@@ -63,7 +81,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   /// The cortex and the regions of the first pane, likewise.
   [[nodiscard]] const CortexResult* cortex() const { return cortex_.get(); }
   [[nodiscard]] const QString& cortexFault() const { return cortexFault_; }
-  void wantCortex(bool wanted);
+  void wantCortex(const QObject* view, bool wanted);
   /// Whether the result is of an average of spikes.
   [[nodiscard]] bool imagesSpikes() const;
   /// The phases and the single dipoles of such an average, for the first pane; null until they follow the
@@ -73,6 +91,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void inspect(JobRunner::Task task) { run(kInspection, std::move(task)); }
   /// For lessons, which show their truth instead.
   void doWithoutVerdicts() { givesVerdicts_ = false; }
+  [[nodiscard]] bool givesVerdicts() const { return givesVerdicts_; }
 
   void changeDisplay(const std::function<void(Display&)>& edit);
   /// To the nearest source point; slices along an MRI's axes leave it free, since those cut across the grid.
@@ -99,8 +118,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   void spectraChanged();
   void cortexChanged();
   void spikeSourcesChanged();
-  /// The user wants the image as a finding.
-  void keepRequested();
+
   void opened();
 
  private:
@@ -132,7 +150,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   std::shared_ptr<CortexEngine> cortexEngine_;  // the worker's alone
   std::shared_ptr<const CortexResult> cortex_;
   QString cortexFault_;
-  bool wantsCortex_ = false;
+  std::set<const QObject*> wantingCortex_;
   std::shared_ptr<Pipeline> spikePipeline_;  // the worker's alone
   std::shared_ptr<const SpikeSources> spikeSources_;
   Display display_;

@@ -30,6 +30,22 @@ std::vector<Channel> imagedSensors(const Reconstruction& image) {
   return sensors;
 }
 
+// The field at the imaged time; in a window, when it is strongest. A dipole fit adds its model and residual.
+std::vector<TopographyView::Field> fieldsOf(const ImagingResult& result, const TimeFormat& format) {
+  const Reconstruction& image = result.image();
+  const SampleRange range = image.window->range;
+  const Index offset = result.fieldSample - range.first;
+  const double time = image.data->axis.time(range.first + offset);
+  const Eigen::VectorXf measured = image.data->cleaned.col(range.first + offset);
+  const Eigen::MatrixXf& modelled = image.solution->modelled;
+  // No one instant shows the power, and the field may belong to another source.
+  if (image.power) return {{"Not imaged: " + format.text(time), measured}};
+  if (modelled.cols() != range.count) return {{format.text(time), measured}};
+  return {{"Measured, " + format.text(time), measured},
+          {"Modelled", modelled.col(offset)},
+          {"Residual", measured - modelled.col(offset)}};
+}
+
 HeadPicture headPictureOf(const AnalysisModel& model) {
   HeadPicture picture;
   const auto& result = model.result();
@@ -53,6 +69,8 @@ SensorTraces sensorTracesOf(const AnalysisModel& model) {
   traces.type = model.sensorMap()->type;
   traces.rows = model.sensorMap()->rows;
   traces.bad = data->bad;
+  traces.names = model.sensorMap()->names;
+  traces.format = model.timeFormat();
   return traces;
 }
 
@@ -72,15 +90,22 @@ TimeMarks timeMarksOf(const AnalysisModel& model) {
   return marks;
 }
 
-void showVoxel(VoxelView& view, const PaneResult& pane) {
+void showVoxel(VoxelView& view, const PaneResult& pane, const Point& cursor, const TimeFormat& format) {
   const Reconstruction& image = pane.image;
   const std::vector<FittedDipole>& dipoles = image.solution->dipoles;
   if (pane.shown.shape && pane.shown.shape->width) {
     view.setProfiles(*pane.shown.shape);
+  } else if (!dipoles.empty() && dipoles.front().course.cols() > 1) {
+    const FittedDipole& nearest = *std::ranges::min_element(
+        dipoles, {}, [&](const FittedDipole& dipole) { return (dipole.position - cursor).norm(); });
+    const SampleRange range = image.window->range;
+    view.setCourse({range, nearest.course.cast<float>()}, image.data->axis, range, std::string(kMomentUnit),
+                   format, dipoles.size() > 1 ? "The nearest dipole" : "The dipole");
   } else if (!dipoles.empty() && dipoles.front().time != dipoles.back().time) {
-    view.setGoodness(dipoles);
+    view.setGoodness(dipoles, format);
   } else if (pane.course.range.count > 1) {
-    view.setCourse(pane.course, image.data->axis, image.window->range, courseUnit(image));
+    view.setCourse(pane.course, image.data->axis, image.window->range, courseUnit(image), format,
+                   "At the crosshair");
   } else {
     view.setNoCourse();
   }
@@ -115,6 +140,7 @@ MapView* makeMapView(AnalysisModel& model, size_t pane, std::optional<MapLayout>
   const auto showRequest = [&model, view] {
     view->setCrosshair(model.cursor());
     view->setHandles(simulatedPositions(model.request()));
+    view->setPlacing(model.request().simulation && model.givesVerdicts());
   };
   showAt(model, view, showRequest, &Model::pictureChanged, &Model::requestChanged);
 
@@ -131,7 +157,9 @@ MapView* makeMapView(AnalysisModel& model, size_t pane, std::optional<MapLayout>
 VoxelView* makeVoxelView(AnalysisModel& model, size_t pane) {
   auto* view = new VoxelView;
   const auto show = [&model, view, pane] {
-    if (model.pane(pane) != nullptr) showVoxel(*view, *model.pane(pane));
+    if (model.pane(pane) != nullptr)
+      showVoxel(*view, *model.pane(pane), model.result()->cursor, model.timeFormat());
+    if (view->parentWidget() != nullptr) view->setVisible(!view->isEmpty());
   };
   showAt(model, view, show, &Model::pictureChanged);
   return view;
@@ -153,6 +181,29 @@ HeadView* makeHeadView(AnalysisModel& model) {
   QObject::connect(view, &HeadView::sensorPicked, &model, [&model](std::optional<Index> row) {
     model.changeDisplay([&](Display& display) { display.pickedRow = row; });
   });
+  return view;
+}
+
+HeadView* makeHeadViewAsIn(AnalysisModel& model, const QWidget& window) {
+  HeadView* view = makeHeadView(model);
+  const auto* choice = window.findChild<QWidget*>("headContent");
+  if (const auto* shown = choice != nullptr ? qobject_cast<HeadView*>(choice->parent()) : nullptr) {
+    view->setContent(shown->content());
+    view->copySight(*shown);
+  }
+  return view;
+}
+
+TopographyView* makeTopographyView(AnalysisModel& model) {
+  auto* view = new TopographyView;
+  view->setToolTip("Click a sensor to mark it bad or good.");
+  const auto show = [&model, view] {
+    if (model.result())
+      view->setFields({model.result()->sensorMaps, model.sensorMap()},
+                      fieldsOf(*model.result(), model.timeFormat()));
+  };
+  showAt(model, view, show, &Model::pictureChanged);
+  QObject::connect(view, &TopographyView::sensorClicked, &model, &AnalysisModel::toggleBad);
   return view;
 }
 

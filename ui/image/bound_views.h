@@ -4,6 +4,7 @@
 #include "ui/views/butterfly_view.h"
 #include "ui/views/head_view.h"
 #include "ui/views/map_view.h"
+#include "ui/views/topography_view.h"
 #include "ui/views/tuning_view.h"
 #include "ui/views/voxel_view.h"
 
@@ -16,6 +17,9 @@ namespace sourcescope::ui {
 MapView* makeMapView(AnalysisModel& model, size_t pane, std::optional<MapLayout> fixedLayout = {});
 VoxelView* makeVoxelView(AnalysisModel& model, size_t pane);
 HeadView* makeHeadView(AnalysisModel& model);
+/// It shows what the Image workspace of `window` does, from the same side.
+HeadView* makeHeadViewAsIn(AnalysisModel& model, const QWidget& window);
+TopographyView* makeTopographyView(AnalysisModel& model);
 TuningView* makeTuningView(AnalysisModel& model);
 ButterflyView* makeButterflyView(AnalysisModel& model);
 

@@ -3,6 +3,7 @@
 #include "ui/image/bound_views.h"
 #include "ui/image/panels/controls.h"
 #include "ui/image/panels/data_panel.h"
+#include "ui/image/panels/notes_panel.h"
 #include "ui/image/panels/result_panels.h"
 #include "ui/image/panels/traces_panel.h"
 #include "ui/views/colours.h"
@@ -14,8 +15,10 @@ namespace {
 
 class ComponentTrace : public ChartView {
  public:
-  ComponentTrace(Eigen::VectorXf values, const TimeAxis& axis) : ChartView(1), values_(std::move(values)) {
-    setAxes({1e3 * axis.start, 1e3 * axis.end(), "Time (ms)"},
+  ComponentTrace(Eigen::VectorXf values, const TimeAxis& axis, const TimeFormat& format)
+      : ChartView(1), values_(std::move(values)) {
+    setAccessibleName("Time course of the component");
+    setAxes(ChartAxis::ofTime({axis.start, axis.end()}, format),
             {values_.minCoeff(), values_.maxCoeff(), "Standard deviations"});
   }
 
@@ -55,7 +58,8 @@ QWidget* componentRow(AnalysisModel& model, int index) {
   topography->setFixedSize(190, 140);
   topography->setFields({result.sensorMaps, model.sensorMap()},
                         {{"", components.topographies.col(index).cast<float>()}});
-  auto* trace = new ComponentTrace(components.traces.row(index), result.image().data->axis);
+  auto* trace =
+      new ComponentTrace(components.traces.row(index), result.image().data->axis, model.timeFormat());
   trace->setFixedHeight(140);
   return rowOf({about, topography, trace});
 }

@@ -24,6 +24,18 @@ MapScale scaleOf(const AnalysisModel& model, size_t index) {
   scale.coloured = !ofData || solution.dipoles.empty() || model.display().dipoleScan;
   scale.unit = pane.shown.unit;
   scale.isSigned = ofData && pane.image.isSigned;
+  const ColourScale& colours = model.display().colours;
+  scale.colours = colours.map;
+  if (!model.sharesLimits(index) || (!colours.lowest && !colours.highest)) return scale;
+  const double factor = typedUnitOf(scale.unit).factor;
+  const double bottom = colours.lowest.value_or(factor * scale.floor * scale.top) / factor;
+  if (colours.lowest) {
+    scale.least = bottom;
+    if (!cutByAnotherMap && scale.locatorTop > 0) scale.threshold = bottom / scale.locatorTop;
+  }
+  // A threshold above the whole map leaves the scale nothing to span.
+  scale.top = colours.highest ? *colours.highest / factor : scale.top > bottom ? scale.top : 2 * bottom;
+  scale.floor = bottom < scale.top ? bottom / scale.top : 0;
   return scale;
 }
 

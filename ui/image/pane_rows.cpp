@@ -5,6 +5,7 @@
 #include "ui/image/bound_views.h"
 #include "ui/image/panels/data_panel.h"
 #include "ui/image/panels/method_panel.h"
+#include "ui/image/panels/notes_panel.h"
 #include "ui/image/panels/result_panels.h"
 #include "ui/image/panels/traces_panel.h"
 
@@ -80,7 +81,7 @@ QWidget* makePaneRows(AnalysisModel& model, const std::function<QWidget*(size_t)
   for (size_t i = 0; i < kMostPanes; ++i) {
     auto* title = new QLabel;
     title->setTextFormat(Qt::PlainText);
-    title->setStyleSheet("font-weight: bold");
+    setBold(*title);
     auto* voxel = makeVoxelView(model, i);
     voxel->setFixedWidth(250);
     QWidget* heading = rowOf({title, makeSummary(model, i)});

@@ -108,7 +108,8 @@ QListWidget* projectorList(ReviewModel& model) {
 QWidget* cleaningNotes(ReviewModel& model) {
   QLabel* notes = plainLabel("cleaningNotes");
   QLabel* warnings = plainLabel("cleaningWarnings");
-  warnings->setStyleSheet("background: #fff4d6; color: #5c4400; padding: 3px");
+  warnings->setMargin(3);
+  setTone(*warnings, Tone::Warning);
   followReview(model, notes, [&model, notes, warnings] {
     const CleanedRecording* cleaned = model.picture() != nullptr ? model.picture()->cleaned.get() : nullptr;
     notes->setText(cleaned != nullptr ? qs(join(cleaned->notes, "\n")) : "");

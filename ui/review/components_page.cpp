@@ -10,6 +10,7 @@
 #include "core/preprocess/artifacts/component_step.h"
 #include "core/preprocess/event_choice.h"
 #include "ui/common/format.h"
+#include "ui/common/look.h"
 #include "ui/common/widgets.h"
 #include "ui/review/page_controls.h"
 #include "ui/views/colours.h"
@@ -38,7 +39,7 @@ class ComponentRow : public QWidget {
         spectrum_(new LineChart),
         locked_(new LineChart) {
     remove_->setObjectName(QString("removeComponent%1").arg(index + 1));
-    remove_->setStyleSheet("font-weight: bold");
+    setBold(*remove_);
     about_->setAlignment(Qt::AlignTop);
     QWidget* text = columnOf({remove_, about_}, 1);
     text->setFixedWidth(250);
@@ -83,8 +84,10 @@ class ComponentRow : public QWidget {
     if (!picture.sensorMaps->empty())
       map_->setFields({picture.sensorMaps, &picture.sensorMaps->front()},
                       {{"", found.topographies.col(index_).cast<float>()}});
-    trace_->setLines({charts.span.from, charts.span.to, "Time on Review's page (s)"},
-                     {{charts.traces.row(index_), colour}}, "Standard deviations");
+    trace_->setLines(
+        ChartAxis::ofTime(charts.span,
+                          {true, look().clock ? picture.view.recording->header().startClock : std::nullopt}),
+        {{charts.traces.row(index_), colour}}, "Standard deviations");
     const Spectrum& spectrum = component.spectrum;
     const Index count = std::min<Index>(spectrum.density.size() - 1, std::lround(70 / spectrum.resolution));
     spectrum_->setLines(

@@ -120,7 +120,7 @@ LayoutDialog::LayoutDialog(ReviewModel& model, QWidget* parent)
   matching_->setCurrentIndex(before.matching ? 1 + static_cast<int>(*before.matching) : 0);
   report_->setObjectName("layoutReport");
   report_->setReadOnly(true);
-  problem_->setStyleSheet("color: #d9534a");
+  setTone(*problem_, Tone::Failure, false);
   auto* buttons = new QDialogButtonBox(QDialogButtonBox::Ok | QDialogButtonBox::Cancel);
   auto* left = new QWidget;
   QFormLayout* form = compactForm(left);

@@ -12,6 +12,8 @@ namespace sourcescope::ui {
 OverviewView::OverviewView(ReviewModel& model, QWidget* parent)
     : Canvas(QColor(246, 247, 249), 1, parent), model_(model) {
   setObjectName("overview");
+  setAccessibleName("Overview of the recording");
+  setFocusPolicy(Qt::NoFocus);
   setFixedHeight(44);
   setToolTip(
       "The whole recording. Bars rise where a channel swings more than it usually does; events are above.");

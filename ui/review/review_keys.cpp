@@ -26,12 +26,19 @@ QAction* ReviewWorkspace::addKey(const QString& text, const QString& keys, const
   return action;
 }
 
+void ReviewWorkspace::groupKeys(const QString& title) {
+  for (QAction* action : traces_->actions()) {
+    if (!action->data().isValid()) action->setData(title);
+  }
+}
+
 void ReviewWorkspace::addMarkKeys() {
   constexpr int kSpikeTypes = 7;
   addKey("Image this", "I", [this] { model_.imageMarked(); });
   addKey("Image the marked seizure", "Z", [this] { model_.imageSeizure(); });
   addKey("Find more like this", "L", [this] { emit similarRequested(model_.view().cursor); });
   addKey("Annotate the mark", "M", [this] { events_->addMarked(); });
+  groupKeys("");
   for (int key = 1; key <= 9; ++key) {
     const std::string label = key <= kSpikeTypes ? spikeLabel(key)
                               : key == 8         ? std::string(kSeizureLabel)
@@ -39,12 +46,12 @@ void ReviewWorkspace::addMarkKeys() {
     QAction* action =
         addKey(QString::fromStdString(label), QString::number(key), [this, label] { model_.addMark(label); });
     action->setIcon(swatchOf(eventColour({.label = label})));
-    action->setData(kMarkActions);
   }
   addKey("Mark the highlighted channel bad or good", "B", [this] {
     const QPointF label(traces_->plotArea().left(), traces_->plotArea().center().y());
     toggleBadOfTrace(model_, model_.view().trace, *this, traces_->mapToGlobal(label.toPoint()));
   });
+  groupKeys("Mark as");
 }
 
 void ReviewWorkspace::addKeys() {
@@ -81,9 +88,6 @@ void ReviewWorkspace::addKeys() {
     };
   };
   addMarkKeys();
-  addKey("The raw signal", "R", [this] { model_.change([](ReviewView& view) { view.raw = !view.raw; }); });
-  addKey("The trends", "T", [this] { findChild<QCheckBox*>("showTrends")->click(); });
-  addKey("Before or after the cleaning", "C", [this] { findChild<QCheckBox*>("showCleaned")->click(); });
   addKey("Next event", "N", [this] { events_->jump(true); });
   addKey("Previous event", "P", [this] { events_->jump(false); });
   addKey("Next page", "Right; PgDown; Space", turn(1));
@@ -95,17 +99,23 @@ void ReviewWorkspace::addKeys() {
   addKey("A tenth of a page back", "Shift+Left", turn(-0.1));
   addKey("First page", "Home", turn(-1e12));
   addKey("Last page", "End", turn(1e12));
+  groupKeys("Go");
   addKey("Cursor a sample on", "Ctrl+Right", nudge(1));
   addKey("Cursor a sample back", "Ctrl+Left", nudge(-1));
   addKey("Mark further on", "Ctrl+Shift+Right", extend(1));
   addKey("Mark further back", "Ctrl+Shift+Left", extend(-1));
   addKey("Highlight the trace above", "Ctrl+Up", highlight(-1));
   addKey("Highlight the trace below", "Ctrl+Down", highlight(1));
+  groupKeys("Measure");
+  addKey("The raw signal", "R", [this] { model_.change([](ReviewView& view) { view.raw = !view.raw; }); });
+  addKey("The trends", "T", [this] { findChild<QCheckBox*>("showTrends")->click(); });
+  addKey("Before or after the cleaning", "C", [this] { findChild<QCheckBox*>("showCleaned")->click(); });
   addKey("Shorter page", "+; =", zoom(-1));
   addKey("Longer page", "-", zoom(1));
   addKey("Larger traces", "Up", scale(-1));
   addKey("Smaller traces", "Down", scale(1));
   addKey("Fit the traces to the page", "F", [this] { model_.fitSensitivities(); });
+  groupKeys("Show");
   addKey("Save annotations", "Ctrl+S", [this] {
     model_.saveAnnotations();
   })->setShortcutContext(Qt::WindowShortcut);

@@ -91,7 +91,7 @@ ReviewWorkspace::ReviewWorkspace(ReviewModel& model, QWidget* parent)
   QSplitter* body = splitter(Qt::Horizontal, {{pageColumn(), 1050}, {side, 310}});
   // The traces alone grow with the window, so the side's size is in pixels.
   body->setStretchFactor(0, 1);
-  body->setSizes({1050, 310});
+  setUsualSizes(*body, {1040, 320});
   QWidget* controls = makePageControls(model);
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins({});
@@ -134,10 +134,9 @@ QWidget* ReviewWorkspace::pageColumn() {
 }
 
 QWidget* ReviewWorkspace::markRow() {
-  QLabel* ruler = plainLabel("ruler");
-  ruler->setWordWrap(false);
+  QLabel* ruler = lineLabel("ruler");
   ruler->setIndent(6);
-  ruler->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+
   auto* layout = new QPushButton("Layout…");
   layout->setObjectName("layout");
   connect(layout, &QPushButton::clicked, this, [this] { chooseLayout(); });
@@ -158,6 +157,7 @@ QWidget* ReviewWorkspace::markRow() {
   connect(rhythm, &QPushButton::clicked, this, [this] { chooseRhythm(model_, this); });
   QPushButton* seizure = buttonOf("seizure", "Image a seizure", {}, [this] { model_.imageSeizure(); });
   QPushButton* spikes = buttonOf("findSpikes", "Find spikes", {}, [this] { emit spikesRequested(); });
+  setPrimary(*spikes);
   QCheckBox* trends = displayCheck(model_, "showTrends", "Trends", &ReviewDisplay::trends);
   trends->setFocusPolicy(Qt::NoFocus);
   trends->setToolTip("The spectrogram and the rate of spikes over the whole recording (T).");
@@ -265,9 +265,12 @@ void ReviewWorkspace::showMenu(const QPoint& at) {
   }
   connect(&model_, &ReviewModel::opened, menu, &QWidget::close);
   menu->addSeparator();
-  QMenu* marks = menu->addMenu("Mark as");
-  for (QAction* action : traces_->actions())
-    (action->data() == kMarkActions ? marks : menu)->addAction(action);
+  std::map<QString, QMenu*> groups{{{}, menu}};
+  for (QAction* action : traces_->actions()) {
+    QMenu*& group = groups[action->data().toString()];
+    if (group == nullptr) group = menu->addMenu(action->data().toString());
+    group->addAction(action);
+  }
   menu->popup(traces_->mapToGlobal(at));
 }
 

@@ -28,9 +28,6 @@ class ReviewWorkspace : public QWidget {
   void spikesRequested();
 
  private:
-  /// The data of the actions that add a mark of some type.
-  static constexpr int kMarkActions = 1;
-
   QWidget* pageColumn();
   QWidget* markRow();
   QWidget* sideTabs();
@@ -39,6 +36,8 @@ class ReviewWorkspace : public QWidget {
   void addKeys();
   /// While there is a page, and the traces have the keyboard.
   QAction* addKey(const QString& text, const QString& keys, const std::function<void()>& run);
+  /// Puts the keys that were added since the last call into the submenu `title`, or with none into the menu.
+  void groupKeys(const QString& title);
   void addMarkKeys();
   void showMenu(const QPoint& at);
   void chooseExport(ExportPart part);

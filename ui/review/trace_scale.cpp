@@ -65,12 +65,4 @@ void addSensitivities(Sensitivities& sensitivities, const ReviewPicture& picture
   }
 }
 
-QString timeText(double seconds, std::optional<double> clock, int decimals) {
-  if (!clock) return QString::number(seconds, 'f', decimals) + " s";
-  constexpr double kDay = 86400;
-  const auto milliseconds = std::llround(1e3 * std::fmod(std::fmod(*clock + seconds, kDay) + kDay, kDay));
-  const QString text = QTime(0, 0).addMSecs(static_cast<int>(milliseconds)).toString("HH:mm:ss.zzz");
-  return text.left(decimals > 0 ? 9 + decimals : 8);
-}
-
 }  // namespace sourcescope::ui

@@ -30,7 +30,4 @@ std::pair<double, double> extentOf(const Page& page, Index trace, Index first, I
 /// Adds a sensitivity for each kind that has none, at which a typical trace fills `lineMillimetres`.
 void addSensitivities(Sensitivities& sensitivities, const ReviewPicture& picture, double lineMillimetres);
 
-/// "01:02:03.5" by the clock, or "3723.5 s" without one.
-QString timeText(double seconds, std::optional<double> clock, int decimals);
-
 }  // namespace sourcescope::ui

@@ -44,8 +44,10 @@ bool isVoltage(const ScaleKind& kind) {
 
 // As if behind the traces: on a long page a spike is no wider than the line that marks it.
 void drawMarkerLine(QPainter& painter, double x, double top, double bottom, const QColor& colour) {
-  painter.setCompositionMode(QPainter::CompositionMode_Darken);
-  painter.fillRect(QRectF(std::floor(x), top, 1, bottom - top), translucent(colour, 150));
+  painter.setCompositionMode(ReversedDrawing::present() == Reversal::None
+                                 ? QPainter::CompositionMode_Darken
+                                 : QPainter::CompositionMode_Lighten);
+  painter.fillRect(QRectF(std::floor(x), top, 1, bottom - top), adapted(translucent(colour, 150)));
   painter.setCompositionMode(QPainter::CompositionMode_SourceOver);
 }
 
@@ -53,6 +55,7 @@ void drawMarkerLine(QPainter& painter, double x, double top, double bottom, cons
 
 TraceView::TraceView(ReviewModel& model, QWidget* parent) : Canvas(Qt::white, 1, parent), model_(model) {
   setObjectName("traces");
+  setAccessibleName("Traces of the recording");
   setFocusPolicy(Qt::StrongFocus);
   setMinimumSize(300, 160);
   connect(&model, &ReviewModel::pictureChanged, this, &TraceView::refresh);
@@ -88,6 +91,23 @@ QPointF TraceView::toPixel(double time, Index trace, double value) const {
 
 Index TraceView::traceAt(double y) const {
   return std::ranges::min(lines_, {}, [&](const Line& line) { return std::abs(line.y - y); }).trace;
+}
+
+QString TraceView::valuesAt(QPointF pixel) const {
+  if (!page_ || lines_.empty() || page_->values.cols() == 0 || !plotArea().contains(pixel)) return {};
+  const ReviewPicture& picture = *model_.picture();
+  const double time = timeAt(pixel.x());
+  const double sample = time * picture.stream->header.samplingRate;
+  Index column = 0;
+  while (column + 1 < page_->values.cols() &&
+         page_->sampleOf(column) + page_->sampleOf(column + 1) < 2 * sample)
+    ++column;
+  const Index row = traceAt(pixel.y());
+  const Trace& trace = picture.montage->traces[row];
+  const ShownUnit unit = traceUnit(picture.channelOf(trace));
+  return QString("%1, %2: %3 %4")
+      .arg(qs(trace.label), timeText(time, model_.clock(), 3),
+           shortNumber(unit.factor * page_->values(row, column)), unit.name);
 }
 
 void TraceView::refresh() {
@@ -230,7 +250,7 @@ void TraceView::annotateLabels(QPainter& painter) const {
     QFont labelFont = font();
     labelFont.setStrikeOut(line.colour == kBadTraceColour);
     painter.setFont(labelFont);
-    painter.setPen(labelFont.strikeOut() ? QColor(Qt::darkGray) : line.colour);
+    painter.setPen(adapted(labelFont.strikeOut() ? QColor(Qt::darkGray) : line.colour));
     drawLabel(painter, {labelWidth_ - 5.0, line.y}, Qt::AlignRight | Qt::AlignVCenter,
               fontMetrics().elidedText(qs(picture.montage->traces[line.trace].label), Qt::ElideMiddle,
                                        labelWidth_ - 7));
@@ -261,7 +281,7 @@ void TraceView::annotateEvents(QPainter& painter) const {
     // A long annotation, such as a sleep stage, would tint the whole page.
     const bool tints = colour == kBadColour || event.duration < view.seconds;
     if (tints) painter.fillRect(QRectF(x, area.top(), extent, area.height()), translucent(colour, 28));
-    painter.fillRect(QRectF(x, area.top() - 2, extent, 3), colour);
+    painter.fillRect(QRectF(x, area.top() - 2, extent, 3), adapted(colour));
     drawMarkerLine(painter, x, 2, area.bottom(), colour);
     const double left = std::max(x, area.left()) + 3;
     const auto row = std::ranges::find_if(rowEnds, [&](double end) { return end <= left; });
@@ -271,8 +291,8 @@ void TraceView::annotateEvents(QPainter& painter) const {
                               : fontMetrics().elidedText(qs(event.label).simplified(), Qt::ElideRight, 200);
     const QRectF box(left, 13.0 * static_cast<double>(row - rowEnds.begin()),
                      fontMetrics().horizontalAdvance(label), 13);
-    painter.fillRect(box, QColor(255, 255, 255, 210));
-    painter.setPen(colour.darker(130));
+    painter.fillRect(box, adapted(QColor(255, 255, 255, 210)));
+    painter.setPen(adapted(colour.darker(130)));
     drawLabel(painter, box.topLeft(), Qt::AlignLeft, label);
     *row = box.right() + 6;
   }
@@ -299,7 +319,7 @@ void TraceView::annotateSuggestions(QPainter& painter) const {
     if (spike->rejected || spike->score < least || x - last < 3 || isMarked(spike->time)) continue;
     painter.setPen(QPen(translucent(clusterColour(spike->cluster), 170), 1, Qt::DashLine));
     painter.drawLine(QLineF(x, area.top(), x, area.bottom()));
-    painter.setPen(clusterColour(spike->cluster).darker(120));
+    painter.setPen(adapted(clusterColour(spike->cluster).darker(120)));
     if (x - std::exchange(last, x) > 20)
       drawLabel(painter, {x + 3, area.bottom()}, Qt::AlignBottom, QString("%1?").arg(spike->cluster));
   }
@@ -319,7 +339,7 @@ void TraceView::annotateScales(QPainter& painter) const {
     const double perUnit = std::abs(line.gain) / unit.factor;
     double amount = stepLadder(kLongestBar / perUnit, 0);
     if (amount * perUnit > kLongestBar) amount = stepLadder(amount, -1);
-    painter.fillRect(QRectF(x, bottom - amount * perUnit, 2, amount * perUnit), kMidlineColour);
+    painter.fillRect(QRectF(x, bottom - amount * perUnit, 2, amount * perUnit), adapted(kMidlineColour));
     const QString text = QString("%1 %2 %3").arg(kindTitle(channel.type), shortNumber(amount), unit.name);
     drawLabel(painter, {x + 6, bottom}, Qt::AlignBottom, text);
     x += 26 + fontMetrics().horizontalAdvance(text);

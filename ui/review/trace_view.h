@@ -18,6 +18,9 @@ class TraceView : public Canvas {
   [[nodiscard]] Index traceAt(double y) const;
   [[nodiscard]] double pixelsPerMillimetre() const;
 
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
+  [[nodiscard]] bool takesDoubleClick(QPointF pixel) const override { return pixel.x() < plotArea().left(); }
+
  protected:
   void draw(Sketch& sketch) override;
   void annotate(QPainter& painter) override;

@@ -18,7 +18,7 @@ constexpr float kLoudestDecibels = 24;
 void paintCaption(QPainter& painter, QPointF corner, const QString& text) {
   const QRectF box(corner,
                    QSizeF(painter.fontMetrics().horizontalAdvance(text) + 6, painter.fontMetrics().height()));
-  painter.fillRect(box, QColor(255, 255, 255, 200));
+  painter.fillRect(box, adapted(QColor(255, 255, 255, 200)));
   painter.drawText(box, Qt::AlignCenter, text);
 }
 

@@ -162,8 +162,9 @@ class TrialsWorkspace : public QWidget {
     for (Index i = 0; i < std::ssize(rows); ++i)
       plots.push_back({positions.col(i), qs(shortLabel(recording.channels[rows[i]].name)),
                        conditionLines(charts, rows[i])});
+    scalp_->setVoltage(traceUnit(channel).name.endsWith('V'));
     scalp_->setPlots(std::move(plots), milliseconds(times.low / 1e3, times.high / 1e3), times.shareOf(0),
-                     traceUnit(channel).name + ", positive up");
+                     traceUnit(channel).name);
     if (const auto chosen = std::ranges::find(rows, charts.channel); chosen != rows.end())
       scalp_->setChosen(chosen - rows.begin());
   }
@@ -193,6 +194,7 @@ class TrialsWorkspace : public QWidget {
     for (const auto& trial : trials.rowwise())
       lines.push_back({trial, QColor(60, 66, 76, trials.rows() > 100 ? 60 : 150)});
     const QString name = qs(recording.channels[charts->channel].name);
+    for (LineChart* chart : {traces_, overlay_}) chart->setVoltage(unit.name.endsWith('V'));
     traces_->setLines(times, std::move(lines), QString("Trials at %1 (%2)").arg(name, unit.name));
     overlay_->setLines(times, conditionLines(*charts, charts->channel),
                        QString("Mean ± standard error (%1)").arg(unit.name));

@@ -43,7 +43,7 @@ void MainWindow::buildFindings() {
   addTab(*workspaces_, "findings", findingsPage_, "Findings", workspaces_->indexOf(cortex_) + 1);
   enableWorkspaces();
   watch(findings_, 8);
-  connect(&model_, &AnalysisModel::keepRequested, this, [this] { keepImage(); });
+
   const auto keepIfImaged = [this] {
     if (keepWhenImaged_ && model_.result() && !model_.result()->awaitsTemplate)
       std::function<void()>{keepWhenImaged_}();

@@ -8,13 +8,17 @@
 #include <QScreen>
 #include <QShortcut>
 #include <QStatusBar>
+#include <QToolBar>
 #include "core/cohort/recording_search.h"
 #include "core/io/format.h"
 #include "core/study/session/session_file.h"
 #include "ui/clean/clean_workspace.h"
+#include "ui/common/look.h"
+#include "ui/common/navigation.h"
 #include "ui/common/privacy.h"
 #include "ui/common/recent_files.h"
 #include "ui/common/widgets.h"
+#include "ui/figure/figure_maker.h"
 #include "ui/findings/findings_workspace.h"
 #include "ui/group/group_workspace.h"
 #include "ui/image/components_workspace.h"
@@ -29,6 +33,9 @@
 #include "ui/review/components_page.h"
 #include "ui/review/review_workspace.h"
 #include "ui/review/trials_workspace.h"
+#include "ui/shell/enlarger.h"
+#include "ui/shell/habits.h"
+#include "ui/shell/view_options.h"
 
 namespace sourcescope::ui {
 
@@ -40,7 +47,7 @@ Banner* makeOfferBanner() {
   banner->setObjectName("offerBanner");
   banner->findChild<QLabel*>("failure")->setObjectName("offer");
   banner->findChild<QWidget*>("remedy")->setObjectName("acceptOffer");
-  banner->setStyleSheet("#offerBanner { background: #e1ecfb; } #offer { color: #12355f; }");
+  setTone(*banner, Tone::Info);
   return banner;
 }
 
@@ -73,6 +80,17 @@ MainWindow::MainWindow()
       progress_(new ProgressStrip),
       workspaces_(new QTabWidget),
       imagePages_(new QStackedWidget) {
+  applyTheme();
+  nameControlsByTheirLabels();
+  // Review holds the polarity and the clock, which every view follows.
+  const auto shareLook = [this] {
+    changeLook([&](Look& next) {
+      next.negativeUp = review_.display().negativeUp;
+      next.clock = review_.display().clock;
+    });
+  };
+  connect(&review_, &Model::pictureChanged, this, shareLook);
+  shareLook();
   setWindowTitle("Sourcescope");
   setAcceptDrops(true);
   resize(QSize(1366, 740).boundedTo(screen()->availableSize()));
@@ -96,15 +114,33 @@ MainWindow::MainWindow()
   buildSpikes();
   buildFindings();
   buildStudy();
+  buildStart();
   buildSessions();
   buildGuards();
-  buildMenus();
   setCentralWidget(columnOf({banner_, offer_, workspaces_}, 2));
+  buildEnlarger();
+  buildMenus();
 }
 
 // The views refer to the model, so they go first.
 MainWindow::~MainWindow() {
+  delete findChild<QToolBar*>();
+  delete enlarger_;
   delete takeCentralWidget();
+}
+
+void MainWindow::showAsLastTime() {
+  remembersHabits_ = true;
+  restoreHabits(bench(), *this);
+  show();
+}
+
+void MainWindow::setView(const QString& name, const QString& value) {
+  try {
+    setViewOption(name.toStdString(), value.toStdString(), bench(), *this);
+  } catch (const UsageError& error) {
+    showFailure(qs(error.what()).remove(QRegularExpression("^--")));
+  }
 }
 
 void MainWindow::watch(Model& model, int reportSeconds) {
@@ -128,7 +164,11 @@ void MainWindow::buildWorkspaces() {
     exporter_.choose("simulated-ave.fif", "FIF averages (*.fif *.fif.gz)",
                      [this](const QString& path) { saveSimulation(path); });
   });
-  imagePages_->addWidget(welcomePage());
+  QLabel* nothing =
+      plainLabel("nothingImaged", "Nothing is imaged yet. Open averages, or choose “Image this” in Review.");
+  nothing->setAlignment(Qt::AlignCenter);
+  imagePages_->addWidget(nothing);
+  figures_ = new FigureMaker(model_, exporter_, *image);
   imagePages_->addWidget(image);
   compare_ = makeCompareWorkspace(model_);
   auto* learn = new LearnWorkspace;
@@ -197,8 +237,8 @@ void MainWindow::buildReview() {
   addTab(*workspaces_, "review", reviewPage_, "Review", 0);
   const auto disable = [this] {
     if (workspaces_->currentWidget() == reviewPage_) workspaces_->setCurrentWidget(imagePages_);
-    workspaces_->setTabEnabled(0, false);
-    workspaces_->setTabToolTip(0, "Open a recording first.");
+    workspaces_->setTabEnabled(workspaces_->indexOf(reviewPage_), false);
+    workspaces_->setTabToolTip(workspaces_->indexOf(reviewPage_), "Open a recording first.");
   };
   disable();
   connect(&review_, &ReviewModel::closed, this, disable);
@@ -217,8 +257,8 @@ void MainWindow::buildReview() {
   connect(&review_, &ReviewModel::opened, this, [this] {
     const OpenRecording& recording = *review_.recording();
     if (!keeper_.isOpening()) rememberFile(qs(recording.header().name));
-    workspaces_->setTabEnabled(0, true);
-    workspaces_->setTabToolTip(0, {});
+    workspaces_->setTabEnabled(workspaces_->indexOf(reviewPage_), true);
+    workspaces_->setTabToolTip(workspaces_->indexOf(reviewPage_), {});
     if (recording.isImagedAtOnce()) return leaveTrials();
     workspaces_->setCurrentWidget(reviewPage_);
     reviewPage_->setFocus();
@@ -320,7 +360,8 @@ void MainWindow::buildSessions() {
       workspaces_->setCurrentWidget(reviewPage_);
     // A study's session from the command line names no workspace.
     if (const Session session = bench().session();
-        session.study && !session.imaging && workspaces_->currentWidget() == imagePages_)
+        session.study && !session.imaging &&
+        (workspaces_->currentWidget() == imagePages_ || workspaces_->currentWidget() == startPage_))
       workspaces_->setCurrentWidget(studyPage_);
   });
   exporter_.openFiles = [this] { return bench().files(); };
@@ -359,10 +400,13 @@ bool MainWindow::mayDiscard(const std::function<void()>& retry, bool withStudy) 
 
 void MainWindow::closeEvent(QCloseEvent* event) {
   event->setAccepted(mayDiscard([this] { close(); }));
+  if (event->isAccepted() && remembersHabits_) rememberHabits(bench(), *this);
 }
 
 void MainWindow::closeAll() {
-  if (mayDiscard([this] { closeAll(); })) keeper_.closeAll();
+  if (!mayDiscard([this] { closeAll(); })) return;
+  keeper_.closeAll();
+  workspaces_->setCurrentWidget(startPage_);
 }
 
 void MainWindow::openFile(const QString& path) {

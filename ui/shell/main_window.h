@@ -10,6 +10,9 @@
 
 namespace sourcescope::ui {
 
+class CommandSearch;
+class Enlarger;
+class FigureMaker;
 class FindingsWorkspace;
 class GroupWorkspace;
 class ReviewWorkspace;
@@ -29,8 +32,13 @@ class MainWindow : public QMainWindow {
   SpikeModel& spikes() { return spikes_; }
   FindingsModel& findings() { return findings_; }
   GroupModel& group() { return group_; }
+  FigureMaker& figures() { return *figures_; }
   SessionKeeper& sessions() { return keeper_; }
   SessionMenus& sessionMenus() { return sessionMenus_; }
+  /// Shows it with the size and the layout that it was last closed with, and remembers them from now on.
+  void showAsLastTime();
+  /// Sets how something is shown, by the name that a session has for it. It tells of a failure.
+  void setView(const QString& name, const QString& value);
   /// Asks about unsaved work first. Averages are imaged at once, and other recordings open in Review.
   void openFile(const QString& path);
   void openDemo();
@@ -78,8 +86,15 @@ class MainWindow : public QMainWindow {
   [[nodiscard]] Workbench bench() { return {model_, review_, clean_, findings_, group_}; }
 
   void showTitle();
+  // These are in main_menus.cpp.
   void buildMenus();
-  QWidget* welcomePage();
+  void buildFileMenu();
+  void buildViewMenu();
+  void buildToolBar();
+  void buildStart();
+  void buildEnlarger();
+  void enableActions();
+  void showFigure();
   /// Shows the model's progress and failures, and its news for `reportSeconds`.
   void watch(Model& model, int reportSeconds);
   void showFailure(const QString& message, const QString& remedy = {},
@@ -87,7 +102,7 @@ class MainWindow : public QMainWindow {
   void buildSessions();
   void showImage();
   void image(RecordingSource source, AnalysisSettings settings);
-  void chooseFile();
+  void chooseFile(const QString& title = "Open a recording or session");
   /// True when the work may be dropped now; after saving it calls `retry`.
   /// Opening a recording leaves the study as it is, and so asks without it.
   bool mayDiscard(const std::function<void()>& retry, bool withStudy = true);
@@ -117,6 +132,10 @@ class MainWindow : public QMainWindow {
   ProgressStrip* progress_;
   QTabWidget* workspaces_;
   QStackedWidget* imagePages_;
+  FigureMaker* figures_ = nullptr;
+  Enlarger* enlarger_ = nullptr;
+  CommandSearch* search_ = nullptr;
+  QWidget* startPage_ = nullptr;
   ReviewWorkspace* reviewPage_ = nullptr;
   QWidget* cleanPage_ = nullptr;
   QWidget* compare_ = nullptr;
@@ -129,6 +148,7 @@ class MainWindow : public QMainWindow {
   std::function<void()> keepWhenImaged_;
 
   size_t comparedPanes_ = 2;
+  bool remembersHabits_ = false;
   std::function<void()> imageAfresh_;  // while data are on their way with the last image's settings
   std::function<void()> afterWrites_;
   QTimer awaitingWrites_;

@@ -62,12 +62,10 @@ QDialog* makeManual(QWidget& parent) {
   auto* contents = new QListWidget;
   contents->setFixedWidth(250);
   contents->setSortingEnabled(true);
-  for (const QFileInfo& page : QDir(":/docs").entryInfoList({"*.md"})) {
-    QFile file(page.filePath());
-    if (!file.open(QIODevice::ReadOnly)) continue;
-    (new QListWidgetItem(QString::fromUtf8(file.readLine()).mid(2).trimmed(), contents))
-        ->setData(Qt::UserRole, page.fileName());
-  }
+  contents->setAccessibleName("Contents");
+  pages->setAccessibleName("Page");
+  for (const auto& [title, file] : manualPages())
+    (new QListWidgetItem(title, contents))->setData(Qt::UserRole, file);
   QObject::connect(contents, &QListWidget::currentItemChanged, pages, [pages](const QListWidgetItem* item) {
     pages->setSource("qrc:/docs/" + item->data(Qt::UserRole).toString());
   });
@@ -84,6 +82,19 @@ QDialog* makeManual(QWidget& parent) {
 }
 
 }  // namespace
+
+const std::vector<std::pair<QString, QString>>& manualPages() {
+  static const auto pages = [] {
+    std::vector<std::pair<QString, QString>> found;
+    for (const QFileInfo& page : QDir(":/docs").entryInfoList({"*.md"})) {
+      QFile file(page.filePath());
+      if (file.open(QIODevice::ReadOnly))
+        found.emplace_back(QString::fromUtf8(file.readLine()).mid(2).trimmed(), page.fileName());
+    }
+    return found;
+  }();
+  return pages;
+}
 
 void showManual(QWidget& parent, const QString& page) {
   auto* manual = parent.findChild<QDialog*>("manual");

@@ -41,6 +41,7 @@ void SessionMenus::addSaveActions(QMenu& file) {
   QAction* again =
       file.addAction("&Save the session", QKeySequence("Ctrl+Shift+S"), this, [this] { save(false); });
   QAction* anew = file.addAction("Save the session &as…", this, [this] { save(true); });
+  again->setObjectName("saveSession");
   connect(&keeper_.history(), &History::settled, &file, [this, again, anew] {
     const bool isOpen = bench_.imaging.result() || bench_.review.recording() != nullptr ||
                         !bench_.group.study().subjects.empty() || bench_.cleaning.request().hasData();
@@ -53,6 +54,8 @@ void SessionMenus::addEditActions(QMenu& edit) {
   QAction* undo = edit.addAction("&Undo", QKeySequence::Undo, &history, &History::undo);
   QAction* redo = edit.addAction("&Redo", &history, &History::redo);
   redo->setShortcuts({QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")});
+  undo->setObjectName("undo");
+  redo->setObjectName("redo");
   edit.addSeparator();
   QAction* copy =
       edit.addAction("Copy as &command", QKeySequence("Ctrl+Shift+C"), this, &SessionMenus::copyAsCommand);

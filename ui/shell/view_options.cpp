@@ -6,7 +6,10 @@
 #include <QScreen>
 #include <QSplitter>
 #include <QTabWidget>
+#include <numeric>
+#include "ui/figure/figure_maker.h"
 #include "ui/image/image_workspace.h"
+#include "ui/image/panels/colour_controls.h"
 
 namespace sourcescope::ui {
 
@@ -17,6 +20,7 @@ struct Views {
   ReviewView page;
   ReviewDisplay traces;
   CleanRequest clean;
+  FigureSettings figure;
 };
 
 Names<ChannelType> channelTypeNames() {
@@ -85,8 +89,7 @@ Options<Views> reviewViewOptions() {
           declare({"first-trace"}, integer<decltype(ReviewDisplay::firstTrace)>(0, 1'000'000), &Views::traces,
                   &ReviewDisplay::firstTrace),
           declare({"traces"}, integer(1, 512), &Views::traces, &ReviewDisplay::mostTraces),
-          declare({"negative-up"}, onOff(), &Views::traces, &ReviewDisplay::negativeUp),
-          declare({"clock"}, onOff(), &Views::traces, &ReviewDisplay::clock),
+
           declare({"trends"}, onOff(), &Views::traces, &ReviewDisplay::trends),
           declare({"snap-marks"}, onOff(), &Views::traces, &ReviewDisplay::snaps),
           within(&Views::traces, {sensitivityOption()}).front()};
@@ -106,7 +109,11 @@ Options<CleanRequest> cleanViewOptions() {
 }
 
 Options<Views> displayOptions(const Workbench& bench) {
-  static const Options<Views> image = within(&Views::image, imageViewOptions());
+  static const Options<Views> image = joined(
+      {within(&Views::image, joined({imageViewOptions(), within(&Display::colours, colourScaleOptions())})),
+       within(&Views::figure, figureOptions()),
+       {declare({"negative-up"}, values::onOff(), &Views::traces, &ReviewDisplay::negativeUp),
+        declare({"clock"}, values::onOff(), &Views::traces, &ReviewDisplay::clock)}});
   static const Options<Views> review = reviewViewOptions();
   static const Options<Views> clean = within(&Views::clean, cleanViewOptions());
   return joined({image, bench.review.recording() != nullptr ? review : Options<Views>(),
@@ -186,16 +193,32 @@ Options<Views> windowOptions(QWidget* window) {
       fields.push_back(widgetOption(
           concat(tabId(*workspaces, tab), "-split-", i + 1),
           [parts] {
-            return parts->testAttribute(Qt::WA_PendingResizeEvent) ? "" : sizesText(parts->sizes());
+            return parts->testAttribute(Qt::WA_PendingResizeEvent) ? "" : sizesText(sizesToKeep(*parts));
           },
-          [parts](const OptionValue& text) { parts->setSizes(sizesFrom(text, parts->count())); }));
+          [parts](const OptionValue& text) {
+            // Sizes of another arrangement, or of one that had never been shown, would crush the parts.
+            constexpr int kLeastShown = 200;
+            const QList<int> sizes = sizesFrom(text, 0);
+            if (sizes.size() == parts->count() &&
+                std::accumulate(sizes.begin(), sizes.end(), 0) >= kLeastShown)
+              parts->setSizes(sizes);
+          }));
     }
   }
   return fields;
 }
 
-Views viewsOf(const Workbench& bench) {
-  return {bench.imaging.display(), bench.review.view(), bench.review.display(), bench.cleaning.request()};
+Views viewsOf(const Workbench& bench, const QWidget& window) {
+  return {bench.imaging.display(), bench.review.view(), bench.review.display(), bench.cleaning.request(),
+          window.findChild<FigureMaker*>()->settings()};
+}
+
+void showViews(const Views& views, const Workbench& bench, const QWidget& window) {
+  bench.imaging.changeDisplay([&](Display& display) { display = views.image; });
+  bench.review.change([&](ReviewView& view) { view = views.page; });
+  bench.review.changeDisplay([&](ReviewDisplay& display) { display = views.traces; });
+  if (views.clean.hasData()) bench.cleaning.change([&](CleanRequest& request) { request = views.clean; });
+  window.findChild<FigureMaker*>()->setSettings(views.figure);
 }
 
 void applyEach(const Options<Views>& known, Views& views, const OptionTexts& texts, Warnings& warnings) {
@@ -213,7 +236,7 @@ void applyEach(const Options<Views>& known, Views& views, const OptionTexts& tex
 }  // namespace
 
 OptionTexts viewOptions(const Workbench& bench, QWidget& window) {
-  const Views views = viewsOf(bench);
+  const Views views = viewsOf(bench, window);
   OptionTexts options;
   // Defaults are stored too, as the window that opens the session may have left them.
   for (const Option<Views>& option : joined({displayOptions(bench), windowOptions(&window)})) {
@@ -228,12 +251,12 @@ OptionTexts viewOptions(const Workbench& bench, QWidget& window) {
 
 Warnings applyViewOptions(const OptionTexts& options, const Workbench& bench, QWidget& window) {
   Warnings warnings;
-  Views views = viewsOf(bench);
+  Views views = viewsOf(bench, window);
+  // A session does not store what is unset.
+  views.image.colours = {};
+  views.figure.span.reset();
   applyEach(displayOptions(bench), views, options, warnings);
-  bench.imaging.changeDisplay([&](Display& display) { display = views.image; });
-  bench.review.change([&](ReviewView& view) { view = views.page; });
-  bench.review.changeDisplay([&](ReviewDisplay& display) { display = views.traces; });
-  if (views.clean.hasData()) bench.cleaning.change([&](CleanRequest& request) { request = views.clean; });
+  showViews(views, bench, window);
   Options<Views> layout = windowOptions(&window);
   layout.push_back(widgetOption("compared", {}, [&](const OptionValue& text) {
     bench.imaging.change([&](ImagingRequest& request) {
@@ -242,6 +265,15 @@ Warnings applyViewOptions(const OptionTexts& options, const Workbench& bench, QW
   }));
   applyEach(layout, views, options, warnings);
   return warnings;
+}
+
+void setViewOption(const std::string& name, const std::string& text, const Workbench& bench,
+                   QWidget& window) {
+  Views views = viewsOf(bench, window);
+  if (applyOption(displayOptions(bench), views, name, text)) return showViews(views, bench, window);
+  if (!applyOption(windowOptions(&window), views, name, text))
+    throw UsageError(concat("There is no setting \"", name,
+                            "\" of the views here. The manual's page on figures lists them."));
 }
 
 }  // namespace sourcescope::ui

@@ -49,11 +49,11 @@ void paintTimes(QPainter& painter, const QRectF& room, const SpikeModel& model) 
   for (size_t row = 0; row < rows.size(); ++row) {
     const double top = height * static_cast<double>(row);
     if (rows[row] == model.cluster())
-      painter.fillRect(QRectF(0, top, room.width(), height), QColor(238, 241, 245));
+      painter.fillRect(QRectF(0, top, room.width(), height), adapted(QColor(238, 241, 245)));
     for (const ClusterMember& member : rows[row]->members) {
       const double x = room.width() * member.time / duration;
-      const QColor colour =
-          member.decision == Decision::Rejected ? QColor(190, 193, 198) : clusterColour(rows[row]->number);
+      const QColor colour = member.decision == Decision::Rejected ? adapted(QColor(190, 193, 198))
+                                                                  : clusterColour(rows[row]->number);
       const double inset = member.decision == Decision::Accepted ? 1 : height / 3;
       painter.fillRect(QRectF(x - 1, top + inset, 2.5, height - 2 * inset + 1), colour);
     }

@@ -68,6 +68,8 @@ SpikeWorkspace::SpikeWorkspace(SpikeModel& model) : model_(model) {
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins({});
   layout->addWidget(columnOf({scanRow(), body}, 1));
+  connect(&model, &SpikeModel::choiceChanged, charts,
+          [this, charts] { charts->setVisible(model_.cluster() != nullptr); });
   setFocusProxy(page);
   addKeys();
   // The keys go on working after a click.
@@ -172,7 +174,8 @@ QWidget* SpikeWorkspace::clusterButtons() {
   QPushButton* split = buttonOf("splitCluster", "Split in two", {}, [this] { model_.split(); });
   QPushButton* similar = buttonOf("findSimilar", "Find more like this", {}, [this] { model_.findSimilar(); });
   QPushButton* image = buttonOf("imageCluster", "Image", {}, [this] { model_.imageCluster(); });
-  image->setStyleSheet("font-weight: bold; padding: 6px");
+  setPrimary(*image);
+  image->setMinimumHeight(30);
   QPushButton* merge = buttonOf("mergeCluster", "Merge into", {}, [] {});
   merge->setMenu(new QMenu(merge));
   connect(merge->menu(), &QMenu::aboutToShow, this, [this, menu = merge->menu()] {
@@ -203,9 +206,7 @@ QWidget* SpikeWorkspace::clusterButtons() {
 }
 
 QWidget* SpikeWorkspace::memberRow() {
-  QLabel* text = plainLabel("member");
-  text->setWordWrap(false);
-  text->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+  QLabel* text = lineLabel("member");
   const std::array buttons{
       buttonOf("previousMember", "←", "The member before (Left)", [this] { model_.stepMember(-1); }),
       buttonOf("nextMember", "→", "The next member (Right)", [this] { model_.stepMember(1); }),

@@ -1,10 +1,16 @@
 #include "ui/views/canvas.h"
 
+#include "ui/common/look.h"
+#include "ui/views/readout.h"
+
 #include <QBackingStore>
 #include <QElapsedTimer>
 #include <QGuiApplication>
+#include <QHoverEvent>
+#include <QLayout>
 #include <QPaintEngine>
 #include <QPainter>
+#include <QScopedValueRollback>
 
 namespace sourcescope::ui {
 
@@ -44,6 +50,9 @@ Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
     : QWidget(parent), background_(background), oversampling_(oversampling) {
   if (stage_.use_count() == 1) compileShaders(stage_);
   setAttribute(Qt::WA_OpaquePaintEvent);
+  setAttribute(Qt::WA_Hover);
+  setFocusPolicy(Qt::TabFocus);
+  followLook(this, [this] { invalidate(); });
   setMinimumSize(60, 60);
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   QFont small = font();
@@ -63,7 +72,7 @@ void Canvas::invalidate() {
 }
 
 QImage Canvas::renderPicture(QSize pixels) {
-  return stage_->paint(pixels, background_, [&](vtkContext2D& context) {
+  return stage_->paint(pixels, adapted(background_), [&](vtkContext2D& context) {
     Sketch sketch(context, static_cast<double>(pixels.height()) / height(), height());
     draw(sketch);
     sketch.clip({});
@@ -82,11 +91,63 @@ bool Canvas::awaitTurn() {
   return true;
 }
 
+Reversal Canvas::reversalFor(bool dark) const {
+  return dark == (background_.lightness() < 128) ? Reversal::None
+         : dark                                  ? Reversal::ToDark
+                                                 : Reversal::ToLight;
+}
+
+void Canvas::annotateInInk(QPainter& painter) {
+  painter.save();
+  painter.setRenderHint(QPainter::Antialiasing);
+  painter.setBrush(Qt::NoBrush);
+  painter.setPen(adapted(background_.lightness() < 128 ? QColor(220, 224, 230) : QColor(50, 54, 60)));
+  annotate(painter);
+  painter.restore();
+}
+
+void Canvas::print(QPainter& painter, const Print& how) {
+  const ReversedDrawing drawing(how.ground == Ground::Mixed ? Reversal::None
+                                                            : reversalFor(how.ground == Ground::Black));
+  const QScopedValueRollback crosshair(showsCrosshair_, how.crosshair);
+  painter.save();
+  // Hinted letters keep their places only at the screen's size.
+  QFont unhinted = font();
+  unhinted.setHintingPreference(QFont::PreferNoHinting);
+  painter.setFont(unhinted);
+  painter.setRenderHints(QPainter::Antialiasing | QPainter::SmoothPixmapTransform);
+  // A figure of one ground has filled it already.
+  if (how.ground == Ground::Mixed) painter.fillRect(rect(), background_);
+  if (isSketched()) {
+    Sketch sketch(painter, how.scale);
+    draw(sketch);
+  } else {
+    painter.drawImage(rect(), renderPicture(size() * how.scale));
+  }
+  annotateInInk(painter);
+  painter.restore();
+}
+
+bool Canvas::event(QEvent* event) {
+  if (event->type() == QEvent::HoverMove && QGuiApplication::mouseButtons() == Qt::NoButton) {
+    const QPointF pixel = static_cast<QHoverEvent*>(event)->position();
+    showReadout(*this, pixel.toPoint(), valuesAt(pixel));
+  }
+  if (event->type() == QEvent::HoverEnter || event->type() == QEvent::HoverMove) return true;
+  // After any of these, the values may be those of another picture.
+  for (const QEvent::Type ending :
+       {QEvent::HoverLeave, QEvent::MouseButtonPress, QEvent::KeyPress, QEvent::Wheel, QEvent::Hide}) {
+    if (event->type() == ending) showReadout(*this, {}, {});
+  }
+  return event->type() == QEvent::HoverLeave || QWidget::event(event);
+}
+
 void Canvas::hideEvent(QHideEvent* /*event*/) {
   paintedAt_ = {};
 }
 
 void Canvas::paintEvent(QPaintEvent* /*event*/) {
+  const ReversedDrawing drawing(look().dark ? reversalFor(true) : Reversal::None);
   QPainter painter(this);
   // The screen's ratio, or more for an exported picture.
   const double ratio = painter.deviceTransform().m11();
@@ -99,7 +160,7 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
     if (onScreen && awaitTurn()) {
       // In place, the window still holds the last picture with its text.
       if (inPlace) return;
-      painter.fillRect(rect(), background_);
+      painter.fillRect(rect(), adapted(background_));
       painter.drawImage(rect(), picture_);
       return;
     }
@@ -113,21 +174,32 @@ void Canvas::paintEvent(QPaintEvent* /*event*/) {
   }
   if (onScreen) waits_ = 0;
   if (picture_.isNull()) {
-    painter.fillRect(rect(), Qt::white);
+    painter.fillRect(rect(), palette().base());
     painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap,
                      "This view needs OpenGL 3.2. Install a graphics driver, or Mesa (libgl1-mesa-dri).");
     return;
   }
   painter.drawImage(rect(), picture_);
-  painter.setRenderHint(QPainter::Antialiasing);
-  painter.setPen(background_.lightness() < 128 ? QColor(220, 224, 230) : QColor(50, 54, 60));
-  painter.save();
-  annotate(painter);
-  painter.restore();
+  annotateInInk(painter);
   // Only on the screen, and only once the keyboard has moved the focus.
   if (hasFocus() && window()->testAttribute(Qt::WA_KeyboardFocusChange) && ratio == devicePixelRatioF()) {
     painter.setPen(QPen(palette().color(QPalette::Highlight), 2));
     painter.drawRect(rect().adjusted(1, 1, -1, -1));
+  }
+}
+
+void printView(QWidget& view, QSize size, QPainter& painter, const Print& how) {
+  view.setFixedSize(size);
+  // A hidden widget is not told of its size.
+  QResizeEvent resized(size, size);
+  QCoreApplication::sendEvent(&view, &resized);
+  if (auto* canvas = qobject_cast<Canvas*>(&view)) return canvas->print(painter, how);
+  if (view.layout() != nullptr) view.layout()->setGeometry(view.rect());
+  for (Canvas* part : view.findChildren<Canvas*>(Qt::FindDirectChildrenOnly)) {
+    if (part->isHidden() && part->testAttribute(Qt::WA_WState_ExplicitShowHide)) continue;
+    painter.translate(part->pos());
+    part->print(painter, how);
+    painter.translate(-part->pos());
   }
 }
 

@@ -4,15 +4,30 @@
 #include <algorithm>
 #include <cmath>
 #include "ui/common/format.h"
+#include "ui/common/look.h"
 
 namespace sourcescope::ui {
 
+ChartAxis ChartAxis::ofTime(Interval span, const TimeFormat& format) {
+  ChartAxis axis{1e3 * span.from, 1e3 * span.to, format.continuous ? "Time" : "Time (ms)"};
+  if (!format.continuous) return axis;
+  axis.textOf = [clock = format.clock](double value, double step) {
+    return timeText(value / 1e3, clock, step >= 1000 ? 0 : step >= 100 ? 1 : step >= 10 ? 2 : 3);
+  };
+  return axis;
+}
+
+QString ChartAxis::text(double value, double step) const {
+  return textOf ? textOf(value, step) : shortNumber(value);
+}
+
 double ChartAxis::shareOf(double value) const {
   if (logarithmic) return std::log(std::max(value, 1e-3 * low) / low) / std::log(high / low);
-  return (value - low) / (high - low);
+  return (voltage && look().negativeUp ? high - value : value - low) / (high - low);
 }
 
 double ChartAxis::valueAt(double share) const {
+  if (voltage && look().negativeUp) share = 1 - share;
   return logarithmic ? low * std::pow(high / low, share) : std::lerp(low, high, share);
 }
 
@@ -53,7 +68,7 @@ ChartView::ChartView(int oversampling, QWidget* parent) : Canvas(Qt::white, over
 }
 
 QRectF ChartView::plotArea() const {
-  return QRectF(rect()).adjusted(46, 19, -12, -31);
+  return QRectF(rect()).adjusted(std::max(46, rowLabelRoom_), 19, -12, -31);
 }
 
 QPointF ChartView::toPixel(double x, double y) const {
@@ -67,6 +82,18 @@ double ChartView::xAt(double pixel) const {
 
 double ChartView::yAt(double pixel) const {
   return y_.valueAt(std::clamp((plotArea().bottom() - pixel) / plotArea().height(), 0.0, 1.0));
+}
+
+QString ChartView::withUnit(const ChartAxis& axis, double value) {
+  static const QRegularExpression bracketed(R"(\(([^()]*)\)[^()]*$)");
+  const QString unit = bracketed.match(axis.title).captured(1);
+  return axis.textOf      ? axis.text(value)
+         : unit.isEmpty() ? axis.title + " " + axis.text(value)
+                          : axis.text(value) + " " + unit;
+}
+
+QString ChartView::valuesAt(QPointF pixel) const {
+  return isOnPlot(pixel) ? withUnit(x_, xAt(pixel.x())) + ": " + withUnit(y_, yAt(pixel.y())) : QString();
 }
 
 void ChartView::setAxes(ChartAxis x, ChartAxis y) {
@@ -109,7 +136,7 @@ std::vector<QPointF> ChartView::trace(const Eigen::Ref<const Eigen::VectorXf>& v
 }
 
 void ChartView::drawVertical(QPainter& painter, double x, const QColor& colour) const {
-  painter.setPen(QPen(colour, 1.5));
+  painter.setPen(QPen(adapted(colour), 1.5));
   painter.drawLine(toPixel(x, y_.low), toPixel(x, y_.high));
 }
 
@@ -131,19 +158,22 @@ void ChartView::annotate(QPainter& painter) {
     painter.drawText(rect().adjusted(8, 8, -8, -8), Qt::AlignCenter | Qt::TextWordWrap, message_);
     return;
   }
-  for (const double x : xTicks()) {
-    const QPointF at = toPixel(x, y_.low);
-    const double last = width() - 1 - fontMetrics().horizontalAdvance(shortNumber(x)) / 2.0;
-    drawLabel(painter, {std::min(at.x(), last), at.y() + 2}, Qt::AlignHCenter, shortNumber(x));
+  const std::vector<double> ticks = xTicks();
+  for (const double x : ticks) {
+    const QString text = x_.text(x, ticks.size() > 1 ? ticks[1] - ticks[0] : 0);
+    const double last = width() - 1 - fontMetrics().horizontalAdvance(text) / 2.0;
+    drawLabel(painter, {std::min(toPixel(x, y_.low).x(), last), plotArea().bottom() + 2}, Qt::AlignHCenter,
+              text);
   }
   for (const double y : yTicks()) {
     drawLabel(painter, toPixel(x_.low, y) - QPointF(4, 0), Qt::AlignRight | Qt::AlignVCenter, shortNumber(y));
   }
   drawLabel(painter, {plotArea().center().x(), height() - 2.0}, Qt::AlignHCenter | Qt::AlignBottom, x_.title);
-  drawLabel(painter, {4, 1}, Qt::AlignLeft, y_.title);
+  drawLabel(painter, {4, 1}, Qt::AlignLeft,
+            y_.title + (y_.voltage && look().negativeUp ? ", negative up" : ""));
   double right = width() - 6;
   std::for_each(legend_.rbegin(), legend_.rend(), [&](const auto& entry) {
-    painter.setPen(entry.second);
+    painter.setPen(adapted(entry.second));
     drawLabel(painter, {right, 1}, Qt::AlignRight, entry.first);
     right -= fontMetrics().horizontalAdvance(entry.first) + 8;
   });

@@ -8,20 +8,22 @@ namespace sourcescope::ui {
 
 ColourBar::ColourBar() : Canvas(kDarkBackground, 1) {
   setObjectName("colourBar");
+  setAccessibleName("Colour bar");
+  setFocusPolicy(Qt::NoFocus);
   setFixedWidth(76);
   setTurn(Turn::First);
 }
 
 void ColourBar::setScale(std::optional<MapScale> scale) {
-  const auto showed = std::pair(showsColours(), isSigned());
+  const auto showed = std::tuple(showsColours(), isSigned(), colours());
   scale_ = std::move(scale);
-  showed == std::pair(showsColours(), isSigned()) ? update() : invalidate();
+  showed == std::tuple(showsColours(), isSigned(), colours()) ? update() : invalidate();
 }
 
 void ColourBar::draw(Sketch& sketch) {
   if (showsColours())
     sketch.raster(bar(), [this](float, float y) {
-      return isSigned() ? contrastColour(2 * y - 1) : magnitudeColour(y);
+      return mapColour(colours(), isSigned(), isSigned() ? 2 * y - 1 : y);
     });
 }
 
@@ -34,9 +36,9 @@ void ColourBar::annotate(QPainter& painter) {
             shortNumber((isSigned() ? -1 : scale_->floor) * scale_->top * unit.factor));
   if (isSigned()) {
     // What the threshold hides.
-    const double hidden = scale_->threshold * bar().height() / 2;
+    const double hidden = std::min(1.0, scale_->floor) * bar().height() / 2;
     painter.fillRect(bar().adjusted(3, bar().height() / 2 - hidden, 0, hidden - bar().height() / 2),
-                     kDarkBackground);
+                     adapted(kDarkBackground));
   }
   painter.translate(bar().right() + 16, bar().center().y());
   painter.rotate(-90);

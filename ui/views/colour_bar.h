@@ -19,7 +19,11 @@ class ColourBar : public Canvas {
   void annotate(QPainter& painter) override;
 
  private:
-  [[nodiscard]] QRectF bar() const { return {8, 16, 12, height() - 32.0}; }
+  [[nodiscard]] QRectF bar() const {
+    const double length = std::min(height() - 32.0, 360.0);
+    return {8, std::floor((height() - length) / 2), 12, length};
+  }
+  [[nodiscard]] ColourMap colours() const { return scale_ ? scale_->colours : ColourMap::Ember; }
   [[nodiscard]] bool showsColours() const { return !scale_ || scale_->coloured; }
 
   [[nodiscard]] bool isSigned() const { return scale_ && scale_->isSigned; }

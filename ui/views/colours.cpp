@@ -5,6 +5,7 @@
 #include <vtkColorTransferFunction.h>
 #include <vtkNew.h>
 #include <algorithm>
+#include <utility>
 
 namespace sourcescope::ui {
 
@@ -31,6 +32,8 @@ QRgb lookUp(const ColourTable& table, float share) {
   return table[share > 0 ? static_cast<size_t>(std::min(share, 1.0F) * 255) : 0];
 }
 
+thread_local Reversal presentReversal = Reversal::None;
+
 }  // namespace
 
 QRgb magnitudeColour(float share) {
@@ -54,6 +57,58 @@ QRgb contrastColour(float share) {
                                                  {245, 125, 35},
                                                  {255, 240, 170}});
   return lookUp(table, (share + 1) / 2);
+}
+
+const Names<ColourMap>& colourMapNames() {
+  using enum ColourMap;
+  static const Names<ColourMap> names{{Ember, "ember", "Ember"},
+                                      {Viridis, "viridis", "Viridis"},
+                                      {Plasma, "plasma", "Plasma"},
+                                      {Cividis, "cividis", "Cividis"},
+                                      {RedYellow, "red-yellow", "Red to yellow"}};
+  return names;
+}
+
+QRgb mapColour(ColourMap map, bool isSigned, float share) {
+  if (map == ColourMap::Ember) return isSigned ? contrastColour(share) : magnitudeColour(share);
+  static const std::array tables{
+      tableThrough({{68, 1, 84}, {59, 82, 139}, {33, 145, 140}, {94, 201, 98}, {253, 231, 37}}),
+      tableThrough({{13, 8, 135}, {126, 3, 168}, {204, 71, 120}, {248, 149, 64}, {240, 249, 33}}),
+      tableThrough({{0, 34, 78}, {67, 78, 108}, {125, 124, 120}, {188, 174, 108}, {254, 232, 56}}),
+      tableThrough({{140, 0, 0}, {210, 30, 0}, {245, 115, 0}, {255, 190, 0}, {255, 255, 110}})};
+  static const std::array diverging{
+      tableThrough({{64, 0, 90}, {153, 112, 171}, {247, 247, 247}, {90, 174, 97}, {0, 78, 30}}),
+      tableThrough({{60, 30, 130}, {160, 150, 200}, {247, 247, 247}, {245, 160, 60}, {140, 65, 5}}),
+      tableThrough({{150, 205, 255}, {50, 115, 190}, {50, 50, 54}, {150, 130, 40}, {254, 232, 56}}),
+      tableThrough({{20, 70, 150}, {110, 165, 210}, {247, 247, 247}, {230, 130, 100}, {150, 15, 35}})};
+  return lookUp((isSigned ? diverging : tables)[static_cast<size_t>(map) - 1],
+                isSigned ? (share + 1) / 2 : share);
+}
+
+ReversedDrawing::ReversedDrawing(Reversal reversal) : outer_(std::exchange(presentReversal, reversal)) {}
+
+ReversedDrawing::~ReversedDrawing() {
+  presentReversal = outer_;
+}
+
+Reversal ReversedDrawing::present() {
+  return presentReversal;
+}
+
+QColor adapted(const QColor& colour) {
+  if (presentReversal == Reversal::None) return colour;
+  const float black = kDarkBackground.lightnessF();
+  const float lightness = presentReversal == Reversal::ToLight
+                              ? 1 - std::max(0.0F, colour.lightnessF() - black) / (1 - black)
+                              : 0.115F + 0.86F * (1 - colour.lightnessF());
+  // Near white or black a slight tint counts as a high saturation, and would not stay slight.
+  const float chroma = colour.valueF() * colour.hsvSaturationF();
+  if (chroma < 0.12F)
+    return QColor::fromHslF(0.61F, presentReversal == Reversal::ToDark ? 0.11F : 0.05F, lightness,
+                            colour.alphaF());
+  const float shown =
+      presentReversal == Reversal::ToDark ? std::max(lightness, std::min(0.6F, chroma)) : lightness;
+  return QColor::fromHslF(colour.hslHueF(), 0.85F * colour.hslSaturationF(), shown, colour.alphaF());
 }
 
 QColor findingColour(int place) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/base/option.h"
+
 #include <QColor>
 #include <array>
 
@@ -28,5 +30,32 @@ QColor clusterColour(int cluster);
 
 /// For signed maps on an MRI: from pale blue through dark grey to pale yellow, for `share` from −1 to 1.
 QRgb contrastColour(float share);
+
+/// The colours of source maps. Each rises evenly in lightness, and has a diverging form for signed maps.
+enum class ColourMap { Ember, Viridis, Plasma, Cividis, RedYellow };
+const Names<ColourMap>& colourMapNames();
+/// For `share` from 0 to 1, or from −1 to 1 if `isSigned`.
+QRgb mapColour(ColourMap map, bool isSigned, float share);
+
+/// Views are designed for a white or a black ground. This says how they are being drawn.
+enum class Reversal { None, ToDark, ToLight };
+
+/// While it lives, `adapted` follows its reversal on this thread.
+class ReversedDrawing {
+ public:
+  explicit ReversedDrawing(Reversal reversal);
+  ~ReversedDrawing();
+  ReversedDrawing(const ReversedDrawing&) = delete;
+  ReversedDrawing& operator=(const ReversedDrawing&) = delete;
+
+  static Reversal present();
+
+ private:
+  Reversal outer_;
+};
+
+/// `colour` for the ground that is being drawn on: of the same hue, and as far from that ground in lightness
+/// as it was from its own. Colours that stand for values are never adapted.
+QColor adapted(const QColor& colour);
 
 }  // namespace sourcescope::ui

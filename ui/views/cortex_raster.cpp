@@ -214,7 +214,7 @@ void CortexRaster::findBorders(const Parcellation& regions) {
 void CortexRaster::draw(const CortexPicture& picture, const CortexDisplay& display, QPointF turn, double zoom,
                         QSize pixels) {
   bare_ = QImage(pixels, QImage::Format_RGB32);
-  bare_.fill(kDarkBackground);
+  bare_.fill(adapted(kDarkBackground));
   heights_.assign(static_cast<size_t>(pixels.width()) * pixels.height(), kNoHeight);
   fragmentAt_.assign(heights_.size(), -1);
   fragments_.clear();

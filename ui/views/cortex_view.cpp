@@ -96,7 +96,7 @@ void CortexView::annotate(QPainter& painter) {
   if (picture_.placed->isTemplate)
     drawLabel(painter, QPointF(6, height() - 3), Qt::AlignLeft | Qt::AlignBottom,
               "Template: " + qs(picture_.shape->name));
-  if (!crosshair_) return;
+  if (!crosshair_ || !showsCrosshair()) return;
   for (const QPointF at : placesOf(*crosshair_)) {
     for (const QPen& pen : {QPen(Qt::black, 3), QPen(kCrosshairColour, 1.4)}) {
       painter.setPen(pen);
@@ -104,6 +104,22 @@ void CortexView::annotate(QPainter& painter) {
         painter.drawLine(at + 4 * arm, at + 10 * arm);
     }
   }
+}
+
+QString CortexView::valuesAt(QPointF pixel) const {
+  const auto vertex =
+      picture_.placed && rasterHolds_ ? raster_.vertexAt((pixel * pixelRatio()).toPoint()) : std::nullopt;
+  if (!vertex || !map_.space) return {};
+  const Point position = picture_.placed->middle.col(*vertex);
+  const Index point = map_.space->nearest(position);
+  const ShownUnit unit = mapUnit(map_.scale.unit, map_.scale.top);
+  QStringList lines;
+  if (map_.pointValues &&
+      (map_.space->points.col(point) - position).norm() < std::max(0.01, map_.space->spacing()))
+    lines << shortNumber(unit.factor * (*map_.pointValues)[point]) + " " + unit.name;
+  if (const auto& regions = picture_.regions; regions && regions->labels[*vertex] >= 0)
+    lines << qs(regions->names[regions->labels[*vertex]]);
+  return lines.join('\n');
 }
 
 void CortexView::pick(QPointF position) {

@@ -16,6 +16,9 @@ class CortexView : public Canvas {
   void setDisplay(const CortexDisplay& display);
   /// Undoes any turning and zooming.
   void resetSight();
+  /// Turns and zooms it as `other` is.
+  void copySight(const CortexView& other) { moveSight(other.turn_ - turn_, other.zoom_ / zoom_); }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   void setMap(const MapPicture& map);
   /// In head coordinates. It is drawn at the nearest vertex, if that is close.
   void setCrosshair(const Point& position);
@@ -32,6 +35,7 @@ class CortexView : public Canvas {
 
  protected:
   QImage renderPicture(QSize pixels) override;
+  [[nodiscard]] bool isSketched() const override { return false; }
   void annotate(QPainter& painter) override;
   void mousePressEvent(QMouseEvent* event) override;
   void mouseMoveEvent(QMouseEvent* event) override;

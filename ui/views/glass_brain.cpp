@@ -27,7 +27,7 @@ QImage ghostOf(const Anatomy& anatomy, const Plane& plane, QSize pixels) {
       for (const int vertex : surface->triangles.col(triangle))
         facing += std::abs(normals.col(vertex).dot(sight)) / 3;
       const int grey = static_cast<int>(30 + strength * (26 + 80 * std::pow(1 - facing, 2)));
-      painter.setBrush(QColor(grey, grey + 3, grey + 9));
+      painter.setBrush(adapted(QColor(grey, grey + 3, grey + 9)));
       const std::array points{plane.toPixel(corners[0]), plane.toPixel(corners[1]),
                               plane.toPixel(corners[2])};
       painter.drawConvexPolygon(points.data(), 3);
@@ -82,10 +82,11 @@ void GlassBrain::draw(Sketch& sketch, const Plane& plane, const MapPicture& map)
     if (x >= 0 && y >= 0 && x <= last && y <= last) keepGreater(x, y, sample);
   }
   const SliceColours colours(map);
+  const QRgb brain = adapted(kBrainColour).rgb();
   const auto nodes = static_cast<float>(last);
   sketch.raster(area, [&](float x, float y) {
     const float share = sampleNodes(inside, nodes * x, nodes * y);
-    QRgb under = share > 0.5F ? kBrainColour.rgb() : 0;
+    QRgb under = share > 0.5F ? brain : 0;
     if (!ghost_.isNull())
       under = ghost_.pixel(static_cast<int>(x * static_cast<float>(ghost_.width())),
                            static_cast<int>((1 - y) * static_cast<float>(ghost_.height())));

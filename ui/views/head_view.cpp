@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "ui/common/format.h"
 #include "ui/views/colours.h"
+#include "ui/views/scalp_disc.h"
 #include "ui/views/slice_colours.h"
 
 namespace sourcescope::ui {
@@ -37,7 +38,7 @@ Shape sensorShapes(const std::vector<Channel>& sensors, bool meg) {
 // On the colour scale of the flat topography beside it.
 Shape topographyShape(const SensorMap& map, const FieldSurface& fieldSurface, const Eigen::VectorXf& field) {
   const Eigen::MatrixXf nodes = map.interpolate(field);
-  const float largest = (map.outside.array() < 0).select(nodes.cwiseAbs(), 0).maxCoeff();
+  const float largest = largestWithinSensors(map, nodes);
   Shape shape;
   shape.addSurface(fieldSurface.surface, signedColour(0));
   for (Index i = 0; i < fieldSurface.nodes.cols() && largest > 0; ++i)
@@ -72,6 +73,7 @@ Shape levelShapes(const std::vector<SearchLevel>& levels) {
 // Seen from behind and to the left, so that left is left.
 HeadView::HeadView(QWidget* parent) : OrbitView({-2.0, 0.5}, parent) {
   setObjectName("head");
+  setAccessibleName("Head in three dimensions");
   setTurn(Turn::Last);
   setToolTip("Drag to turn, scroll to zoom. Click a sensor to see its sphere.");
   lag_.setSingleShot(true);
@@ -99,9 +101,28 @@ void HeadView::setHead(std::shared_ptr<const HeadModel> head, std::vector<Channe
 }
 
 void HeadView::setPicture(HeadPicture picture) {
-  if (picture.map.anatomy != picture_.map.anatomy) headIsStale_ = true;
+  const std::pair before(picture_.map.anatomy, shownContent());
   picture_ = std::move(picture);
+  if (before != std::pair(picture_.map.anatomy, shownContent())) headIsStale_ = true;
+  if (QGuiApplication::mouseButtons() == Qt::NoButton) faceThePeak();
   refreshSoon();
+}
+
+HeadView::Content HeadView::shownContent() const {
+  const bool paintable =
+      BrainGlobe::suits(picture_.map) && picture_.marks.dipoles.empty() && !picture_.marks.searchLevels;
+  return content_ == Content::Brain && !paintable ? Content::Isosurface : content_;
+}
+
+// The painted brain hides its far side. It turns only once the peak is nearing the edge, so that it stays
+// calm.
+void HeadView::faceThePeak() {
+  if (!head_ || shownContent() != Content::Brain || !picture_.map.locator) return;
+  Index peak = 0;
+  picture_.map.locator->maxCoeff(&peak);
+  const Point towards = (picture_.map.space->points.col(peak) - head_->scalp.centre).normalized();
+  if (towards.dot(viewDirection()) < 0.8)
+    suggestSight({std::atan2(towards.y(), towards.x()), std::clamp(std::asin(towards.z()), 0.0, 0.9)});
 }
 
 void HeadView::setCrosshair(const Point& position) {
@@ -156,17 +177,18 @@ void HeadView::showHead() {
   Shape skin;
   Shape brain;
   Shape face;
-  if (anatomy && !layers) {
+  if (shownContent() == Content::Brain) {
+    // Its far side alone, which gives the head's shape and leaves the brain's colours as they are.
+    scalp.addSurface(anatomy->scalp, qRgb(150, 128, 116));
+  } else if (anatomy && !layers) {
     const bool solid = content_ == Content::Topography;
-    (solid ? face : skin).addSurface(solid ? anatomy->scalp : anatomy->sketches[0], qRgb(190, 165, 145));
-    // Turned inside out, the brain shows its far side, and dulls nothing that lies in it.
-    Surface hollow = anatomy->sketches[1];
-    hollow.triangles.row(0).swap(hollow.triangles.row(1));
-    if (content_ == Content::Isosurface) brain.addSurface(hollow, qRgb(235, 242, 255));
+    (solid ? face : skin).addSurface(solid ? anatomy->scalp : anatomy->sketches[0], qRgb(232, 200, 178));
+    // The brain shows its far side, and so dulls nothing that lies in it.
+    if (shownContent() == Content::Isosurface) brain.addSurface(anatomy->sketches[1], qRgb(190, 194, 204));
   } else if (meshScalp) {
-    scalp.addSurface(head.surfaces.back(), qRgb(58, 63, 72));
+    scalp.addSurface(head.surfaces.back(), qRgb(128, 116, 112));
   } else {
-    scalp.addBall(head.scalp, 20, qRgb(52, 57, 66));
+    scalp.addBall(head.scalp, 20, qRgb(128, 116, 112));
     const Point front = head.scalp.centre + head.scalp.radius * Point::UnitY();
     rings.addCircle(head.scalp, Point::UnitZ(), kScalpColour.rgb());
     rings.lines.push_back(rings.add(
@@ -184,7 +206,7 @@ void HeadView::showHead() {
   }
   scene().set("scalp", scalp, Scene::Style::Hollow);
   scene().set("face", face, Scene::Style::Lit);
-  scene().set("brain", brain, Scene::Style::Glass);
+  scene().set("brain", brain, Scene::Style::Hollow);
   scene().set("skin", skin, Scene::Style::Glass);
   scene().set("rings", rings, Scene::Style::Flat);
   scene().set("layers", inner, Scene::Style::Wire);
@@ -199,8 +221,8 @@ void HeadView::showMap() {
   const auto& [map, marks, sensorMap, fieldSurface, field, picked] = picture_;
   Shape shells;
   Shape core;
-  if (content_ == Content::Isosurface && map.locator && map.space->cells() != nullptr &&
-      marks.dipoles.empty()) {
+  if (shownContent() == Content::Isosurface && map.scale.threshold < 1 && map.locator &&
+      map.space->cells() != nullptr && marks.dipoles.empty()) {
     const double threshold = std::max(map.scale.threshold, 0.02);
     Eigen::VectorXf values = *map.locator;
     if (map.overNoise) values = (map.overNoise->array() < 1).select(0, values);
@@ -208,12 +230,14 @@ void HeadView::showMap() {
       const double level = std::lerp(threshold, 1.0, share) * map.scale.locatorTop;
       Shape& shape = share < 0.5F ? shells : core;
       if (!map.values) {
-        shape.addIsosurface(*map.space->cells(), values, level, magnitudeColour(share + 0.08F));
+        shape.addIsosurface(*map.space->cells(), values, level,
+                            mapColour(map.scale.colours, false, share + 0.08F));
         continue;
       }
       for (const float sign : {1.F, -1.F}) {
         const Eigen::VectorXf ofSign = (sign * map.values->array() > 0).select(values, 0);
-        shape.addIsosurface(*map.space->cells(), ofSign, level, contrastColour(sign * (0.45F + share / 2)));
+        shape.addIsosurface(*map.space->cells(), ofSign, level,
+                            mapColour(map.scale.colours, true, sign * (0.45F + share / 2)));
       }
     }
   }
@@ -225,9 +249,8 @@ void HeadView::showMap() {
               Scene::Style::Lit);
   scene().set("dipoles", dipoleShapes(marks.dipoles), Scene::Style::Lit);
   scene().set("levels", marks.searchLevels ? levelShapes(*marks.searchLevels) : Shape(), Scene::Style::Flat);
-  Shape sphere;
-  if (picked) sphere.addBall(sphereOf(*picked), 12, kPickedColour);
-  scene().set("picked", sphere, Scene::Style::Wire);
+  const QImage brain = shownContent() == Content::Brain ? globe_.painted(map) : QImage();
+  scene().setPainted("globe", globe_.corners(), BrainGlobe::kColumns, brain);
 }
 
 QImage HeadView::renderPicture(QSize pixels) {
@@ -240,10 +263,17 @@ QImage HeadView::renderPicture(QSize pixels) {
 void HeadView::annotate(QPainter& painter) {
   if (!head_) return;
   drawSides(painter, head_->scalp.radius);
+  if (shownContent() == Content::Brain && !picture_.picked)
+    drawLabel(painter, {4, height() - 2.0}, Qt::AlignBottom,
+              "To " + millimetres(BrainGlobe::kDeepest) + " deep");
   if (const auto& picked = picture_.picked) {
     const Channel& sensor = sensors_[*picked];
     const Sphere& sphere = sphereOf(*picked);
-    painter.setPen(QColor(kPickedColour));
+    painter.setPen(QPen(adapted(kPickedColour), 1.5));
+    const Point side = viewDirection().unitOrthogonal();
+    const double radius =
+        QLineF(toPixel(sphere.centre), toPixel(sphere.centre + sphere.radius * side)).length();
+    painter.drawEllipse(toPixel(sphere.centre), radius, radius);
     painter.drawEllipse(toPixel(sensor.position.value_or(head_->scalp.centre)), 5, 5);
     drawLabel(painter, {4, height() - 2.0}, Qt::AlignBottom,
               QString("%1: sphere of %2\nat %3")
@@ -255,8 +285,21 @@ void HeadView::annotate(QPainter& painter) {
   drawCursor(painter, crosshair_);
 }
 
+QString HeadView::valuesAt(QPointF pixel) const {
+  const std::optional<Index> row = sensorAt(pixel);
+  if (!row) return {};
+  const Channel& sensor = sensors_[*row];
+  const ShownUnit unit = sensorUnit(sensor.type);
+  if (sensor.bad || *row >= picture_.field.size()) return qs(sensor.name) + (sensor.bad ? ": bad" : "");
+  return qs(sensor.name) + ": " + shortNumber(unit.factor * picture_.field[*row]) + " " + unit.name;
+}
+
 void HeadView::clicked(QPointF pixel) {
-  if (!head_) return;
+  if (head_) emit sensorPicked(sensorAt(pixel));
+}
+
+std::optional<Index> HeadView::sensorAt(QPointF pixel) const {
+  if (!head_) return std::nullopt;
   std::optional<Index> picked;
   double best = std::numeric_limits<double>::infinity();
   for (Index row = 0; row < std::ssize(sensors_); ++row) {
@@ -267,7 +310,7 @@ void HeadView::clicked(QPointF pixel) {
     best = score;
     picked = row;
   }
-  emit sensorPicked(picked);
+  return picked;
 }
 
 }  // namespace sourcescope::ui

@@ -2,6 +2,7 @@
 
 #include <QTimer>
 #include "core/forward/head_model.h"
+#include "ui/views/brain_globe.h"
 #include "ui/views/field_surface.h"
 #include "ui/views/map_picture.h"
 #include "ui/views/orbit_view.h"
@@ -24,7 +25,8 @@ class HeadView : public OrbitView {
   Q_OBJECT
 
  public:
-  enum class Content { Isosurface, Slices, HeadModel, Topography };
+  /// Where the map has no brain to be painted on, Brain shows the isosurface.
+  enum class Content { Brain, Isosurface, Slices, HeadModel, Topography };
 
   explicit HeadView(QWidget* parent = nullptr);
 
@@ -35,6 +37,8 @@ class HeadView : public OrbitView {
   void setCrosshair(const Point& position);
 
   void setContent(Content content);
+  [[nodiscard]] Content content() const { return content_; }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
 
  signals:
   /// Nothing, for a click beside the sensors.
@@ -49,6 +53,9 @@ class HeadView : public OrbitView {
   void refresh();
   void refreshSoon();
   [[nodiscard]] const Sphere& sphereOf(Index sensor) const;
+  [[nodiscard]] Content shownContent() const;
+  [[nodiscard]] std::optional<Index> sensorAt(QPointF pixel) const;
+  void faceThePeak();
   void showHead();
   void showMap();
   void showCutPlanes();
@@ -57,7 +64,8 @@ class HeadView : public OrbitView {
   std::vector<Channel> sensors_;
   HeadPicture picture_;
   Point crosshair_ = Point::Zero();
-  Content content_ = Content::Isosurface;
+  Content content_ = Content::Brain;
+  BrainGlobe globe_;
   bool headIsStale_ = true;
   bool mapIsStale_ = true;
   QTimer lag_;

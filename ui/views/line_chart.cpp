@@ -27,7 +27,19 @@ void LineChart::setLines(const ChartAxis& x, std::vector<ChartLine> lines, const
   if (lines_.empty()) return setMessage(" ");
   setLegend(std::move(legend));
   if (logarithmic) return setAxes(x, {std::max(low, 1e-6 * high) / 1.5, 1.5 * high, yTitle, true});
-  setAxes(x, {low - 0.04 * (high - low), high + 0.04 * (high - low), yTitle});
+  setAxes(x, {low - 0.04 * (high - low), high + 0.04 * (high - low), yTitle, false, voltage_});
+}
+
+QString LineChart::valuesAt(QPointF pixel) const {
+  if (!isOnPlot(pixel) || lines_.empty()) return {};
+  const double share = xAxis().shareOf(xAt(pixel.x()));
+  const auto valueOf = [share](const ChartLine& line) {
+    return line.values[std::lround(share * static_cast<double>(line.values.size() - 1))];
+  };
+  const ChartLine& nearest = *std::ranges::min_element(
+      lines_, {}, [&](const ChartLine& line) { return std::abs(toPixel(0, valueOf(line)).y() - pixel.y()); });
+  return (nearest.title.isEmpty() ? "" : nearest.title + ", ") + withUnit(xAxis(), xAt(pixel.x())) + ": " +
+         withUnit(yAxis(), valueOf(nearest));
 }
 
 void LineChart::setMarkedRange(std::optional<std::pair<double, double>> range) {
@@ -57,7 +69,7 @@ void LineChart::drawData(Sketch& sketch) {
 void LineChart::annotateData(QPainter& painter) {
   if (!marked_) return;
   const QRectF area(toPixel(marked_->first, yAxis().high), toPixel(marked_->second, yAxis().low));
-  painter.fillRect(area.intersected(plotArea()), translucent(kSeriesColours[4], 60));
+  painter.fillRect(area.normalized().intersected(plotArea()), translucent(kSeriesColours[4], 60));
 }
 
 void LineChart::mousePressEvent(QMouseEvent* event) {

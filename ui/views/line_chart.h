@@ -25,6 +25,9 @@ class LineChart : public ChartView {
   /// The y axis is fitted to them.
   void setLines(const ChartAxis& x, std::vector<ChartLine> lines, const QString& yTitle,
                 bool logarithmic = false);
+  /// Whether the next lines are voltages, which follow the polarity.
+  void setVoltage(bool voltage) { voltage_ = voltage; }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   void setMarkedRange(std::optional<std::pair<double, double>> range);
 
  signals:
@@ -42,6 +45,7 @@ class LineChart : public ChartView {
   std::vector<ChartLine> lines_;
   std::optional<std::pair<double, double>> marked_;
   double pressedAt_ = 0;
+  bool voltage_ = false;
 };
 
 }  // namespace sourcescope::ui

@@ -7,6 +7,7 @@
 #include <vector>
 #include "core/geometry/surface.h"
 #include "core/inverse/solution.h"
+#include "ui/views/colours.h"
 #include "ui/views/map_field.h"
 #include "ui/views/slice_frame.h"
 
@@ -21,6 +22,8 @@ struct MapScale {
   bool coloured = true;   ///< False where the map would only hide the anatomy under fitted dipoles.
   std::string unit;
   bool isSigned = false;  ///< The colours then run from −`top` to `top`.
+  double least = 0;       ///< Smaller magnitudes get no colour, whatever their locator.
+  ColourMap colours = ColourMap::Ember;
 };
 
 /// Another map, in one colour wherever its locator reaches `threshold`.
@@ -50,6 +53,8 @@ struct MapPicture {
   std::vector<Sphere> outlined;  ///< On a cortex, where it cuts them. Slices take theirs from `MapMarks`.
   std::shared_ptr<const MapField> outline;  ///< Slices draw a line around where it is 1; may be null.
 
+  /// The map's value at a position, its coordinates and its region, for the pointer.
+  [[nodiscard]] QString valuesAt(const Point& position) const;
   [[nodiscard]] SliceFrame unzoomedFrame() const { return wholeFrame(scalp, anatomy.get(), display.axes); }
 };
 

@@ -10,22 +10,54 @@ namespace sourcescope::ui {
 MapView::MapView(std::optional<MapLayout> fixedLayout)
     : fixedLayout_(fixedLayout), mosaic_(new MosaicView), bar_(new ColourBar) {
   setObjectName("map");
-  auto* row = new QHBoxLayout(this);
-  row->setContentsMargins({});
-  row->setSpacing(1);
+  setAccessibleName("Source map");
+  setMinimumSize(260, 60);
+  setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   for (int normal = 0; normal < 3; ++normal) {
-    auto* slice = slices_.at(normal) = new SliceView(normal);
-    row->addWidget(slice);
+    auto* slice = slices_.at(normal) = new SliceView(normal, this);
     connect(slice, &SliceView::crosshairMoved, this, &MapView::crosshairMoved);
     connect(slice, &SliceView::crosshairStepped, this, &MapView::crosshairStepped);
     connect(slice, &SliceView::zoomChosen, this, &MapView::zoomChosen);
     connect(slice, &SliceView::handleDragged, this, &MapView::handleDragged);
     connect(slice, &SliceView::doubleClicked, this, &MapView::doubleClicked);
   }
-  row->addWidget(mosaic_);
+  mosaic_->setParent(this);
   connect(mosaic_, &MosaicView::crosshairMoved, this, &MapView::crosshairMoved);
-  row->addWidget(bar_);
+  bar_->setParent(this);
   setMap({});
+}
+
+void MapView::resizeEvent(QResizeEvent* /*event*/) {
+  arrange();
+}
+
+void MapView::arrange() {
+  const int room = width() - bar_->width();
+  bar_->setGeometry(room, 0, bar_->width(), height());
+  mosaic_->setGeometry(0, 0, room, height());
+  const bool oneIsLarge = 2 * height() > room;
+  const int edge = std::min(2 * room / 3, (room + height() / 2) / 2);
+  int beside = 0;
+  for (int i = 0; i < 3; ++i) {
+    QRect place(QPoint(i * room / 3, 0), QPoint((i + 1) * room / 3 - 1, height() - 1));
+    if (oneIsLarge && i == static_cast<int>(main_)) {
+      place = {0, 0, edge, height()};
+    } else if (oneIsLarge) {
+      place = {QPoint(edge, beside * height() / 2), QPoint(room - 1, (beside + 1) * height() / 2 - 1)};
+      ++beside;
+    }
+    slices_.at(i)->setGeometry(place);
+  }
+}
+
+void MapView::setMainSlice(const QWidget* slice) {
+  const auto* const found = std::ranges::find(slices_, slice);
+  main_ = found == slices_.end() ? 2 : found - slices_.begin();
+  arrange();
+}
+
+void MapView::setPlacing(bool placing) {
+  for (SliceView* slice : slices_) slice->setPlacing(placing);
 }
 
 void MapView::setMap(const MapPicture& map) {

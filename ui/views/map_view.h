@@ -24,6 +24,9 @@ class MapView : public QWidget {
   void setCrosshair(const Point& position);
   void setMarks(const MapMarks& marks);
   void setHandles(const std::vector<Point>& positions);
+  void setPlacing(bool placing);
+  /// Where there is the height for it, this slice is large, and the other two stand beside it.
+  void setMainSlice(const QWidget* slice);
 
  signals:
   void crosshairMoved(const Point& position);
@@ -32,9 +35,15 @@ class MapView : public QWidget {
   void handleDragged(size_t handle, const Point& position);
   void doubleClicked(const Point& position);
 
+ protected:
+  void resizeEvent(QResizeEvent* event) override;
+
  private:
+  void arrange();
+
   std::optional<MapLayout> fixedLayout_;
   std::array<SliceView*, 3> slices_{};
+  size_t main_ = 2;
   MosaicView* mosaic_;
   ColourBar* bar_;
 };

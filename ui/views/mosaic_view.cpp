@@ -10,6 +10,7 @@ namespace sourcescope::ui {
 
 MosaicView::MosaicView(QWidget* parent) : Canvas(kDarkBackground, 1, parent) {
   setObjectName("mosaic");
+  setAccessibleName("Mosaic of slices");
   setCursor(Qt::CrossCursor);
   setTurn(Turn::First);
 }
@@ -52,6 +53,13 @@ std::vector<Plane> MosaicView::planes() const {
   return planes;
 }
 
+QString MosaicView::valuesAt(QPointF pixel) const {
+  for (const Plane& plane : planes()) {
+    if (plane.area().contains(pixel)) return map_.valuesAt(plane.fromPixel(pixel));
+  }
+  return {};
+}
+
 void MosaicView::draw(Sketch& sketch) {
   for (const Plane& plane : planes()) SliceColours(map_).fill(sketch, plane);
 }
@@ -62,7 +70,8 @@ void MosaicView::annotate(QPainter& painter) {
     painter.setPen(text);
     drawLabel(painter, plane.area().topLeft() - QPointF(8, 12), Qt::AlignLeft, plane.title());
     plane.drawSides(painter);
-    if (std::abs(plane.depthOf(crosshair_)) < 0.5 * kMillimetre) plane.drawCrosshair(painter, crosshair_);
+    if (showsCrosshair() && std::abs(plane.depthOf(crosshair_)) < 0.5 * kMillimetre)
+      plane.drawCrosshair(painter, crosshair_);
   }
   if (map_.anatomy) drawAnatomyTag(painter, *map_.anatomy, QPointF(0, height()));
 }

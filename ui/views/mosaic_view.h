@@ -17,6 +17,7 @@ class MosaicView : public Canvas {
   void setCrosshair(const Point& position);
 
   void setNormal(int normal);
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   /// As many as suit the view's shape, in reading order.
   [[nodiscard]] std::vector<Plane> planes() const;
 

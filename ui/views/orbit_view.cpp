@@ -7,7 +7,7 @@
 namespace sourcescope::ui {
 
 OrbitView::OrbitView(QPointF angles, QWidget* parent)
-    : Canvas(kDarkBackground, 1, parent), scene_(stage(), kDarkBackground), angles_(angles) {
+    : Canvas(kDarkBackground, 1, parent), scene_(stage()), angles_(angles) {
   setFocusPolicy(Qt::StrongFocus);
 }
 
@@ -19,7 +19,7 @@ Point OrbitView::viewDirection() const {
 QImage OrbitView::renderAround(const Sphere& sphere, QSize pixels) {
   shown_ = sphere;
   scene_.look({sphere.centre, sphere.radius / zoom_}, viewDirection(), size());
-  return scene_.render(pixels);
+  return scene_.render(pixels, adapted(kDarkBackground));
 }
 
 void OrbitView::drawSides(QPainter& painter, double radius) const {
@@ -36,6 +36,7 @@ void OrbitView::drawSides(QPainter& painter, double radius) const {
 }
 
 void OrbitView::drawCursor(QPainter& painter, const Point& position) const {
+  if (!showsCrosshair()) return;
   const QPointF at = toPixel(position);
   painter.setPen(kCrosshairColour);
   painter.drawLines(
@@ -46,7 +47,18 @@ void OrbitView::mousePressEvent(QMouseEvent* event) {
   pressed_ = last_ = event->position();
 }
 
+void OrbitView::copySight(const OrbitView& other) {
+  angles_ = other.angles_;
+  zoom_ = other.zoom_;
+  turn({});
+}
+
+void OrbitView::suggestSight(QPointF angles) {
+  if (!turned_ && std::exchange(angles_, angles) != angles) invalidate();
+}
+
 void OrbitView::turn(QPointF radians) {
+  turned_ = true;
   angles_ = {angles_.x() - radians.x(), std::clamp(angles_.y() + radians.y(), -1.55, 1.55)};
   invalidate();
 }

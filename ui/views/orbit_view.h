@@ -15,7 +15,13 @@ class OrbitView : public Canvas {
 
   [[nodiscard]] QPointF toPixel(const Point& position) const { return scene_.project(position); }
 
+  /// Turns and zooms it as `other` is, for good.
+  void copySight(const OrbitView& other);
+
  protected:
+  [[nodiscard]] bool isSketched() const override { return false; }
+  /// Until the user turns it.
+  void suggestSight(QPointF angles);
   virtual void clicked(QPointF pixel) = 0;
   [[nodiscard]] Scene& scene() { return scene_; }
   [[nodiscard]] Point viewDirection() const;
@@ -39,6 +45,7 @@ class OrbitView : public Canvas {
   Sphere shown_{Point::Zero(), 0.1};
   double zoom_ = 1;
   QPointF angles_;
+  bool turned_ = false;
   QPointF pressed_;
   QPointF last_;
 };

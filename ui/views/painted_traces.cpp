@@ -7,14 +7,18 @@
 #include "core/data/layout/electrode_names.h"
 #include "core/numeric/statistics.h"
 #include "ui/common/format.h"
+#include "ui/common/look.h"
 #include "ui/views/chart_view.h"
 #include "ui/views/colours.h"
+#include "ui/views/scalp_disc.h"
 #include "ui/views/sketch.h"
 
 namespace sourcescope::ui {
 namespace {
 
-constexpr QColor kInk(30, 32, 36);
+QColor ink() {
+  return adapted(QColor(30, 32, 36));
+}
 
 // 1, 2 or 5 times a power of ten, and no more than `value`.
 double roundBelow(double value) {
@@ -25,9 +29,9 @@ double roundBelow(double value) {
 void paintTimeAxis(QPainter& painter, const QRectF& area, const ChartAxis& axis, const TraceStyle& style) {
   for (const double time : axis.ticks(std::max(2, static_cast<int>(area.width() / 75)))) {
     const double x = area.left() + area.width() * axis.shareOf(time);
-    painter.setPen(QPen(QColor(215, 219, 224), 0.7));
+    painter.setPen(QPen(adapted(QColor(215, 219, 224)), 0.7));
     painter.drawLine(QLineF(x, area.top(), x, area.bottom()));
-    painter.setPen(kInk);
+    painter.setPen(ink());
     if (x < area.right() - 18)
       drawLabel(painter, {x, area.bottom() + 1}, Qt::AlignHCenter,
                 style.timeOf ? style.timeOf(time) : milliseconds(time, time));
@@ -91,14 +95,14 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
   for (Index row = 0; row < traces.values.rows(); ++row) {
     if (stacked || row == 0) level += stacked && traces.startsGroup[row] ? 1.5 * spacing : spacing;
     painter.setClipRect(room);
-    painter.setPen(kInk);
+    painter.setPen(ink());
     if (stacked)
       drawLabel(painter, {area.left() - 4, level}, Qt::AlignRight | Qt::AlignVCenter, qs(traces.names[row]));
     painter.setClipRect(area.adjusted(0, -8, 0, 4));
-    painter.setPen(QPen(stacked ? kInk : translucent(style.markColour, 110), width));
+    painter.setPen(QPen(stacked ? ink() : adapted(translucent(style.markColour, 110)), width));
     painter.drawPolyline(polylineOf(traces.values.row(row), area, level, flipped ? -gain : gain));
   }
-  painter.setPen(QPen(kInk, 1.6));
+  painter.setPen(QPen(ink(), 1.6));
   if (!stacked)
     painter.drawPolyline(polylineOf(traces.values.colwise().mean(), area, level, flipped ? -gain : gain));
   painter.setClipRect(room);
@@ -108,7 +112,7 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
                                                traces.type != ChannelType::Eeg ? ""
                                                : flipped                       ? ", negative up"
                                                                                : ", positive up");
-  painter.fillRect(QRectF(room.right() - 4, room.top() + 2, 1.6, amount / unit.factor * gain), kInk);
+  painter.fillRect(QRectF(room.right() - 4, room.top() + 2, 1.6, amount / unit.factor * gain), ink());
   drawLabel(painter, {room.right() - 8, room.top()}, Qt::AlignRight, scale);
   drawLabel(
       painter, room.topLeft() + QPointF(2, 0), Qt::AlignLeft,
@@ -118,65 +122,34 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
 
 void paintField(QPainter& painter, const QRectF& room, const NamedField& field, const QString& title) {
   painter.save();
-  painter.setPen(kInk);
+  painter.setPen(ink());
   drawLabel(painter, room.topLeft() + QPointF(2, 0), Qt::AlignLeft,
             field.map ? title : "A map needs positions all round the head.");
   const double side = std::min(room.width() - 56, room.height() - 20);
   if (!field.map || side < 20) return painter.restore();
   const SensorMap& map = *field.map;
   const QRectF area(room.left() + (room.width() - 56 - side) / 2 + 2, room.top() + 18, side, side);
-  const Eigen::MatrixXf nodes = map.interpolate(field.values);
-  const float largest = std::max((map.outside.array() < 0).select(nodes.cwiseAbs(), 0).maxCoeff(),
-                                 std::numeric_limits<float>::min());
-  constexpr int kPixels = 240;
-  // In steps, which show the shape as contours do.
-  const auto colourOf = [](float share) { return signedColour(std::round(8 * share) / 8); };
-  QImage picture(kPixels, kPixels, QImage::Format_RGB32);
-  for (int y = 0; y < kPixels; ++y) {
-    for (int x = 0; x < kPixels; ++x) {
-      const float across = (SensorMap::kSide - 1.0F) * (static_cast<float>(x) + 0.5F) / kPixels;
-      const float up = (SensorMap::kSide - 1.0F) * (1 - (static_cast<float>(y) + 0.5F) / kPixels);
-      picture.setPixel(x, y,
-                       sampleNodes(map.outside, across, up) < 0
-                           ? colourOf(sampleNodes(nodes, across, up) / largest)
-                           : qRgb(255, 255, 255));
-    }
-  }
+  Eigen::MatrixXf nodes = map.interpolate(field.values);
+  const float largest = std::max(largestWithinSensors(map, nodes), std::numeric_limits<float>::min());
+  nodes /= largest;
+  // Paper is finer than a screen.
+  const double scale =
+      painter.paintEngine()->type() == QPaintEngine::Pdf ? 3 : painter.device()->devicePixelRatioF();
+  const ScalpDisc disc(map, nodes, scale * side, std::max(1.0, 0.7 * scale));
   painter.setRenderHints(QPainter::Antialiasing | QPainter::SmoothPixmapTransform);
-  painter.drawImage(area, picture);
-  const auto pixelOf = [&](double x, double y) { return area.center() + side / 2 * QPointF(x, -y); };
-  painter.drawEllipse(area.center(), map.headRadius * side / 2, map.headRadius * side / 2);
-  painter.drawPolyline(QPolygonF(
-      {pixelOf(-0.1, map.headRadius), pixelOf(0, map.headRadius + 0.08), pixelOf(0.1, map.headRadius)}));
-  drawLabel(painter, area.bottomLeft(), Qt::AlignBottom, "L");
-  drawLabel(painter, area.bottomRight(), Qt::AlignBottom | Qt::AlignRight, "R");
-  std::vector<size_t> good;
-  for (size_t sensor = 0; sensor < map.rows.size(); ++sensor) {
-    if (!map.bad[sensor]) good.push_back(sensor);
+  Sketch(painter, scale).raster(area, [&](float x, float y) { return disc.colourAt(x, y); });
+  drawScalpOutline(painter, area, map);
+  for (Index sensor = 0; sensor < map.positions.cols(); ++sensor) {
+    if (!map.bad[sensor])
+      painter.fillRect(
+          QRectF(pixelOnScalp(area, map.positions.col(sensor)) - QPointF(0.7, 0.7), QSizeF(1.4, 1.4)),
+          QColor(0, 0, 0, 160));
   }
-  const auto placeOf = [&](size_t sensor) {
-    return pixelOf(map.positions(0, static_cast<Index>(sensor)),
-                   map.positions(1, static_cast<Index>(sensor)));
-  };
-  for (const size_t sensor : good)
-    painter.fillRect(QRectF(placeOf(sensor) - QPointF(0.7, 0.7), QSizeF(1.4, 1.4)), translucent(kInk, 170));
-  if (!good.empty()) {
-    const auto [least, most] =
-        std::ranges::minmax(good, {}, [&](size_t sensor) { return field.values[map.rows[sensor]]; });
-    for (const size_t sensor : {least, most}) {
-      const QString name =
-          qs(map.type == ChannelType::Eeg ? shortLabel(map.names[sensor]) : map.names[sensor]);
-      QRectF box = QFontMetricsF(painter.fontMetrics()).boundingRect(name).adjusted(-2, 0, 2, 0);
-      box.moveCenter(placeOf(sensor) - QPointF(0, box.height() / 2 + 2));
-      box.moveLeft(std::max(box.left(), room.left()));
-      painter.fillRect(box, QColor(255, 255, 255, 215));
-      painter.drawText(box, Qt::AlignCenter, name);
-    }
-  }
+  drawSensorNames(painter, area, map, nodes);
   const QRectF bar(area.right() + 10, area.top() + 16, 8, side - 24);
   QImage colours(1, 64, QImage::Format_RGB32);
   for (int y = 0; y < 64; ++y)
-    colours.setPixel(0, y, colourOf(1 - static_cast<float>(y) / (map.magnitude ? 63.0F : 31.5F)));
+    colours.setPixel(0, y, signedColour(1 - static_cast<float>(y) / (map.magnitude ? 63.0F : 31.5F)));
   painter.drawImage(bar, colours);
   const ShownUnit unit = sensorUnit(map.type);
   drawLabel(painter, bar.topLeft() - QPointF(0, 6), Qt::AlignBottom, unit.name);
@@ -191,6 +164,8 @@ PaintedView::PaintedView(const QString& name, const QString& accessibleName, Pai
   setObjectName(name);
   setAccessibleName(accessibleName);
   setMinimumSize(60, 40);
+  setFocusPolicy(Qt::TabFocus);
+  followLook(this, [this] { update(); });
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   QFont small = font();
   small.setPixelSize(11);
@@ -199,8 +174,9 @@ PaintedView::PaintedView(const QString& name, const QString& accessibleName, Pai
 
 void PaintedView::paintEvent(QPaintEvent* /*event*/) {
   QPainter painter(this);
-  painter.fillRect(rect(), Qt::white);
-  painter.setPen(kInk);
+  const ReversedDrawing drawing(look().dark ? Reversal::ToDark : Reversal::None);
+  painter.fillRect(rect(), adapted(Qt::white));
+  painter.setPen(ink());
   paint_(painter, rect());
 }
 

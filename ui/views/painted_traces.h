@@ -21,10 +21,10 @@ struct TraceStyle {
 /// other, under their mean.
 void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& traces, const TraceStyle& style);
 
-/// From above with the nose up, with L and R, the names of its extremes, and its colour bar.
+/// From above with the nose up, with L and R, its sensors' names, and its colour bar.
 void paintField(QPainter& painter, const QRectF& room, const NamedField& field, const QString& title);
 
-/// A white widget that shows what `paint` draws.
+/// A widget that shows what `paint` draws.
 class PaintedView : public QWidget {
   Q_OBJECT
 

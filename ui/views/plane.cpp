@@ -45,7 +45,7 @@ QRectF Plane::area() const {
 }
 
 QString Plane::title() const {
-  return QString(frame_.alongMri ? "MRI %1 = %2" : "%1 = %2")
+  return QString(frame_.alongMri ? "MRI %1 = %2" : "Head %1 = %2")
       .arg(QChar('x' + normal_), millimetres(std::round(level_ / kMillimetre) * kMillimetre + 0.0));
 }
 
@@ -57,7 +57,7 @@ void Plane::drawSides(QPainter& painter) const {
   const QRectF box = area();
   for (const bool onLeft : {true, false}) {
     const QRectF place(onLeft ? box.left() : box.right() - 11, box.top() + 0.12 * box.height(), 11, 13);
-    painter.fillRect(place, kDarkBackground);
+    painter.fillRect(place, adapted(kDarkBackground));
     painter.drawText(place, Qt::AlignCenter, letters[onLeft == growsRightwards ? 0 : 1]);
   }
 }
@@ -66,7 +66,7 @@ void Plane::drawCrosshair(QPainter& painter, const Point& position) const {
   constexpr double kGap = 7;
   const QPointF at = toPixel(position);
   const QRectF box = area();
-  painter.setPen(translucent(kCrosshairColour, 150));
+  painter.setPen(translucent(kCrosshairColour, 170));
   painter.drawLines({QLineF(box.left(), at.y(), at.x() - kGap, at.y()),
                      QLineF(at.x() + kGap, at.y(), box.right(), at.y()),
                      QLineF(at.x(), box.top(), at.x(), at.y() - kGap),
@@ -75,7 +75,7 @@ void Plane::drawCrosshair(QPainter& painter, const Point& position) const {
 
 void drawAnatomyTag(QPainter& painter, const Anatomy& anatomy, QPointF bottomLeft) {
   const bool doubtful = !anatomy.warnings.empty();
-  painter.setPen(doubtful ? QColor(255, 200, 60) : kScalpColour.lighter(130));
+  painter.setPen(adapted(doubtful ? QColor(255, 200, 60) : kScalpColour.lighter(130)));
   const QString text = QString(doubtful ? "⚠ " : "") +
                        (anatomy.isTemplate ? "Template" : (doubtful ? "See the warnings" : ""));
   drawLabel(painter, bottomLeft + QPointF(4, -1), Qt::AlignBottom, text);

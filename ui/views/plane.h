@@ -28,7 +28,7 @@ class Plane {
   /// The square of the frame, in whole pixels.
   [[nodiscard]] QRectF area() const;
 
-  /// "z = 40 mm".
+  /// "Head z = 40 mm".
   [[nodiscard]] QString title() const;
   /// L and R, or P and A, at its two sides.
   void drawSides(QPainter& painter) const;

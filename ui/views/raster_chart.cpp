@@ -25,6 +25,19 @@ void RasterChart::setValues(const ChartAxis& x, const ChartAxis& y, Eigen::Matri
   setAxes(x, y);
 }
 
+QString RasterChart::valuesAt(QPointF pixel) const {
+  if (!isOnPlot(pixel) || values_.size() == 0) return {};
+  const auto cellOf = [](double share, Index count) {
+    return std::min(count - 1, static_cast<Index>(share * static_cast<double>(count)));
+  };
+  const double y = yAt(pixel.y());
+  return QString("%1, %2: %3 %4")
+      .arg(withUnit(xAxis(), xAt(pixel.x())), withUnit(yAxis(), smooth_ ? y : std::round(y)),
+           shortNumber(values_(cellOf(yAxis().shareOf(y), values_.rows()),
+                               cellOf(xAxis().shareOf(xAt(pixel.x())), values_.cols()))),
+           unit_);
+}
+
 void RasterChart::setMarkedBox(std::optional<QRectF> box) {
   if (std::exchange(marked_, box) != box) update();
 }

@@ -18,6 +18,7 @@ class RasterChart : public ChartView {
   void setValues(const ChartAxis& x, const ChartAxis& y, Eigen::MatrixXf values, const QString& unit,
                  bool smooth);
   /// In the axes' units.
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   void setMarkedBox(std::optional<QRectF> box);
 
  signals:

@@ -5,17 +5,20 @@
 
 #include "core/numeric/statistics.h"
 #include "ui/common/format.h"
+#include "ui/common/look.h"
 #include "ui/views/colours.h"
 
 namespace sourcescope::ui {
 
 ScalpPlots::ScalpPlots(QWidget* parent) : Canvas(Qt::white, 2, parent) {
   setObjectName("scalpPlots");
+  setAccessibleName("Averages on the scalp");
 }
 
 void ScalpPlots::setPlots(std::vector<Plot> plots, const QString& times, double zero, const QString& unit) {
   plots_ = std::move(plots);
   zero_ = zero;
+  unit_ = unit;
   chosen_.reset();
   Eigen::VectorXd gaps = Eigen::VectorXd::Ones(std::ssize(plots_));
   Eigen::VectorXd sizes = Eigen::VectorXd::Zero(gaps.size());
@@ -50,6 +53,19 @@ QRectF ScalpPlots::areaOf(size_t plot) const {
   return area;
 }
 
+QString ScalpPlots::valuesAt(QPointF pixel) const {
+  for (size_t i = 0; i < plots_.size(); ++i) {
+    const QRectF area = areaOf(i);
+    if (!area.contains(pixel)) continue;
+    QStringList values;
+    for (const ChartLine& line : plots_[i].lines)
+      values << shortNumber(line.values[std::lround((pixel.x() - area.left()) / area.width() *
+                                                    static_cast<double>(line.values.size() - 1))]);
+    return plots_[i].name + ": " + values.join(", ") + " " + unit_;
+  }
+  return {};
+}
+
 void ScalpPlots::draw(Sketch& sketch) {
   for (size_t i = 0; i < plots_.size(); ++i) {
     const QRectF area = areaOf(i);
@@ -65,8 +81,8 @@ void ScalpPlots::draw(Sketch& sketch) {
         return QPointF(
             area.left() +
                 area.width() * static_cast<double>(sample) / static_cast<double>(std::max<Index>(last, 1)),
-            area.center().y() -
-                area.height() / 2 * std::clamp((line.values[sample] + offset) / top_, -1.5F, 1.5F));
+            area.center().y() - (voltage_ && look().negativeUp ? -1 : 1) * area.height() / 2 *
+                                    std::clamp((line.values[sample] + offset) / top_, -1.5F, 1.5F));
       };
       std::vector<QPointF> points;
       std::vector<QPointF> shade;
@@ -84,7 +100,8 @@ void ScalpPlots::draw(Sketch& sketch) {
 
 void ScalpPlots::annotate(QPainter& painter) {
   if (plots_.empty()) return;
-  drawLabel(painter, {4, 1}, Qt::AlignLeft, caption_);
+  drawLabel(painter, {4, 1}, Qt::AlignLeft,
+            caption_ + (voltage_ && look().negativeUp ? ", negative up" : ""));
   drawLabel(painter, {4, height() - 2.0}, Qt::AlignBottom, "L");
   drawLabel(painter, {width() - 4.0, height() - 2.0}, Qt::AlignBottom | Qt::AlignRight, "R");
   QFont small = painter.font();

@@ -20,6 +20,9 @@ class ScalpPlots : public Canvas {
 
   /// `times` and `unit` say what the axes are. Time 0 lies at the share `zero` of a plot's width.
   void setPlots(std::vector<Plot> plots, const QString& times, double zero, const QString& unit);
+  /// Whether the next plots are of voltages, which follow the polarity.
+  void setVoltage(bool voltage) { voltage_ = voltage; }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   void setChosen(std::optional<size_t> plot);
   [[nodiscard]] QRectF areaOf(size_t plot) const;
 
@@ -34,6 +37,8 @@ class ScalpPlots : public Canvas {
  private:
   std::vector<Plot> plots_;
   QString caption_;
+  QString unit_;
+  bool voltage_ = false;
   double zero_ = 0;
   float top_ = 1;
   double spacing_ = 0.2;

@@ -3,8 +3,10 @@
 #include <vtkActor.h>
 #include <vtkCamera.h>
 #include <vtkCellArray.h>
+#include <vtkFloatArray.h>
 #include <vtkFlyingEdges3D.h>
 #include <vtkImageData.h>
+#include <vtkLight.h>
 #include <vtkNew.h>
 #include <vtkPlaneSource.h>
 #include <vtkPointData.h>
@@ -50,6 +52,16 @@ vtkSmartPointer<vtkCellArray> cellsOf(const std::vector<std::vector<long long>>&
     for (const long long id : list) cells->InsertCellPoint(id);
   }
   return cells;
+}
+
+void setTexture(vtkActor* actor, const QImage& picture) {
+  const QImage bytes = picture.convertToFormat(QImage::Format_RGBA8888);
+  const vtkNew<vtkImageData> image;
+  image->SetDimensions(bytes.width(), bytes.height(), 1);
+  image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
+  std::copy_n(bytes.constBits(), bytes.sizeInBytes(), static_cast<uchar*>(image->GetScalarPointer()));
+  if (actor->GetTexture() == nullptr) actor->SetTexture(vtkNew<vtkTexture>());
+  actor->GetTexture()->SetInputData(image);
 }
 
 vtkSmartPointer<vtkPolyData> polyDataOf(const Shape& shape, bool withNormals) {
@@ -168,8 +180,12 @@ struct Scene::Parts {
   }
 };
 
-Scene::Scene(VtkStage& stage, const QColor& background) : stage_(stage), parts_(std::make_unique<Parts>()) {
-  parts_->renderer->SetBackground(background.redF(), background.greenF(), background.blueF());
+Scene::Scene(VtkStage& stage) : stage_(stage), parts_(std::make_unique<Parts>()) {
+  // From above the viewer's left shoulder, which shows a shape better than light from the eye does.
+  const vtkNew<vtkLight> light;
+  light->SetLightTypeToCameraLight();
+  light->SetPosition(-0.35, 0.55, 1);
+  parts_->renderer->AddLight(light);
   stage_.add(parts_->renderer);
 }
 
@@ -185,13 +201,37 @@ void Scene::set(const std::string& name, const Shape& shape, Style style) {
   actor->GetMapper()->SetInputDataObject(polyDataOf(shape, lit));
   vtkProperty& look = *actor->GetProperty();
   look.SetLighting(lit);
-  look.SetAmbient(lit ? 0.45 : 0);
-  look.SetDiffuse(lit ? 0.6 : 1);
+  look.SetAmbient(lit ? 0.42 : 0);
+  look.SetDiffuse(lit ? 0.68 : 1);
   look.SetPointSize(2);
-  look.SetOpacity(style == Style::Glass ? 0.24 : 1);
+  look.SetOpacity(style == Style::Glass ? 0.2 : 1);
   look.SetBackfaceCulling(style == Style::Glass ? 1 : 0);
   look.SetFrontfaceCulling(style == Style::Hollow || style == Style::Wire ? 1 : 0);
   look.SetRepresentation(style == Style::Wire ? VTK_WIREFRAME : VTK_SURFACE);
+}
+
+void Scene::setPainted(const std::string& name, const std::vector<Point>& corners, int columns,
+                       const QImage& picture) {
+  if (picture.isNull()) return set(name, {}, Style::Lit);
+  const int rows = static_cast<int>(corners.size()) / columns;
+  Shape shape;
+  shape.add(corners, qRgb(255, 255, 255));
+  const vtkNew<vtkFloatArray> places;
+  places->SetNumberOfComponents(2);
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      places->InsertNextTuple2(column / (columns - 1.0), row / (rows - 1.0));
+      const long long corner = row * columns + column;
+      if (row > 0 && column > 0)
+        shape.faces.push_back({corner, corner - columns, corner - columns - 1, corner - 1});
+    }
+  }
+  set(name, shape, Style::Lit);
+  vtkActor* actor = parts_->named(name, false);
+  actor->GetMapper()->GetInput()->GetPointData()->SetTCoords(places);
+  setTexture(actor, picture);
+  actor->GetTexture()->InterpolateOn();
+  actor->GetTexture()->RepeatOff();
 }
 
 void Scene::setPicture(const std::string& name, const QImage& picture, const Point& corner,
@@ -205,13 +245,7 @@ void Scene::setPicture(const std::string& name, const QImage& picture, const Poi
   plane->SetPoint2(Point(corner + down).data());
   plane->Update();
   actor->GetMapper()->SetInputDataObject(plane->GetOutput());
-  const QImage bytes = picture.convertToFormat(QImage::Format_RGBA8888);
-  const vtkNew<vtkImageData> image;
-  image->SetDimensions(bytes.width(), bytes.height(), 1);
-  image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
-  std::copy_n(bytes.constBits(), bytes.sizeInBytes(), static_cast<uchar*>(image->GetScalarPointer()));
-  if (actor->GetTexture() == nullptr) actor->SetTexture(vtkNew<vtkTexture>());
-  actor->GetTexture()->SetInputData(image);
+  setTexture(actor, picture);
   actor->GetProperty()->LightingOff();
 }
 
@@ -231,7 +265,8 @@ void Scene::look(const Sphere& sphere, const Point& direction, QSizeF size) {
   camera.SetClippingRange(0.3, 1.7);
 }
 
-QImage Scene::render(QSize pixels) {
+QImage Scene::render(QSize pixels, const QColor& background) {
+  parts_->renderer->SetBackground(background.redF(), background.greenF(), background.blueF());
   const auto lineWidth = static_cast<float>(std::max(1.0, pixels.height() / std::max(4 * middle_.y(), 1.0)));
   for (const auto& [name, actor] : parts_->actors) actor->GetProperty()->SetLineWidth(lineWidth);
   return stage_.render(parts_->renderer, pixels);

@@ -34,18 +34,22 @@ class Scene {
   /// Glass is translucent, and drawn last in the order in which it was first set.
   enum class Style { Flat, Lit, Hollow, Wire, Glass };
 
-  Scene(VtkStage& stage, const QColor& background);
+  explicit Scene(VtkStage& stage);
   ~Scene();
   Scene(const Scene&) = delete;
   Scene& operator=(const Scene&) = delete;
 
   void set(const std::string& name, const Shape& shape, Style style);
+  /// A lit surface over a grid of `columns` corners a row, with `picture` stretched across it. A null
+  /// `picture` hides it.
+  void setPainted(const std::string& name, const std::vector<Point>& corners, int columns,
+                  const QImage& picture);
   /// A parallelogram from its top left corner. Clear pixels leave holes, and a null `picture` hides it.
   void setPicture(const std::string& name, const QImage& picture, const Point& corner, const Point& right,
                   const Point& down);
   /// Looks at `sphere` from `direction`, with z up, and fills a view of `size` with it.
   void look(const Sphere& sphere, const Point& direction, QSizeF size);
-  QImage render(QSize pixels);
+  QImage render(QSize pixels, const QColor& background);
   /// In a view of the size last given to `look`.
   [[nodiscard]] QPointF project(const Point& position) const;
 

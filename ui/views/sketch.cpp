@@ -9,11 +9,13 @@
 #include <vtkNew.h>
 #include <vtkPen.h>
 #include <vtkPolyData.h>
+#include <QPainter>
 #include <algorithm>
 #include <array>
 #include <numbers>
 
 #include "core/numeric/parallel.h"
+#include "ui/views/colours.h"
 
 namespace sourcescope::ui {
 
@@ -27,23 +29,45 @@ std::vector<float> Sketch::toPixels(std::span<const QPointF> points) const {
   return pixels;
 }
 
-void Sketch::setStyle(const QColor& pen, double width, const QColor& brush) {
-  context_.GetPen()->SetColorF(pen.redF(), pen.greenF(), pen.blueF(), pen.alphaF());
-  context_.GetPen()->SetLineType(pen.alpha() == 0 ? vtkPen::NO_PEN : vtkPen::SOLID_LINE);
-  context_.GetPen()->SetWidth(static_cast<float>(std::max({1.0, scale_ / 2, width * scale_})));
-  context_.GetBrush()->SetColorF(brush.redF(), brush.greenF(), brush.blueF(), brush.alphaF());
+// SVG files cannot clip.
+QPolygonF Sketch::clipped(std::span<const QPointF> points) const {
+  QPolygonF inside(QList<QPointF>(points.begin(), points.end()));
+  for (QPointF& point : inside) {
+    if (!clip_.isEmpty())
+      point = {std::clamp(point.x(), clip_.left(), clip_.right()),
+               std::clamp(point.y(), clip_.top(), clip_.bottom())};
+  }
+  return inside;
+}
+
+void Sketch::setStyle(const QColor& line, double width, const QColor& fill) {
+  const QColor pen = adapted(line);
+  const QColor brush = adapted(fill);
+  if (painter_ != nullptr) {
+    painter_->setPen(pen.alpha() == 0
+                         ? QPen(Qt::NoPen)
+                         : QPen(pen, std::max(width, 0.6), Qt::SolidLine, Qt::FlatCap, Qt::RoundJoin));
+    painter_->setBrush(brush.alpha() == 0 ? QBrush() : QBrush(brush));
+    return;
+  }
+  context_->GetPen()->SetColorF(pen.redF(), pen.greenF(), pen.blueF(), pen.alphaF());
+  context_->GetPen()->SetLineType(pen.alpha() == 0 ? vtkPen::NO_PEN : vtkPen::SOLID_LINE);
+  context_->GetPen()->SetWidth(static_cast<float>(std::max({1.0, scale_ / 2, width * scale_})));
+  context_->GetBrush()->SetColorF(brush.redF(), brush.greenF(), brush.blueF(), brush.alphaF());
 }
 
 void Sketch::polyline(std::span<const QPointF> points, const QColor& colour, double width) {
   if (points.size() < 2) return;
   setStyle(colour, width);
-  context_.DrawPoly(toPixels(points).data(), static_cast<int>(points.size()));
+  if (painter_ != nullptr) return painter_->drawPolyline(clipped(points));
+  context_->DrawPoly(toPixels(points).data(), static_cast<int>(points.size()));
 }
 
 void Sketch::segments(std::span<const QPointF> ends, const QColor& colour, double width) {
   if (ends.size() < 2) return;
   setStyle(colour, width);
-  context_.DrawLines(toPixels(ends).data(), static_cast<int>(ends.size()));
+  if (painter_ != nullptr) return painter_->drawLines(clipped(ends));
+  context_->DrawLines(toPixels(ends).data(), static_cast<int>(ends.size()));
 }
 
 void Sketch::line(QPointF from, QPointF to, const QColor& colour, double width) {
@@ -52,7 +76,8 @@ void Sketch::line(QPointF from, QPointF to, const QColor& colour, double width) 
 
 void Sketch::rectangle(const QRectF& area, const QColor& colour) {
   setStyle(Qt::transparent, 0, colour);
-  context_.DrawQuad(
+  if (painter_ != nullptr) return painter_->drawRect(area);
+  context_->DrawQuad(
       toPixels(std::array{area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()}).data());
 }
 
@@ -72,8 +97,9 @@ std::vector<QPointF> ring(QPointF centre, double radius) {
 
 void Sketch::disc(QPointF centre, double radius, const QColor& colour) {
   setStyle(Qt::transparent, 0, colour);
+  if (painter_ != nullptr) return painter_->drawEllipse(centre, radius, radius);
   const std::vector<QPointF> points = ring(centre, radius);
-  context_.GetDevice()->DrawPolygon(toPixels(points).data(), static_cast<int>(points.size()));
+  context_->GetDevice()->DrawPolygon(toPixels(points).data(), static_cast<int>(points.size()));
 }
 
 void Sketch::circle(QPointF centre, double radius, const QColor& colour, double width) {
@@ -84,13 +110,12 @@ void Sketch::raster(const QRectF& area, const std::function<QRgb(float, float)>&
   const int columns = pixelsOf(area).width();
   const int rows = pixelsOf(area).height();
   if (columns < 1 || rows < 1) return;
-  const vtkNew<vtkImageData> image;
-  image->SetDimensions(columns, rows, 1);
-  image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
-  auto* const start = static_cast<unsigned char*>(image->GetScalarPointer());
+  QImage picture(columns, rows, QImage::Format_RGBA8888);
+  uchar* const start = picture.bits();
   forEachBlock(rows, 8, {}, [&](Index first, Index count) {
-    unsigned char* bytes = start + 4 * first * columns;
     for (Index row = first; row < first + count; ++row) {
+      // VTK's rows run upwards.
+      uchar* bytes = start + 4 * columns * (painter_ != nullptr ? rows - 1 - row : row);
       for (int column = 0; column < columns; ++column) {
         const QRgb colour = colourAt((static_cast<float>(column) + 0.5F) / static_cast<float>(columns),
                                      (static_cast<float>(row) + 0.5F) / static_cast<float>(rows));
@@ -98,9 +123,17 @@ void Sketch::raster(const QRectF& area, const std::function<QRgb(float, float)>&
       }
     }
   });
-  setStyle(Qt::transparent, 0, Qt::white);
+  painter_ != nullptr ? painter_->drawImage(area, picture) : rasterWithVtk(area, picture);
+}
+
+void Sketch::rasterWithVtk(const QRectF& area, const QImage& picture) {
+  const vtkNew<vtkImageData> image;
+  image->SetDimensions(picture.width(), picture.height(), 1);
+  image->AllocateScalars(VTK_UNSIGNED_CHAR, 4);
+  std::copy_n(picture.constBits(), picture.sizeInBytes(), static_cast<uchar*>(image->GetScalarPointer()));
+  context_->GetBrush()->SetColorF(1, 1, 1, 1);
   const std::vector<float> corner = toPixels(std::array{area.bottomLeft()});
-  context_.DrawImage(std::round(corner[0]), std::round(corner[1]), image);
+  context_->DrawImage(std::round(corner[0]), std::round(corner[1]), image);
 }
 
 void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::span<const double> levels,
@@ -131,12 +164,14 @@ void Sketch::contours(const QRectF& area, const Eigen::MatrixXf& nodes, std::spa
 }
 
 void Sketch::clip(const QRectF& area) {
-  context_.GetDevice()->EnableClipping(!area.isNull());
+  clip_ = area;
+  if (painter_ != nullptr) return;
+  context_->GetDevice()->EnableClipping(!area.isNull());
   if (area.isNull()) return;
   const QRect box =
       QRectF(scale_ * QPointF(area.left(), height_ - area.bottom()), scale_ * area.size()).toAlignedRect();
   std::array<int, 4> extent{box.x(), box.y(), box.width(), box.height()};
-  context_.GetDevice()->SetClipping(extent.data());
+  context_->GetDevice()->SetClipping(extent.data());
 }
 
 float sampleNodes(const Eigen::MatrixXf& nodes, float x, float y) {

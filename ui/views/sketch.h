@@ -3,20 +3,24 @@
 #include <Eigen/Core>
 #include <QColor>
 #include <QImage>
+#include <QPolygonF>
 #include <QRectF>
 #include <functional>
 #include <span>
 
+class QPainter;
 class vtkContext2D;
 
 namespace sourcescope::ui {
 
-/// Draws with VTK in a widget's coordinates, and keeps VTK's headers out of the views.
+/// Draws in a widget's coordinates: with VTK for the screen, which keeps VTK's headers out of the views, or
+/// as lines for a figure. Its colours are `adapted`, except those of a raster.
 class Sketch {
  public:
   /// `scale` is pixels for each unit of the widget, whose height is `height`.
   Sketch(vtkContext2D& context, double scale, double height)
-      : context_(context), scale_(scale), height_(height) {}
+      : context_(&context), scale_(scale), height_(height) {}
+  Sketch(QPainter& painter, double scale) : painter_(&painter), scale_(scale) {}
 
   [[nodiscard]] double scale() const { return scale_; }
   /// A width of 0 is one pixel, which is much the fastest.
@@ -42,11 +46,16 @@ class Sketch {
 
  private:
   [[nodiscard]] std::vector<float> toPixels(std::span<const QPointF> points) const;
-  void setStyle(const QColor& pen, double width, const QColor& brush = Qt::transparent);
+  void setStyle(const QColor& line, double width, const QColor& fill = Qt::transparent);
 
-  vtkContext2D& context_;
+  [[nodiscard]] QPolygonF clipped(std::span<const QPointF> points) const;
+  void rasterWithVtk(const QRectF& area, const QImage& picture);
+
+  vtkContext2D* context_ = nullptr;
+  QPainter* painter_ = nullptr;
   double scale_;
-  double height_;
+  double height_ = 0;
+  QRectF clip_;
 };
 
 /// Bilinear, at fractional indices that are clamped to the matrix.

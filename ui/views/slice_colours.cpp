@@ -13,7 +13,9 @@ SliceColours::SliceColours(const MapPicture& map)
       leastOverNoise_(map.overNoise ? 1 : 0),
       floor_(static_cast<float>(map.scale.floor * map.scale.top)),
       top_(map.scale.coloured ? static_cast<float>(map.scale.top) : 0),
-      signed_(map.scale.isSigned) {
+      signed_(map.scale.isSigned),
+      least_(static_cast<float>(map.scale.least)),
+      colours_(map.scale.colours) {
   if (!anatomy_) return;
   useMri(*anatomy_->mri, anatomy_->toMri, map.display);
   opacity_ = static_cast<int>(256 * map.display.opacity);
@@ -33,10 +35,11 @@ void SliceColours::useMri(const Mri& mri, const Affine& toWorld, const SliceDisp
 }
 
 QRgb SliceColours::overlaid(const MapField::Sample& sample, QRgb under) const {
-  if (!sample.inside || !(top_ > 0) || sample.locator < threshold_ || sample.overNoise < leastOverNoise_)
+  if (!sample.inside || !(top_ > 0) || sample.locator < threshold_ || sample.overNoise < leastOverNoise_ ||
+      std::abs(sample.value) < least_)
     return under;
-  const QRgb colour = signed_ ? contrastColour(sample.value / top_)
-                              : magnitudeColour((sample.value - floor_) / (top_ - floor_));
+  const QRgb colour =
+      mapColour(colours_, signed_, signed_ ? sample.value / top_ : (sample.value - floor_) / (top_ - floor_));
   const auto mix = [&](int above, int below) { return below + (above - below) * opacity_ / 256; };
   return qRgb(mix(qRed(colour), qRed(under)), mix(qGreen(colour), qGreen(under)),
               mix(qBlue(colour), qBlue(under)));
@@ -72,10 +75,48 @@ QRgb SliceColours::onGrey(const Eigen::Vector3f& position, int grey) const {
 QRgb SliceColours::at(const Eigen::Vector3f& position) const {
   if (volume_ != nullptr) return onGrey(position, greyAt(position));
   const MapField::Sample sample = field_->at(position);
-  return sample.inside ? withOverlays(position, overlaid(sample, kBrainColour.rgb())) : 0;
+  return sample.inside ? withOverlays(position, overlaid(sample, brain_)) : 0;
+}
+
+// Bone is as dark as air, and must stay dark. Air is what has nothing bright beyond it on some side.
+void SliceColours::fillOnWhite(Sketch& sketch, const Plane& plane) const {
+  constexpr int kBright = 45;
+  const QRectF area = plane.area();
+  const Eigen::Vector3f corner = plane.fromPixel(area.bottomLeft()).cast<float>();
+  const Eigen::Vector3f right = plane.fromPixel(area.bottomRight()).cast<float>() - corner;
+  const Eigen::Vector3f up = plane.fromPixel(area.topLeft()).cast<float>() - corner;
+  constexpr int kNodes = 200;
+  constexpr float kLast = kNodes - 1;
+  Eigen::MatrixXf greys(kNodes, kNodes);
+  for (int y = 0; y < kNodes; ++y) {
+    for (int x = 0; x < kNodes; ++x)
+      greys(x, y) = static_cast<float>(
+          greyAt(corner + (static_cast<float>(x) * right + static_cast<float>(y) * up) / kLast));
+  }
+  // The brightest that lies beyond each node, on the side where that is least.
+  Eigen::MatrixXf enclosed = Eigen::MatrixXf::Constant(kNodes, kNodes, 255);
+  for (int side = 0; side < 4; ++side) {
+    for (int line = 0; line < kNodes; ++line) {
+      float brightest = 0;
+      for (int step = 0; step < kNodes; ++step) {
+        const int along = side % 2 == 0 ? step : kNodes - 1 - step;
+        const Index node = side < 2 ? along + kNodes * line : line + kNodes * along;
+        brightest = std::max(brightest, greys(node));
+        enclosed(node) = std::min(enclosed(node), brightest);
+      }
+    }
+  }
+  sketch.raster(area, [&](float x, float y) {
+    const Eigen::Vector3f position = corner + x * right + y * up;
+    const float cover = std::clamp((sampleNodes(enclosed, kLast * x, kLast * y) - kBright) / 15, 0.0F, 1.0F);
+    return cover == 0
+               ? qRgba(255, 255, 255, 0)
+               : (onGrey(position, greyAt(position)) & RGB_MASK) | (static_cast<QRgb>(255 * cover) << 24U);
+  });
 }
 
 void SliceColours::fill(Sketch& sketch, const Plane& plane, SliceGreys* kept) const {
+  if (onWhite_ && volume_ != nullptr) return fillOnWhite(sketch, plane);
   const QRectF area = plane.area();
   const Eigen::Vector3f corner = plane.fromPixel(area.bottomLeft()).cast<float>();
   const Eigen::Vector3f right = plane.fromPixel(area.bottomRight()).cast<float>() - corner;

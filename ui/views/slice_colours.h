@@ -35,11 +35,13 @@ class SliceColours {
   [[nodiscard]] QRgb overlaid(const MapField::Sample& sample, QRgb under) const;
   /// `under`, with each of the overlays that reaches its threshold at `position`.
   [[nodiscard]] QRgb withOverlays(const Eigen::Vector3f& position, QRgb under) const;
+  /// The MRI's, from 0 to 255. It needs an MRI.
+  [[nodiscard]] int greyAt(const Eigen::Vector3f& position) const;
   /// With `kept`, the MRI is sampled only if it differs from the last time.
   void fill(Sketch& sketch, const Plane& plane, SliceGreys* kept = nullptr) const;
 
  private:
-  [[nodiscard]] int greyAt(const Eigen::Vector3f& position) const;
+  void fillOnWhite(Sketch& sketch, const Plane& plane) const;
   [[nodiscard]] QRgb onGrey(const Eigen::Vector3f& position, int grey) const;
   void useMri(const Mri& mri, const Affine& toWorld, const SliceDisplay& display);
 
@@ -56,6 +58,10 @@ class SliceColours {
   float floor_ = 0;
   float top_ = 0;
   bool signed_ = false;
+  float least_ = 0;
+  ColourMap colours_ = ColourMap::Ember;
+  QRgb brain_ = adapted(kBrainColour).rgb();
+  bool onWhite_ = ReversedDrawing::present() == Reversal::ToLight;
   int opacity_ = 256;
 };
 

@@ -61,7 +61,7 @@ SliceView::SliceView(int normal, QWidget* parent) : Canvas(kDarkBackground, 1, p
   setCursor(Qt::CrossCursor);
   setTurn(Turn::First);
   setFocusPolicy(Qt::StrongFocus);
-  setAccessibleName(objectName() + " slice");
+  setAccessibleName(std::array{"Sagittal slice", "Coronal slice", "Axial slice"}.at(normal));
 }
 
 void SliceView::setMap(const MapPicture& map) {
@@ -94,6 +94,12 @@ Plane SliceView::plane() const {
   const SliceFrame& frame = map_.frame;
   return {frame, normal_, projecting_ ? frame.fromAxes * frame.centre : crosshair_,
           rect().adjusted(0, 10, 0, 0), map_.display.radiological};
+}
+
+QString SliceView::valuesAt(QPointF pixel) const {
+  return map_.space && !projecting_ && plane().area().contains(pixel)
+             ? map_.valuesAt(plane().fromPixel(pixel))
+             : QString();
 }
 
 bool SliceView::isNearPlane(const Point& position) const {
@@ -131,7 +137,7 @@ void SliceView::annotate(QPainter& painter) {
   drawLabel(painter, {4, 2}, Qt::AlignLeft, projecting_ ? "Projection" : slice.title());
   slice.drawSides(painter);
   drawHead(painter);
-  slice.drawCrosshair(painter, crosshair_);
+  if (showsCrosshair()) slice.drawCrosshair(painter, crosshair_);
   drawSearchLevels(painter);
   drawFittedMarks(painter, slice, marks_, projecting_);
   drawSources(painter);
@@ -151,7 +157,10 @@ void SliceView::drawSearchLevels(QPainter& painter) const {
 }
 
 void SliceView::drawSources(QPainter& painter) const {
-  QRegion labelled;
+  // No label covers a ring or another label.
+  QRegion taken;
+  for (const MapMarks::Source& source : marks_.trueSources)
+    taken += QRect(toPixel(source.position).toPoint() - QPoint(7, 7), QSize(15, 15));
   for (size_t i = 0; i < marks_.trueSources.size(); ++i) {
     const Point position =
         dragged_ == i && i < handles_.size() ? handles_[i] : marks_.trueSources[i].position;
@@ -162,10 +171,14 @@ void SliceView::drawSources(QPainter& painter) const {
     const QString& text = marks_.trueSources[i].label;
     if (!near || text.isEmpty()) continue;
     QRect place = fontMetrics().boundingRect(text).adjusted(-2, 0, 2, 0);
-    place.moveCenter(at.toPoint() + QPoint(0, 16));
-    if (labelled.intersects(place)) place.translate(0, -32);
-    if (labelled.intersects(place)) continue;
-    labelled += place;
+    const int beside = place.width() / 2 + 10;
+    for (const QPoint offset :
+         {QPoint(0, 17), QPoint(0, -17), QPoint(beside, 0), QPoint(-beside, 0), QPoint(0, 33)}) {
+      place.moveCenter(at.toPoint() + offset);
+      if (!taken.intersects(place)) break;
+    }
+    if (taken.intersects(place)) continue;
+    taken += place;
     painter.fillRect(place, QColor(0, 0, 0, 150));
     painter.drawText(place, Qt::AlignCenter, text);
   }
@@ -198,7 +211,7 @@ void SliceView::mouseMoveEvent(QMouseEvent* event) {
 }
 
 void SliceView::mouseDoubleClickEvent(QMouseEvent* event) {
-  if (map_.space && !dragged_) emit doubleClicked(plane().under(event->position(), crosshair_));
+  if (map_.space && placing_ && !dragged_) emit doubleClicked(plane().under(event->position(), crosshair_));
 }
 
 void SliceView::zoom(double steps) {

@@ -22,6 +22,10 @@ class SliceView : public Canvas {
   void setHandles(std::vector<Point> positions);
 
   void setProjecting(bool projecting);
+  /// Whether a double click places a dipole.
+  void setPlacing(bool placing) { placing_ = placing; }
+  [[nodiscard]] bool takesDoubleClick(QPointF /*pixel*/) const override { return placing_; }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   [[nodiscard]] Plane plane() const;
   [[nodiscard]] QPointF toPixel(const Point& position) const { return plane().toPixel(position); }
 
@@ -55,6 +59,7 @@ class SliceView : public Canvas {
   std::vector<Point> handles_;
   int normal_;
   bool projecting_ = false;
+  bool placing_ = false;
   Point drawnThrough_ = Point::Zero();
   GlassBrain glass_;
   SliceGreys greys_;

@@ -3,26 +3,29 @@
 #include <QMouseEvent>
 #include <QPainter>
 #include <QPainterPath>
-#include <QToolTip>
 #include "ui/common/format.h"
 #include "ui/views/colours.h"
+#include "ui/views/scalp_disc.h"
 
 namespace sourcescope::ui {
 
 TopographyView::TopographyView(QWidget* parent) : Canvas(Qt::white, 1, parent) {
   setObjectName("topography");
+  setAccessibleName("Topography");
 }
 
 void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields) {
   std::vector<Eigen::MatrixXf> nodes;
   float largest = 0;
   titles_.clear();
+  values_.clear();
   for (const Field& field : fields) {
     titles_.push_back(field.title);
+    values_.push_back(field.values);
     nodes.push_back(map->interpolate(field.values));
     if (field.limit > 0) nodes.back() = nodes.back().cwiseMax(-field.limit).cwiseMin(field.limit);
 
-    largest = std::max(largest, (map->outside.array() < 0).select(nodes.back().cwiseAbs(), 0).maxCoeff());
+    largest = std::max(largest, largestWithinSensors(*map, nodes.back()));
   }
   for (Eigen::MatrixXf& field : nodes) field /= largest > 0 ? largest : 1;
   largest_ = largest;
@@ -44,36 +47,30 @@ void TopographyView::setMarkedRows(std::set<Index> rows) {
 }
 
 QRectF TopographyView::barArea() const {
-  return {width() - 50.0, 24, 9, std::max(10.0, height() - 40.0)};
+  // Beside the maps, however much room there is.
+  const double count = std::max(1.0, static_cast<double>(nodes_.size()));
+  const double side = std::max(10.0, std::floor(std::min((width() - 56.0) / count, height() - 22.0)));
+  return {std::round((width() - 50 + count * side + 6) / 2), std::round(14 + (height() - side) / 2), 9,
+          std::max(10.0, side - 16)};
 }
 
 QRectF TopographyView::areaOf(size_t field) const {
-  const double room = (barArea().left() - 6) / static_cast<double>(nodes_.size());
-  const double side = std::floor(std::min(room, height() - 22.0));
-  return {std::round(3 + room * (static_cast<double>(field) + 0.5) - side / 2),
-          std::round(10 + (height() - side) / 2), side, side};
+  const double side = std::max(
+      10.0, std::floor(std::min((width() - 56.0) / static_cast<double>(nodes_.size()), height() - 22.0)));
+  return {barArea().left() - 4 - side * static_cast<double>(nodes_.size() - field),
+          std::round(8 + (height() - side) / 2), side, side};
 }
 
 QPointF TopographyView::pixelOf(size_t field, const Eigen::Vector2f& position) const {
-  const QRectF area = areaOf(field);
-  return area.center() + area.width() / 2 * QPointF(position.x(), -position.y());
+  return pixelOnScalp(areaOf(field), position);
 }
 
 void TopographyView::draw(Sketch& sketch) {
   if (!map_) return;
-  constexpr float kLast = SensorMap::kSide - 1;
-  const auto beyond = [&](float x, float y) { return sampleNodes(map_->outside, kLast * x, kLast * y); };
-  constexpr std::array kLevels{-0.8, -0.6, -0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8};
   for (size_t i = 0; i < nodes_.size(); ++i) {
-    const QRectF area = areaOf(i);
-    const auto pixelsPerUnit = static_cast<float>(area.width() * sketch.scale() / 2);
-    sketch.raster(area, [&](float x, float y) {
-      const auto alpha = static_cast<QRgb>(255 * std::clamp(0.5F - pixelsPerUnit * beyond(x, y), 0.0F, 1.0F));
-      return (signedColour(sampleNodes(nodes_[i], kLast * x, kLast * y)) & RGB_MASK) | (alpha << 24U);
-    });
-    if (largest_ == 0) continue;
-    sketch.contours(area, nodes_[i], std::span(kLevels).subspan(map_->magnitude ? 5 : 0), QColor(0, 0, 0, 80),
-                    [&](float x, float y) { return beyond(x, y) < 0; });
+    const ScalpDisc disc(*map_, nodes_[i], areaOf(i).width() * sketch.scale(),
+                         std::max(1.0, 0.7 * sketch.scale()));
+    sketch.raster(areaOf(i), [&](float x, float y) { return disc.colourAt(x, y); });
   }
   sketch.raster(barArea(), [&](float, float y) { return signedColour(map_->magnitude ? y : 2 * y - 1); });
 }
@@ -82,22 +79,18 @@ void TopographyView::annotate(QPainter& painter) {
   if (!map_) return;
   const ShownUnit unit = unit_.value_or(sensorUnit(map_->type));
   const QRectF bar = barArea();
-  drawLabel(painter, {width() - 4.0, 1}, Qt::AlignRight, unit.name);
+  drawLabel(painter, bar.topLeft() - QPointF(0, 8), Qt::AlignBottom, unit.name);
   drawLabel(painter, bar.topRight() + QPointF(3, 0), Qt::AlignVCenter, shortNumber(largest_ * unit.factor));
   drawLabel(painter, bar.bottomRight() + QPointF(3, 0), Qt::AlignVCenter,
             shortNumber(map_->magnitude ? 0 : -largest_ * unit.factor));
   const QPen ink = painter.pen();
-  const auto radius = static_cast<float>(map_->headRadius);
   for (size_t i = 0; i < nodes_.size(); ++i) {
     const QRectF area = areaOf(i);
     painter.setPen(ink);
     painter.setBrush(Qt::NoBrush);
     drawLabel(painter, {area.center().x(), area.top() - 2}, Qt::AlignHCenter | Qt::AlignBottom, titles_[i]);
-    drawLabel(painter, area.bottomLeft() + QPointF(4, -4), Qt::AlignBottom, "L");
-    drawLabel(painter, area.bottomRight() + QPointF(-4, -4), Qt::AlignBottom | Qt::AlignRight, "R");
-    painter.drawEllipse(area.center(), radius * area.width() / 2, radius * area.width() / 2);
-    painter.drawPolyline(QPolygonF({pixelOf(i, {-0.1F, radius - 0.005F}), pixelOf(i, {0, radius + 0.08F}),
-                                    pixelOf(i, {0.1F, radius - 0.005F})}));
+    drawScalpOutline(painter, area, *map_);
+    if (largest_ > 0) drawSensorNames(painter, area, *map_, nodes_[i]);
     for (Index sensor = 0; sensor < map_->positions.cols(); ++sensor) {
       const QPointF at = pixelOf(i, map_->positions.col(sensor));
       if (marked_.contains(map_->rows[sensor])) {
@@ -137,16 +130,23 @@ void TopographyView::mousePressEvent(QMouseEvent* event) {
   if (sensor && event->button() == Qt::LeftButton) emit sensorClicked(map_->rows[*sensor]);
 }
 
-bool TopographyView::event(QEvent* event) {
-  if (event->type() != QEvent::ToolTip) return Canvas::event(event);
-  const auto* help = static_cast<QHelpEvent*>(event);
-  QString text;
-  if (const auto sensor = sensorAt(help->pos())) {
-    text = "<b>" + qs(map_->names[*sensor]).toHtmlEscaped() + "</b> " + (map_->bad[*sensor] ? "(bad) " : "") +
-           toolTip();
+QString TopographyView::valuesAt(QPointF pixel) const {
+  for (size_t field = 0; field < nodes_.size(); ++field) {
+    const QRectF area = areaOf(field);
+    if (!area.contains(pixel)) continue;
+    const ShownUnit unit = unit_.value_or(sensorUnit(map_->type));
+    const auto text = [&](double value) { return shortNumber(value * unit.factor) + " " + unit.name; };
+    if (const auto sensor = sensorAt(pixel))
+      return qs(map_->names[*sensor]) + ": " +
+             (map_->bad[*sensor] ? "bad" : text(values_[field][map_->rows[*sensor]]));
+    const QPointF node =
+        (SensorMap::kSide - 1) * QPointF(pixel.x() - area.left(), area.bottom() - pixel.y()) / area.width();
+    const auto at = [&](const Eigen::MatrixXf& nodes) {
+      return sampleNodes(nodes, static_cast<float>(node.x()), static_cast<float>(node.y()));
+    };
+    if (at(map_->outside) < 0) return "≈ " + text(largest_ * at(nodes_[field]));
   }
-  QToolTip::showText(help->globalPos(), text, this);
-  return true;
+  return {};
 }
 
 }  // namespace sourcescope::ui

@@ -22,10 +22,12 @@ class TopographyView : public Canvas {
   explicit TopographyView(QWidget* parent = nullptr);
 
   void setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields);
+  [[nodiscard]] size_t fieldCount() const { return nodes_.size(); }
   /// For values that are not the sensors' own readings.
   void setUnit(std::optional<ShownUnit> unit);
   /// These of the map's rows get a ring.
   void setMarkedRows(std::set<Index> rows);
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   /// Where the map's sensor number `sensor` is drawn in the first field.
   [[nodiscard]] QPointF sensorPixel(Index sensor) const { return pixelOf(0, map_->positions.col(sensor)); }
 
@@ -37,7 +39,6 @@ class TopographyView : public Canvas {
   void draw(Sketch& sketch) override;
   void annotate(QPainter& painter) override;
   void mousePressEvent(QMouseEvent* event) override;
-  bool event(QEvent* event) override;
 
  private:
   [[nodiscard]] QRectF areaOf(size_t field) const;
@@ -47,6 +48,7 @@ class TopographyView : public Canvas {
 
   std::shared_ptr<const SensorMap> map_;
   std::vector<QString> titles_;
+  std::vector<Eigen::VectorXf> values_;
   std::vector<Eigen::MatrixXf> nodes_;  // as shares of `largest_`
   double largest_ = 0;
   std::optional<ShownUnit> unit_;

@@ -7,6 +7,7 @@ namespace sourcescope::ui {
 
 TuningView::TuningView(QWidget* parent) : ChartView(2, parent) {
   setObjectName("tuning");
+  setAccessibleName("Regularisation curve");
 }
 
 void TuningView::setPlot(Plot plot) {
@@ -15,6 +16,7 @@ void TuningView::setPlot(Plot plot) {
 }
 
 void TuningView::clear() {
+  x_.resize(0);
   curve_.reset();
   choosesSubspace_ = false;
   marks_.clear();

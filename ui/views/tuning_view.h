@@ -29,6 +29,7 @@ class TuningView : public ChartView {
   void setCurve(RegularisationCurve curve, double inUse);
   void setSpectrum(const Eigenspectrum& spectrum);
   void setNothingToTune();
+  [[nodiscard]] bool isEmpty() const { return x_.size() == 0; }
 
  signals:
   void regularisationChosen(double value);

@@ -9,6 +9,7 @@ namespace sourcescope::ui {
 
 VoxelView::VoxelView(QWidget* parent) : ChartView(2, parent) {
   setObjectName("voxel");
+  setAccessibleName("Time course");
 }
 
 void VoxelView::clear() {
@@ -39,7 +40,7 @@ void VoxelView::setProfiles(const KernelShape& shape) {
 }
 
 void VoxelView::setCourse(const TimeCourse& course, const TimeAxis& axis, SampleRange imaged,
-                          const std::string& siUnit) {
+                          const std::string& siUnit, const TimeFormat& format, const QString& where) {
   clear();
   const Interval span = axis.interval(course.range);
   const Eigen::VectorXf amplitude = course.vectors.cast<double>().colwise().norm().cast<float>();
@@ -51,13 +52,13 @@ void VoxelView::setCourse(const TimeCourse& course, const TimeAxis& axis, Sample
       {factor * course.vectors.transpose() * direction, 1e3 * span.from, 1e3 * span.to, kSeriesColours[0]}};
   const Interval marked = axis.interval(imaged);
   marks_ = {1e3 * marked.from, 1e3 * marked.to};
-  setToolTip("The source at the crosshair: along its main direction (blue), and its amplitude (grey).");
-  setAxes({1e3 * span.from, 1e3 * span.to, "Time (ms)"},
+  setToolTip("The source along its main direction (blue), and its amplitude (grey).");
+  setAxes(ChartAxis::ofTime(span, format),
           {1.05 * std::min(0.0F, curves_[1].values.minCoeff()), 1.05 * curves_[0].values.maxCoeff(),
-           QString("At the crosshair (%1)").arg(unit.name)});
+           QString("%1 (%2)").arg(where, unit.name)});
 }
 
-void VoxelView::setGoodness(const std::vector<FittedDipole>& dipoles) {
+void VoxelView::setGoodness(const std::vector<FittedDipole>& dipoles, const TimeFormat& format) {
   clear();
   std::map<double, double> byTime;
   for (const FittedDipole& dipole : dipoles) byTime[1e3 * dipole.time] = 100 * dipole.goodness;
@@ -65,8 +66,22 @@ void VoxelView::setGoodness(const std::vector<FittedDipole>& dipoles) {
               kSeriesColours[0]};
   Index i = 0;
   for (const auto& entry : byTime) curve.values[i++] = static_cast<float>(entry.second);
-  setAxes({curve.from, curve.to, "Time (ms)"}, {0, 100, "Goodness of fit (%)"});
+  setAxes(ChartAxis::ofTime({curve.from / 1e3, curve.to / 1e3}, format), {0, 100, "Goodness of fit (%)"});
   curves_ = {std::move(curve)};
+}
+
+QString VoxelView::valuesAt(QPointF pixel) const {
+  if (!isOnPlot(pixel)) return {};
+  const double x = xAt(pixel.x());
+  const auto valueOf = [x](const Curve& curve) {
+    const double share =
+        curve.to > curve.from ? std::clamp((x - curve.from) / (curve.to - curve.from), 0.0, 1.0) : 0;
+    return curve.values[std::lround(share * static_cast<double>(curve.values.size() - 1))];
+  };
+  const auto nearest = std::ranges::min_element(
+      curves_, {}, [&](const Curve& curve) { return std::abs(valueOf(curve) - yAt(pixel.y())); });
+  return nearest == curves_.end() ? QString()
+                                  : withUnit(xAxis(), x) + ": " + withUnit(yAxis(), valueOf(*nearest));
 }
 
 void VoxelView::drawData(Sketch& sketch) {

@@ -17,9 +17,12 @@ class VoxelView : public ChartView {
   void setProfiles(const KernelShape& shape);
   /// `imaged` is marked, and gives the main direction. `siUnit` is that of the course.
   void setCourse(const TimeCourse& course, const TimeAxis& axis, SampleRange imaged,
-                 const std::string& siUnit);
+                 const std::string& siUnit, const TimeFormat& format, const QString& where);
+  /// Whether it has nothing to draw.
+  [[nodiscard]] bool isEmpty() const { return curves_.empty(); }
+  [[nodiscard]] QString valuesAt(QPointF pixel) const override;
   /// `dipoles` must not be empty.
-  void setGoodness(const std::vector<FittedDipole>& dipoles);
+  void setGoodness(const std::vector<FittedDipole>& dipoles, const TimeFormat& format);
   void setNoCourse();
 
  protected:

@@ -22,7 +22,7 @@ QPushButton* actionButton(const QString& name, const QString& text, const std::f
 
 QLabel* stepHeading(const QString& text) {
   QLabel* label = plainLabel({}, text);
-  label->setStyleSheet("font-weight: bold");
+  setBold(*label);
   return label;
 }
 
@@ -37,7 +37,8 @@ CoregistrationDialog::CoregistrationDialog(AnalysisModel& model, QWidget* parent
   setObjectName("coregistration");
   setWindowTitle("Coregistration");
   resize(1120, 690);
-  warnings_->setStyleSheet("background: #fff0c2; color: #5a3c00; padding: 4px");
+  warnings_->setMargin(4);
+  setTone(*warnings_, Tone::Warning);
   auto* steps = new QWidget;
   QFormLayout* form = compactForm(steps);
   addFiducialRows(*form);

@@ -14,6 +14,7 @@
 #include "ui/image/panels/controls.h"
 #include "ui/image/panels/data_panel.h"
 #include "ui/image/panels/method_panel.h"
+#include "ui/image/panels/notes_panel.h"
 #include "ui/image/panels/result_panels.h"
 #include "ui/image/panels/sources_panel.h"
 #include "ui/image/panels/traces_panel.h"
@@ -59,9 +60,7 @@ QWidget* sightBar(AnalysisModel& model, CortexView& view) {
   QObject::connect(outlines, &QCheckBox::clicked, [&model](bool on) {
     model.changeDisplay([&](Display& display) { display.cortex.outlines = on; });
   });
-  QLabel* caption = plainLabel("cortexCaption");
-  caption->setWordWrap(false);
-  caption->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  QLabel* caption = lineLabel("cortexCaption");
   const auto show = [&model, outlines, caption] {
     outlines->setChecked(model.display().cortex.outlines);
     caption->setText(cortexCaption(model));
@@ -70,7 +69,7 @@ QWidget* sightBar(AnalysisModel& model, CortexView& view) {
   QObject::connect(&model, &AnalysisModel::cortexChanged, caption, show);
   QWidget* bar =
       rowOf({cortexChoice(model, "cortexSurface", "Surface", cortexSurfaceNames(), &CortexDisplay::surface),
-             sight, outlines, caption});
+             sight, outlines, caption, makeCursorValue(model)});
   static_cast<QBoxLayout*>(bar->layout())->setStretchFactor(caption, 1);
   return bar;
 }
@@ -83,12 +82,12 @@ CortexWorkspace::CortexWorkspace(AnalysisModel& model) : model_(model) {
 
 void CortexWorkspace::showEvent(QShowEvent* /*event*/) {
   if (layout() == nullptr) build();
-  model_.wantCortex(true);
+  model_.wantCortex(this, true);
   showMap_();
 }
 
 void CortexWorkspace::hideEvent(QHideEvent* event) {
-  if (!event->spontaneous()) model_.wantCortex(false);
+  if (!event->spontaneous()) model_.wantCortex(this, false);
 }
 
 QWidget* CortexWorkspace::brainColumn() {
@@ -120,9 +119,7 @@ QWidget* CortexWorkspace::brainColumn() {
   courses->setFixedHeight(165);
   static_cast<QBoxLayout*>(courses->layout())->setStretch(0, 7);
   static_cast<QBoxLayout*>(courses->layout())->setStretch(1, 3);
-  return columnOf({rowOf({makeDisplayBar(model_), makeCursorValue(model_)}), makeVerdictLine(model_, 0),
-                   brain, sightBar(model_, *view), courses},
-                  2);
+  return columnOf({makeAnswer(model_), makeDisplayBar(model_), brain, sightBar(model_, *view), courses}, 2);
 }
 
 void CortexWorkspace::build() {

@@ -147,7 +147,7 @@ QWidget* makeRegionCourse(AnalysisModel& model) {
     if (cortex->course.size() < 2) return chart->setMessage("The data have no course in time.");
     const ShownUnit unit = mapUnit(cortex->unit, cortex->course.cwiseAbs().maxCoeff());
     const QString name = qs(cortex->regions->at(cortex->current.value_or(0)).name);
-    chart->setLines({1e3 * cortex->axis.start, 1e3 * cortex->axis.end(), "Time (ms)"},
+    chart->setLines(ChartAxis::ofTime({cortex->axis.start, cortex->axis.end()}, model.timeFormat()),
                     {{cortex->course * static_cast<float>(unit.factor), kSeriesColours[0], name}}, unit.name);
   });
   Controls(model).follow(chart, [&model, chart] {

@@ -58,7 +58,8 @@ void Exporter::save(const QString& path, const std::string& what, const Write& w
       record.session = Session{result->firstPane()};
     }
   }
-  if (what == kPicture && describeWindow) record.session = describeWindow();
+  if ((what == kPicture || what == "figure" || what == "film") && describeWindow)
+    record.session = describeWindow();
   submit([this, path, write, record, open = openFiles ? openFiles() : record.inputs](const Job& job) {
     requireNotAnInput(path.toStdString(), open);
     requireMapSparesInputs(path.toStdString(), open);
@@ -119,9 +120,7 @@ QMenu* Exporter::makeMenu() {
       if (!view->isVisible() ||
           (qobject_cast<Canvas*>(view) == nullptr && qobject_cast<MapView*>(view) == nullptr))
         continue;
-      // "colourBar" reads "the colour bar view".
-      const QString words = view->objectName().replace(QRegularExpression("([A-Z])"), " \\1").toLower();
-      pictures->addAction("the " + words + " view…", view, [this, view] { choosePicture(*view); });
+      pictures->addAction(view->accessibleName() + "…", view, [this, view] { choosePicture(*view); });
     }
   });
   add("A technical PDF &report of the image…", "report.pdf", "Reports (*.pdf)",
@@ -157,6 +156,8 @@ bool Exporter::eventFilter(QObject* watched, QEvent* event) {
   if (view == nullptr) return false;
   auto* menu = new QMenu(view);
   menu->setAttribute(Qt::WA_DeleteOnClose);
+  if (enlarge && top == &window_)
+    menu->addAction("Enlarge, or put back", view, [this, view] { enlarge(*view); });
   if (auto* map = qobject_cast<MapView*>(view->parent()))
     menu->addAction("Save a sharp picture of the map…", this, [this, map] { choosePicture(*map); });
   menu->addAction("Save a sharp picture of this view…", this, [this, view] { choosePicture(*view); });
@@ -293,8 +294,7 @@ void Exporter::savePicture(const QString& path, QWidget& view, double scale) {
 void Exporter::saveReport(const QString& path) {
   save(path, "report",
        [path, result = model_.result(), display = model_.display(), details = keepsPatientDetails(),
-        figures = reportFigures(model_, *window_.findChild<ImageWorkspace*>(), keepsPatientDetails())](
-           const Job& job) {
+        figures = reportFigures(model_, window_, keepsPatientDetails())](const Job& job) {
          writeFile(path.toStdString(),
                    makeReport(result->judged(job), display, figures, details).toStdString());
        });

@@ -21,6 +21,9 @@ class Exporter : public QObject {
   /// Of every workspace. No export replaces one.
   std::function<std::vector<std::string>()> openFiles;
 
+  /// For the menu of a view.
+  std::function<void(QWidget& view)> enlarge;
+
   QMenu* makeMenu();
   /// The map or kernel on show, as NIfTI or .npy.
   void saveMap(const QString& path, MapGrid grid = MapGrid::Sources);
@@ -38,6 +41,10 @@ class Exporter : public QObject {
   void savePicture(const QString& path, QWidget& view, double scale);
   void saveReport(const QString& path);
   void saveSimulation(const QString& path);
+  using Write = std::function<void(const Job&)>;
+
+  /// Runs `write` on the worker unless `path` is an input, and records the settings beside it.
+  void save(const QString& path, const std::string& what, const Write& write, OptionTexts options = {});
   /// Runs `task` on the worker, after the export under way.
   void submit(const JobRunner::Task& task);
   void choose(const QString& suggestion, const QString& filter,
@@ -51,11 +58,6 @@ class Exporter : public QObject {
   bool eventFilter(QObject* watched, QEvent* event) override;
 
  private:
-  using Write = std::function<void(const Job&)>;
-
-  /// Runs `write` on the worker unless `path` is an input, and records the settings beside it.
-  void save(const QString& path, const std::string& what, const Write& write, OptionTexts options = {});
-
   void chooseSeries();
   void choosePicture(QWidget& view);
 

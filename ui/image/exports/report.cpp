@@ -59,7 +59,10 @@ std::vector<QStringList> settingsTable(const ImagingResult& result, const Displa
       {{"show", qs(showNames().of(result.panes[0].shown.show).title)},
        {"crosshair", coordinates(result.cursor) + " mm, head coordinates"},
        {"threshold",
-        percent(display.threshold) + (display.holdScale ? " of a held scale" : " of the maximum") +
+        (display.colours.lowest
+             ? shortNumber(display.colours.lowest.value_or(0)) + " " +
+                   typedUnitOf(result.panes[0].shown.unit).name
+             : percent(display.threshold) + (display.holdScale ? " of a held scale" : " of the maximum")) +
             (display.aboveNoise && result.image().overNoise.size() > 0 ? ", and above the noise" : "")},
        {"convention", slices.radiological ? "radiological" : "neurological"},
        {"opacity, level, window",
@@ -85,10 +88,10 @@ std::vector<QStringList> settingsTable(const ImagingResult& result, const Displa
   return rows;
 }
 
-QString figuresAsHtml(QTextDocument& document, const std::vector<Figure>& figures, double width) {
+QString figuresAsHtml(QTextDocument& document, const std::vector<ReportFigure>& figures, double width) {
   QString html;
   int number = 0;
-  for (const Figure& figure : figures) {
+  for (const ReportFigure& figure : figures) {
     double aspects = 0;
     for (const QImage& picture : figure.pictures) aspects += 1.0 * picture.width() / picture.height();
     const double height = std::min(330.0, (width - 4) / aspects);
@@ -145,40 +148,44 @@ QImage sharpPicture(QWidget& widget, double scale) {
   return picture;
 }
 
-std::vector<Figure> reportFigures(AnalysisModel& model, QWidget& workspace, bool patientDetails) {
+std::vector<ReportFigure> reportFigures(AnalysisModel& model, const QWidget& window, bool patientDetails) {
   const auto& anatomy = model.result()->image().anatomy;
   const bool showsFace = anatomy && !anatomy->isTemplate;
+  // Made anew, so that neither the theme nor the window's layout reaches the paper.
+  const auto pictureOf = [](QWidget* made, QSize size) {
+    const std::unique_ptr<QWidget> view(made);
+    QImage picture(size * kFigureScale, QImage::Format_RGB32);
+    QPainter painter(&picture);
+    painter.scale(kFigureScale, kFigureScale);
+    printView(*view, size, painter, {kFigureScale, Ground::Mixed});
+    return picture;
+  };
   const auto mapAs = [&](MapLayout layout, int height) {
-    const std::unique_ptr<MapView> view(makeMapView(model, 0, layout));
-    view->resize(780, height);
-    return std::vector{sharpPicture(*view, kFigureScale)};
+    return std::vector{pictureOf(makeMapView(model, 0, layout), {780, height})};
   };
-  const auto picturesOf = [](std::initializer_list<QWidget*> views) {
-    std::vector<QImage> pictures;
-    for (QWidget* view : views) {
-      if (view != nullptr && !view->size().isEmpty()) pictures.push_back(sharpPicture(*view, kFigureScale));
-    }
-    return pictures;
-  };
-  std::vector<Figure> figures{
+  const bool withHead = patientDetails || !showsFace;
+  ReportFigure details{
+      QString(withHead ? "The head, the" : "The") + " field at the sensors, and the source's time course.",
+      {}};
+  if (withHead) details.pictures.push_back(pictureOf(makeHeadViewAsIn(model, window), {240, 190}));
+  details.pictures.push_back(pictureOf(makeTopographyView(model),
+                                       {model.pane(0)->image.solution->dipoles.empty() ? 250 : 480, 190}));
+  details.pictures.push_back(pictureOf(makeVoxelView(model, 0), {290, 190}));
+  std::vector<ReportFigure> figures{
       {"Slices through the crosshair. A dashed outline holds the source with 95 % confidence.",
        mapAs(MapLayout::Slices, 235)},
       {"The greatest value along each line of sight.", mapAs(MapLayout::GlassBrain, 235)},
       {"Axial slices.", mapAs(MapLayout::AxialMosaic, 390)},
-      {"The head, the field at the sensors, and the time course at the crosshair.",
-       picturesOf({workspace.findChild<HeadView*>(), workspace.findChild<TopographyView*>(),
-                   workspace.findChild<VoxelView*>()})},
-      {"The sensors' traces.", picturesOf({workspace.findChild<ButterflyView*>()})}};
-  if (patientDetails || !showsFace) return figures;
-  figures[3] = {"The field at the sensors, and the time course at the crosshair.",
-                picturesOf({workspace.findChild<TopographyView*>(), workspace.findChild<VoxelView*>()})};
+      details,
+      {"The sensors' traces.", {pictureOf(makeButterflyView(model), {780, 130})}}};
+  if (withHead) return figures;
   // A sagittal slice holds the profile.
   figures.erase(figures.begin());
   return figures;
 }
 
-QByteArray makeReport(const ImagingResult& result, const Display& display, const std::vector<Figure>& figures,
-                      bool patientDetails) {
+QByteArray makeReport(const ImagingResult& result, const Display& display,
+                      const std::vector<ReportFigure>& figures, bool patientDetails) {
   const Reconstruction& image = result.image();
   const Interval shown = image.imagedTimes();
   const QString title =
@@ -210,8 +217,9 @@ QByteArray makeReport(const ImagingResult& result, const Display& display, const
     return QString("<p style='font-size:%1px; font-weight:bold; margin:10px 0 3px 0'>").arg(size) +
            text.toHtmlEscaped() + "</p>";
   };
-  std::vector<std::string> summary{concat(image.method->title, " of ", image.title(), ", ",
-                                          milliseconds(shown.from, shown.to).toStdString())};
+  std::vector<std::string> summary{
+      concat(image.method->title, " of ", image.title(), ", ",
+             TimeFormat::of(*image.recording).text(shown.from, shown.to).toStdString())};
   if (image.anatomy) summary.push_back(image.anatomy->notes.front());
   QString html = heading(title, 18) + htmlLines(told(summary), {});
   if (const auto& verdict = image.verdict) {

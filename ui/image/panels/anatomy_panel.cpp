@@ -6,6 +6,7 @@
 #include "ui/image/coregistration/coregistration_dialog.h"
 #include "ui/image/panels/controls.h"
 #include "ui/image/panels/mri_chooser.h"
+#include "ui/image/panels/result_panels.h"
 
 namespace sourcescope::ui {
 
@@ -47,6 +48,7 @@ QComboBox* displayChoice(AnalysisModel& model, const QString& name, const Names<
 
 void addDisplayRows(QFormLayout& form, AnalysisModel& model) {
   QComboBox* convention = displayChoice(model, "convention", conventionNames(), &SliceDisplay::radiological);
+  convention->setAccessibleName("Left and right");
   QObject::connect(convention, &QComboBox::activated,
                    [](int index) { QSettings().setValue("radiological", index == 1); });
   auto* surfaces = new QCheckBox("Draw the head model");
@@ -148,11 +150,10 @@ QWidget* makeAnatomyPanel(AnalysisModel& model) {
 QWidget* makePlaceBar(AnalysisModel& model) {
   QComboBox* layout = displayChoice(model, "mapLayout", mapLayoutNames(), &SliceDisplay::layout);
   layout->setMinimumContentsLength(11);
-  QLabel* place = plainLabel("cursorPlace");
-  place->setWordWrap(false);
-  place->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  layout->setAccessibleName("Arrangement of the slices");
+  QLabel* place = lineLabel("cursorPlace");
   Controls(model).follow(place, [&model, place] { place->setText(placeText(model)); });
-  QWidget* bar = rowOf({layout, place});
+  QWidget* bar = rowOf({layout, place, makeCursorValue(model)});
   static_cast<QBoxLayout*>(bar->layout())->setStretchFactor(place, 1);
   return bar;
 }

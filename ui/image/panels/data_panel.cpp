@@ -4,7 +4,6 @@
 #include <QListWidget>
 #include <QMenu>
 #include <QScrollBar>
-#include <QTextBrowser>
 #include "core/study/options.h"
 #include "ui/common/bands.h"
 #include "ui/common/privacy.h"
@@ -17,7 +16,7 @@ namespace {
 QListWidget* conditionList(AnalysisModel& model) {
   auto* list = new QListWidget;
   list->setObjectName("conditions");
-  list->setFixedHeight(84);
+  list->setAccessibleName("Condition");
   list->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   Controls(model).follow(list, [&model, list, listed = std::weak_ptr<const Recording>()]() mutable {
@@ -30,6 +29,7 @@ QListWidget* conditionList(AnalysisModel& model) {
         list->addItem(qs(condition.name) +
                       (condition.trials > 1 ? QString(" (%1 trials)").arg(condition.trials) : ""));
       }
+      list->setFixedHeight(std::clamp(list->count(), 1, 5) * list->sizeHintForRow(0) + 6);
     }
     if (model.request().settings.condition == model.result()->request.settings.condition)
       list->setCurrentRow(static_cast<int>(image.condition));
@@ -125,6 +125,7 @@ QPushButton* groupChoice(AnalysisModel& model) {
   QPushButton* button =
       buttonOf("sensor-group", "", "Fits to the sensors over the ticked sides or regions alone.", [] {});
   button->setMenu(new QMenu(button));
+  button->setAccessibleName("Sensors");
   button->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   const auto change = [&model](const std::function<void(std::set<SensorGroup>&)>& edit) {
     model.change([&](ImagingRequest& request) { edit(request.settings.preparation.groups); });
@@ -156,6 +157,7 @@ QPushButton* groupChoice(AnalysisModel& model) {
 QListWidget* badChannelList(AnalysisModel& model) {
   auto* list = new QListWidget;
   list->setObjectName("badChannels");
+  list->setAccessibleName("Bad channels");
   list->setFixedHeight(130);
   list->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
   list->setToolTip("Ticked channels are left out. Type a name to find it, and Space to tick it.");
@@ -194,51 +196,6 @@ void addRareSettings(QFormLayout& form, const Controls& controls) {
   controls.settings().addRows(form, "more");
 }
 
-// One click takes back what was done to the faulty channels, or does it again.
-QPushButton* faultyButton(AnalysisModel& model) {
-  auto* button = new QPushButton;
-  button->setObjectName("toggleFaulty");
-  const auto anyLeftOut = [&model] {
-    const PreparedData& data = *model.result()->image().data;
-    return std::ranges::any_of(data.faults, [&](const ChannelFault& fault) {
-      return data.bad[std::ranges::find(data.channels, fault.channel) - data.channels.begin()];
-    });
-  };
-  Controls(model).follow(button, [&model, button, anyLeftOut] {
-    const bool found = model.result() && !model.result()->image().data->faults.empty();
-    button->setVisible(found);
-    if (found) button->setText(anyLeftOut() ? "Use the faulty channels" : "Leave out the faulty channels");
-  });
-  QObject::connect(button, &QPushButton::clicked, [&model, anyLeftOut] {
-    if (!model.result()) return;
-    const Reconstruction& image = model.result()->image();
-    const bool use = anyLeftOut();
-    model.change([&](ImagingRequest& request) {
-      request.settings.preparation.faulty = use ? FaultyChannels::Use : FaultyChannels::LeaveOut;
-      for (const ChannelFault& fault : image.data->faults)
-        request.settings.preparation.good.erase(image.recording->channels[fault.channel].name);
-    });
-  });
-  return button;
-}
-
-QPushButton* todaysDefaultsButton(AnalysisModel& model) {
-  auto* button = new QPushButton("Use today's defaults");
-  button->setObjectName("todaysDefaults");
-  Controls(model).follow(
-      button, [&model, button] { button->setVisible(model.request().settings.rules.firstEdition()); });
-  QObject::connect(button, &QPushButton::clicked, [&model] {
-    model.change([](ImagingRequest& request) {
-      request.settings.rules.defaults = request.beforeSimulation.rules.defaults = Defaults::Second;
-    });
-    model.changeDisplay([](Display& display) {
-      display.aboveNoise = Display().aboveNoise;
-      display.dipoleScan = Display().dipoleScan;
-    });
-  });
-  return button;
-}
-
 }  // namespace
 
 std::string conditionSetting(const Recording& recording, Index condition) {
@@ -258,7 +215,7 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   auto* panel = new QWidget;
   QFormLayout* form = compactForm(panel);
   QLabel* name = plainLabel("recordingName");
-  name->setStyleSheet("font-weight: bold");
+  setBold(*name);
   name->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
   const auto showName = [&model, name] {
     if (!model.result()) return;
@@ -276,36 +233,15 @@ QWidget* makeDataPanel(AnalysisModel& model) {
   form->addRow("Channels", channelChoice(model));
   form->addRow("Sensors", groupChoice(model));
   controls.settings().addRows(*form, "data");
+  QWidget* grid = panel->findChild<QWidget*>("grid");
+  controls.follow(grid, [&model, grid] {
+    enableUnless(*grid, !model.request().settings.space.isGrid(),
+                 "The sources are not on a grid. See the Head tab.");
+  });
   addFold(*form, "Bad channels")->addRow(badChannelList(model));
   controls.settings().addRows(*addFold(*form, "Trials and covariances"), "trials");
   addRareSettings(*addFold(*form, "More"), controls);
   return scrolling(panel);
-}
-
-QWidget* makeNotesView(AnalysisModel& model) {
-  auto* view = new QTextBrowser;
-  view->setObjectName("notes");
-  view->setOpenLinks(false);
-  view->setStyleSheet("QTextBrowser { font-size: 11px; }");
-  Controls(model).follow(view, [&model, view, shown = QString()]() mutable {
-    QStringList warnings;
-    QStringList notes;
-    for (size_t i = 0; const PaneResult* pane = model.pane(i); ++i) {
-      if (!pane->refusal.empty()) warnings << qs(pane->refusal);
-      for (const std::string& warning : pane->image.warnings) warnings << qs(warning);
-      for (const std::string& note : pane->image.notes) notes << qs(note);
-      // It has a line of its own, and here would make the text jump at every step of a slider.
-      if (pane->image.verdict) notes.removeLast();
-    }
-    warnings.removeDuplicates();
-    notes.removeDuplicates();
-    QString html;
-    for (const QString& warning : warnings)
-      html += "<p style='margin:2px; background:#fff0c2; color:#5a3c00'>⚠ " + warning.toHtmlEscaped();
-    for (const QString& note : notes) html += "<p style='margin:2px'>" + note.toHtmlEscaped();
-    if (std::exchange(shown, html) != html) view->setHtml(html);
-  });
-  return columnOf({todaysDefaultsButton(model), faultyButton(model), view}, 2);
 }
 
 }  // namespace sourcescope::ui

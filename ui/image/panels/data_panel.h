@@ -8,9 +8,6 @@ namespace sourcescope::ui {
 /// What to image: the condition, channels, noise and source space.
 QWidget* makeDataPanel(AnalysisModel& model);
 
-/// The result's warnings, and everything that was assumed for it.
-QWidget* makeNotesView(AnalysisModel& model);
-
 /// What `AnalysisSettings::condition` is for a condition: its name, unless an earlier one has that too.
 std::string conditionSetting(const Recording& recording, Index condition);
 

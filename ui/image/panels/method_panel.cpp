@@ -1,8 +1,11 @@
 #include "ui/image/panels/method_panel.h"
 
 #include "ui/common/setting_controls.h"
+#include "ui/image/panels/method_advice.h"
 
+#include <QAbstractItemView>
 #include <QStandardItemModel>
+#include <QStyledItemDelegate>
 
 namespace sourcescope::ui {
 
@@ -11,19 +14,21 @@ namespace {
 QComboBox* methodCombo() {
   QComboBox* combo = comboOf("method", {});
   auto* items = qobject_cast<QStandardItemModel*>(combo->model());
-  std::vector<std::string> families;
-  for (const Method& method : methods()) {
-    if (std::ranges::count(families, method.family) == 0) families.push_back(method.family);
-  }
-  for (const std::string& family : families) {
-    combo->addItem("— " + qs(family) + " —");
+  combo->setAccessibleName("Method");
+  // The list of a menu could not tell its headings apart.
+  combo->setItemDelegate(new QStyledItemDelegate(combo));
+  QFont bold = combo->font();
+  bold.setBold(true);
+  for (const MethodGroup& group : methodGroups()) {
+    combo->addItem(group.question);
     items->item(combo->count() - 1)->setEnabled(false);
-    for (const Method& method : methods()) {
-      if (method.family != family) continue;
-      combo->addItem(qs(method.title), qs(method.id));
-      combo->setItemData(combo->count() - 1, qs(method.help), Qt::ToolTipRole);
+    items->item(combo->count() - 1)->setFont(bold);
+    for (const Method* method : group.methods) {
+      combo->addItem(qs(method->title), qs(method->id));
+      combo->setItemData(combo->count() - 1, qs(method->help), Qt::ToolTipRole);
     }
   }
+  combo->view()->setMinimumWidth(300);
   return combo;
 }
 
@@ -52,6 +57,13 @@ MethodPanel::MethodPanel(AnalysisModel& model, size_t pane, QWidget* parent)
 }
 
 void MethodPanel::showMethod() {
+  if (const auto advice = recommendedMethod(model_);
+      advice && model_.givesVerdicts() && advice->method != starred_) {
+    if (!starred_.empty())
+      methods_->setItemText(methods_->findData(qs(starred_)), qs(findMethod(starred_).title));
+    starred_ = advice->method;
+    methods_->setItemText(methods_->findData(qs(starred_)), qs(findMethod(starred_).title) + " ★");
+  }
   const Method& method = findMethod(model_.request().panes[pane_].method.id);
   if (std::exchange(shownMethod_, method.id) == method.id) return;
   const QSignalBlocker quiet(methods_);
@@ -151,6 +163,7 @@ void MethodPanel::addSlider(QFormLayout& form, const Setting& parameter) {
         setValue(request, parameter, value.text());
       });
   number->setFixedWidth(70);
+  number->setAccessibleName(qs(parameter.title));
   QWidget* row = rowOf({slider, number});
   row->setToolTip(qs(parameter.help));
   form.addRow(qs(parameter.title), parameter.choices.empty() ? new QWidget : ruleChoice(parameter));

@@ -29,6 +29,7 @@ class MethodPanel : public QWidget {
   QComboBox* methods_;
   QWidget* parameters_ = nullptr;
   std::string shownMethod_;
+  std::string starred_;
   std::map<std::string, ParameterValues> remembered_;
 };
 

@@ -1,10 +1,12 @@
 #include "ui/image/panels/peak_table.h"
 
-#include <QHeaderView>
-#include <QTableWidget>
+#include <QListWidget>
+#include <QPainter>
+#include <QStyledItemDelegate>
 #include "core/anatomy/anatomy.h"
 #include "core/study/verdict.h"
 #include "ui/common/format.h"
+#include "ui/common/widgets.h"
 
 namespace sourcescope::ui {
 
@@ -34,7 +36,9 @@ QStringList confidenceCells(const Confidence* confidence) {
 // The headings, then the rows.
 std::pair<QStringList, std::vector<TableRow>> plainTableOf(const Reconstruction& image) {
   std::vector<TableRow> rows;
-  const auto time = [](double seconds) { return shortNumber(std::round(1e3 * seconds)); };
+  const auto time = [format = TimeFormat::of(*image.recording)](double seconds) {
+    return format.text(seconds);
+  };
   const auto add = [&](const Peak& peak, bool dipole, const QStringList& rest) {
     const Confidence* confidence = confidenceOf(image, rows.size(), dipole);
     rows.push_back(
@@ -46,11 +50,11 @@ std::pair<QStringList, std::vector<TableRow>> plainTableOf(const Reconstruction&
          directionText(dipole.moment)});
   }
   const QStringList first{"x, y, z (mm)", "p", "± mm"};
-  if (!rows.empty()) return {first + QStringList{"nA·m", "ms", "Fit %", "Orientation"}, rows};
+  if (!rows.empty()) return {first + QStringList{"nA·m", "Time", "Fit %", "Orientation"}, rows};
   const ShownUnit unit = mapUnit(image.unit, image.peaks.empty() ? 0 : std::abs(image.peaks[0].value));
   for (const Peak& peak : image.peaks)
     add(peak, false, {shortNumber(peak.value * unit.factor), time(peak.time)});
-  return {first + QStringList{unit.name, "ms"}, rows};
+  return {first + QStringList{unit.name, "Time"}, rows};
 }
 
 // The same with the anatomy's coordinates and λ², and the region last.
@@ -76,11 +80,72 @@ std::pair<QStringList, std::vector<TableRow>> tableOf(const Reconstruction& imag
   return table;
 }
 
-QString widestOf(const QString& heading, const QString& number) {
-  if (heading == "Orientation") return "−0.00, −0.00, −0.00 ";
-  if (heading == "p" || heading == "λ²") return "<0.001 ";
-  return heading.startsWith("MRI") || heading.startsWith("MNI") ? "−000, −000, −000 " : number;
+// The place by name, its coordinates, and its numbers.
+QString cardOf(const QStringList& headings, const TableRow& row) {
+  QStringList places;
+  QStringList numbers;
+  QString title;
+  for (qsizetype column = 0; column < headings.size(); ++column) {
+    const QString& heading = headings[column];
+    const QString& cell = row.cells[column];
+    if (heading == "Region") {
+      title = cell;
+    } else if (heading.endsWith("(mm)")) {
+      places << (column == 0 ? "Head" : heading.left(3)) + " " + cell;
+    } else if (heading == "p" || heading == "± mm") {
+      if (!cell.isEmpty() && cell != "–")
+        numbers << (heading != "p" ? "±" + cell + " mm" : cell.startsWith('<') ? "p " + cell : "p = " + cell);
+    } else if (heading == "Fit %" || heading == "Orientation") {
+      numbers << (heading == "Orientation" ? "along " + cell : "fit " + cell + " %");
+    } else if (heading != "λ²" && heading != "Loading") {
+      numbers << (heading == "Time" ? cell : cell + " " + heading);
+    }
+  }
+  // Lines break between the parts alone.
+  for (QStringList* parts : {&places, &numbers}) parts->replaceInStrings(" ", QChar(QChar::Nbsp));
+  return (title.isEmpty() ? "" : title + "\n") + places.join(" · ") + " mm\n" + numbers.join(" · ");
 }
+
+// The first line is bold, and the text is never cut.
+class PeakCard : public QStyledItemDelegate {
+ public:
+  explicit PeakCard(QListWidget* list) : QStyledItemDelegate(list), list_(list) {}
+
+  void paint(QPainter* painter, const QStyleOptionViewItem& option, const QModelIndex& index) const override {
+    painter->save();
+    if (option.state.testFlag(QStyle::State_Selected))
+      painter->fillRect(option.rect, coloursOf(Tone::Info).fill);
+    painter->setPen(index.data(Qt::UserRole).toBool() ? option.palette.placeholderText().color()
+                                                      : option.palette.text().color());
+    lay(index, option.rect, painter);
+    painter->restore();
+  }
+
+  [[nodiscard]] QSize sizeHint(const QStyleOptionViewItem& /*option*/,
+                               const QModelIndex& index) const override {
+    return {1, lay(index, list_->viewport()->rect(), nullptr)};
+  }
+
+ private:
+  // Gives the height.
+  int lay(const QModelIndex& index, const QRect& place, QPainter* painter) const {
+    const QString text = index.data().toString();
+    QRect room(place.left() + 5, place.top() + 3, place.width() - 8, 1000);
+    QFont font = list_->font();
+    for (const bool first : {true, false}) {
+      font.setBold(first);
+      const QString part = first ? text.section('\n', 0, 0) : text.section('\n', 1);
+      if (painter != nullptr) {
+        painter->setFont(font);
+        painter->drawText(room, Qt::TextWordWrap, part);
+      }
+      room.setTop(room.top() + QFontMetrics(font).boundingRect(room, Qt::TextWordWrap, part).height());
+    }
+    return room.top() + 4 - place.top();
+  }
+
+  const QListWidget* list_;
+};
 
 }  // namespace
 
@@ -91,76 +156,43 @@ std::vector<QStringList> peakTableText(const Reconstruction& image) {
   return text;
 }
 
-QWidget* makePeakTable(AnalysisModel& model) {
-  auto* table = new QTableWidget;
-  table->setObjectName("peaks");
-  table->setWordWrap(false);
-  table->setHorizontalScrollMode(QAbstractItemView::ScrollPerPixel);
-  QFont small = table->font();
-  small.setPixelSize(11);
-  table->setFont(small);
-  table->setEditTriggers(QAbstractItemView::NoEditTriggers);
-  table->setSelectionBehavior(QAbstractItemView::SelectRows);
-  table->setSelectionMode(QAbstractItemView::SingleSelection);
-  table->verticalHeader()->setDefaultSectionSize(20);
-
-  table->horizontalHeader()->setStretchLastSection(true);
-  table->setToolTip(
+QWidget* makePeakList(AnalysisModel& model) {
+  auto* list = new QListWidget;
+  list->setObjectName("peaks");
+  list->setAccessibleName("Peaks");
+  changeFontSize(*list, -0.75);
+  list->setItemDelegate(new PeakCard(list));
+  list->setResizeMode(QListView::Adjust);
+  list->setWordWrap(true);
+  list->setVerticalScrollMode(QAbstractItemView::ScrollPerPixel);
+  list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  list->setToolTip(
       "Click a peak to move the crosshair there. p is the chance that noise gives such a peak,\n"
       "and ± mm the radius that holds its source with 95 % confidence.");
-  const auto fill = [&model, table] {
+  const auto fill = [&model, list] {
     if (!model.result()) return;
-    auto [headings, rows] = tableOf(model.result()->image());
-    // The panel is narrow, so a region goes beneath its position.
-    const bool named = headings.removeOne("Region");
-    for (TableRow& row : rows) {
-      if (!named) break;
-      const QString region = row.cells.takeLast();
-      row.cells[0] += "\n" + region;
-    }
-    table->verticalHeader()->setDefaultSectionSize(named ? 2 * table->fontMetrics().height() + 4 : 20);
-    const QSignalBlocker quiet(table);
-    table->setColumnCount(static_cast<int>(headings.size()));
-    // Columns that fitted their contents would be measured again for every cell of every frame.
-    const double latest = 1e3 * model.result()->image().data->axis.end();
-    const QString number = QString(std::max<qsizetype>(4, shortNumber(latest).size()), '0') + " ";
-    if (const QString layout = headings.join('|') + (named ? "+" : "") + number;
-        table->property("layout") != layout) {
-      table->setProperty("layout", layout);
-      table->setHorizontalHeaderLabels(headings);
-      for (int column = 1; column < table->columnCount(); ++column) {
-        const int widest = table->fontMetrics().horizontalAdvance(widestOf(headings[column], number)) + 4;
-        table->setColumnWidth(column, std::max(table->horizontalHeader()->sectionSizeHint(column), widest));
-      }
-      table->setColumnWidth(0, named ? 160 : 100);
-    }
-    table->setRowCount(static_cast<int>(rows.size()));
-    table->clearSelection();
-    for (int row = 0; row < table->rowCount(); ++row) {
-      for (int column = 0; column < table->columnCount(); ++column) {
-        if (table->item(row, column) == nullptr) table->setItem(row, column, new QTableWidgetItem);
-        table->item(row, column)->setText(rows[row].cells[column]);
-        const bool noise = rows[row].confidence != nullptr && rows[row].confidence->withinNoise();
-        table->item(row, column)
-            ->setData(Qt::ForegroundRole, noise ? QVariant(QColor(Qt::gray)) : QVariant());
-      }
-      QStringList whole;
-      for (int column = 0; column < headings.size(); ++column)
-        whole << headings[column] + ": " + rows[row].cells[column];
-      table->item(row, 0)->setData(Qt::ToolTipRole, whole.join('\n'));
-      if (rows[row].peak.position == model.cursor() && table->selectedItems().isEmpty())
-        table->selectRow(row);
+    const auto [headings, rows] = tableOf(model.result()->image());
+    const QSignalBlocker quiet(list);
+    while (list->count() > std::ssize(rows)) delete list->item(list->count() - 1);
+    list->clearSelection();
+    for (int row = 0; row < std::ssize(rows); ++row) {
+      if (row == list->count()) list->addItem("");
+      list->item(row)->setText(QString::number(row + 1) + ". " + cardOf(headings, rows[row]));
+      list->item(row)->setData(Qt::UserRole,
+                               rows[row].confidence != nullptr && rows[row].confidence->withinNoise());
+      if (rows[row].peak.position == model.cursor() && list->selectedItems().isEmpty())
+        list->setCurrentRow(row, QItemSelectionModel::Select);
     }
   };
-  QObject::connect(&model, &AnalysisModel::pictureChanged, table, fill);
-  QObject::connect(&model, &AnalysisModel::verdictArrived, table, fill);
-  QObject::connect(table, &QTableWidget::itemSelectionChanged, [&model, table] {
-    if (table->selectedItems().isEmpty()) return;
+  QObject::connect(&model, &AnalysisModel::pictureChanged, list, fill);
+  QObject::connect(&model, &AnalysisModel::verdictArrived, list, fill);
+  QObject::connect(list, &QListWidget::itemSelectionChanged, [&model, list] {
+    if (list->selectedItems().isEmpty() || !model.result()) return;
     const Point position =
-        tableOf(model.result()->image()).second.at(table->selectedItems().front()->row()).peak.position;
+        tableOf(model.result()->image()).second.at(list->row(list->selectedItems().front())).peak.position;
     model.change([&](ImagingRequest& request) { request.cursor = position; });
   });
-  return table;
+  return list;
 }
 
 }  // namespace sourcescope::ui

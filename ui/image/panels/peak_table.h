@@ -9,6 +9,6 @@ namespace sourcescope::ui {
 /// The headings, then a row for each fitted dipole, else for each peak.
 std::vector<QStringList> peakTableText(const Reconstruction& image);
 /// The first pane's peaks; a click moves the crosshair.
-QWidget* makePeakTable(AnalysisModel& model);
+QWidget* makePeakList(AnalysisModel& model);
 
 }  // namespace sourcescope::ui

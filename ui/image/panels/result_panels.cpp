@@ -3,7 +3,9 @@
 #include <QSlider>
 #include "core/study/options.h"
 #include "core/study/verdict.h"
+#include "ui/image/panels/colour_controls.h"
 #include "ui/image/panels/controls.h"
+#include "ui/image/panels/notes_panel.h"
 
 namespace sourcescope::ui {
 
@@ -30,7 +32,7 @@ QString summaryOf(const PaneResult& pane) {
   if (!truth || truth->sources.empty()) {
     if (pane.image.peaks.empty()) return "No peak";
     const auto& verdict = pane.image.verdict;
-    return "Strongest at " + coordinates(pane.image.peaks[0].position) + " mm" +
+    return "Strongest at head " + coordinates(pane.image.peaks[0].position) + " mm" +
            (verdict ? QString("; the result explains %1 % of the field")
                           .arg(std::lround(100 * verdict->explained))
                     : "");
@@ -41,6 +43,17 @@ QString summaryOf(const PaneResult& pane) {
   return "Error against the simulated sources (○): " + errors.join(", ");
 }
 
+Tone showVerdict(QLabel& label, const PaneResult* pane) {
+  const bool judged = pane != nullptr && pane->image.weighed && pane->shown.show == Show::Map;
+  label.setVisible(judged);
+  if (!judged) return Tone::Quiet;
+  const auto& verdict = pane->image.verdict;
+  const bool good = verdict && verdict->reliable();
+  label.setText(verdict ? (good ? "✓ " : "⚠ ") + qs(verdict->headline()) : "Checking the result…");
+  label.setToolTip(verdict ? "<p>" + qs(verdict->text()).toHtmlEscaped() : "");
+  return !verdict ? Tone::Quiet : good ? Tone::Good : Tone::Warning;
+}
+
 QString valueAtCursor(const AnalysisModel& model) {
   const PaneResult* pane = model.pane(0);
   if (pane == nullptr) return {};
@@ -49,17 +62,13 @@ QString valueAtCursor(const AnalysisModel& model) {
   if (space.spacing() > 0 && (space.points.col(space.nearest(cursor)) - cursor).norm() > space.spacing())
     return "No source point here";
   const ShownUnit unit = mapUnit(pane->shown.unit, model.scale(0).first);
-  return QString("%1 mm: %2 %3")
-      .arg(coordinates(cursor),
-           shortNumber(unit.factor * pane->shown.map[pane->image.space->nearest(cursor)]), unit.name);
+  return shortNumber(unit.factor * pane->shown.map[space.nearest(cursor)]) + " " + unit.name;
 }
 
 }  // namespace
 
 QWidget* makeSummary(AnalysisModel& model, size_t pane) {
-  QLabel* label = plainLabel("summary");
-  label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
-  label->setWordWrap(false);
+  QLabel* label = lineLabel("summary");
   Controls(model).follow(label, [&model, label, pane] {
     if (model.pane(pane) != nullptr) label->setText(summaryOf(*model.pane(pane)));
   });
@@ -67,29 +76,40 @@ QWidget* makeSummary(AnalysisModel& model, size_t pane) {
 }
 
 QWidget* makeVerdictLine(AnalysisModel& model, size_t pane) {
-  QLabel* label = plainLabel("verdict");
-  label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
-  label->setWordWrap(false);
-  label->setAutoFillBackground(true);
+  QLabel* label = lineLabel("verdict");
   label->setMargin(3);
-  Controls(model).follow(label, [&model, label, pane] {
-    const PaneResult* shown = model.pane(pane);
-    label->setVisible(shown != nullptr && shown->image.weighed && shown->shown.show == Show::Map);
-    if (shown == nullptr) return;
-    const auto& verdict = shown->image.verdict;
-    const bool good = verdict && verdict->reliable();
-    label->setText(verdict ? (good ? "✓ " : "⚠ ") + qs(verdict->headline()) : "Checking the result…");
-    label->setToolTip(verdict ? "<p>" + qs(verdict->text()).toHtmlEscaped() : "");
-    QPalette colours = label->palette();
-    colours.setColor(QPalette::Window, !verdict ? QColor(228, 230, 233)
-                                       : good   ? QColor(217, 240, 224)
-                                                : QColor(255, 224, 178));
-    colours.setColor(QPalette::WindowText, !verdict ? QColor(80, 84, 90)
-                                           : good   ? QColor(16, 72, 38)
-                                                    : QColor(90, 45, 0));
-    label->setPalette(colours);
-  });
+  Controls(model).follow(label,
+                         [&model, label, pane] { setTone(*label, showVerdict(*label, model.pane(pane))); });
   return label;
+}
+
+QWidget* makeAnswer(AnalysisModel& model) {
+  QLabel* verdict = plainLabel("verdict");
+  changeFontSize(*verdict, 0.75);
+  auto* remedy = new RemedyButton(model);
+  QLabel* when = plainLabel("imagedTime");
+  when->setWordWrap(false);
+  setBold(*when);
+  QWidget* first = rowOf({verdict, remedy});
+  QWidget* second = rowOf({when, makeSummary(model, 0)});
+  second->layout()->setSpacing(10);
+  static_cast<QBoxLayout*>(first->layout())->setStretch(0, 1);
+  static_cast<QBoxLayout*>(second->layout())->setStretch(1, 1);
+  QWidget* answer = columnOf({first, second}, 0);
+  answer->setObjectName("answer");
+  answer->setContentsMargins(8, 3, 4, 3);
+  Controls(model).follow(answer, [&model, answer, first, verdict, remedy, when] {
+    const PaneResult* pane = model.pane(0);
+    if (pane == nullptr) return;
+    // The views below must not jump at each step of a slider.
+    const bool waits = !pane->image.verdict && pane->shown.show == Show::Map && first->isVisible();
+    first->setMinimumHeight(waits ? first->height() : 0);
+    setTone(*answer, showVerdict(*verdict, pane));
+    remedy->setRemedy(verdict->isHidden() ? std::nullopt : remedyOfVerdict(pane->image));
+    const Interval times = pane->image.imagedTimes();
+    when->setText(model.timeFormat().text(times.from, times.to));
+  });
+  return answer;
 }
 
 QWidget* makeDisplayBar(AnalysisModel& model) {
@@ -101,15 +121,20 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
         for (Pane& pane : request.panes) pane.show = showNames().values().at(index);
       });
   show->setMinimumContentsLength(15);
+  show->setAccessibleName("What the map shows");
   show->setToolTip("The map of the data, or how the filter resolves sources. Kernels follow the crosshair.");
   auto* threshold = new QSlider(Qt::Horizontal);
   threshold->setObjectName("threshold");
+  threshold->setAccessibleName("Threshold");
   threshold->setRange(0, 99);
   threshold->setFixedWidth(80);
   auto* thresholdLabel = new QLabel;
   thresholdLabel->setFixedWidth(thresholdLabel->fontMetrics().horizontalAdvance("Threshold 99 % "));
   QObject::connect(threshold, &QSlider::valueChanged, [&model](int percent) {
-    model.changeDisplay([&](Display& display) { display.threshold = percent / 100.0; });
+    model.changeDisplay([&](Display& display) {
+      display.threshold = percent / 100.0;
+      display.colours.lowest.reset();
+    });
   });
   auto* aboveNoise = new QCheckBox("Above noise");
   aboveNoise->setObjectName("aboveNoise");
@@ -142,22 +167,22 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
   controls.follow(hold, [&model, threshold, thresholdLabel, hold] {
     const QSignalBlocker quiet(threshold);
     threshold->setValue(static_cast<int>(std::lround(100 * model.display().threshold)));
-    thresholdLabel->setText(QString("Threshold %1 %").arg(threshold->value()));
+    const std::optional<double>& typed = model.display().colours.lowest;
+    thresholdLabel->setText(typed ? "From " + shortNumber(*typed)
+                                  : QString("Threshold %1 %").arg(threshold->value()));
     hold->setChecked(model.display().holdScale);
   });
   QWidget* bar = rowOf({show, aboveNoise, thresholdLabel, threshold, hold, follow});
   static_cast<QBoxLayout*>(bar->layout())->addStretch(1);
-  bar->layout()->addWidget(buttonOf("keep", "Keep",
-                                    "Adds this image to the findings, for the report (Ctrl+K).",
-                                    [&model] { emit model.keepRequested(); }));
-  return bar;
+  return withColourControls(model, bar);
 }
 
 QWidget* makeCursorValue(AnalysisModel& model) {
   auto* value = new QLabel;
   value->setObjectName("cursorValue");
   value->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
-  value->setFixedWidth(value->fontMetrics().horizontalAdvance("−000, −000, 000 mm: 0.000 goodness of fit"));
+  value->setFixedWidth(value->fontMetrics().horizontalAdvance("−0.0000 goodness of fit"));
+  value->setToolTip("The map's value at the crosshair.");
   Controls(model).follow(value, [&model, value] { value->setText(valueAtCursor(model)); });
   return value;
 }

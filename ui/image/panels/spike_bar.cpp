@@ -39,7 +39,7 @@ QWidget* makeSpikeBar(AnalysisModel& model) {
   }
   QLabel* movement = plainLabel("movement");
   movement->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
-  movement->setStyleSheet("font-size: 11px");
+  changeFontSize(*movement, -0.75);
   movement->setFixedHeight(30);
   auto* cloud = new QCheckBox("Single spikes");
   cloud->setObjectName("cloud");

@@ -1,6 +1,8 @@
 #include "ui/image/panels/traces_panel.h"
+#include <QAbstractItemView>
 #include <QStackedWidget>
 #include "ui/image/bound_views.h"
+#include "ui/image/panels/time_box.h"
 #include "ui/image/rhythm_views.h"
 #include "ui/image/time_tools.h"
 
@@ -57,13 +59,19 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
   for (QWidget* chart :
        {static_cast<QWidget*>(butterfly_), makeSourceSpectrum(model), makeSourceTimeFrequency(model)})
     charts->addWidget(chart);
-  QComboBox* shown = comboOf(
-      "timeChart", {{"traces", "Traces"}, {"spectrum", "Spectrum"}, {"time-frequency", "Time–frequency"}});
+  QComboBox* shown = comboOf("timeChart", {{"traces", "Traces"},
+                                           {"labelled", "Labelled traces"},
+                                           {"spectrum", "Spectrum"},
+                                           {"time-frequency", "Time–frequency"}});
   shown->setAccessibleName("Chart");
   shown->setToolTip(
       "The sensors' traces, or the single trials' spectrum or time–frequency map at the crosshair.");
   shown->setMinimumContentsLength(6);
-  connect(shown, &QComboBox::currentIndexChanged, charts, &QStackedWidget::setCurrentIndex);
+  shown->view()->setMinimumWidth(130);
+  connect(shown, &QComboBox::currentIndexChanged, charts, [this, charts](int index) {
+    butterfly_->setLabelled(index == 1);
+    charts->setCurrentIndex(std::max(0, index - 1));
+  });
   QWidget* bar = rowOf({shown, play_, next, sensorChoice(), new QLabel(" Drag sets"), tool,
                         timeBox(&Interval::from), to, reset});
   // The menus take the room that is left, up to their longest entry.
@@ -85,6 +93,7 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
 QComboBox* TracesPanel::sensorChoice() {
   QComboBox* combo = comboOf("sensorType", {});
   combo->setMinimumContentsLength(6);
+  combo->setAccessibleName("Type of sensor");
   controls_.follow(combo, [this, combo] {
     if (!model_.result()) return;
     std::vector<Choice> types;
@@ -94,6 +103,7 @@ QComboBox* TracesPanel::sensorChoice() {
     setItems(*combo, types);
     const QSignalBlocker quiet(combo);
     combo->setCurrentIndex(combo->findText(sensorTitle(model_.sensorMap()->type)));
+    combo->setVisible(types.size() > 1);
   });
   connect(combo, &QComboBox::currentIndexChanged, this, [this, combo] {
     model_.changeDisplay(
@@ -112,20 +122,23 @@ Interval TracesPanel::intervalIn(const ImagingRequest& request) const {
 }
 
 QDoubleSpinBox* TracesPanel::timeBox(double Interval::*end) {
-  QDoubleSpinBox* box = controls_.number(
-      end == &Interval::from ? "timeFrom" : "timeTo", {-1e9, 1e9, 1, 5, "ms"},
-      [this, end](const ImagingRequest& request) { return 1e3 * (intervalIn(request).*end); },
-      [this, end](ImagingRequest& request, double value) {
-        Interval interval = intervalIn(request);
-        interval.*end = value / 1e3;
-        // The other end gives way.
-        if (interval.from > interval.to) interval = {value / 1e3, value / 1e3};
-        intervalSetting(request.settings, tool_) = interval;
-        if (tool_ != TimeTool::Time) return;
-        request.settings.time = interval.from;
-        request.settings.window.reset();
-      });
-  box->setFixedWidth(96);
+  auto* box = new TimeBox;
+  box->setObjectName(end == &Interval::from ? "timeFrom" : "timeTo");
+  box->setAccessibleName(end == &Interval::from ? "Time" : "End of the window");
+  controls_.follow(
+      box, [this, box, end] { box->display(intervalIn(model_.request()).*end, model_.timeFormat()); });
+  connect(box, &QDoubleSpinBox::valueChanged, this, [this, end](double value) {
+    model_.change([&](ImagingRequest& request) {
+      Interval interval = intervalIn(request);
+      interval.*end = value / 1e3;
+      // The other end gives way.
+      if (interval.from > interval.to) interval = {value / 1e3, value / 1e3};
+      intervalSetting(request.settings, tool_) = interval;
+      if (tool_ != TimeTool::Time) return;
+      request.settings.time = interval.from;
+      request.settings.window.reset();
+    });
+  });
   return box;
 }
 

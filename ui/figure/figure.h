@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+
+#include "ui/figure/drawing.h"
+#include "ui/figure/figure_settings.h"
+#include "ui/image/analysis_model.h"
+
+namespace sourcescope::ui {
+
+/// A figure's units in a millimetre. They make the views' text 7 points high.
+inline constexpr double kFigureUnitsPerMillimetre = 11.0 / 7 * 72 / 25.4;
+
+/// Views of a model, off the screen and in rows. The model must have a result, and outlive it.
+class Figure {
+ public:
+  /// The head and the cortex are turned as `window` has them.
+  Figure(AnalysisModel& model, FigureSettings settings, const QWidget& window, bool withVerdict);
+  ~Figure();
+  Figure(const Figure&) = delete;
+  Figure& operator=(const Figure&) = delete;
+
+  /// As the model now stands, with `scale` pixels a unit in its pictures. A view with nothing to show is left
+  /// out. A cortex that cannot be had, or no view at all, is an InputError.
+  Drawing draw(double scale);
+
+ private:
+  struct Panel {
+    FigureView kind;
+    size_t pane = 0;
+    std::unique_ptr<QWidget> view;
+    QRect place;
+  };
+
+  [[nodiscard]] QWidget* makeView(FigureView kind, size_t pane, const QWidget& window) const;
+  void showCortex(QWidget& view) const;
+  [[nodiscard]] QString titleOf(const Panel& panel) const;
+  [[nodiscard]] QString footnote() const;
+  /// Gives the height.
+  int layOut(const std::vector<Panel*>& shown, int width) const;
+
+  AnalysisModel& model_;
+  FigureSettings settings_;
+  bool withVerdict_;
+  std::vector<Panel> panels_;
+};
+
+}  // namespace sourcescope::ui

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <QWidget>
+
+#include "core/base/option.h"
+#include "ui/image/analysis_model.h"
+
+namespace sourcescope::ui {
+
+const Options<ColourScale>& colourScaleOptions();
+/// `bar` with a button at its end, which unfolds the colour map and the typed limits beneath it.
+QWidget* withColourControls(AnalysisModel& model, QWidget* bar);
+
+}  // namespace sourcescope::ui
