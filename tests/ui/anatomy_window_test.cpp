@@ -95,7 +95,7 @@ class AnatomyWindowTest : public QObject {
     QVERIFY(countPixels(pictureOf(app.find("axial")), isGrey) > 5000);
     QVERIFY(TextSpy(*app.find("axial")).places.contains("Template"));
     VERIFY_CONTAINS(app.text("cursorPlace"), "MNI");
-    VERIFY_CONTAINS(app.find<QTableWidget>("peaks")->item(0, 0)->text(), "Right ");
+    VERIFY_CONTAINS(app.peak(0), "Right ");
     app.showTab("dataTabs", "MRI");
     app.keepPicture("template");
     const Index points = app.result().image().space->size();
@@ -111,7 +111,7 @@ class AnatomyWindowTest : public QObject {
     WindowDriver app;
     app.openDemo();
     QVERIFY(app.failure().isEmpty() && countPixels(pictureOf(app.find("axial")), isHot) > 20);
-    VERIFY_CONTAINS(app.find<QTextBrowser>("notes")->toPlainText(), "Install the package mricron-data");
+    VERIFY_CONTAINS(app.notes(), "Install the package mricron-data");
   }
 
   void leftIsMarkedLInAll48OrdersAndBothConventions() {

@@ -12,7 +12,6 @@ namespace sourcescope::test {
 class EegWindowTest : public QObject {
   Q_OBJECT
 
-  static QString notes(WindowDriver& app) { return app.find<QTextBrowser>("notes")->toPlainText(); }
   static bool isAmber(QColor colour) {
     return colour.red() > 150 && colour.green() > 110 && colour.blue() < 80;
   }
@@ -29,7 +28,7 @@ class EegWindowTest : public QObject {
     openEegDemo(app);
     app.showTab("dataTabs", "Head");
     app.choose("head", "Shells, Sun");
-    VERIFY_CONTAINS(notes(app), "Sun");
+    VERIFY_CONTAINS(app.notes(), "Sun");
     const Eigen::VectorXf before = app.result().image().map;
     app.type("shell-conductivities", "0.33, 1, 0.02, 0.33");
     QVERIFY(app.result().image().map != before);
@@ -82,11 +81,11 @@ class EegWindowTest : public QObject {
     WindowDriver app;
     openEegDemo(app);
     app.choose("method", "Dipole fit");
-    const double alone = app.find<QTableWidget>("peaks")->item(0, 5)->text().toDouble();
+    const auto fit = [&] { return app.peak(0).section("fit ", 1).section(' ', 0, 0).toDouble(); };
+    const double alone = fit();
     app.type("dipoles", "2");
-    auto* table = app.find<QTableWidget>("peaks");
-    QCOMPARE(table->rowCount(), 2);
-    QVERIFY(table->item(0, 5)->text().toDouble() > std::max(alone, 95.0));
+    QCOMPARE(app.find<QListWidget>("peaks")->count(), 2);
+    QVERIFY(fit() > std::max(alone, 95.0));
     QVERIFY(countPixels(pictureOf(app.find("head")), isAmber) > 60);
     // Measured and modelled have the same strong colours; the residual has none.
     const QImage maps = pictureOf(app.find("topography"));
@@ -134,7 +133,7 @@ class EegWindowTest : public QObject {
     QVERIFY(app.result().image().head->meg && app.result().image().head->eeg);
     app.showTab("dataTabs", "Head");
     app.type("bem-conductivities", "0.3, 0.012, 0.3");
-    VERIFY_CONTAINS(notes(app), "BEM (0.3, 0.012, 0.3 S/m) on a head fitted to 60 electrodes");
+    VERIFY_CONTAINS(app.notes(), "BEM (0.3, 0.012, 0.3 S/m) on a head fitted to 60 electrodes");
     app.choose("headContent", "Head model");
     app.keepPicture("fitted-bem");
     app.window.model().change([](ui::ImagingRequest& request) {
@@ -142,7 +141,7 @@ class EegWindowTest : public QObject {
                                    sharedData("audvis/audvis-trans.fif")};
     });
     app.settle();
-    VERIFY_CONTAINS(notes(app), "on the surfaces of");
+    VERIFY_CONTAINS(app.notes(), "on the surfaces of");
     QVERIFY(!app.find("origin")->isEnabled());
     app.keepPicture("bem");
   }

@@ -67,7 +67,7 @@ class ExplorerTest : public QObject {
     auto* traces = app.find<ui::ButterflyView>("butterfly");
     app.drag(traces, traces->toPixel(150, 0), traces->toPixel(50, 0));
     VERIFY_BELOW(std::abs(app.result().image().covariance.value_or(SampleRange{}).count - 101), 2);
-    VERIFY_CONTAINS(app.find<QTextBrowser>("notes")->toPlainText(), "Too few samples");
+    VERIFY_CONTAINS(app.notes(), "Too few samples");
     auto* plot = app.find<ui::TuningView>("tuning");
     app.drag(plot, plot->toPixel(4, 10), plot->toPixel(4, 10));
     QCOMPARE(app.result().image().solution->subspace, 4);

@@ -14,9 +14,6 @@ namespace sourcescope::test {
 class ImagingTest : public QObject {
   Q_OBJECT
 
-  static QString cell(WindowDriver& app, int row, int column) {
-    return app.find<QTableWidget>("peaks")->item(row, column)->text();
-  }
   static bool isRed(QColor colour) { return colour.red() > colour.blue() + 80; }
 
   static void startLongJob(WindowDriver& app) {
@@ -167,13 +164,13 @@ class ImagingTest : public QObject {
     auto* axial = app.find<ui::SliceView>("axial");
     const Point target(-0.03, 0.04, app.result().cursor.z());
     app.drag(axial, axial->toPixel(target), axial->toPixel(target));
-    VERIFY_CONTAINS(app.text("cursorValue"), "−30, 40, ");
-    auto* table = app.find<QTableWidget>("peaks");
-    QTest::mouseClick(table->viewport(), Qt::LeftButton, {},
-                      table->visualItemRect(table->item(1, 0)).center());
+    VERIFY_CONTAINS(app.text("cursorPlace"), "Head −30, 40, ");
+    auto* table = app.find<QListWidget>("peaks");
+    QTest::mouseClick(table->viewport(), Qt::LeftButton, {}, table->visualItemRect(table->item(1)).center());
     app.settle();
     QCOMPARE(app.result().cursor, app.result().image().peaks.at(1).position);
-    VERIFY_CONTAINS(app.text("cursorValue"), cell(app, 1, 0).section('\n', 0, 0) + " mm: " + cell(app, 1, 3));
+    VERIFY_CONTAINS(app.peak(1), app.text("cursorValue"));
+    VERIFY_CONTAINS(app.peak(1), app.text("cursorPlace").section("  ", 0, 0));
   }
 
   void thresholdHidesWeakVoxels() {
@@ -208,7 +205,7 @@ class ImagingTest : public QObject {
     for (const int rank : {147, 148}) {
       app.drag(topography, topography->sensorPixel(30), topography->sensorPixel(30));
       QCOMPARE(app.result().image().data->rank(), rank);
-      QCOMPARE(app.find<QTextBrowser>("notes")->toPlainText().contains("MEG 031"), rank == 147);
+      QCOMPARE(app.notes().contains("MEG 031"), rank == 147);
     }
   }
 

@@ -28,7 +28,9 @@ class Monkey {
   }
 
   void step() {
-    const std::array<std::pair<int, void (Monkey::*)()>, 10> weighted{{{3, &Monkey::open},
+    const std::array<std::pair<int, void (Monkey::*)()>, 12> weighted{{{3, &Monkey::open},
+                                                                       {3, &Monkey::enlarge},
+                                                                       {3, &Monkey::command},
                                                                        {12, &Monkey::switchTab},
                                                                        {16, &Monkey::drag},
                                                                        {16, &Monkey::choose},
@@ -38,7 +40,7 @@ class Monkey {
                                                                        {4, &Monkey::cancel},
                                                                        {16, &Monkey::undoOrRedo},
                                                                        {3, &Monkey::saveOrClose}}};
-    int roll = below(100);
+    int roll = below(106);
     for (const auto& [weight, action] : weighted) {
       roll -= weight;
       if (roll >= 0) continue;
@@ -139,6 +141,25 @@ class Monkey {
     }
   }
 
+  void enlarge() {
+    const auto* view = any<ui::Canvas>();
+    if (view == nullptr || below(2) == 0) return app_.action("Enlarge")->trigger();
+    QTest::mouseDClick(app_.window.windowHandle(), Qt::LeftButton, {},
+                       view->mapTo(&app_.window, view->rect().center()));
+  }
+
+  // Whatever the search offers, in any workspace, short of what ends the test or changes the next one.
+  void command() {
+    std::vector<ui::Command> commands = ui::commandsOf(app_.window);
+    std::erase_if(commands, [](const ui::Command& one) {
+      return !one.enabled || one.place == "Manual" || one.place.contains("recent") ||
+             one.place.contains("Appearance") ||
+             QStringList{"Quit", "Full screen", "Manual", "Hide", "Leave out patient details"}.contains(
+                 one.title);
+    });
+    commands[below(std::ssize(commands))].run();
+  }
+
   void undoOrRedo() { app_.action(below(3) == 0 ? "Redo" : "Undo")->trigger(); }
 
   void saveOrClose() {
@@ -212,3 +233,4 @@ REGISTER_SUITE(RandomActionsTest);
 }  // namespace sourcescope::test
 
 #include "random_actions_test.moc"
+#include "ui/shell/commands.h"

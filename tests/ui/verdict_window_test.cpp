@@ -28,7 +28,7 @@ class VerdictWindowTest : public QObject {
     QVERIFY(hotPixels(app) > 20);
     app.type("timeFrom", "380");
     VERIFY_CONTAINS(app.text("verdict"), "Not reliable: no response stands out from the noise");
-    VERIFY_CONTAINS(app.find<QTableWidget>("peaks")->item(0, 0)->text(), "Within the noise");
+    VERIFY_CONTAINS(app.peak(0), "Within the noise");
     QCOMPARE(hotPixels(app), 0);
     app.click("aboveNoise");
     app.settle();
@@ -91,8 +91,7 @@ class VerdictWindowTest : public QObject {
               ? 1
               : 0;
     QVERIFY2(bright > 20, qPrintable(QString::number(bright)));
-    auto* table = app.find<QTableWidget>("peaks");
-    QCOMPARE(table->horizontalHeaderItem(6)->text(), "Orientation");
+    VERIFY_CONTAINS(app.peak(0), "along ");
     app.click("dipoleScan");
     app.settle();
     QVERIFY(hotPixels(app) > 20);
@@ -102,14 +101,14 @@ class VerdictWindowTest : public QObject {
     REQUIRE_SHARED_DATA();
     WindowDriver app;
     app.open(sharedData("audvis/audvis-ave.fif.gz"));
-    VERIFY_CONTAINS(app.find<QTextBrowser>("notes")->toPlainText(), "Left out as faulty: MEG 2443 (noisy)");
+    VERIFY_CONTAINS(app.notes(), "Left out as faulty: MEG 2443 (noisy)");
     for (const size_t used : {306U, 305U}) {
       app.click("toggleFaulty");
       app.settle();
       QCOMPARE(app.result().image().data->used.size(), used);
     }
     app.choose("noise-model", "White");
-    VERIFY_CONTAINS(app.find<QTextBrowser>("notes")->toPlainText(), "taken as white");
+    VERIFY_CONTAINS(app.notes(), "taken as white");
   }
 
   void anOldSessionOffersTodaysDefaults() {
@@ -122,7 +121,7 @@ class VerdictWindowTest : public QObject {
         scratch.write("old.sourcescope", replaceAll(stored, "../../../../shared/data/", sharedData(""))));
     VERIFY_BELOW(std::abs(shownTime(app) - 0.005), 1e-6);
     VERIFY_CONTAINS(app.text("verdict"), "stimulus artifact");
-    VERIFY_CONTAINS(app.find<QTextBrowser>("notes")->toPlainText(), "the choice of time");
+    VERIFY_CONTAINS(app.notes(), "the choice of time");
     QVERIFY(!app.find<QCheckBox>("aboveNoise")->isChecked());
     app.click("todaysDefaults");
     app.settle();

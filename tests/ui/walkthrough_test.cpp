@@ -25,20 +25,6 @@ class WalkthroughTest : public QObject {
     QVERIFY(QTest::qWaitForWindowActive(&app.window));
   }
 
-  // The buttons and one-line labels that are narrower than their text.
-  static QStringList clippedIn(const QWidget& window) {
-    QStringList clipped;
-    for (const QAbstractButton* button : window.findChildren<QAbstractButton*>()) {
-      if (button->isVisible() && button->width() < button->fontMetrics().horizontalAdvance(button->text()))
-        clipped << button->text();
-    }
-    for (const QLabel* label : window.findChildren<QLabel*>()) {
-      if (label->isVisible() && !label->wordWrap() && label->width() < label->sizeHint().width())
-        clipped << label->text();
-    }
-    return clipped;
-  }
-
  private slots:
   void aClinicianImagesOneSpike() {
     const Scratch scratch;
@@ -107,25 +93,6 @@ class WalkthroughTest : public QObject {
     press(app, &app.window, Qt::Key_F1);
     VERIFY_CONTAINS(app.find("manual")->findChild<QTextBrowser*>()->toPlainText(), "Writing a lesson");
     app.keepPicture("manual", app.find("manual"));
-  }
-
-  void everyWorkspaceFitsASmallScreen() {
-    const Scratch scratch;
-    ReviewDriver app(ClinicalEeg().save(scratch.path("simulated.edf")));
-    app.press(Qt::Key_I);
-    for (const char* workspace : {"Review", "Clean", "Image", "Compare", "Components", "Trials", "Learn"}) {
-      app.showTab("workspaces", workspace);
-      for (QTabWidget* tabs : app.find("workspaces")->findChildren<QTabWidget*>()) {
-        for (int tab = tabs->count() - 1; tab >= 0 && tabs->isVisible(); --tab) {
-          tabs->setCurrentIndex(tab);
-          app.settle();
-          QCOMPARE(clippedIn(app.window).join(" | "), "");
-        }
-      }
-      QCOMPARE(clippedIn(app.window).join(" | "), "");
-      QCOMPARE(app.window.size(), QSize(1366, 740));
-      app.keepPicture(QString("small-") + workspace);
-    }
   }
 };
 

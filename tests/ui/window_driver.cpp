@@ -4,6 +4,7 @@
 #include <QFileDialog>
 #include <QLineEdit>
 #include <QListView>
+#include <QListWidget>
 #include <QMenuBar>
 #include <QMessageBox>
 #include <QTabBar>
@@ -120,6 +121,30 @@ void WindowDriver::drag(QWidget* widget, QPointF from, QPointF to, Qt::KeyboardM
     QCoreApplication::processEvents();
   }
   QTest::mouseRelease(widget, Qt::LeftButton, modifiers, to.toPoint());
+  settle();
+}
+
+QString WindowDriver::notes() {
+  QStringList lines;
+  for (const QLabel* note : find("notes")->findChildren<QLabel*>("note")) {
+    if (note->isVisible()) lines << note->accessibleDescription();
+  }
+  return lines.join('\n');
+}
+
+QString WindowDriver::peak(int row) {
+  return find<QListWidget>("peaks")->item(row)->text().replace(QChar::Nbsp, ' ');
+}
+
+void WindowDriver::doubleClick(QWidget* widget, QPointF at) {
+  QTest::mouseDClick(window.windowHandle(), Qt::LeftButton, {}, widget->mapTo(&window, at.toPoint()));
+  settle();
+}
+
+void WindowDriver::search(const QString& words) {
+  trigger("Search the commands");
+  QTest::keyClicks(find("commandSearch"), words);
+  QTest::keyClick(find("commandSearch"), Qt::Key_Return);
   settle();
 }
 

@@ -34,6 +34,14 @@ class WindowDriver {
   QString text(const QString& label, QWidget* within = nullptr) {
     return find<QLabel>(label, within)->text();
   }
+  /// Each of the notes in sight, in full and on a line of its own.
+  QString notes();
+  /// What the list says of that peak, with plain spaces.
+  QString peak(int row);
+  /// As a mouse does it, through the window.
+  void doubleClick(QWidget* widget, QPointF at);
+  /// Runs the best match of `words` in the search over all commands.
+  void search(const QString& words);
   /// The menu bar's entry that starts with `text`, without "&".
   QAction* action(const QString& text);
   /// Triggers that entry, and settles.

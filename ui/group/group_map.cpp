@@ -26,6 +26,7 @@ MapPicture pictureOfGroup(const GroupResult& result, const Eigen::VectorXf& valu
       std::max<double>(map.locator->maxCoeff(), isT ? 1.5 * result.inference.threshold : 1e-30);
   map.scale.threshold = isT ? result.inference.threshold / map.scale.top : 0.5;
   map.scale.floor = map.scale.threshold;
+  map.display.axes = SliceAxes::Mri;
   map.frame = map.unzoomedFrame();
   return map;
 }

@@ -1,5 +1,6 @@
 #include "ui/image/image_workspace.h"
 
+#include <QAbstractItemView>
 #include <QTabWidget>
 #include "ui/common/widgets.h"
 #include "ui/image/bound_views.h"
@@ -50,7 +51,9 @@ QWidget* ImageWorkspace::headBox() {
                                        {Content::HeadModel, "3", "Head model"},
                                        {Content::Topography, "4", "Topography"}};
   QComboBox* content = comboOf("headContent", contents.choices());
-  content->setMinimumContentsLength(9);
+  content->setMinimumContentsLength(7);
+  content->setFixedHeight(20);
+  content->view()->setMinimumWidth(110);
   content->setAccessibleName("What the head shows");
   connect(content, &QComboBox::currentIndexChanged, head,
           [head, content] { head->setContent(chosenIn(*content, contents)); });

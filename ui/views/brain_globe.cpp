@@ -97,8 +97,10 @@ QImage BrainGlobe::painted(const MapPicture& map) {
   const auto threshold = static_cast<float>(map.scale.threshold * map.scale.locatorTop);
   QImage picture = folds_.copy();
   auto* const pixels = reinterpret_cast<QRgb*>(picture.bits());
-  // The map is smoother than the folds, and is sought once for four pixels.
-  const QSize cells = kGlobePicture / 2;
+  // The map is smoother than the folds, and is sought at a ninth as many places.
+  const QSize cells = kGlobePicture / 3;
+  Eigen::MatrixXf values = Eigen::MatrixXf::Zero(cells.width(), cells.height());
+  Eigen::MatrixXf locator = values;
   forEachBlock(cells.height(), 8, {}, [&](Index first, Index count) {
     for (Index y = first; y < first + count; ++y) {
       for (Index x = 0; x < cells.width(); ++x) {
@@ -106,17 +108,25 @@ QImage BrainGlobe::painted(const MapPicture& map) {
                                        (static_cast<float>(y) + 0.5F) / static_cast<float>(cells.height()));
         const Eigen::Vector3f stride =
             static_cast<float>(kDeepest / kSteps) * (centre_.cast<float>() - at).normalized();
-        MapField::Sample strongest;
         for (int step = 0; step < kSteps; ++step) {
-          if (!map.field->mayReach(at += stride, threshold)) continue;
+          if (!map.field->mayReach(at += stride, 0.8F * threshold)) continue;
           const MapField::Sample sample = map.field->at(at);
-          if (sample.locator > strongest.locator && (!map.overNoise || sample.overNoise >= 1))
-            strongest = sample;
+          if (sample.locator <= locator(x, y) || (map.overNoise && sample.overNoise < 1)) continue;
+          values(x, y) = sample.value;
+          locator(x, y) = sample.locator;
         }
-        for (int corner = 0; strongest.inside && corner < 4; ++corner) {
-          QRgb& pixel = pixels[(2 * y + corner / 2) * kGlobePicture.width() + 2 * x + corner % 2];
-          pixel = colours.overlaid(strongest, pixel);
-        }
+      }
+    }
+  });
+  forEachBlock(kGlobePicture.height(), 24, {}, [&](Index first, Index count) {
+    for (Index y = first; y < first + count; ++y) {
+      for (Index x = 0; x < kGlobePicture.width(); ++x) {
+        if (locator(x / 3, y / 3) == 0) continue;
+        const auto at = [&](const Eigen::MatrixXf& nodes) {
+          return sampleNodes(nodes, static_cast<float>(x - 1) / 3, static_cast<float>(y - 1) / 3);
+        };
+        QRgb& pixel = pixels[y * kGlobePicture.width() + x];
+        pixel = colours.overlaid({true, at(values), at(locator)}, pixel);
       }
     }
   });

@@ -121,8 +121,8 @@ void HeadView::faceThePeak() {
   Index peak = 0;
   picture_.map.locator->maxCoeff(&peak);
   const Point towards = (picture_.map.space->points.col(peak) - head_->scalp.centre).normalized();
-  if (towards.dot(viewDirection()) < 0.8)
-    suggestSight({std::atan2(towards.y(), towards.x()), std::clamp(std::asin(towards.z()), 0.0, 0.9)});
+  if (towards.dot(viewDirection()) < 0.85)
+    suggestSight({std::atan2(towards.y(), towards.x()), std::clamp(std::asin(towards.z()), 0.1, 0.55)});
 }
 
 void HeadView::setCrosshair(const Point& position) {
@@ -178,8 +178,7 @@ void HeadView::showHead() {
   Shape brain;
   Shape face;
   if (shownContent() == Content::Brain) {
-    // Its far side alone, which gives the head's shape and leaves the brain's colours as they are.
-    scalp.addSurface(anatomy->scalp, qRgb(150, 128, 116));
+    skin.addSurface(anatomy->scalp, qRgb(255, 226, 206));
   } else if (anatomy && !layers) {
     const bool solid = content_ == Content::Topography;
     (solid ? face : skin).addSurface(solid ? anatomy->scalp : anatomy->sketches[0], qRgb(232, 200, 178));
@@ -264,8 +263,7 @@ void HeadView::annotate(QPainter& painter) {
   if (!head_) return;
   drawSides(painter, head_->scalp.radius);
   if (shownContent() == Content::Brain && !picture_.picked)
-    drawLabel(painter, {4, height() - 2.0}, Qt::AlignBottom,
-              "To " + millimetres(BrainGlobe::kDeepest) + " deep");
+    drawLabel(painter, {4, height() - 2.0}, Qt::AlignBottom, "Outer\n" + millimetres(BrainGlobe::kDeepest));
   if (const auto& picked = picture_.picked) {
     const Channel& sensor = sensors_[*picked];
     const Sphere& sphere = sphereOf(*picked);

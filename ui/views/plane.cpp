@@ -45,8 +45,9 @@ QRectF Plane::area() const {
 }
 
 QString Plane::title() const {
-  return QString(frame_.alongMri ? "MRI %1 = %2" : "Head %1 = %2")
-      .arg(QChar('x' + normal_), millimetres(std::round(level_ / kMillimetre) * kMillimetre + 0.0));
+  return QString("%1 %2 = %3")
+      .arg(frame_.name, QChar('x' + normal_),
+           millimetres(std::round(level_ / kMillimetre) * kMillimetre + 0.0));
 }
 
 void Plane::drawSides(QPainter& painter) const {

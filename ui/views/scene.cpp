@@ -204,7 +204,7 @@ void Scene::set(const std::string& name, const Shape& shape, Style style) {
   look.SetAmbient(lit ? 0.42 : 0);
   look.SetDiffuse(lit ? 0.68 : 1);
   look.SetPointSize(2);
-  look.SetOpacity(style == Style::Glass ? 0.2 : 1);
+  look.SetOpacity(style == Style::Glass ? 0.24 : 1);
   look.SetBackfaceCulling(style == Style::Glass ? 1 : 0);
   look.SetFrontfaceCulling(style == Style::Hollow || style == Style::Wire ? 1 : 0);
   look.SetRepresentation(style == Style::Wire ? VTK_WIREFRAME : VTK_SURFACE);

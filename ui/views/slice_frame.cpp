@@ -32,6 +32,7 @@ SliceFrame wholeFrame(const Sphere& scalp, const Anatomy* anatomy, SliceAxes axe
   if (anatomy == nullptr) return frame;
   frame.alongMri = axes == SliceAxes::Mri || (axes == SliceAxes::Automatic && !anatomy->isTemplate);
   if (frame.alongMri) {
+    frame.name = anatomy->isTemplate ? "MNI" : "MRI";
     frame.toAxes = anatomy->toMri;
     frame.fromAxes = frame.toAxes.inverse();
   }

@@ -31,6 +31,7 @@ struct SliceFrame {
   Affine toAxes = Affine::Identity();
   Affine fromAxes = Affine::Identity();
   bool alongMri = false;
+  const char* name = "Head";     ///< Of the axes.
   Point centre = Point::Zero();  ///< In the slices' axes.
   double reach = 0.1;
 

@@ -136,6 +136,8 @@ void SliceView::annotate(QPainter& painter) {
   const Plane slice = plane();
   drawLabel(painter, {4, 2}, Qt::AlignLeft, projecting_ ? "Projection" : slice.title());
   slice.drawSides(painter);
+  // It tells which slice a letter belongs to.
+  painter.fillRect(QRectF(width() - 1, 0, 1, height()), adapted(kBrainColour));
   drawHead(painter);
   if (showsCrosshair()) slice.drawCrosshair(painter, crosshair_);
   drawSearchLevels(painter);

@@ -60,8 +60,8 @@ void paintSlices(QPainter& painter, const QRectF& room, const ShownFinding& show
         plane.area(),
         sliceImage(map, plane, !patientDetails && map.anatomy && !map.anatomy->isTemplate, job));
     painter.setPen(kOnDark);
-    const bool ofHead = !map.frame.alongMri;
-    drawLabel(painter, own.topLeft() + QPointF(4, 2), Qt::AlignLeft, (ofHead ? "Head " : "") + plane.title());
+
+    drawLabel(painter, own.topLeft() + QPointF(4, 2), Qt::AlignLeft, plane.title());
     plane.drawSides(painter);
     if (map.anatomy && normal == 0) drawAnatomyTag(painter, *map.anatomy, own.bottomLeft());
     drawFittedMarks(painter, plane, marks, false);

@@ -33,9 +33,9 @@ QString summaryOf(const PaneResult& pane) {
     if (pane.image.peaks.empty()) return "No peak";
     const auto& verdict = pane.image.verdict;
     return "Strongest at head " + coordinates(pane.image.peaks[0].position) + " mm" +
-           (verdict ? QString("; the result explains %1 % of the field")
-                          .arg(std::lround(100 * verdict->explained))
-                    : "");
+           (verdict && !verdict->reliable() ? QString("; the result explains %1 % of the field")
+                                                  .arg(std::lround(100 * verdict->explained))
+                                            : "");
   }
   QStringList errors;
   for (const SourceError& error : sourceErrors(*truth, pane.image.peaks))
