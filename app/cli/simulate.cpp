@@ -35,7 +35,9 @@ Report runSimulate(const Arguments& arguments) {
                        simulation.seed, "\n");
   for (const SimulatedDipole& dipole : simulation.dipoles) {
     report.json["sources"].push_back({{"position", inMillimetres(dipole.position)}});
-    report.text += concat("Dipole at ", formatPosition(dipole.position), "\n");
+    if (dipole.area) report.json["sources"].back()["area_cm2"] = 1e4 * *dipole.area;
+    report.text += concat(dipole.area ? concat("Patch of ", 1e4 * *dipole.area, " cm²") : "Dipole", " at ",
+                          formatPosition(dipole.position), "\n");
   }
   return report;
 }

@@ -4,6 +4,7 @@
 #include "core/cohort/subject_recipe.h"
 #include "core/cohort/subject_search.h"
 #include "core/cohort/subject_table.h"
+#include "core/inverse/method.h"
 #include "core/study/options.h"
 #include "core/study/session/session_file.h"
 

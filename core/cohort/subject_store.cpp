@@ -1,6 +1,7 @@
 #include "core/cohort/subject_store.h"
 
 #include <fstream>
+#include <set>
 
 #include "core/base/text.h"
 #include "core/cohort/recording_search.h"

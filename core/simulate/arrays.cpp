@@ -5,6 +5,7 @@
 #include <numbers>
 #include "core/base/text.h"
 #include "core/data/coils.h"
+#include "core/data/layout/standard_positions.h"
 
 namespace sourcescope {
 
@@ -57,6 +58,28 @@ void addCap(Recording& recording, int count) {
   }
 }
 
+// The 19 electrodes of the 10-20 system, chain by chain, and the ear lobes.
+void addTenTwentyCap(Recording& recording) {
+  const Sphere head = generatedHead();
+  static const Layout layout = [&] {
+    // The fiducials lie at z = 0, and the lobes a little below them.
+    const double earAngle = std::acos(-head.centre.z() / head.radius) * 180 / std::numbers::pi;
+    Layout made = tenFiveLayout(earAngle);
+    made.sensors.push_back({"A1", directionFromAngles(earAngle + 12, 184)});
+    made.sensors.push_back({"A2", directionFromAngles(earAngle + 12, -4)});
+    return made;
+  }();
+  int number = 0;
+  for (const std::string& name :
+       splitOnSpace("Fp1 F7 T7 P7 O1 Fp2 F8 T8 P8 O2 F3 C3 P3 F4 C4 P4 Fz Cz Pz A1 A2")) {
+    const Point direction =
+        std::ranges::find(layout.sensors, name, &LayoutSensor::name)->position.value_or(Point::UnitZ());
+    const Point position = head.centre + head.radius * direction;
+    recording.channels.push_back({.name = name, .type = ChannelType::Eeg, .position = position});
+    recording.headPoints.push_back({HeadPoint::Kind::Electrode, ++number, position});
+  }
+}
+
 // So that other programs find the same sphere.
 void addHeadShape(Recording& recording) {
   const Sphere head = generatedHead();
@@ -75,9 +98,13 @@ void addHeadShape(Recording& recording) {
 const std::vector<Choice>& sensorArrays() {
   static const std::vector<Choice> arrays{{"helmet-148", "Helmet, 148 magnetometers"},
                                           {"helmet-160", "Helmet, 160 axial gradiometers"},
+                                          {"cap-10-20", "EEG cap, 10-20 system"},
+                                          {"cap-10", "EEG cap, 10 electrodes"},
                                           {"cap-32", "EEG cap, 32 electrodes"},
                                           {"cap-64", "EEG cap, 64 electrodes"},
                                           {"cap-128", "EEG cap, 128 electrodes"},
+                                          {"cap-256", "EEG cap, 256 electrodes"},
+                                          {"helmet-148+cap-10-20", "148 magnetometers and a 10-20 cap"},
                                           {"helmet-148+cap-64", "148 magnetometers and 64 electrodes"}};
   return arrays;
 }
@@ -97,7 +124,9 @@ Recording makeSensorArray(const std::string& name) {
           concat("There is no sensor array \"", name, "\". Choose one of ", join(known, ", "), "."));
     }
     const int count = std::stoi(part.substr(part.find('-') + 1));
-    if (part.starts_with("cap")) {
+    if (part == "cap-10-20") {
+      addTenTwentyCap(recording);
+    } else if (part.starts_with("cap")) {
       addCap(recording, count);
     } else {
       addHelmet(recording, count, part == "helmet-148" ? kMagnetometerCoil : kAxialGradiometerCoil);

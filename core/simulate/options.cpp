@@ -14,7 +14,7 @@ SimulatedDipole dipoleFrom(const OptionValue& value) {
     const std::vector<std::string> pair = split(word, '=');
     const Option<SimulatedDipole>* part = findOption(dipoleOptions(), pair.at(0));
     if (pair.size() != 2 || part == nullptr)
-      value.refuse("at=X,Y,Z and any of along=, nam=, wave=, hz=, latency=, correlation=");
+      value.refuse("at=X,Y,Z and any of along=, nam=, wave=, hz=, latency=, correlation=, area=, fold=");
     part->apply(dipole, {"dipole " + pair[0], pair[1]});
     placed = placed || pair[0] == "at";
   }
@@ -25,6 +25,7 @@ SimulatedDipole dipoleFrom(const OptionValue& value) {
 std::string dipoleText(const SimulatedDipole& dipole) {
   std::vector<std::string> words;
   for (const Option<SimulatedDipole>& part : dipoleOptions()) {
+    if (part.about.id == "fold" && dipole.fold == 0) continue;
     for (const std::string& text : part.texts(dipole)) words.push_back(concat(part.about.id, "=", text));
   }
   return join(words, " ");
@@ -34,11 +35,10 @@ std::string dipoleText(const SimulatedDipole& dipole) {
 
 const Names<Wave>& waveNames() {
   using enum Wave;
-  static const Names<Wave> names{{Burst, "burst", "Burst"},
-                                 {Sine, "sine", "Sine"},
-                                 {Pulse, "pulse", "Pulse"},
-                                 {Constant, "constant", "Constant"},
-                                 {Noise, "noise", "White noise"}};
+  static const Names<Wave> names{{Burst, "burst", "Burst"},       {Sine, "sine", "Sine"},
+                                 {Pulse, "pulse", "Pulse"},       {Constant, "constant", "Constant"},
+                                 {Noise, "noise", "White noise"}, {Spike, "spike", "Spike and slow wave"},
+                                 {Seizure, "seizure", "Seizure"}};
   return names;
 }
 
@@ -54,16 +54,29 @@ const Options<SimulatedDipole>& dipoleOptions() {
               number(-1e6, 1e6, "nA·m", 1e-9), &Settings::moment),
       declare({.id = "wave", .title = "Wave", .help = "The time course"}, oneOf(waveNames()),
               &Settings::wave),
-      declare({.id = "hz", .title = "Frequency", .help = "Of a burst or a sine"}, number(0.01, 1e4, "Hz"),
-              &Settings::frequency),
-      declare({.id = "latency", .title = "Latency", .help = "When a burst or a pulse peaks", .step = 0.01},
+      declare({.id = "hz", .title = "Frequency", .help = "Of a burst, a sine or a seizure's start"},
+              number(0.01, 1e4, "Hz"), &Settings::frequency),
+      declare({.id = "latency",
+               .title = "Latency",
+               .help = "When a burst, a pulse or a spike peaks, or a seizure starts",
+               .step = 0.01},
               number(0, 1e9, "s"), &Settings::latency),
       declare({.id = "correlation",
                .title = "Correlation",
                .help = "With the first dipole",
                .unset = "as the waves have it",
                .step = 0.1},
-              number(-1, 1), &Settings::correlation)};
+              number(-1, 1), &Settings::correlation),
+      declare({.id = "area",
+               .title = "Patch",
+               .help = "The area of cortex over which the moment is spread",
+               .unset = "a point"},
+              number(0.01, 200, "cm²", 1e-4), &Settings::area),
+      declare({.id = "fold",
+               .title = "Fold",
+               .help = "How far a patch's rim tilts from its middle: a dome, or a pit if negative",
+               .step = 15},
+              number(-170, 170, "°"), &Settings::fold)};
   return options;
 }
 
@@ -77,7 +90,8 @@ const Options<Simulation>& simulationOptions() {
                .title = "Dipole",
                .help = "A source. Optional parts: along=X,Y,Z nam=20 wave=" +
                        placeholderFor(waveNames().choices()) +
-                       " hz=10 latency=0.1 correlation=R (with the first dipole)"},
+                       " hz=10 latency=0.1 correlation=R (with the first dipole) area=CM2 fold=DEGREES (a "
+                       "patch of cortex)"},
               custom<SimulatedDipole>("\"at=X,Y,Z …\"", dipoleFrom, dipoleText), &Simulation::dipoles),
       declare({.id = "strength",
                .title = "Equally strong at the sensors",
@@ -102,6 +116,23 @@ const Options<Simulation>& simulationOptions() {
                .panel = "more",
                .step = 0.005},
               number(0, 1e3), &Simulation::backgroundPower),
+      declare({.id = "blinks",
+               .title = "Blinks",
+               .help = "The number of eye blinks in each trial",
+               .panel = "noise"},
+              integer(0, 1000), &Simulation::blinks),
+      declare({.id = "averaged-trials",
+               .title = "Trials",
+               .help = "How many trials are averaged, each with noise of its own",
+               .panel = "noise"},
+              integer(1, 10000), &Simulation::trials),
+      declare({.id = "true-skull",
+               .title = "True skull",
+               .help = "The simulated skull's conductivity, whatever the imaging assumes",
+               .unset = "the head model's",
+               .panel = "more",
+               .step = 0.002},
+              number(1e-4, 1, "S/m"), &Simulation::skullConductivity),
       declare({.id = "seed", .title = "Seed", .help = "Chooses the noise", .panel = "noise"},
               integer<std::uint64_t>(0, std::numeric_limits<int>::max()), &Simulation::seed),
       declare({.id = "samples",

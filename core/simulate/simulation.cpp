@@ -7,10 +7,31 @@
 #include "core/platform/memory.h"
 #include "core/preprocess/sample_covariance.h"
 #include "core/simulate/arrays.h"
+#include "core/simulate/blinks.h"
+#include "core/simulate/patch.h"
 
 namespace sourcescope {
 
 namespace {
+
+// A spike of about 60 ms that rises faster than it falls, a trough, and a slow wave.
+Eigen::VectorXd spikeWave(const Eigen::ArrayXd& sincePeak) {
+  const auto shape = [](double time) {
+    const auto bump = [time](double at, double width) {
+      return std::exp(-std::pow((time - at) / width, 2) / 2);
+    };
+    return bump(0, time < 0 ? 0.009 : 0.014) - 0.3 * bump(0.055, 0.016) + 0.4 * bump(0.18, 0.05);
+  };
+  return sincePeak.unaryExpr(shape) / shape(0);
+}
+
+// A sharp rhythm that grows until the data end, and slows to half its frequency.
+Eigen::VectorXd seizureWave(const Eigen::ArrayXd& sinceOnset, double angular) {
+  const Eigen::ArrayXd elapsed = sinceOnset.max(0);
+  const Eigen::ArrayXd progress = elapsed / std::max(elapsed.maxCoeff(), 1e-9);
+  const Eigen::ArrayXd phase = angular * elapsed * (1 - progress / 4);
+  return progress.sqrt() * (phase.sin() - 0.25 * (2 * phase).cos()) / 1.25;
+}
 
 Eigen::VectorXd waveOf(const SimulatedDipole& dipole, const Simulation& simulation, Random& random) {
   const Index count = simulation.samples;
@@ -27,6 +48,10 @@ Eigen::VectorXd waveOf(const SimulatedDipole& dipole, const Simulation& simulati
       return (-phase.square() / 2).exp();
     case Wave::Constant:
       return Eigen::VectorXd::Ones(count);
+    case Wave::Spike:
+      return spikeWave(time - dipole.latency);
+    case Wave::Seizure:
+      return seizureWave(time - dipole.latency, angular);
     case Wave::Noise:
       break;
   }
@@ -63,10 +88,28 @@ Modality modalityPresent(const Recording& recording) {
   return placedChannels(recording, Modality::Meg).empty() ? Modality::Eeg : Modality::Both;
 }
 
+// The skull is the layer beneath the scalp. Which of the two models is used is decided later.
+void setSkull(HeadSettings& head, double conductivity) {
+  std::vector<double>& shells = head.shells.conductivities;
+  if (shells.size() < 3 || head.kind == HeadKind::SingleShell || head.bem.layers == 1)
+    throw InputError("This head model has no skull whose conductivity could be set. Choose one with layers.");
+  shells[shells.size() - 2] = conductivity;
+  const bool surfaces =
+      !head.bem.files.empty() || head.kind == HeadKind::FittedBem || head.kind == HeadKind::TemplateBem;
+  if (!surfaces || head.kind == HeadKind::Overlapping) return;
+  head.bem.conductivities = layerConductivities(head.bem, 3);
+  head.bem.conductivities[1] = conductivity;
+  head.shells = {};
+}
+
 class Simulator {
  public:
-  Simulator(const Simulation& simulation, const Recording& recording, const HeadModel& head)
-      : simulation_(simulation), head_(head), typical_(std::ssize(head.channels)), random_(simulation.seed) {
+  Simulator(const Simulation& simulation, const Recording& recording, const HeadModel& head, const Job& job)
+      : simulation_(simulation),
+        head_(head),
+        job_(job),
+        typical_(std::ssize(head.channels)),
+        random_(simulation.seed) {
     for (Index row = 0; row < typical_.size(); ++row) {
       const ChannelType type = recording.channels[head.channels[row]].type;
       typical_[row] = typicalNoise(type);
@@ -83,7 +126,8 @@ class Simulator {
       const SimulatedDipole& dipole = simulation_.dipoles[i];
       head_.requireInside(dipole.position, concat("Dipole ", i + 1));
       const Eigen::MatrixXd gain = referenced(head_.gain(dipole.position).cast<double>());
-      const Eigen::VectorXd pattern = gain * dipole.direction.normalized();
+      Eigen::VectorXd pattern = gain * dipole.direction.normalized();
+      if (dipole.area) pattern = patchPattern(dipole, i + 1);
       Eigen::VectorXd wave = dipole.moment * waveOf(dipole, simulation_, random_);
       if (i > 0 && dipole.correlation) wave = correlated(wave, firstWave, *dipole.correlation, i + 1);
       if (pattern.norm() <= 1e-4 * gain.norm() || wave.isZero(0)) {
@@ -111,7 +155,7 @@ class Simulator {
       while (!head_.contains(position));
       pattern = referenced(head_.gain(position).cast<double>()) * random_.direction();
     }
-    return backgroundMoment_ * patterns * random_.normals(simulation_.background, samples);
+    return backgroundMoment_ * patterns * meanOfTrials(simulation_.background, samples);
   }
 
   // The standard deviation of each channel's noise.
@@ -129,10 +173,37 @@ class Simulator {
   }
 
   Eigen::MatrixXd sensorNoise(const Eigen::VectorXd& levels, Index samples) {
-    return levels.asDiagonal() * random_.normals(levels.size(), samples);
+    return levels.asDiagonal() * meanOfTrials(levels.size(), samples);
+  }
+
+  [[nodiscard]] Eigen::MatrixXd blinks(const Recording& recording) const {
+    return referenced(blinkField(recording, head_, modalityPresent(recording))) *
+           blinkCourse(simulation_, job_);
   }
 
  private:
+  Eigen::MatrixXd meanOfTrials(Index rows, Index samples) {
+    Eigen::MatrixXd sum = random_.normals(rows, samples);
+    for (int trial = 1; trial < simulation_.trials; ++trial) {
+      job_.report("Averaging", 1.0 * trial / simulation_.trials);
+      sum += random_.normals(rows, samples);
+    }
+    sum /= simulation_.trials;
+    return sum;
+  }
+
+  [[nodiscard]] Eigen::VectorXd patchPattern(const SimulatedDipole& dipole, size_t number) const {
+    const SourceElements elements = elementsOf(dipole);
+    const Index count = elements.positions.cols();
+    for (Index i = 0; i < count; ++i) {
+      if (head_.contains(elements.positions.col(i))) continue;
+      throw InputError(concat("The patch of dipole ", number,
+                              " reaches out of the brain. Make it smaller, turn it or move it inwards."));
+    }
+    const Eigen::VectorXd moments = elements.directions.reshaped() / static_cast<double>(count);
+    return referenced(head_.gain(elements.positions).cast<double>()) * moments;
+  }
+
   [[nodiscard]] Eigen::MatrixXd referenced(Eigen::MatrixXd gain) const {
     if (eegRows_.empty()) return gain;
     const Eigen::RowVectorXd mean = gain(eegRows_, Eigen::all).colwise().mean();
@@ -142,6 +213,7 @@ class Simulator {
 
   const Simulation& simulation_;
   const HeadModel& head_;
+  const Job& job_;
   Eigen::VectorXd typical_;
   Random random_;
   std::vector<Index> megRows_;
@@ -158,20 +230,23 @@ Recording simulate(const Simulation& simulation, const Recording* sensors, const
   HeadSettings chosen = headSettings;
   // Simulated data are imaged in a sphere by default, so that is what they should come from.
   if (chosen.kind == HeadKind::Auto && chosen.bem.files.empty()) chosen.kind = HeadKind::Sphere;
+  if (simulation.skullConductivity) setSkull(chosen, *simulation.skullConductivity);
   const HeadModel head = buildHeadModel(recording, modalityPresent(recording), chosen, loaders, job);
   const Index samples = simulation.baselineSamples + simulation.samples;
   requireMemory(
       24.0 * static_cast<double>(samples * (std::ssize(recording.channels) + simulation.background)),
       "The simulation", "Use fewer samples.");
   job.report("Simulating");
-  Simulator simulator(simulation, recording, head);
+  Simulator simulator(simulation, recording, head, job);
   const Eigen::MatrixXd signal = simulator.signal();
   const Eigen::VectorXd levels = simulator.noiseLevels(signal);
   Eigen::MatrixXd data = simulator.sensorNoise(levels, samples) * (simulation.snr ? 1 : 0);
   if (simulation.background > 0) data += simulator.background(samples);
+  if (simulation.blinks > 0) data += simulator.blinks(recording);
   data.rightCols(simulation.samples) += signal;
 
   Evoked condition{.name = "Simulated",
+                   .trials = simulation.trials,
                    .firstTime = static_cast<double>(-simulation.baselineSamples) / simulation.rate,
                    .data = Eigen::MatrixXf::Zero(std::ssize(recording.channels), samples)};
   condition.data(head.channels, Eigen::all) = data.cast<float>();

@@ -6,8 +6,9 @@
 
 namespace sourcescope {
 
-/// Each is zero before time 0. A burst and a pulse peak at the dipole's latency.
-enum class Wave { Burst, Sine, Pulse, Constant, Noise };
+/// Each is zero before time 0. A burst, a pulse and a spike peak at the dipole's latency, and a seizure
+/// starts there.
+enum class Wave { Burst, Sine, Pulse, Constant, Noise, Spike, Seizure };
 
 struct SimulatedDipole {
   Point position = Point::Zero();
@@ -17,6 +18,8 @@ struct SimulatedDipole {
   double frequency = 10;
   double latency = 0.1;
   std::optional<double> correlation;  ///< With the first dipole, exactly, from time 0 on.
+  std::optional<double> area;         ///< Makes it a patch of cortex, over which the moment is spread.
+  double fold = 0;  ///< Degrees by which a patch's rim tilts from its middle: a dome, or a pit if negative.
 
   bool operator==(const SimulatedDipole&) const = default;
 };
@@ -33,6 +36,9 @@ struct Simulation {
   Index baselineSamples = 100;
   Index samples = 400;  ///< From time 0 on.
   double rate = 1000;
+  int trials = 1;  ///< That are averaged. The SNR, the background and the blinks are those of each.
+  int blinks = 0;
+  std::optional<double> skullConductivity;  ///< In S/m, of the simulated head alone.
 
   bool operator==(const Simulation&) const = default;
 };

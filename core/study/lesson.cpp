@@ -12,7 +12,6 @@ namespace sourcescope {
 namespace {
 
 using LessonJson = nlohmann::ordered_json;
-constexpr int kLessonVersion = 1;
 
 std::string scalarText(const LessonJson& value) {
   return value.is_number() ? formatExact(value.get<double>()) : value.get<std::string>();
@@ -56,28 +55,50 @@ void requireBoundedValues(const std::vector<LessonControl>& controls) {
   if (growth > 100) throw UsageError("Its controls' values name other controls too often.");
 }
 
+std::vector<std::vector<Lesson::OptionList>> viewRowsFrom(const LessonJson& json) {
+  const auto holds = [](const LessonJson& list, size_t most) {
+    return list.is_array() && !list.empty() && list.size() <= most;
+  };
+  constexpr auto kShape =
+      "Its \"views\" must be a list of one or two rows, each a list of one to four views.";
+  if (!holds(json, 2)) throw UsageError(kShape);
+  std::vector<std::vector<Lesson::OptionList>> rows;
+  for (const LessonJson& row : json) {
+    if (!holds(row, 4)) throw UsageError(kShape);
+    std::ranges::transform(row, std::back_inserter(rows.emplace_back()), optionsFrom);
+  }
+  return rows;
+}
+
 Lesson lessonFrom(const LessonJson& json) {
   if (json.value("format", "") != "sourcescope-lesson")
     throw UsageError("Its \"format\" is not \"sourcescope-lesson\".");
-  if (json.at("version") != kLessonVersion) {
+  if (json.at("version") != 1 && json["version"] != kLessonVersion) {
     throw UsageError(concat("It has version ", json["version"].dump(),
-                            ", and this Sourcescope reads version ", kLessonVersion, "."));
+                            ", and this Sourcescope reads versions 1 to ", kLessonVersion, "."));
   }
   Lesson lesson{.title = json.at("title"),
                 .text = json.at("text"),
                 .exercise = json.at("try"),
                 .simulate = optionsFrom(json.at("simulate")),
                 .image = optionsFrom(json.value("image", LessonJson::object()))};
+  lesson.version = json["version"];
+  if (lesson.version > 1 && json.contains("views")) lesson.views = viewRowsFrom(json["views"]);
   for (const LessonJson& control : json.at("controls")) lesson.controls.push_back(controlFrom(control));
   requireBoundedValues(lesson.controls);
   if (json.contains("clean")) {
-    if (json.contains("image") || json.contains("panes"))
+    if (json.contains("image") || json.contains("panes") || !lesson.views.empty())
       throw UsageError("It may have \"clean\", or \"image\" and \"panes\", not both.");
     lesson.clean = optionsFrom(json["clean"]);
     return lesson;
   }
+  if (!lesson.views.empty() && !json.contains("panes")) return lesson;
+  if (json.contains("views") && lesson.views.empty() && !json.contains("panes"))
+    throw UsageError("A lesson with \"views\" must have version 2.");
   for (const LessonJson& pane : json.at("panes")) lesson.panes.push_back(optionsFrom(pane));
   if (lesson.panes.empty() || lesson.panes.size() > 3) throw UsageError("It needs one to three panes.");
+  if (lesson.panes.size() + lesson.views.size() > 3)
+    throw UsageError("Its panes and rows of views may be three together.");
   return lesson;
 }
 
@@ -135,7 +156,8 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
   });
   ResolutionSettings resolution;
   // What a lesson says was written for the defaults of its version.
-  AnalysisSettings settings{.rules = {Defaults::First}};
+  AnalysisSettings settings;
+  if (version == 1) settings.rules = {Defaults::First};
   const auto applyToImage = [&](const std::string& name, const std::string& value) {
     return applyOption(analysisOptions(), settings, name, value) ||
            applyOption(resolutionOptions(), resolution, name, value);
@@ -143,6 +165,7 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
   apply(image, applyToImage);
   made.settings = settings;
   made.cursor = resolution.position;
+  if (version > 1) made.direction = resolution.direction;
   const ResolutionSettings common = resolution;
   for (const OptionList& pane : panes) {
     apply(pane, applyToImage);
@@ -151,6 +174,13 @@ LessonScene Lesson::scene(const std::vector<size_t>& stops) const {
         {std::exchange(settings.method, made.settings.method), std::exchange(resolution.show, common.show)});
     if (settings != made.settings || resolution != common) {
       throw UsageError("A pane may set only the method, its parameters and \"show\".");
+    }
+  }
+  for (const std::vector<OptionList>& row : views) {
+    std::vector<LessonView>& shown = made.views.emplace_back();
+    for (OptionList options : row) {
+      for (auto& option : options) option.second = filledIn(option.second, *this, stops);
+      shown.push_back(lessonViewFrom(options, made.simulation));
     }
   }
   return made;

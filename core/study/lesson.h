@@ -1,9 +1,12 @@
 #pragma once
 
-#include "core/simulate/simulation.h"
+#include "core/study/lesson_views.h"
 #include "core/study/settings.h"
 
 namespace sourcescope {
+
+/// The newest version of the file.
+inline constexpr int kLessonVersion = 2;
 
 /// One method as a view shows it.
 struct Pane {
@@ -36,6 +39,8 @@ struct LessonScene {
   AnalysisSettings settings;
   std::vector<Pane> panes;
   std::optional<Point> cursor;
+  std::optional<Point> direction;              ///< Of a point-spread function's dipole.
+  std::vector<std::vector<LessonView>> views;  ///< Row by row.
 };
 
 /// A live simulation with a text; the file format is in docs/lessons.md.
@@ -50,6 +55,8 @@ struct Lesson {
   OptionList image;
   std::vector<OptionList> panes;
   std::optional<OptionList> clean;  ///< Set in a lesson on cleaning, which has no image and no panes.
+  std::vector<std::vector<OptionList>> views;
+  int version = 1;
 
   /// With each control at the stop in `stops`, or at its initial one when that is empty.
   [[nodiscard]] LessonScene scene(const std::vector<size_t>& stops = {}) const;

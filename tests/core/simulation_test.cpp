@@ -1,5 +1,8 @@
 #include "app/experiments/experiments.h"
+#include "core/io/open.h"
 #include "core/numeric/linear_algebra.h"
+#include "core/simulate/arrays.h"
+#include "core/simulate/options.h"
 #include "core/study/head_files.h"
 #include "core/study/lesson.h"
 #include "tests/support/files.h"
@@ -59,6 +62,122 @@ class SimulationTest : public QObject {
     VERIFY_REFUSED(simulate({.dipoles = {{.position = Point(0, 0, 0.15)}}}), "outside");
     VERIFY_REFUSED(simulate({.dipoles = {{.position = Point(0, 0, 0.09), .direction = Point::UnitZ()}}}),
                    "radial");
+  }
+
+  void theTenTwentyCapKeepsItsPercentages() {
+    const Recording cap = makeSensorArray("cap-10-20");
+    QCOMPARE(cap.channels.size(), 21U);
+    const Sphere head = cap.simulatedHead.value_or(Sphere());
+    const auto at = [&](const char* name) {
+      return Point(
+          (cap.channels.at(cap.findChannel(name).value_or(99)).position.value_or(head.centre) - head.centre) /
+          head.radius);
+    };
+    // From ear to ear over the vertex, with the ears at z = 0.
+    const double arc = 2 * std::acos(-head.centre.z() / head.radius);
+    for (const auto& step : {std::pair("T7", "C3"), {"C3", "Cz"}, {"C4", "T8"}, {"Fz", "Cz"}, {"Cz", "Pz"}})
+      VERIFY_BELOW(std::abs(std::acos(at(step.first).dot(at(step.second))) / arc - 0.2), 1e-9);
+    QVERIFY(at("Cz").isApprox(Point::UnitZ()) && at("A1").x() < 0 && at("Fp2").x() > 0 && at("Fp2").y() > 0);
+  }
+
+  void aSpikeIsBriefAndASeizureGrowsAndSlows() {
+    const auto course = [](Wave wave) {
+      const Eigen::MatrixXd samples = samplesOf({.array = "cap-10-20",
+                                                 .dipoles = {{.position = Point(0, 0, 0.1),
+                                                              .direction = Point::UnitZ(),
+                                                              .wave = wave,
+                                                              .frequency = 8,
+                                                              .latency = 1}},
+                                                 .snr = std::nullopt,
+                                                 .samples = 11000});
+      return Eigen::ArrayXd(
+          samples.row(makeSensorArray("cap-10-20").findChannel("Cz").value_or(0)).transpose());
+    };
+    const Eigen::ArrayXd spike = course(Wave::Spike);
+    Index peak = 0;
+    const double height = spike.maxCoeff(&peak);
+    QCOMPARE(peak, 1000);
+    // A spike lasts 20 to 70 ms, rises faster than it falls, and has a slow wave after it.
+    const Index rise = (spike.segment(900, 100) > 0.1 * height).count();
+    const Index fall = (spike.segment(1000, 60) > 0.1 * height).count();
+    QVERIFY(rise < fall && rise + fall > 20 && rise + fall < 70);
+    QVERIFY((spike.segment(1060, 400) > 0.1 * height).count() > 120);
+
+    const Eigen::ArrayXd seizure = course(Wave::Seizure);
+    QVERIFY(seizure.head(1000).isZero(0));
+    const auto cycles = [&](Index from) {
+      return (seizure.segment(from, 2000) < 0 && seizure.segment(from + 1, 2000) >= 0).count();
+    };
+    // From 8 Hz to 4 Hz in ten seconds: 7.6 Hz in the first two, and 4.4 Hz in the last.
+    VERIFY_BELOW(std::abs(cycles(1001) - 15.2), 1);
+    VERIFY_BELOW(std::abs(cycles(8999) - 8.8), 1);
+    VERIFY_BELOW(2 * seizure.segment(1000, 2000).maxCoeff(), seizure.tail(2000).maxCoeff());
+  }
+
+  void aBlinkIsPositiveOnTheForeheadAndLeavesTheNoiseAlone() {
+    Simulation simulation{.array = "cap-10-20",
+                          .dipoles = {{.position = Point(0, 0, 0.1)}},
+                          .baselineSamples = 0,
+                          .samples = 6000};
+    const Eigen::MatrixXd without = samplesOf(simulation);
+    simulation.blinks = 3;
+    const Eigen::MatrixXd blinks = samplesOf(simulation) - without;
+    const auto row = [&](const char* name) {
+      return Eigen::ArrayXd(
+          blinks.row(makeSensorArray("cap-10-20").findChannel(name).value_or(0)).transpose());
+    };
+    const Eigen::ArrayXd front = row("Fp1");
+    qInfo() << "blink" << front.maxCoeff() << row("O1").abs().maxCoeff();
+    QVERIFY(front.maxCoeff() > 100e-6 && front.maxCoeff() < 200e-6);
+    QCOMPARE((front.head(5999) < 50e-6 && front.tail(5999) >= 50e-6).count(), 3);
+    VERIFY_BELOW((front - row("Fp2")).abs().maxCoeff(), 1e-9);
+    VERIFY_BELOW(row("O1").abs().maxCoeff(), 0.3 * front.maxCoeff());
+  }
+
+  void aSmallPatchIsADipoleAndAFoldedOneCancels() {
+    Simulation simulation{
+        .array = "cap-64", .dipoles = {{.position = Point(20, 0, 70) * kMillimetre}}, .snr = std::nullopt};
+    const Eigen::MatrixXd point = samplesOf(simulation);
+    simulation.dipoles[0].area = 1e-6;
+    qInfo() << "patch" << relativeError(samplesOf(simulation), point);
+    VERIFY_BELOW(relativeError(samplesOf(simulation), point), 1e-4);
+    // A hemisphere has twice the area of its rim's disc.
+    simulation.dipoles[0].fold = 90;
+    qInfo() << "patch" << relativeError(samplesOf(simulation), point / 2);
+    VERIFY_BELOW(relativeError(samplesOf(simulation), point / 2), 0.02);
+    simulation.dipoles[0] = {.position = Point(0, 0, 0.12), .area = 20e-4};
+    VERIFY_REFUSED(simulate(simulation), "reaches out of the brain");
+  }
+
+  void theTrueSkullIsThatOfTheHeadModelWithIt() {
+    Simulation simulation = knownSources("cap-32", 1, {});
+    HeadSettings head;
+    head.shells.conductivities[2] = 0.02;
+    const Eigen::MatrixXf expected = simulate(simulation, nullptr, head).conditions[0].data;
+    simulation.skullConductivity = 0.02;
+    QVERIFY(simulate(simulation).conditions[0].data == expected);
+    head.kind = HeadKind::SingleShell;
+    VERIFY_REFUSED(simulate(simulation, nullptr, head), "no skull");
+  }
+
+  void theCommandAndASessionsOptionsReachEverySetting() {
+    const OptionTexts options{{"array", "cap-10-20"},
+                              {"dipole", "at=-55,0,50 wave=spike area=6 fold=40"},
+                              {"blinks", "2"},
+                              {"averaged-trials", "4"},
+                              {"true-skull", "0.01"}};
+    const Simulation simulation = settingsFrom(simulationOptions(), options);
+    QVERIFY(settingsFrom(simulationOptions(), optionsOf(simulationOptions(), simulation)) == simulation);
+    const Scratch scratch;
+    std::vector<std::string> arguments{"simulate", "--out", scratch.path("a-ave.fif")};
+    for (const auto& option : options)
+      arguments.insert(arguments.end(), {"--" + option.first, option.second});
+    VERIFY_CONTAINS(runCli(arguments).out, "Patch of 6 cm²");
+    const Evoked saved = openRecording(scratch.path("a-ave.fif")).conditions.at(0);
+    QCOMPARE(saved.trials, 4);
+    VERIFY_BELOW(
+        relativeError(saved.data.cast<double>(), simulate(simulation).conditions[0].data.cast<double>()),
+        1e-6);
   }
 
   void agmnRugFindsThePapersThreeSources() {

@@ -170,7 +170,7 @@ class CleanWindowTest : public QObject {
     WindowDriver app;
     app.showTab("workspaces", "Learn");
     QTRY_VERIFY_WITH_TIMEOUT(app.find<QComboBox>("lessons")->count() > 0, 60000);
-    app.choose("lessons", "11. ");
+    app.choose("lessons", "20. ");
     app.keepPicture("clean-lesson");
     const ui::CleanModel& model = app.find<ui::LearnWorkspace>("learnWorkspace")->cleaning();
     const auto measuresAt = [&](const QString& control, int stop) {

@@ -135,12 +135,12 @@ class ExplorerTest : public QObject {
     VERIFY_CONTAINS(app.text("recordingName"), "Auditory demo");
   }
 
-  void everyLessonRunsToTheEndsOfItsControls() {
+  void everyLessonOnMethodsRunsToTheEndsOfItsControls() {
     WindowDriver app;
     app.showTab("workspaces", "Learn");
-    QTRY_COMPARE_WITH_TIMEOUT(app.find<QComboBox>("lessons")->count(), 11, 60000);
+    QTRY_VERIFY_WITH_TIMEOUT(app.find<QComboBox>("lessons")->count() > 0, 60000);
     auto* learn = app.find<ui::LearnWorkspace>("learnWorkspace");
-    for (int lesson = 1; lesson <= 10; ++lesson) {
+    for (int lesson = 10; lesson <= 19; ++lesson) {
       app.choose("lessons", QString("%1. ").arg(lesson));
       app.keepPicture(QString("lesson%1").arg(lesson));
       const auto* text = app.find<QLabel>("lessonText");

@@ -96,7 +96,7 @@ class WalkthroughTest : public QObject {
     app.trigger("Dark");
     press(app, &app.window, Qt::Key_0, Qt::ControlModifier);
     QTRY_VERIFY(app.find<QComboBox>("lessons")->count() > 0);
-    app.choose("lessons", "4.");
+    app.choose("lessons", "13.");
     app.keepPicture("lesson");
     for (const QLabel* label : app.window.findChildren<QLabel*>()) {
       if (label->isVisible() && !label->styleSheet().contains("color"))

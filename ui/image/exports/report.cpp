@@ -71,7 +71,12 @@ std::vector<QStringList> settingsTable(const ImagingResult& result, const Displa
                    simulation->rate, " Hz, ", simulation->baselineSamples, " + ", simulation->samples,
                    " samples, SNR ", simulation->snr ? concat(*simulation->snr) : "infinite", ", ",
                    simulation->background, " background dipoles of power ", simulation->backgroundPower,
-                   ", seed ", simulation->seed, simulation->equalStrength ? ", equal strengths" : ""))});
+                   ", seed ", simulation->seed, simulation->equalStrength ? ", equal strengths" : "",
+                   simulation->trials > 1 ? concat(", ", simulation->trials, " trials averaged") : "",
+                   simulation->blinks > 0 ? concat(", ", simulation->blinks, " blinks") : "",
+                   simulation->skullConductivity
+                       ? concat(", skull of ", *simulation->skullConductivity, " S/m")
+                       : ""))});
     for (const SimulatedDipole& dipole : simulation->dipoles) {
       const Point& along = dipole.direction;
       rows.push_back(
@@ -79,7 +84,10 @@ std::vector<QStringList> settingsTable(const ImagingResult& result, const Displa
            qs(concat(formatPosition(dipole.position), " along (", along.x(), ", ", along.y(), ", ", along.z(),
                      "), ", 1e9 * dipole.moment, " nA·m, ", waveNames().of(dipole.wave).id, " at ",
                      dipole.frequency, " Hz, latency ", dipole.latency, " s",
-                     dipole.correlation ? concat(", correlation ", *dipole.correlation) : ""))});
+                     dipole.correlation ? concat(", correlation ", *dipole.correlation) : "",
+                     dipole.area
+                         ? concat(", a patch of ", 1e4 * *dipole.area, " cm² folded by ", dipole.fold, "°")
+                         : ""))});
     }
   }
   return rows;

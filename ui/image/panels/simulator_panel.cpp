@@ -3,6 +3,8 @@
 #include <QToolButton>
 #include "core/simulate/arrays.h"
 #include "core/simulate/options.h"
+#include "ui/image/panels/head_sketch.h"
+#include "ui/image/panels/lesson_dialog.h"
 
 namespace sourcescope::ui {
 
@@ -21,8 +23,12 @@ SimulatorPanel::SimulatorPanel(AnalysisModel& model, QWidget* parent)
   auto* settings = new QWidget;
   outer->addRow(settings);
   QFormLayout* form = compactForm(settings);
+  form->addRow(buttonOf("saveLesson", "Save as a lesson…",
+                        "Writes this simulation and its method as a lesson for Learn.",
+                        [this] { askToSaveLesson(model_, this); }));
   form->addRow(arrayChoice());
   form->addRow(dipoleChoice());
+  form->addRow(dipoleTurner());
   addDipoleSettings(*form);
   addNoiseSettings(*form);
   controls_.follow(this, [this, simulating, save, settings] {
@@ -107,12 +113,37 @@ QWidget* SimulatorPanel::dipoleChoice() {
   return rowOf({combo, add, remove});
 }
 
+QWidget* SimulatorPanel::dipoleTurner() {
+  QWidget* heads = rowOf({});
+  heads->setFixedHeight(120);
+  for (const HeadSide side : {HeadSide::Behind, HeadSide::Above}) {
+    auto* head = new HeadSketch(side);
+    head->allow(false, true);
+    heads->layout()->addWidget(head);
+    controls_.follow(head, [this, head] {
+      if (model_.result())
+        head->setContent({model_.result()->image().head->scalp, {dipoleIn(model_.request())}});
+    });
+    connect(head, &HeadSketch::turned, this, [this](const Point& direction) {
+      model_.change([&](ImagingRequest& request) {
+        editDipole(request, [&](SimulatedDipole& dipole) { dipole.direction = direction; });
+      });
+    });
+  }
+  return heads;
+}
+
 void SimulatorPanel::addDipoleSettings(QFormLayout& form) {
   const auto dipole = controls_.form<SimulatedDipole>(
       dipoleOptions(), [this](const ImagingRequest& request) { return dipoleIn(request); },
       [this](ImagingRequest& request, const auto& edit) { editDipole(request, edit); });
   for (const Option<SimulatedDipole>& part : dipole.options) {
     QWidget* control = dipole.addRow(form, part.about.id);
+    if (part.about.id == "fold") {
+      controls_.follow(control, [this, control] {
+        enableUnless(*control, !dipoleIn(model_.request()).area, "Only a patch can be folded.");
+      });
+    }
     if (part.about.id != "correlation") continue;
     controls_.follow(control, [this, control] {
       enableUnless(*control, selected_ == 0, "It is the correlation with the first dipole.");

@@ -18,6 +18,7 @@ class SimulatorPanel : public QWidget {
  private:
   QComboBox* arrayChoice();
   QWidget* dipoleChoice();
+  QWidget* dipoleTurner();
   void addDipoleSettings(QFormLayout& form);
   void addNoiseSettings(QFormLayout& form);
   /// Placeholders while nothing is simulated.
