@@ -37,7 +37,7 @@ const Names<Wave>& waveNames() {
   using enum Wave;
   static const Names<Wave> names{{Burst, "burst", "Burst"},       {Sine, "sine", "Sine"},
                                  {Pulse, "pulse", "Pulse"},       {Constant, "constant", "Constant"},
-                                 {Noise, "noise", "White noise"}, {Spike, "spike", "Spike and slow wave"},
+                                 {Noise, "noise", "White noise"}, {Spike, "spike", "Spike"},
                                  {Seizure, "seizure", "Seizure"}};
   return names;
 }
@@ -64,7 +64,7 @@ const Options<SimulatedDipole>& dipoleOptions() {
       declare({.id = "correlation",
                .title = "Correlation",
                .help = "With the first dipole",
-               .unset = "as the waves have it",
+               .unset = "the waves'",
                .step = 0.1},
               number(-1, 1), &Settings::correlation),
       declare({.id = "area",
@@ -129,7 +129,7 @@ const Options<Simulation>& simulationOptions() {
       declare({.id = "true-skull",
                .title = "True skull",
                .help = "The simulated skull's conductivity, whatever the imaging assumes",
-               .unset = "the head model's",
+               .unset = "the model's",
                .panel = "more",
                .step = 0.002},
               number(1e-4, 1, "S/m"), &Simulation::skullConductivity),

@@ -11,8 +11,10 @@ std::string readingText(double value, Modality modality) {
   const bool eeg = modality == Modality::Eeg;
   // Rounding first turns the arithmetic's dust into a plain 0.
   const double shown = eeg ? std::round(value * 1e8) / 100 : std::round(value * 1e15);
-  return concat(shown < 0 ? "−" : "", formatNumber(std::abs(shown), std::abs(shown) < 100 ? 2 : 4),
-                eeg ? " µV" : " fT");
+  return concat(
+      shown < 0 ? "−" : "",
+      std::abs(shown) < 10 ? formatNumber(std::abs(shown), 2) : concat(std::llround(std::abs(shown))),
+      eeg ? " µV" : " fT");
 }
 
 Index shownSample(const Recording& recording, const Eigen::MatrixXf& values,

@@ -49,6 +49,7 @@ std::vector<Index> electrodesNamed(const Info& sensors, const std::string& names
   if (wanted.size() > sensors.channels.size())
     throw InputError("A view names more electrodes than there are.");
   std::vector<Index> rows;
+  rows.reserve(wanted.size());
   for (const std::string& name : wanted) {
     const auto row = sensors.findChannel(trimmed(name));
     if (!row || sensors.channels[*row].type != ChannelType::Eeg)
@@ -101,10 +102,21 @@ std::vector<Index> referenceChannels(const Info& sensors, const LessonView& view
 }
 
 Montage montageOf(const Info& sensors, const LessonView& view) {
-  if (view.montage != MontageKind::Referential) return makeMontage(sensors, view.montage);
+  const std::vector<Index> shown = electrodesNamed(sensors, view.electrodes);
+  if (view.montage != MontageKind::Referential) {
+    Montage chains = makeMontage(sensors, view.montage);
+    std::erase_if(chains.traces, [&](const Trace& trace) {
+      return std::ranges::count(shown, trace.channel) == 0 ||
+             std::ranges::count(shown, trace.reference.value_or(-1)) == 0;
+    });
+    if (chains.traces.empty())
+      throw InputError("No trace of the montage joins two of the view's electrodes.");
+    return chains;
+  }
   const std::string against = view.reference == "average" ? "avg" : replaceAll(view.reference, ",", "+");
   Montage montage;
-  for (const Index row : electrodesNamed(sensors, view.electrodes))
+  montage.traces.reserve(shown.size());
+  for (const Index row : shown)
     montage.traces.push_back({concat(sensors.channels[row].name, "-", against), row});
   return montage;
 }

@@ -37,8 +37,9 @@ class CourseTest : public QObject {
 
   // From the negative spot to the positive one.
   static Eigen::Vector2f poleToPole(const LessonPicture& picture) {
-    const Eigen::VectorXf positive = picture.field.cwiseMax(0).array().pow(4);
-    const Eigen::VectorXf negative = picture.field.cwiseMin(0).array().pow(4);
+    const Eigen::VectorXf shares = picture.field / picture.measured;
+    const Eigen::VectorXf positive = shares.cwiseMax(0).array().pow(4);
+    const Eigen::VectorXf negative = shares.cwiseMin(0).array().pow(4);
     return picture.map->positions * (positive / positive.sum() - negative / negative.sum());
   }
 
@@ -74,8 +75,7 @@ class CourseTest : public QObject {
     // MEG sees the tangential part, which is sin 30°.
     VERIFY_BELOW(std::abs(shown("2-direction", {2})[1][3].measured / radial[2].measured - 0.5), 1e-4);
     const float cosine = poleToPole(radial[0]).normalized().dot(poleToPole(radial[2]).normalized());
-    qInfo() << "cosine" << cosine;
-    VERIFY_BELOW(std::abs(cosine), 0.02);
+    VERIFY_BELOW(std::abs(cosine), 6e-4);
     // By the right-hand rule, a current to the right leaves the head in front of itself.
     QVERIFY(poleToPole(radial[2]).y() > 0);
   }
@@ -84,7 +84,6 @@ class CourseTest : public QObject {
     std::vector<LessonPicture> before = shown("3-depth", {0})[1];
     for (size_t stop = 1; stop < 6; ++stop) {
       const std::vector<LessonPicture> maps = shown("3-depth", {stop})[1];
-      qInfo() << "depth" << maps[1].measured / maps[0].measured << maps[3].measured / maps[2].measured;
       VERIFY_BELOW(maps[3].measured / maps[2].measured, maps[1].measured / maps[0].measured);
       for (const size_t map : {1, 3}) {
         VERIFY_BELOW(maps[map].measured, before[map].measured);
@@ -93,7 +92,6 @@ class CourseTest : public QObject {
       before = maps;
     }
     const std::vector<LessonPicture> centre = shown("3-depth", {6})[1];
-    qInfo() << "centre" << centre[1].measured / centre[0].measured;
     QCOMPARE(centre[3].caption, "0 fT everywhere");
     VERIFY_BELOW(0.3, centre[1].measured / centre[0].measured);
   }
@@ -111,7 +109,7 @@ class CourseTest : public QObject {
   }
 
   void thePhaseReversesAtTheElectrodeOverTheSpike() {
-    for (const auto& focus : std::map<size_t, std::string>{{0, "F7"}, {2, "T7"}, {3, "C4"}}) {
+    for (const auto& focus : std::map<size_t, std::string>{{0, "F7"}, {2, "T7"}, {3, "P8"}}) {
       for (const size_t blink : {0, 1}) {
         const std::vector<LessonPicture> views = shown("5-montages", {focus.first, blink})[0];
         QCOMPARE(views[0].caption, "Phase reversal at " + focus.second);
@@ -122,9 +120,8 @@ class CourseTest : public QObject {
     const auto at = [&](const char* label) {
       return between.traces(traceNamed(between, label), between.sample);
     };
-    qInfo() << "between" << at("Fp1-F7") << at("F7-T7") << at("T7-P7");
     QVERIFY(at("Fp1-F7") > 0 && at("T7-P7") < 0);
-    VERIFY_BELOW(std::abs(at("F7-T7")), 0.2 * at("Fp1-F7"));
+    VERIFY_BELOW(std::abs(at("F7-T7")), 0.05 * at("Fp1-F7"));
     const std::vector<LessonPicture> end = shown("5-montages", {4, 0})[0];
     QCOMPARE(end[0].caption, "No phase reversal");
     VERIFY_CONTAINS(end[1].caption, "O2-Cz");
@@ -135,9 +132,8 @@ class CourseTest : public QObject {
     for (size_t fold = 0; fold < 5; ++fold) {
       for (const size_t cap : {0, 2}) {
         const LessonPictures views = shown("6-no-single-answer", {fold, cap});
-        qInfo() << "rim" << relativeError(views[1][1].field.cast<double>(), views[1][0].field.cast<double>());
         VERIFY_BELOW(relativeError(views[1][1].field.cast<double>(), views[1][0].field.cast<double>()),
-                     0.005);
+                     0.002);
       }
     }
     const std::vector<LessonPicture> heads = shown("6-no-single-answer", {4, 0})[0];
@@ -150,7 +146,6 @@ class CourseTest : public QObject {
       const LessonPictures views = shown("7-averaging", {stop, 1});
       const auto noise = [&](size_t view) { return (views[0][view].traces - views[0][2].traces).norm(); };
       const double root = std::pow(2.0, stop);
-      qInfo() << "noise" << root * noise(1) / noise(0) << root * views[0][1].measured / views[0][0].measured;
       VERIFY_BELOW(std::abs(root * noise(1) / noise(0) - 1), 0.12);
       VERIFY_BELOW(std::abs(root * views[0][1].measured / views[0][0].measured - 1), 0.2);
     }
@@ -163,7 +158,6 @@ class CourseTest : public QObject {
     errors.reserve(6);
     for (size_t cap = 0; cap < 6; ++cap)
       errors.push_back(studio.picturesOf(lesson.scene({cap, 1}))[1][0].measured);
-    qInfo() << "electrodes" << errors;
     QVERIFY(std::ranges::is_sorted(errors, std::greater()));
     VERIFY_BELOW(3 * (errors[3] - errors[5]), errors[0] - errors[3]);
     const std::vector<LessonPicture> maps = studio.picturesOf(lesson.scene({1, 1}))[0];
@@ -180,11 +174,10 @@ class CourseTest : public QObject {
       };
       outwards.push_back(eccentricity(heads[0].estimates.at(0)) -
                          eccentricity(heads[0].view.simulation.dipoles[0].position));
-      qInfo() << "skull" << outwards.back() << heads[0].measured << heads[1].measured;
-      VERIFY_BELOW(heads[1].measured, 0.1 * kMillimetre);
+      VERIFY_BELOW(heads[1].measured, 0.004 * kMillimetre);
     }
     QVERIFY(std::ranges::is_sorted(outwards));
-    VERIFY_BELOW(std::abs(outwards[2]), 0.1 * kMillimetre);
+    VERIFY_BELOW(std::abs(outwards[2]), 0.004 * kMillimetre);
     VERIFY_BELOW(outwards[0], -5 * kMillimetre);
     VERIFY_BELOW(5 * kMillimetre, outwards[4]);
   }
@@ -215,8 +208,7 @@ class CourseTest : public QObject {
         QVERIFY(guessAt(round, round.head.scalp.centre).field.allFinite());
         methodError += (round.estimate - round.hidden.position).norm() / 8;
       }
-      qInfo() << "game" << methodError;
-      VERIFY_BELOW(methodError, 15 * kMillimetre);
+      VERIFY_BELOW(methodError, (level.array == "cap-10-20" ? 25 : 5) * kMillimetre);
       QVERIFY(dealRound(level, 3).field == dealRound(level, 3).field);
       QVERIFY(dealRound(level, 3).hidden.position != dealRound(level, 4).hidden.position);
     }

@@ -5,6 +5,7 @@
 #include "core/simulate/options.h"
 #include "core/study/head_files.h"
 #include "core/study/lesson.h"
+#include "core/study/session/session_text.h"
 #include "tests/support/files.h"
 #include "tests/support/known_sources.h"
 #include "tests/support/suite.h"
@@ -127,7 +128,6 @@ class SimulationTest : public QObject {
           blinks.row(makeSensorArray("cap-10-20").findChannel(name).value_or(0)).transpose());
     };
     const Eigen::ArrayXd front = row("Fp1");
-    qInfo() << "blink" << front.maxCoeff() << row("O1").abs().maxCoeff();
     QVERIFY(front.maxCoeff() > 100e-6 && front.maxCoeff() < 200e-6);
     QCOMPARE((front.head(5999) < 50e-6 && front.tail(5999) >= 50e-6).count(), 3);
     VERIFY_BELOW((front - row("Fp2")).abs().maxCoeff(), 1e-9);
@@ -139,11 +139,9 @@ class SimulationTest : public QObject {
         .array = "cap-64", .dipoles = {{.position = Point(20, 0, 70) * kMillimetre}}, .snr = std::nullopt};
     const Eigen::MatrixXd point = samplesOf(simulation);
     simulation.dipoles[0].area = 1e-6;
-    qInfo() << "patch" << relativeError(samplesOf(simulation), point);
-    VERIFY_BELOW(relativeError(samplesOf(simulation), point), 1e-4);
+    VERIFY_BELOW(relativeError(samplesOf(simulation), point), 5e-5);
     // A hemisphere has twice the area of its rim's disc.
     simulation.dipoles[0].fold = 90;
-    qInfo() << "patch" << relativeError(samplesOf(simulation), point / 2);
     VERIFY_BELOW(relativeError(samplesOf(simulation), point / 2), 0.02);
     simulation.dipoles[0] = {.position = Point(0, 0, 0.12), .area = 20e-4};
     VERIFY_REFUSED(simulate(simulation), "reaches out of the brain");
@@ -160,14 +158,17 @@ class SimulationTest : public QObject {
     VERIFY_REFUSED(simulate(simulation, nullptr, head), "no skull");
   }
 
-  void theCommandAndASessionsOptionsReachEverySetting() {
+  void theCommandAndASessionReachEverySetting() {
     const OptionTexts options{{"array", "cap-10-20"},
                               {"dipole", "at=-55,0,50 wave=spike area=6 fold=40"},
                               {"blinks", "2"},
                               {"averaged-trials", "4"},
                               {"true-skull", "0.01"}};
     const Simulation simulation = settingsFrom(simulationOptions(), options);
-    QVERIFY(settingsFrom(simulationOptions(), optionsOf(simulationOptions(), simulation)) == simulation);
+    Session session;
+    session.imaging.emplace().simulation = simulation;
+    QVERIFY(parseSession(formatSession(session, "/"), "/").imaging.value_or(Imaging{}).simulation ==
+            simulation);
     const Scratch scratch;
     std::vector<std::string> arguments{"simulate", "--out", scratch.path("a-ave.fif")};
     for (const auto& option : options)

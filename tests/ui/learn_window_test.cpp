@@ -100,6 +100,7 @@ class LearnWindowTest : public QObject {
     };
     QCOMPARE(bipolar.montage.traces[1].label, "F7-T7");
     QVERIFY(drop(1) > 10 && drop(2) < -10);
+    QVERIFY(traces->toPixel(1, bipolar.sample).y() < traces->toPixel(2, bipolar.sample).y() + 3);
   }
 
   void aStudentPlaysByMouseAndByKeyboard() {
@@ -130,10 +131,10 @@ class LearnWindowTest : public QObject {
     const Point placed(-0.002, 0, 0.07);
     VERIFY_BELOW((game->guess().dipole.position - placed).norm(), 1e-9);
     QTest::keyClick(above, Qt::Key_Return);
-    const int error = static_cast<int>(std::lround(1000 * (placed - game->round()->hidden.position).norm()));
-    VERIFY_CONTAINS(app.text("gameOutcome"), QString("Your error is %1").arg(error));
+    const double error = 1000 * (placed - game->round()->hidden.position).norm();
+    VERIFY_CONTAINS(app.text("gameOutcome"), QString("Your error is %1 mm").arg(error, 0, 'f', 1));
     VERIFY_CONTAINS(app.text("gameScore"),
-                    QString("After round 2: you %1").arg(100 + std::max(0, 110 - 2 * error)));
+                    QString("After round 2: you %1").arg(100 + std::max(0L, 110 - 2 * std::lround(error))));
     QVERIFY(countPixels(pictureOf(above), isGreen) > 10);
     app.keepPicture("game-revealed");
     // What has been revealed cannot be guessed again.
@@ -169,6 +170,9 @@ class LearnWindowTest : public QObject {
     QCOMPARE(strongest(), "Fz");
     QCOMPARE(app.failure(), "");
     app.keepPicture("simulator-turned");
+    app.choose("wave", "Seizure");
+    QCOMPARE(app.result().image().recording->conditions[0].data.cols(), 4100);
+    app.keepPicture("simulator-seizure");
   }
 
   void aSavedLessonShowsTheSameMapInLearn() {

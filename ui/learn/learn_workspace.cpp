@@ -22,7 +22,8 @@ enum class LearnPage { Imaging, Cleaning, Game };
 QString legendOf(const Lesson& lesson) {
   QString legend = "All data here are simulated.";
   if (!lesson.panes.empty()) return legend + " Green rings mark the true sources.";
-  if (!lesson.views.empty()) legend += " Red is positive, or out of the head.";
+  if (!lesson.views.empty())
+    legend += " On a map red is positive, which in MEG is a field that leaves the head.";
   return legend;
 }
 
@@ -198,6 +199,7 @@ void LearnWorkspace::showLesson() {
   exercise_->setText("Try this. " + qs(lesson.exercise));
   exercise_->setVisible(!lesson.exercise.empty());
   legend_->setText(legendOf(lesson));
+  board_->clear();
   board_->setVisible(!lesson.views.empty());
   maps_->setVisible(!lesson.panes.empty());
   traces_->setVisible(lesson.views.empty());

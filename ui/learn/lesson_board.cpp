@@ -22,10 +22,17 @@ LessonBoard::LessonBoard(AnalysisModel& model) : model_(model) {
   (new QVBoxLayout(this))->setContentsMargins(4, 4, 4, 4);
 }
 
+void LessonBoard::clear() {
+  ++lessons_;
+  showPictures({});
+}
+
 void LessonBoard::setScene(const LessonScene& scene) {
   emit model_.changeRequested();
-  model_.inspect([this, studio = studio_, scene](const Job& job) {
-    return [this, pictures = studio->picturesOf(scene, job)] { showPictures(pictures); };
+  model_.inspect([this, studio = studio_, scene, lesson = lessons_](const Job& job) {
+    return [this, lesson, pictures = studio->picturesOf(scene, job)] {
+      if (lesson == lessons_) showPictures(pictures);
+    };
   });
 }
 
@@ -121,7 +128,11 @@ void LessonBoard::fill(const Group& group, const Cell& cell) {
   if (auto* traces = qobject_cast<MontageView*>(cell.view)) {
     float largest = 0;
     for (const LessonPicture& picture : row) {
-      if (picture.traces.size() > 0) largest = std::max(largest, picture.traces.cwiseAbs().maxCoeff());
+      if (picture.traces.size() == 0) continue;
+      largest = std::max(largest, picture.traces.cwiseAbs().maxCoeff());
+      // The spikes of a phase reversal should point at each other without crossing.
+      if (picture.view.montage != MontageKind::Referential)
+        largest = std::max(largest, 2.3F * picture.traces.col(picture.sample).cwiseAbs().maxCoeff());
     }
     traces->setTraces(first, largest);
   }

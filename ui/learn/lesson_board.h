@@ -15,6 +15,8 @@ class LessonBoard : public QWidget {
  public:
   explicit LessonBoard(AnalysisModel& model);
 
+  /// So that one lesson's pictures never stand beside another's text.
+  void clear();
   /// The pictures follow when they are computed.
   void setScene(const LessonScene& scene);
   [[nodiscard]] const LessonPictures& pictures() const { return pictures_; }
@@ -52,6 +54,7 @@ class LessonBoard : public QWidget {
   std::vector<Group> groups_;
   std::vector<Cell> cells_;
   QWidget* page_ = nullptr;
+  int lessons_ = 0;  // how often it was cleared
 };
 
 /// Centred, and as wide as its neighbours in a row.

@@ -50,7 +50,15 @@ SimulatedDipole SimulatorPanel::dipoleIn(const ImagingRequest& request) const {
 
 void SimulatorPanel::editDipole(ImagingRequest& request,
                                 const std::function<void(SimulatedDipole&)>& edit) const {
-  if (request.simulation) edit(request.simulation->dipoles.at(selected_));
+  if (!request.simulation) return;
+  Simulation& simulation = *request.simulation;
+  SimulatedDipole& dipole = simulation.dipoles.at(selected_);
+  const Wave before = dipole.wave;
+  edit(dipole);
+  // An evoked response's few tenths of a second would hold no rhythm.
+  constexpr double kSeizureSeconds = 4;
+  if (dipole.wave == Wave::Seizure && before != Wave::Seizure)
+    simulation.samples = std::max(simulation.samples, static_cast<Index>(kSeizureSeconds * simulation.rate));
 }
 
 QComboBox* SimulatorPanel::arrayChoice() {
