@@ -1,3 +1,4 @@
+#include <QDialog>
 #include <QPlainTextEdit>
 #include <QScrollArea>
 #include <QScrollBar>
