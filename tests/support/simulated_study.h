@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/text.h"
 #include "core/io/open.h"
 #include "core/numeric/random.h"
 #include "core/simulate/simulation.h"

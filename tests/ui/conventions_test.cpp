@@ -3,6 +3,7 @@
 
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
+#include "tests/support/head_volume.h"
 #include "tests/ui/review_driver.h"
 #include "ui/common/appearance.h"
 #include "ui/views/butterfly_view.h"
@@ -167,4 +168,3 @@ REGISTER_SUITE(ConventionsTest);
 }  // namespace sourcescope::test
 
 #include "conventions_test.moc"
-#include "tests/support/head_volume.h"

@@ -6,6 +6,7 @@
 #include <QtEndian>
 
 #include "tests/support/files.h"
+#include "tests/support/head_volume.h"
 #include "tests/ui/window_driver.h"
 #include "ui/figure/figure_maker.h"
 #include "ui/image/map_values.h"
@@ -216,4 +217,3 @@ REGISTER_SUITE(FigureTest);
 }  // namespace sourcescope::test
 
 #include "figure_test.moc"
-#include "tests/support/head_volume.h"

@@ -3,6 +3,7 @@
 
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
+#include "tests/support/head_volume.h"
 #include "tests/support/simulated_study.h"
 #include "tests/ui/layout_faults.h"
 #include "tests/ui/review_driver.h"
@@ -124,4 +125,3 @@ REGISTER_SUITE(FittingTest);
 }  // namespace sourcescope::test
 
 #include "fitting_test.moc"
-#include "tests/support/head_volume.h"

@@ -80,7 +80,7 @@ class ImagingTest : public QObject {
     VERIFY_BELOW(app.window.minimumSizeHint().height(), 700);
     const Peak peak = app.result().image().peaks.at(0);
     VERIFY_BELOW((peak.position - Point(55, 0, 50) * kMillimetre).norm(), 8 * kMillimetre);
-    VERIFY_BELOW(std::abs(cell(app, 0, 3).toDouble() / peak.value - 1), 0.01);
+    VERIFY_CONTAINS(app.peak(0), ui::shortNumber(peak.value) + " standardised");
 
     for (const char* name : {"axial", "coronal"}) {
       auto* slice = app.find<ui::SliceView>(name);
@@ -95,7 +95,7 @@ class ImagingTest : public QObject {
 
     app.find<QListWidget>("conditions")->setCurrentRow(1);
     app.settle();
-    QVERIFY(cell(app, 0, 0).startsWith("−"));
+    VERIFY_CONTAINS(app.peak(0), "Head −");
     QVERIFY(centreOf(pictureOf(app.find("axial")), isHot).x() < 0.4 * app.find("axial")->width());
   }
 
@@ -190,7 +190,7 @@ class ImagingTest : public QObject {
     app.openDemo();
     auto* traces = app.find<ui::ButterflyView>("butterfly");
     app.drag(traces, traces->toPixel(20, 0), traces->toPixel(150, 0));
-    VERIFY_BELOW(std::abs(cell(app, 0, 4).toDouble() - 150), 1.5);
+    VERIFY_BELOW(std::abs(app.peak(0).section(' ', -2, -2).toDouble() - 150), 1.5);
     app.click("play");
     QTRY_VERIFY_WITH_TIMEOUT(app.result().image().peaks.at(0).time > 0.155, 60000);
     app.click("play");

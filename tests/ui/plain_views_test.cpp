@@ -143,7 +143,7 @@ class PlainViewsTest : public QObject {
     voxel.resize(300, 200);
     TimeCourse course{{0, 50}, Eigen::Matrix3Xf::Zero(3, 50)};
     course.vectors.row(0).setLinSpaced(0, 1e-8F);
-    voxel.setCourse(course, {0, 1000, 50}, {20, 1}, "A·m");
+    voxel.setCourse(course, {0, 1000, 50}, {20, 1}, "A·m", {}, "At the crosshair");
     QVERIFY(countPixels(pictureOf(&voxel), isBlue) > 100);
 
     ui::TuningView tuning;

@@ -12,6 +12,7 @@
 #include "tests/support/files.h"
 #include "tests/support/simulated_study.h"
 #include "tests/ui/window_driver.h"
+#include "ui/shell/commands.h"
 #include "ui/views/canvas.h"
 
 namespace sourcescope::test {
@@ -233,4 +234,3 @@ REGISTER_SUITE(RandomActionsTest);
 }  // namespace sourcescope::test
 
 #include "random_actions_test.moc"
-#include "ui/shell/commands.h"

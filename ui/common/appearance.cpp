@@ -46,10 +46,7 @@ void applyAppearance(const QString& id) {
   if (QApplication::style()->objectName() != "flat") QApplication::setStyle(makeFlatStyle());
   QApplication::setPalette(paletteOf(dark));
   QToolTip::setPalette(paletteOf(dark));
-  // A widget with a style sheet keeps the colours that it first had.
-  for (QWidget* widget : QApplication::allWidgets()) {
-    if (const QString sheet = widget->styleSheet(); !sheet.isEmpty()) widget->setStyleSheet(sheet);
-  }
+
   changeLook([&](Look& next) { next.dark = dark; });
 }
 

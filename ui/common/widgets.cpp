@@ -72,6 +72,14 @@ void setPrimary(QAbstractButton& button) {
   button.setProperty("primary", true);
 }
 
+void markAsView(QWidget& widget) {
+  widget.setProperty("view", true);
+}
+
+bool isView(const QObject* object) {
+  return object != nullptr && object->property("view").toBool();
+}
+
 QLabel* plainLabel(const QString& name, const QString& text) {
   auto* label = new QLabel;
   label->setObjectName(name);

@@ -27,6 +27,9 @@ void setBold(QWidget& widget);
 void changeFontSize(QWidget& widget, double points);
 /// Gives it the accent's colour, as the step that most users take next.
 void setPrimary(QAbstractButton& button);
+/// A view is a picture that can be enlarged and saved.
+void markAsView(QWidget& widget);
+bool isView(const QObject* object);
 /// `name` is its object name. `press` is called while the button lives.
 QPushButton* buttonOf(const QString& name, const QString& text, const QString& tip,
                       const std::function<void()>& press);

@@ -46,7 +46,7 @@ LearnWorkspace::LearnWorkspace(QWidget* parent) : QSplitter(parent) {
   addWidget(views_);
   makeViews();
   setStretchFactor(1, 1);
-  setSizes({370, 990});
+  setUsualSizes(*this, {370, 990});
   model_.changeDisplay([](Display& display) { display.threshold = 0.3; });
   connect(list_, &QComboBox::currentIndexChanged, this, &LearnWorkspace::showLesson);
 }
@@ -70,9 +70,8 @@ QWidget* LearnWorkspace::makeTextColumn() {
     if (!path.isEmpty()) openLesson(path);
   });
   open->setAccessibleName("Open a lesson file");
-  exercise_->setBackgroundRole(QPalette::Base);
-  exercise_->setAutoFillBackground(true);
-  exercise_->setFrameShape(QFrame::StyledPanel);
+  setPrimary(*next_);
+  setTone(*exercise_, Tone::Info);
   exercise_->setMargin(6);
   auto* sliders = new QWidget;
   controls_ = compactForm(sliders);
@@ -212,7 +211,7 @@ void LearnWorkspace::showLesson() {
   QWidget* before = list_;
   for (const LessonControl& control : lesson.controls) {
     QLabel* label = plainLabel({});
-    label->setStyleSheet("font-weight: bold");
+    setBold(*label);
     auto* slider = sliders_.emplace_back(new QSlider(Qt::Horizontal));
     slider->setObjectName("lesson-" + qs(control.id));
     slider->setAccessibleName(qs(control.title));

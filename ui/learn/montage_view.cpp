@@ -2,6 +2,8 @@
 
 #include <QPainter>
 #include "ui/common/format.h"
+#include "ui/common/look.h"
+#include "ui/common/widgets.h"
 #include "ui/views/chart_view.h"
 #include "ui/views/colours.h"
 
@@ -16,6 +18,9 @@ constexpr double kLinesOfLargest = 1.1;
 
 MontageView::MontageView() {
   setObjectName("lessonTraces");
+  setFocusPolicy(Qt::TabFocus);
+  markAsView(*this);
+  followLook(this, [this] { update(); });
   setMinimumSize(160, 120);
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   QFont small = font();
@@ -54,7 +59,7 @@ QPointF MontageView::toPixel(Index trace, Index sample) const {
   const QRectF area = plotArea();
   const auto last = static_cast<double>(std::max<Index>(1, picture_.traces.cols() - 1));
   return {area.left() + area.width() * static_cast<double>(sample) / last,
-          baseOf(trace) + pixelsPerVolt() * picture_.traces(trace, sample)};
+          baseOf(trace) + (look().negativeUp ? 1 : -1) * pixelsPerVolt() * picture_.traces(trace, sample)};
 }
 
 void MontageView::drawScales(QPainter& painter) const {
@@ -79,7 +84,8 @@ void MontageView::drawScales(QPainter& painter) const {
   painter.setPen(QPen(ink, 2, Qt::SolidLine, Qt::FlatCap));
   painter.drawLine(QPointF(7, height() - 4.0),
                    QPointF(7, height() - 4 - 1e-6 * microvolts * pixelsPerVolt()));
-  drawLabel(painter, {13, height() - 2.0}, Qt::AlignBottom, shortNumber(microvolts) + " µV, negative up");
+  drawLabel(painter, {13, height() - 2.0}, Qt::AlignBottom,
+            shortNumber(microvolts) + (look().negativeUp ? " µV, negative up" : " µV, positive up"));
 }
 
 void MontageView::drawTrace(QPainter& painter, Index trace) const {

@@ -5,7 +5,7 @@
 
 namespace sourcescope::ui {
 
-/// A few labelled EEG traces as a clinician reads them, with negative up.
+/// A few labelled EEG traces as a clinician reads them.
 class MontageView : public QWidget {
   Q_OBJECT
 

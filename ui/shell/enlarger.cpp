@@ -8,15 +8,9 @@
 #include "ui/common/widgets.h"
 #include "ui/views/canvas.h"
 #include "ui/views/map_view.h"
-#include "ui/views/painted_traces.h"
 
 namespace sourcescope::ui {
 namespace {
-
-bool isView(const QObject* object) {
-  return qobject_cast<const Canvas*>(object) != nullptr ||
-         qobject_cast<const PaintedView*>(object) != nullptr;
-}
 
 void exchangeWidgets(QWidget& leaving, QWidget& coming) {
   if (auto* parts = qobject_cast<QSplitter*>(leaving.parentWidget())) {

@@ -1,6 +1,7 @@
 #include "ui/views/canvas.h"
 
 #include "ui/common/look.h"
+#include "ui/common/widgets.h"
 #include "ui/views/readout.h"
 
 #include <QBackingStore>
@@ -51,6 +52,7 @@ Canvas::Canvas(QColor background, int oversampling, QWidget* parent)
   if (stage_.use_count() == 1) compileShaders(stage_);
   setAttribute(Qt::WA_OpaquePaintEvent);
   setAttribute(Qt::WA_Hover);
+  markAsView(*this);
   setFocusPolicy(Qt::TabFocus);
   followLook(this, [this] { invalidate(); });
   setMinimumSize(60, 60);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/units.h"
 #include "core/data/time_axis.h"
 #include "ui/common/format.h"
 #include "ui/views/canvas.h"

@@ -8,6 +8,7 @@
 #include "core/numeric/statistics.h"
 #include "ui/common/format.h"
 #include "ui/common/look.h"
+#include "ui/common/widgets.h"
 #include "ui/views/chart_view.h"
 #include "ui/views/colours.h"
 #include "ui/views/scalp_disc.h"
@@ -165,6 +166,7 @@ PaintedView::PaintedView(const QString& name, const QString& accessibleName, Pai
   setAccessibleName(accessibleName);
   setMinimumSize(60, 40);
   setFocusPolicy(Qt::TabFocus);
+  markAsView(*this);
   followLook(this, [this] { update(); });
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   QFont small = font();

@@ -18,6 +18,7 @@
 #include "core/study/session/export_record.h"
 #include "core/study/session/option_texts.h"
 #include "ui/common/privacy.h"
+#include "ui/common/widgets.h"
 #include "ui/image/exports/report.h"
 #include "ui/image/image_workspace.h"
 #include "ui/image/panels/controls.h"
@@ -117,9 +118,7 @@ QMenu* Exporter::makeMenu() {
   connect(pictures, &QMenu::aboutToShow, this, [this, pictures] {
     pictures->clear();
     for (QWidget* view : window_.findChildren<QWidget*>()) {
-      if (!view->isVisible() ||
-          (qobject_cast<Canvas*>(view) == nullptr && qobject_cast<MapView*>(view) == nullptr))
-        continue;
+      if (!view->isVisible() || (!isView(view) && qobject_cast<MapView*>(view) == nullptr)) continue;
       pictures->addAction(view->accessibleName() + "…", view, [this, view] { choosePicture(*view); });
     }
   });
@@ -152,8 +151,8 @@ bool Exporter::eventFilter(QObject* watched, QEvent* event) {
   if (!top->isWindow() ||
       (top != &window_ && (top->parentWidget() == nullptr || top->parentWidget()->window() != &window_)))
     return false;
-  auto* view = qobject_cast<Canvas*>(top->childAt(static_cast<QContextMenuEvent*>(event)->pos()));
-  if (view == nullptr) return false;
+  QWidget* view = top->childAt(static_cast<QContextMenuEvent*>(event)->pos());
+  if (!isView(view)) return false;
   auto* menu = new QMenu(view);
   menu->setAttribute(Qt::WA_DeleteOnClose);
   if (enlarge && top == &window_)

@@ -5,6 +5,7 @@
 #include <QPainter>
 #include <numbers>
 #include "core/simulate/patch.h"
+#include "ui/common/widgets.h"
 #include "ui/views/canvas.h"
 #include "ui/views/colours.h"
 
@@ -22,6 +23,7 @@ QString sideTitle(HeadSide side) {
 }  // namespace
 
 HeadSketch::HeadSketch(HeadSide side) : side_(side) {
+  markAsView(*this);
   const Point right = side == HeadSide::Right ? Point::UnitY() : Point::UnitX();
   const Point up = side == HeadSide::Above ? Point::UnitY() : Point::UnitZ();
   axes_ << right.transpose(), up.transpose(), right.cross(up).transpose();
