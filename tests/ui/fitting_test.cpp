@@ -48,6 +48,9 @@ int visitWorkspaces(WindowDriver& app, QStringList& faults, const QString& pictu
   for (int tab = 0; tab < workspaces->count(); ++tab) {
     if (!workspaces->isTabEnabled(tab)) continue;
     workspaces->setCurrentIndex(tab);
+    // The course is read on a worker of its own.
+    if (const auto* lessons = workspaces->widget(tab)->findChild<QComboBox*>("lessons"))
+      static_cast<void>(QTest::qWaitFor([&] { return lessons->count() > 0; }, 60'000));
     collectLayoutFaults(app, *workspaces->widget(tab), faults);
     if (app.window.size() != QSize(1366, 740)) faults << workspaces->tabText(tab) + " makes the window grow";
     app.keepPicture(pictures + "-" + asText(ui::tabId(*workspaces, tab)));
@@ -98,10 +101,15 @@ class FittingTest : public QObject {
     QCOMPARE(faults.size(), 0);
   }
 
-  void soDoTheEmptyWindowEveryMethodAndTheFigure() {
+  void soDoTheEmptyWindowEveryLessonEveryMethodAndTheFigure() {
     WindowDriver app;
     QStringList faults;
     QCOMPARE(visitWorkspaces(app, faults, "empty"), 5);
+    for (int step = 1; app.find("nextLesson")->isEnabled(); ++step) {
+      app.click("nextLesson");
+      collectLayoutFaults(app, *app.find("learnWorkspace"), faults);
+      app.keepPicture(QString("step-%1").arg(step + 1));
+    }
     app.openDemo();
     app.window.model().change([](ui::ImagingRequest& request) { request.settings.space.spacing = 0.012; });
     for (const Method& method : methods()) {

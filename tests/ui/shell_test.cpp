@@ -90,6 +90,7 @@ class ShellTest : public QObject {
       QVERIFY(app.window.focusWidget()->isVisible());
     }
     // The last patient's result must not stand beside the next one's traces.
+    app.answers << "Discard";
     app.open(ClinicalEeg().save(scratch.path("next.edf")));
     VERIFY_CONTAINS(stageText(app, "Result"), "still to come");
   }

@@ -61,7 +61,7 @@ class StudyWindowTest : public QObject {
 
     app.choose("space", "Sources");
     app.choose("measure", "Signed current");
-    app.keepPicture("study");
+    app.keepPicture("study-n400");
     QVERIFY(countPixels(pictureOf(app.find("groupMap")),
                         [](QColor colour) { return colour == ui::kTruthColour; }) > 200);
   }

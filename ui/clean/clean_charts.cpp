@@ -52,9 +52,11 @@ VersionCurves erpCurves(const CleanCharts& charts) {
 
 class VersionChart : public ChartView {
  public:
-  VersionChart(CleanModel& model, const QString& name, VersionCurves (*curvesOf)(const CleanCharts&))
+  VersionChart(CleanModel& model, const QString& name, const QString& title,
+               VersionCurves (*curvesOf)(const CleanCharts&))
       : ChartView(2) {
     setObjectName(name);
+    setAccessibleName(title);
     connect(&model, &CleanModel::chartsChanged, this, [this, &model, curvesOf] {
       curves_ = model.charts() != nullptr ? curvesOf(*model.charts()) : VersionCurves{.whyNone = " "};
       refresh();
@@ -92,6 +94,7 @@ class ErdChart : public ChartView {
  public:
   ErdChart(CleanModel& model, size_t version) : ChartView(1) {
     setObjectName(version == 0 ? "erdBefore" : "erdAfter");
+    setAccessibleName(version == 0 ? "Change of power before cleaning" : "Change of power after cleaning");
     setToolTip("Power under Morlet wavelets of seven cycles, against that from 1 to 0.2 s before the event.");
     connect(&model, &CleanModel::chartsChanged, this, [this, &model, version] {
       const CleanCharts* charts = model.charts();
@@ -132,6 +135,7 @@ class AtomsChart : public Canvas {
  public:
   explicit AtomsChart(CleanModel& model) : Canvas(Qt::white, 2), model_(model) {
     setObjectName("atoms");
+    setAccessibleName("Atoms of the dictionary");
     connect(&model, &CleanModel::pictureChanged, this, &Canvas::invalidate);
   }
 
@@ -192,12 +196,12 @@ QWidget* makeCleanCharts(CleanModel& model) {
   auto* tabs = new QTabWidget;
   tabs->setObjectName("cleanCharts");
   tabs->setDocumentMode(true);
-  tabs->addTab(rowOf({new VersionChart(model, "cleanSpectra", spectrumCurves),
-                      new VersionChart(model, "beatAverage", beatCurves)}),
+  tabs->addTab(rowOf({new VersionChart(model, "cleanSpectra", "Spectra", spectrumCurves),
+                      new VersionChart(model, "beatAverage", "Average heartbeat", beatCurves)}),
                "Spectra and beat");
-  tabs->addTab(
-      rowOf({new VersionChart(model, "cleanErp", erpCurves), new ErdChart(model, 0), new ErdChart(model, 1)}),
-      "ERP and ERD");
+  tabs->addTab(rowOf({new VersionChart(model, "cleanErp", "Evoked response", erpCurves),
+                      new ErdChart(model, 0), new ErdChart(model, 1)}),
+               "ERP and ERD");
   tabs->addTab(new AtomsChart(model), "Atoms");
   return tabs;
 }

@@ -116,7 +116,8 @@ void addCleanData(QFormLayout& form, CleanModel& model) {
     if (simulation->kind == ScanKind::Paper) return "paper";
     return simulation->gradient > 0 ? "gradients" : "scanner";
   };
-  QComboBox* data =
+  QComboBox* data = named(
+      "Data to clean",
       makeCleanChoice(model, "cleanData", choices, chosen, [](CleanRequest& request, const std::string& id) {
         request = {.recording = request.recording,
                    .settings = {.method = request.settings.method, .values = request.settings.values},
@@ -124,7 +125,7 @@ void addCleanData(QFormLayout& form, CleanModel& model) {
         if (id != "file")
           request.simulation = {.kind = id == "paper" ? ScanKind::Paper : ScanKind::Scanner,
                                 .gradient = id == "gradients" ? 100.0 : 0};
-      });
+      }));
   data->setPlaceholderText("Choose simulated data");
   QWidget* simulation = simulationFields(model);
   QPushButton* truth =
@@ -200,9 +201,12 @@ void addCleanBeats(QFormLayout& form, CleanModel& model) {
 
 void addCleanMethod(QFormLayout& form, CleanModel& model) {
   addCleanHeading(form, "Pulse artifact");
-  QComboBox* methods = makeCleanChoice(
-      model, "cleanMethod", scanner::pulseMethodChoices, [&model] { return model.request().settings.method; },
-      [](CleanRequest& request, const std::string& id) { request.settings.method = id; });
+  QComboBox* methods =
+      named("Method for the pulse artifact",
+            makeCleanChoice(
+                model, "cleanMethod", scanner::pulseMethodChoices,
+                [&model] { return model.request().settings.method; },
+                [](CleanRequest& request, const std::string& id) { request.settings.method = id; }));
   form.addRow(methods);
   const QString filter = "Dictionaries (*.json)";
   for (const scanner::PulseMethod& method : scanner::pulseMethods()) {

@@ -23,6 +23,7 @@ double swingOf(const Page& page, Index trace) {
 
 CleanTraces::CleanTraces(CleanModel& model, QWidget* parent) : Canvas(Qt::white, 1, parent), model_(model) {
   setObjectName("cleanTraces");
+  setAccessibleName("Traces before and after cleaning");
   setToolTip("Click a trace to see its averages. Drag a beat to move it; double-click to add or remove one.");
   connect(&model, &CleanModel::pictureChanged, this, &CleanTraces::refresh);
   connect(&model, &CleanModel::requestChanged, this, qOverload<>(&QWidget::update));

@@ -16,18 +16,22 @@ namespace {
 
 QWidget* cleanDisplayBar(CleanModel& model, CleanTraces* traces) {
   const auto listed = [](const std::vector<Choice>& choices) { return [choices] { return choices; }; };
-  QComboBox* show = makeCleanChoice(
-      model, "cleanShow", listed({{"0", "Overlaid"}, {"1", "Cleaned"}, {"2", "Removed part"}}),
-      [&model] { return concat(static_cast<int>(model.request().show)); },
-      [](CleanRequest& request, const std::string& id) {
-        request.show = static_cast<CleanShow>(std::stoi(id));
-      });
+  QComboBox* show =
+      named("What the traces show",
+            makeCleanChoice(
+                model, "cleanShow", listed({{"0", "Overlaid"}, {"1", "Cleaned"}, {"2", "Removed part"}}),
+                [&model] { return concat(static_cast<int>(model.request().show)); },
+                [](CleanRequest& request, const std::string& id) {
+                  request.show = static_cast<CleanShow>(std::stoi(id));
+                }));
   show->setMinimumContentsLength(10);
-  QComboBox* length = makeCleanChoice(
-      model, "cleanSeconds",
-      listed({{"1", "1 s"}, {"2", "2 s"}, {"5", "5 s"}, {"10", "10 s"}, {"20", "20 s"}, {"30", "30 s"}}),
-      [&model] { return concat(model.request().seconds); },
-      [](CleanRequest& request, const std::string& id) { request.seconds = std::stoi(id); });
+  QComboBox* length = named(
+      "Length of the page",
+      makeCleanChoice(
+          model, "cleanSeconds",
+          listed({{"1", "1 s"}, {"2", "2 s"}, {"5", "5 s"}, {"10", "10 s"}, {"20", "20 s"}, {"30", "30 s"}}),
+          [&model] { return concat(model.request().seconds); },
+          [](CleanRequest& request, const std::string& id) { request.seconds = std::stoi(id); }));
   length->setMinimumContentsLength(3);
   const auto events = [&model] {
     std::vector<Choice> list;
@@ -55,6 +59,7 @@ QWidget* cleanDisplayBar(CleanModel& model, CleanTraces* traces) {
     auto* button = new QToolButton;
     button->setText(text);
     button->setToolTip(help);
+    button->setAccessibleName(help);
     QObject::connect(button, &QToolButton::clicked, traces, [traces, steps] { traces->magnify(steps); });
     return button;
   };

@@ -45,7 +45,7 @@ class ControlNamer : public QObject {
 
  protected:
   bool eventFilter(QObject* watched, QEvent* event) override {
-    if (event->type() != QEvent::Polish || !watched->isWidgetType()) return false;
+    if (event->type() != QEvent::Show || !watched->isWidgetType()) return false;
     auto* widget = static_cast<QWidget*>(watched);
     // A button's text may change, and is its name already.
     if (widget->accessibleName().isEmpty() && isControl(*widget) &&

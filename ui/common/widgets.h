@@ -27,6 +27,12 @@ void setBold(QWidget& widget);
 void changeFontSize(QWidget& widget, double points);
 /// Gives it the accent's colour, as the step that most users take next.
 void setPrimary(QAbstractButton& button);
+/// For a control that stands without a label.
+template <typename Control>
+Control* named(const QString& title, Control* control) {
+  control->setAccessibleName(title);
+  return control;
+}
 /// A view is a picture that can be enlarged and saved.
 void markAsView(QWidget& widget);
 bool isView(const QObject* object);

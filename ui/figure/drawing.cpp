@@ -39,7 +39,10 @@ class Recorder : public QPaintEngine, public QPaintDevice {
   }
 
   void drawTextItem(const QPointF& at, const QTextItem& item) override {
-    keep([at, text = item.text(), font = painter()->font()](QPainter& out) {
+    // A screen's coloured fringes have no place in a file.
+    QFont font = painter()->font();
+    font.setStyleStrategy(QFont::NoSubpixelAntialias);
+    keep([at, text = item.text(), font](QPainter& out) {
       out.setFont(font);
       out.drawText(at, text);
     });
@@ -89,15 +92,13 @@ void Drawing::replay(QPainter& painter, double pixels) const {
 }
 
 QImage Drawing::picture(int width) const {
-  // On a picture without transparency, text would get the coloured fringes of a screen's.
-  QImage picture(width, static_cast<int>(1LL * width * size_.height() / size_.width()),
-                 QImage::Format_ARGB32_Premultiplied);
+  QImage picture(width, static_cast<int>(1LL * width * size_.height() / size_.width()), QImage::Format_RGB32);
   if (picture.isNull()) throw std::bad_alloc();
   picture.fill(Qt::white);
   QPainter painter(&picture);
   replay(painter, width);
   painter.end();
-  return picture.convertToFormat(QImage::Format_RGB32);
+  return picture;
 }
 
 }  // namespace sourcescope::ui

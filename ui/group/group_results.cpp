@@ -32,8 +32,10 @@ GroupResults::GroupResults(GroupModel& model)
       place_(plainLabel("groupPlace")),
       clusters_(new QTableWidget(0, 5)) {
   average_->setObjectName("grandAverage");
+  average_->setAccessibleName("Grand average");
   average_->setToolTip("The grand averages at the sensors. Drag to choose the window.");
   values_->setObjectName("subjectValues");
+  values_->setAccessibleName("Each subject");
   values_->setToolTip(
       "Each subject's value. A cluster was chosen by these same values, so its effect looks larger than it "
       "is.");

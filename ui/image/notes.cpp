@@ -64,6 +64,15 @@ Remedy keepingToTheBrain() {
           }};
 }
 
+// The core writes every span of time in milliseconds.
+QString withTimesIn(const TimeFormat& format, QString text) {
+  static const QRegularExpression span(R"(([\d.e+]+) to ([\d.e+]+) ms)");
+  const QRegularExpressionMatch found = span.match(text);
+  if (!format.continuous || !found.hasMatch()) return text;
+  return text.replace(found.capturedStart(), found.capturedLength(),
+                      format.text(found.captured(1).toDouble() / 1e3, found.captured(2).toDouble() / 1e3));
+}
+
 struct KindOfNote {
   std::vector<const char*> phrases;
   Stage stage;
@@ -123,7 +132,7 @@ std::vector<Note> notesOf(const AnalysisModel& model) {
       allKinds.at(model.result()->request.settings.anatomy.hasOwnMri() ? 1 : 0);
   std::vector<std::pair<std::ptrdiff_t, Note>> ranked;
   const auto add = [&](const std::string& text, bool warns, Stage otherwise) {
-    Note note{qs(text), warns, otherwise};
+    Note note{withTimesIn(model.timeFormat(), qs(text)), warns, otherwise};
     if (std::ranges::any_of(ranked, [&](const auto& known) { return known.second.text == note.text; }))
       return;
     const auto kind = std::ranges::find_if(kinds, [&](const KindOfNote& one) {

@@ -111,7 +111,7 @@ QWidget* makeCompareWorkspace(AnalysisModel& model) {
       "paneCount", {{"", "Two panes"}, {"", "Three panes"}},
       [](const ImagingRequest& request) { return request.visiblePanes == kMostPanes ? 1 : 0; },
       [](ImagingRequest& request, int index) { request.visiblePanes = 2 + index; });
-  QWidget* choices = rowOf({count, compareConditionsButton(model)});
+  QWidget* choices = rowOf({named("Number of panes", count), compareConditionsButton(model)});
   choices->setFixedWidth(kPanelWidth);
   QWidget* notes = makeNotesView(model);
   notes->setFixedWidth(kPanelWidth);

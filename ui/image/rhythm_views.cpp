@@ -66,6 +66,7 @@ void showSourceSpectrum(LineChart& chart, const AnalysisModel& model) {
 QWidget* makeSourceSpectrum(AnalysisModel& model) {
   auto* chart = new WantingSpectra<LineChart>(model);
   chart->setObjectName("sourceSpectrum");
+  chart->setAccessibleName("Spectrum at the crosshair");
   QObject::connect(&model, &AnalysisModel::spectraChanged, chart,
                    [&model, chart] { showSourceSpectrum(*chart, model); });
   Controls(model).follow(chart, [&model, chart] {
@@ -88,6 +89,7 @@ QWidget* makeSourceSpectrum(AnalysisModel& model) {
 QWidget* makeSourceTimeFrequency(AnalysisModel& model) {
   auto* chart = new WantingSpectra<RasterChart>(model);
   chart->setObjectName("timeFrequency");
+  chart->setAccessibleName("Time–frequency map");
   QObject::connect(&model, &AnalysisModel::spectraChanged, chart, [&model, chart] {
     const SourceSpectra* spectra = model.spectra();
     if (spectra == nullptr) return chart->setMessage(model.spectraFault() + " ");

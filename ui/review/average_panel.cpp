@@ -107,6 +107,8 @@ void AveragePanel::addEpochRows() {
   for (size_t i = 0; i < times_.size(); ++i) {
     QDoubleSpinBox* box = times_.at(i) = new QDoubleSpinBox;
     box->setObjectName(kNames.at(i));
+    box->setAccessibleName(QString(i % 2 == 0 ? "Start" : "End") +
+                           (i < 2 ? " of the epoch" : " of the baseline"));
     box->setDecimals(0);
     box->setRange(-6e5, 6e5);
     box->setSingleStep(50);

@@ -39,6 +39,9 @@ class ComponentRow : public QWidget {
         spectrum_(new LineChart),
         locked_(new LineChart) {
     remove_->setObjectName(QString("removeComponent%1").arg(index + 1));
+    trace_->setAccessibleName("Time course of the component");
+    spectrum_->setAccessibleName("Spectrum of the component");
+    locked_->setAccessibleName("Average of the component");
     setBold(*remove_);
     about_->setAlignment(Qt::AlignTop);
     QWidget* text = columnOf({remove_, about_}, 1);

@@ -23,6 +23,7 @@ EventsPanel::EventsPanel(ReviewModel& model, QWidget* parent)
   search->setClearButtonEnabled(true);
   connect(search, &QLineEdit::textChanged, &listed_, &QSortFilterProxyModel::setFilterFixedString);
   table_->setObjectName("events");
+  table_->setAccessibleName("Events");
   table_->setModel(&listed_);
   table_->setSelectionBehavior(QAbstractItemView::SelectRows);
   table_->setEditTriggers(QAbstractItemView::DoubleClicked | QAbstractItemView::EditKeyPressed);
@@ -40,6 +41,7 @@ EventsPanel::EventsPanel(ReviewModel& model, QWidget* parent)
             if (table_->hasFocus() && index.isValid()) showRow(index);
           });
   label_->setObjectName("newLabel");
+  label_->setAccessibleName("Label of a new event");
   label_->setToolTip(
       "The label of the next annotation. One that starts with \"bad\" keeps epochs out of averages.");
   connect(label_, &QLineEdit::returnPressed, this, &EventsPanel::addMarked);

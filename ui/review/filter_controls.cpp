@@ -72,12 +72,14 @@ QWidget* makeFilterControls(ReviewModel& model) {
       "shift nothing in time, but ring before a sharp wave too.");
   const QString passes = "The edge of the band that passes unchanged.";
   const std::array boxes{
-      filterEdge(model, new LadderBox("highPass", "Hz", 0, 1e5, 0.5), &FilterSettings::highPass, passes),
-      filterEdge(model, new LadderBox("timeConstant", "s", 0, 30, 0.3), &FilterSettings::timeConstant,
-                 "0.3 s is 0.53 Hz, and 0.1 s is 1.6 Hz."),
-      filterEdge(model, new LadderBox("lowPass", "Hz", 0, 1e5, 30), &FilterSettings::lowPass, passes),
-      filterEdge(model, new LadderBox("highCut", "Hz", 0, 1e5, 70), &FilterSettings::highCut,
-                 "Where the power is halved.")};
+      filterEdge(model, named("High-pass", new LadderBox("highPass", "Hz", 0, 1e5, 0.5)),
+                 &FilterSettings::highPass, passes),
+      filterEdge(model, named("Time constant", new LadderBox("timeConstant", "s", 0, 30, 0.3)),
+                 &FilterSettings::timeConstant, "0.3 s is 0.53 Hz, and 0.1 s is 1.6 Hz."),
+      filterEdge(model, named("Low-pass", new LadderBox("lowPass", "Hz", 0, 1e5, 30)),
+                 &FilterSettings::lowPass, passes),
+      filterEdge(model, named("High cut", new LadderBox("highCut", "Hz", 0, 1e5, 70)),
+                 &FilterSettings::highCut, "Where the power is halved.")};
   auto* upper = new QLabel;
   QWidget* row =
       rowOf({kind, boxes[0], boxes[1], upper, boxes[2], boxes[3], new QLabel("Notch"), notchChoice(model)});

@@ -82,7 +82,7 @@ QComboBox* montageChoice(ReviewModel& model) {
 
 QWidget* sensitivityControl(ReviewModel& model) {
   auto* title = new QLabel;
-  auto* box = new LadderBox("sensitivity", "fT/cm/mm", 1e-3, 1e7);
+  auto* box = named("Sensitivity", new LadderBox("sensitivity", "fT/cm/mm", 1e-3, 1e7));
   box->setToolTip("For the highlighted trace's kind of channel. The up and down keys change it too.");
   followReview(model, box, [&model, box, title] {
     const auto kind = measuredKind(model);

@@ -193,6 +193,7 @@ QWidget* ReviewWorkspace::sideTabs() {
   tabs->setObjectName("reviewPanels");
   auto* notes = new QPlainTextEdit;
   notes->setObjectName("reviewNotes");
+  notes->setAccessibleName("Notes on the recording");
   notes->setReadOnly(true);
   addTab(*tabs, "events", events_, "Events");
   addTab(*tabs, "artifacts", makeArtifactsPanel(model_, [this] { emit componentsRequested(); }), "Artifacts");

@@ -10,6 +10,7 @@ namespace sourcescope::ui {
 
 SpectrumView::SpectrumView(QWidget* parent) : ChartView(2, parent) {
   setObjectName("spectrum");
+  setAccessibleName("Spectrum");
   setToolTip(
       "Of the highlighted trace, over the marked span or else the page, as filtered. Click a trace to choose "
       "it.");
@@ -44,6 +45,7 @@ void SpectrumView::drawData(Sketch& sketch) {
 
 MorletView::MorletView(QWidget* parent) : ChartView(1, parent) {
   setObjectName("morlet");
+  setAccessibleName("Morlet map");
   setToolTip("The highlighted trace's amplitude under Morlet wavelets of six cycles.");
 }
 

@@ -73,8 +73,11 @@ class TrialsWorkspace : public QWidget {
         scalp_(new ScalpPlots) {
     setObjectName("trialsWorkspace");
     image_->setObjectName("trialImage");
+    image_->setAccessibleName("Image of the trials");
     traces_->setObjectName("trialTraces");
+    traces_->setAccessibleName("Single trials");
     overlay_->setObjectName("conditionOverlay");
+    overlay_->setAccessibleName("Means of the conditions");
     keep_->setObjectName("keepAllTrials");
     image_->setToolTip("Click a trial to drop it.");
     traces_->setToolTip("Click a trial to drop it.");

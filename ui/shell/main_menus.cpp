@@ -90,7 +90,7 @@ void MainWindow::buildToolBar() {
   bar->setMovable(false);
   bar->toggleViewAction()->setVisible(false);
   bar->setIconSize({20, 20});
-  bar->layout()->setContentsMargins(3, 0, 6, 2);
+
   for (const auto& [name, icon] : {std::pair("open", "open"),
                                    {"saveSession", "save"},
                                    {"undo", "undo"},

@@ -42,6 +42,7 @@ void SessionMenus::addSaveActions(QMenu& file) {
       file.addAction("&Save the session", QKeySequence("Ctrl+Shift+S"), this, [this] { save(false); });
   QAction* anew = file.addAction("Save the session &as…", this, [this] { save(true); });
   again->setObjectName("saveSession");
+  for (QAction* action : {again, anew}) action->setEnabled(false);
   connect(&keeper_.history(), &History::settled, &file, [this, again, anew] {
     const bool isOpen = bench_.imaging.result() || bench_.review.recording() != nullptr ||
                         !bench_.group.study().subjects.empty() || bench_.cleaning.request().hasData();
@@ -78,6 +79,7 @@ void SessionMenus::addEditActions(QMenu& edit) {
   };
   connect(&history, &History::changed, &edit, show);
   connect(&history, &History::settled, &edit, show);
+  show();
 }
 
 void SessionMenus::save(bool askName, const std::function<void()>& then) {

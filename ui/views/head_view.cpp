@@ -211,7 +211,7 @@ void HeadView::showHead() {
   scene().set("layers", inner, Scene::Style::Wire);
   scene().set("coils", sensorShapes(sensors_, true), Scene::Style::Flat);
   scene().set("electrodes", sensorShapes(sensors_, false), Scene::Style::Lit);
-  reach_ = 1.25 * head.scalp.radius;
+  reach_ = (shownContent() == Content::Brain ? 1.12 : 1.25) * head.scalp.radius;
   for (const Channel& sensor : sensors_)
     reach_ = std::max(reach_, (sensor.position.value_or(head.scalp.centre) - head.scalp.centre).norm());
 }

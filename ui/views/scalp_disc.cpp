@@ -99,8 +99,12 @@ void drawSensorNames(QPainter& painter, const QRectF& square, const SensorMap& m
     if (map.bad[sensor]) continue;
     const QString text = qs(map.type == ChannelType::Eeg ? shortLabel(map.names[sensor]) : map.names[sensor]);
     QRectF box(0, 0, metrics.horizontalAdvance(text) + 2, font.pixelSize() + 1);
-    box.moveCenter(pixelOnScalp(square, map.positions.col(sensor)) - QPointF(0, box.height() / 2 + 1.5));
-    box.moveLeft(std::max(square.left() - 2, std::min(box.left(), square.right() + 2 - box.width())));
+    const Eigen::Vector2f position = map.positions.col(sensor);
+    // At the rim a name goes inwards, to stay on the map.
+    const bool atRim = position.norm() > 0.8F;
+    const double beside = atRim ? -position.x() * (box.width() / 2 - 2) : 0;
+    box.moveCenter(pixelOnScalp(square, position) +
+                   QPointF(beside, (atRim && position.y() > 0.2F ? 1 : -1) * (box.height() / 2 + 1.5)));
     names.push_back({shareAtSensor(map, nodes, sensor), text, box});
   }
   std::ranges::stable_sort(names, std::greater(), [](const Name& name) { return std::abs(name.share); });

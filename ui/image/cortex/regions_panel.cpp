@@ -138,6 +138,7 @@ QWidget* makeRegionsPanel(AnalysisModel& model) {
 QWidget* makeRegionCourse(AnalysisModel& model) {
   auto* chart = new LineChart;
   chart->setObjectName("regionCourse");
+  chart->setAccessibleName("Time course of the region");
   chart->setAccessibleName("The region's time course");
   QObject::connect(&model, &AnalysisModel::cortexChanged, chart, [&model, chart] {
     const CortexResult* cortex = model.cortex();

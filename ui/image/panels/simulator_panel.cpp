@@ -64,26 +64,27 @@ void SimulatorPanel::editDipole(ImagingRequest& request,
 QComboBox* SimulatorPanel::arrayChoice() {
   std::vector<Choice> arrays = sensorArrays();
   arrays.insert(arrays.begin(), {"", "The open recording's sensors"});
-  return controls_.choice(
-      "array", arrays,
-      [arrays](const ImagingRequest& request) {
-        if (request.lendSensors || !request.simulation) return 0;
-        return static_cast<int>(std::ranges::find(arrays, request.simulation->array, &Choice::id) -
-                                arrays.begin());
-      },
-      [this, arrays](ImagingRequest& request, int index) {
-        if (!request.simulation) return;
-        if (index == 0 && !request.source)
-          emit model_.failed("No recording is open to lend its sensors.", {}, {});
-        request.lendSensors = index == 0 && request.source;
-        if (index > 0) request.simulation->array = arrays[index].id;
-        request.settings.channels.reset();
-        request.settings.preparation = {};
-      });
+  return named("Sensor array",
+               controls_.choice(
+                   "array", arrays,
+                   [arrays](const ImagingRequest& request) {
+                     if (request.lendSensors || !request.simulation) return 0;
+                     return static_cast<int>(
+                         std::ranges::find(arrays, request.simulation->array, &Choice::id) - arrays.begin());
+                   },
+                   [this, arrays](ImagingRequest& request, int index) {
+                     if (!request.simulation) return;
+                     if (index == 0 && !request.source)
+                       emit model_.failed("No recording is open to lend its sensors.", {}, {});
+                     request.lendSensors = index == 0 && request.source;
+                     if (index > 0) request.simulation->array = arrays[index].id;
+                     request.settings.channels.reset();
+                     request.settings.preparation = {};
+                   }));
 }
 
 QWidget* SimulatorPanel::dipoleChoice() {
-  QComboBox* combo = comboOf("dipole", {});
+  QComboBox* combo = named("Dipole", comboOf("dipole", {}));
   auto* add = new QToolButton;
   add->setObjectName("addDipole");
   add->setText("Add");
