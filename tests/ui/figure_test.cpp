@@ -31,7 +31,8 @@ QImage savedFigure(WindowDriver& app, const std::string& path) {
 }
 
 bool isCrosshairBlue(QColor colour) {
-  return colour.blue() > colour.red() + 50 && colour.green() > colour.red() + 25;
+  return colour.blue() > colour.red() + 50 && colour.green() > colour.red() + 25 &&
+         colour.blue() > colour.green();
 }
 
 std::vector<QImage> framesOfGif(const std::string& path) {

@@ -60,6 +60,8 @@ class VersionChart : public ChartView {
     connect(&model, &CleanModel::chartsChanged, this, [this, &model, curvesOf] {
       curves_ = model.charts() != nullptr ? curvesOf(*model.charts()) : VersionCurves{.whyNone = " "};
       refresh();
+      // The spectra beside it can use its room.
+      if (objectName() == "beatAverage") setVisible(curves_.values.size() > 0);
     });
   }
 

@@ -78,8 +78,8 @@ class Recorder : public QPaintEngine, public QPaintDevice {
 
 }  // namespace
 
-Drawing::Drawing(QSize size, const std::function<void(QPainter&)>& paint) : size_(size) {
-  Recorder recorder(size, *strokes_);
+void Drawing::add(const std::function<void(QPainter&)>& paint) {
+  Recorder recorder(size_, *strokes_);
   QPainter painter(&recorder);
   paint(painter);
 }

@@ -11,7 +11,9 @@ namespace sourcescope::ui {
 class Drawing {
  public:
   Drawing() = default;
-  Drawing(QSize size, const std::function<void(QPainter&)>& paint);
+  explicit Drawing(QSize size) : size_(size) {}
+
+  void add(const std::function<void(QPainter&)>& paint);
 
   [[nodiscard]] QSize size() const { return size_; }
   /// Scaled to `pixels` across.

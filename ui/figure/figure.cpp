@@ -156,17 +156,19 @@ int Figure::layOut(const std::vector<Panel*>& shown, int width) const {
   return top;
 }
 
-Drawing Figure::draw(double scale) {
-  std::vector<Panel*> shown;
+void Figure::begin() {
+  drawnOf_ = model_.result();
+  drawn_ = 0;
+  shown_.clear();
   for (Panel& panel : panels_) {
     if (model_.pane(panel.pane) == nullptr || hasNothingToShow(*panel.view)) continue;
     if (panel.kind == FigureView::Cortex) showCortex(*panel.view);
-    shown.push_back(&panel);
+    shown_.push_back(&panel);
   }
-  if (shown.empty())
+  if (shown_.empty())
     throw InputError("None of the figure's views has anything to show of this result. Choose others.");
   const int width = static_cast<int>(std::lround(settings_.width * kFigureUnitsPerMillimetre));
-  const int bottom = layOut(shown, width);
+  const int bottom = layOut(shown_, width);
   const QString note = settings_.captions && withVerdict_ ? footnote() : QString();
   const QRect noteRoom(2, bottom, width - 4, 1000);
   const int noteHeight =
@@ -174,27 +176,34 @@ Drawing Figure::draw(double scale) {
           ? 0
           : QFontMetrics(figureFont(false)).boundingRect(noteRoom, Qt::TextWordWrap, note).height() +
                 kFigureGap;
-  return {
-      {width, bottom + noteHeight}, [&](QPainter& painter) {
-        const bool black = settings_.ground == Ground::Black;
-        const ReversedDrawing drawing(black ? Reversal::ToDark : Reversal::None);
-        painter.fillRect(QRect(-1, -1, width + 2, bottom + noteHeight + 2),
-                         black ? kDarkBackground : QColor(Qt::white));
-        for (size_t i = 0; i < shown.size(); ++i) {
-          const QRect place = shown[i]->place;
-          painter.translate(place.topLeft());
-          printView(*shown[i]->view, place.size(), painter, {scale, settings_.ground, settings_.crosshair});
-          painter.setPen(adapted(Qt::black));
-          painter.setFont(figureFont(true));
-          if (settings_.captions) painter.drawText(QPointF(2, -4), QString(QChar('a' + static_cast<int>(i))));
-          painter.setFont(figureFont(false));
-          if (settings_.captions)
-            painter.drawText(QPointF(18, -4), painter.fontMetrics().elidedText(
-                                                  titleOf(*shown[i]), Qt::ElideLeft, place.width() - 20));
-          painter.translate(-place.topLeft());
-        }
-        painter.drawText(noteRoom, Qt::TextWordWrap | Qt::TextDontClip, note);
-      }};
+  drawing_ = Drawing({width, bottom + noteHeight});
+  drawing_.add([&](QPainter& painter) {
+    const bool black = settings_.ground == Ground::Black;
+    painter.fillRect(QRect(-1, -1, width + 2, bottom + noteHeight + 2),
+                     black ? kDarkBackground : QColor(Qt::white));
+    painter.setPen(black ? Qt::white : Qt::black);
+    for (size_t i = 0; settings_.captions && i < shown_.size(); ++i) {
+      const QRect place = shown_[i]->place;
+      painter.setFont(figureFont(true));
+      painter.drawText(place.topLeft() + QPoint(2, -4), QString(QChar('a' + static_cast<int>(i))));
+      painter.setFont(figureFont(false));
+      painter.drawText(
+          place.topLeft() + QPoint(18, -4),
+          painter.fontMetrics().elidedText(titleOf(*shown_[i]), Qt::ElideMiddle, place.width() - 20));
+    }
+    painter.drawText(noteRoom, Qt::TextWordWrap | Qt::TextDontClip, note);
+  });
+}
+
+std::optional<Drawing> Figure::drawMore(double scale) {
+  if (drawnOf_ != model_.result()) begin();
+  drawing_.add([this, scale, &panel = *shown_[drawn_]](QPainter& painter) {
+    painter.translate(panel.place.topLeft());
+    printView(*panel.view, panel.place.size(), painter, {scale, settings_.ground, settings_.crosshair});
+  });
+  if (++drawn_ < shown_.size()) return std::nullopt;
+  drawnOf_.reset();
+  return std::exchange(drawing_, {});
 }
 
 }  // namespace sourcescope::ui

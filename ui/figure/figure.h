@@ -20,9 +20,10 @@ class Figure {
   Figure(const Figure&) = delete;
   Figure& operator=(const Figure&) = delete;
 
-  /// As the model now stands, with `scale` pixels a unit in its pictures. A view with nothing to show is left
-  /// out. A cortex that cannot be had, or no view at all, is an InputError.
-  Drawing draw(double scale);
+  /// Draws one more view, so that the window can answer between two, and gives the figure after the last. It
+  /// begins again if the result has changed meanwhile. Its pictures have `scale` pixels a unit. A view with
+  /// nothing to show is left out. A cortex that cannot be had, or no view at all, is an InputError.
+  std::optional<Drawing> drawMore(double scale);
 
  private:
   struct Panel {
@@ -36,6 +37,7 @@ class Figure {
   void showCortex(QWidget& view) const;
   [[nodiscard]] QString titleOf(const Panel& panel) const;
   [[nodiscard]] QString footnote() const;
+  void begin();
   /// Gives the height.
   int layOut(const std::vector<Panel*>& shown, int width) const;
 
@@ -43,6 +45,10 @@ class Figure {
   FigureSettings settings_;
   bool withVerdict_;
   std::vector<Panel> panels_;
+  std::vector<Panel*> shown_;
+  size_t drawn_ = 0;
+  std::shared_ptr<const ImagingResult> drawnOf_;
+  Drawing drawing_;
 };
 
 }  // namespace sourcescope::ui

@@ -88,10 +88,12 @@ class FrameSource : public QObject {
       figure_.emplace(model_, settings_, window_, !own_);
       return false;
     }
+    if (figure_) frame = figure_->drawMore(scale_);
+    if (figure_ && !frame) return false;
     asked_ = false;
     ++next_;
     done_ += settings_.over == FilmOver::Time ? 1 : 2;
-    if (figure_) frame = figure_->draw(scale_);
+
     if (measuring_) measure();
     return frame.has_value();
   }

@@ -12,7 +12,7 @@ namespace sourcescope::ui {
 using Frames = std::function<std::optional<Drawing>(const Job& job)>;
 
 // `model` must have a result. `owner` is a widget of its window that ends before it does. `scale` is as for
-// `Figure::draw`.
+// `Figure::drawMore`.
 
 /// One frame, once the model has its verdict.
 Frames stillOf(AnalysisModel& model, const FigureSettings& settings, double scale, QWidget& owner);

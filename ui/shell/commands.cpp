@@ -84,8 +84,11 @@ void addControl(std::vector<Command>& commands, QWidget& control, const QString&
                       control.isEnabled(),
                       plainTip(control.toolTip()),
                       [control = QPointer(&control)] {
-                        if (control) reveal(*control);
-                        if (auto* button = qobject_cast<QAbstractButton*>(control.data())) button->click();
+                        auto* button = qobject_cast<QAbstractButton*>(control.data());
+                        // A button in sight leaves the keyboard where it is, so that a view's keys go on
+                        // working.
+                        if (control && (button == nullptr || !button->isVisible())) reveal(*control);
+                        if (button != nullptr) button->click();
                       }});
   if (auto* combo = qobject_cast<QComboBox*>(&control)) addChoices(commands, *combo, place);
 }
@@ -129,7 +132,7 @@ std::vector<Command> commandsMatching(const std::vector<Command>& commands, cons
   for (const Command& command : commands) {
     const QString named = command.title + " " + command.place;
     const int rank = hasAll(command.title, " ") ? 0 : hasAll(named, " ") ? 1 : hasAll(named, "") ? 2 : 3;
-    if (rank < 3 || hasAll(named + " " + command.help, " "))
+    if (rank < 3 || (command.enabled && hasAll(named + " " + command.help, " ")))
       ranked.push_back(
           {{!command.enabled, rank + (command.place == "Manual" ? 1 : 0), command.title.size()}, &command});
   }

@@ -53,7 +53,7 @@ void MainWindow::buildStart() {
                               [this](const QString& path) { openFile(path); }});
   addTab(*workspaces_, "start", startPage_, "Start", 0);
   workspaces_->setCurrentIndex(0);
-  startPage_->setFocus();
+
   for (int tab = 0; tab < workspaces_->count(); ++tab)
     workspaces_->setTabIcon(tab, iconOf(qs(tabId(*workspaces_, tab))));
 }
@@ -155,7 +155,7 @@ void MainWindow::buildViewMenu() {
           if (!workspaces_->isTabEnabled(tab))
             return statusBar()->showMessage(workspaces_->tabToolTip(tab), 5000);
           workspaces_->setCurrentIndex(tab);
-          if (workspaces_->currentWidget() == reviewPage_) reviewPage_->setFocus();
+          if (QWidget* page = workspaces_->currentWidget(); page->focusProxy() != nullptr) page->setFocus();
         });
     action->setCheckable(true);
     connect(view, &QMenu::aboutToShow, action,

@@ -120,6 +120,7 @@ MainWindow::MainWindow()
   setCentralWidget(columnOf({banner_, offer_, workspaces_}, 2));
   buildEnlarger();
   buildMenus();
+  startPage_->setFocus();
 }
 
 // The views refer to the model, so they go first.

@@ -35,12 +35,12 @@ void MapView::arrange() {
   const int room = width() - bar_->width();
   bar_->setGeometry(room, 0, bar_->width(), height());
   mosaic_->setGeometry(0, 0, room, height());
-  const bool oneIsLarge = 2 * height() > room;
+  const bool oneIsLarge = main_ != nullptr || 2 * height() > room;
   const int edge = std::min(2 * room / 3, (room + height() / 2) / 2);
   int beside = 0;
   for (int i = 0; i < 3; ++i) {
     QRect place(QPoint(i * room / 3, 0), QPoint((i + 1) * room / 3 - 1, height() - 1));
-    if (oneIsLarge && i == static_cast<int>(main_)) {
+    if (oneIsLarge && slices_.at(i) == (main_ != nullptr ? main_ : slices_[2])) {
       place = {0, 0, edge, height()};
     } else if (oneIsLarge) {
       place = {QPoint(edge, beside * height() / 2), QPoint(room - 1, (beside + 1) * height() / 2 - 1)};
@@ -51,8 +51,7 @@ void MapView::arrange() {
 }
 
 void MapView::setMainSlice(const QWidget* slice) {
-  const auto* const found = std::ranges::find(slices_, slice);
-  main_ = found == slices_.end() ? 2 : found - slices_.begin();
+  main_ = std::ranges::count(slices_, slice) > 0 ? slice : nullptr;
   arrange();
 }
 

@@ -25,7 +25,7 @@ class MapView : public QWidget {
   void setMarks(const MapMarks& marks);
   void setHandles(const std::vector<Point>& positions);
   void setPlacing(bool placing);
-  /// Where there is the height for it, this slice is large, and the other two stand beside it.
+  /// This slice is large, and the other two stand beside it. With none, the axial one is so in a tall view.
   void setMainSlice(const QWidget* slice);
 
  signals:
@@ -43,7 +43,7 @@ class MapView : public QWidget {
 
   std::optional<MapLayout> fixedLayout_;
   std::array<SliceView*, 3> slices_{};
-  size_t main_ = 2;
+  const QWidget* main_ = nullptr;
   MosaicView* mosaic_;
   ColourBar* bar_;
 };

@@ -78,7 +78,7 @@ QRgb SliceColours::at(const Eigen::Vector3f& position) const {
   return sample.inside ? withOverlays(position, overlaid(sample, brain_)) : 0;
 }
 
-// Bone is as dark as air, and must stay dark. Air is what has nothing bright beyond it on some side.
+// Bone is as dark as air, and must stay dark. Air has nothing bright to its left, to its right or above it.
 void SliceColours::fillOnWhite(Sketch& sketch, const Plane& plane) const {
   constexpr int kBright = 45;
   const QRectF area = plane.area();
@@ -95,7 +95,7 @@ void SliceColours::fillOnWhite(Sketch& sketch, const Plane& plane) const {
   }
   // The brightest that lies beyond each node, on the side where that is least.
   Eigen::MatrixXf enclosed = Eigen::MatrixXf::Constant(kNodes, kNodes, 255);
-  for (int side = 0; side < 4; ++side) {
+  for (const int side : {0, 1, 3}) {
     for (int line = 0; line < kNodes; ++line) {
       float brightest = 0;
       for (int step = 0; step < kNodes; ++step) {

@@ -21,8 +21,11 @@ QComboBox* methodCombo() {
   bold.setBold(true);
   for (const MethodGroup& group : methodGroups()) {
     combo->addItem(group.question);
-    items->item(combo->count() - 1)->setEnabled(false);
-    items->item(combo->count() - 1)->setFont(bold);
+    QStandardItem* heading = items->item(combo->count() - 1);
+    heading->setEnabled(false);
+    heading->setFont(bold);
+    heading->setTextAlignment(Qt::AlignBottom);
+    heading->setSizeHint({0, 8 + combo->fontMetrics().height()});
     for (const Method* method : group.methods) {
       combo->addItem(qs(method->title), qs(method->id));
       combo->setItemData(combo->count() - 1, qs(method->help), Qt::ToolTipRole);
