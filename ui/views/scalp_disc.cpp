@@ -113,7 +113,7 @@ void drawSensorNames(QPainter& painter, const QRectF& square, const SensorMap& m
     if (std::ranges::none_of(placed, [&](const Name* other) { return other->box.intersects(name.box); }))
       placed.push_back(&name);
   }
-  const bool crowded = 4 * placed.size() < 3 * names.size();
+  const bool crowded = 10 * placed.size() < 9 * names.size();
   if (crowded) {
     const auto extremes = std::ranges::minmax_element(names, {}, &Name::share);
     placed = {&*extremes.max};
