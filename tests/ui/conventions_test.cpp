@@ -1,6 +1,8 @@
 #include <QDoubleSpinBox>
 #include <random>
 
+#include "core/io/open.h"
+#include "core/study/exports.h"
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
 #include "tests/support/head_volume.h"
@@ -143,6 +145,30 @@ class ConventionsTest : public QObject {
     for (int y = 0; y < traces->height(); ++y)
       names << traces->valuesAt({traces->plotArea().left() + 1, 1.0 * y}).section(',', 0, 0);
     QVERIFY(names.size() > 35 && names.contains(name));
+  }
+
+  void messagesAndReportsSayEachThingOnceAndPlainly() {
+    const Scratch scratch;
+    WindowDriver app;
+    saveRecording(scratch.path("whole-ave.fif"), auditoryDemo());
+    const std::string cut =
+        scratch.write("cut-ave.fif", readFile(scratch.path("whole-ave.fif")).substr(0, 100'000));
+    app.open(cut);
+    QCOMPARE(app.failure().count(asText(cut)), 1);
+    app.openDemo();
+    QCOMPARE(app.find<ui::SliceView>("axial")->plane().title(), "Head z = 50 mm");
+    const auto conductivities = [&](ChannelChoice channels, HeadKind head) {
+      app.window.model().change([&](ui::ImagingRequest& request) {
+        request.settings.channels = channels;
+        request.settings.head.kind = head;
+      });
+      app.settle();
+      const auto rows = settingRows(app.result().image(), app.result().request.settings);
+      return (*std::ranges::find(rows, "conductivities", [](const auto& row) { return row[0]; }))[1];
+    };
+    QCOMPARE(conductivities(ChannelChoice::Meg, HeadKind::Sphere), "none");
+    QCOMPARE(conductivities(ChannelChoice::Eeg, HeadKind::FittedBem), "0.3, 0.006, 0.3 S/m");
+    QVERIFY(conductivities(ChannelChoice::Eeg, HeadKind::Berg).starts_with("0.33"));
   }
 
   void theBrainIsLitAndTurnsItsPeakToTheViewer() {

@@ -6,6 +6,8 @@
 
 #include "tests/support/clinical_eeg.h"
 #include "tests/support/files.h"
+#include "tests/support/head_volume.h"
+#include "tests/support/simulated_study.h"
 #include "tests/ui/review_driver.h"
 #include "ui/common/widgets.h"
 #include "ui/image/notes.h"
@@ -146,6 +148,37 @@ class ShellTest : public QObject {
     QVERIFY(isInSight(app, "enlarged"));
     app.showTab("workspaces", "Compare");
     QVERIFY(!isInSight(app, "enlarged"));
+  }
+
+  void everyViewOfEveryWorkspaceEnlargesAndComesBack() {
+    REQUIRE_TEMPLATE();
+    const Scratch scratch;
+    ReviewDriver app(ClinicalEeg().save(scratch.path("night.edf")));
+    app.showTab("reviewDetails", "Spectrum");
+    app.average("5");
+    app.trigger("Keep the image");
+    app.window.addToStudy({asText(writeStudy(scratch, 3))});
+    auto* workspaces = app.find<QTabWidget>("workspaces");
+    int enlarged = 0;
+    for (int tab = 0; tab < workspaces->count(); ++tab) {
+      workspaces->setCurrentIndex(tab);
+      app.settle();
+      QList<QWidget*> views = workspaces->currentWidget()->findChildren<QWidget*>();
+      views.removeIf([](const QWidget* one) {
+        return !ui::isView(one) || !one->isVisible() || one->objectName() == "colourBar";
+      });
+      for (QWidget* view : views) {
+        const QSize before = view->size();
+        app.window.exporter().enlarge(*view);
+        app.settle();
+        QVERIFY2(view->isVisible() && view->width() > 700 && view->height() > 500,
+                 qPrintable(view->objectName()));
+        app.clickAndWait("putBack");
+        QTRY_VERIFY2(view->isVisible() && view->size() == before, qPrintable(view->objectName()));
+        ++enlarged;
+      }
+    }
+    QVERIFY(enlarged > 35);
   }
 
   void theLayoutIsRememberedAndCanBeReset() {

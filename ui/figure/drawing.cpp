@@ -6,6 +6,19 @@
 namespace sourcescope::ui {
 namespace {
 
+// SVG files cannot clip, and a wide ring would run over the next slice.
+QPainterPath partWithin(const QPainterPath& outline, const QRectF& clip) {
+  constexpr int kSteps = 360;
+  QPainterPath inside;
+  bool drawing = false;
+  for (int step = 0; step <= kSteps; ++step) {
+    const QPointF point = outline.pointAtPercent(1.0 * step / kSteps);
+    if (clip.contains(point)) drawing ? inside.lineTo(point) : inside.moveTo(point);
+    drawing = clip.contains(point);
+  }
+  return inside;
+}
+
 // QPicture would compress each picture as it is drawn, which takes longer than drawing it.
 class Recorder : public QPaintEngine, public QPaintDevice {
  public:
@@ -19,6 +32,11 @@ class Recorder : public QPaintEngine, public QPaintDevice {
   void updateState(const QPaintEngineState& /*state*/) override {}
 
   void drawPath(const QPainterPath& path) override {
+    const QPainter& from = *painter();
+    if (from.hasClipping() && from.brush() == Qt::NoBrush &&
+        !from.clipBoundingRect().contains(path.boundingRect()))
+      return keep(
+          [inside = partWithin(path, from.clipBoundingRect())](QPainter& out) { out.drawPath(inside); });
     keep([path](QPainter& out) { out.drawPath(path); });
   }
 

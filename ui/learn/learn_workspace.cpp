@@ -21,7 +21,12 @@ enum class LearnPage { Imaging, Cleaning, Game };
 
 QString legendOf(const Lesson& lesson) {
   QString legend = "All data here are simulated.";
-  if (!lesson.panes.empty()) return legend + " Green rings mark the true sources.";
+  if (!lesson.panes.empty()) {
+    const bool boxed =
+        lesson.scene(std::vector<size_t>(lesson.controls.size())).settings.space.region.has_value();
+    return legend + " Green rings mark the true sources." +
+           (boxed ? " Only the lighter box is searched, so the maps end at its sides." : "");
+  }
   if (!lesson.views.empty())
     legend += " On a map red is positive, which in MEG is a field that leaves the head.";
   return legend;

@@ -3,7 +3,6 @@
 #include <QApplication>
 #include <QBoxLayout>
 #include <QMouseEvent>
-#include <QStackedWidget>
 
 #include "ui/common/widgets.h"
 #include "ui/views/canvas.h"
@@ -45,12 +44,13 @@ void Enlarger::toggle(QWidget& view) {
   QWidget* parent = view.parentWidget();
   const bool hasBar = parent->findChild<Canvas*>("colourBar", Qt::FindDirectChildrenOnly) != nullptr;
   QWidget* whole = hasBar ? parent : &view;
-  auto* stack = qobject_cast<QStackedWidget*>(whole->parentWidget());
-  if (stack != nullptr) whole = stack;
+  if (auto* map = qobject_cast<MapView*>(whole)) map->setMainSlice(&view);
+  // A page cannot leave its stack, nor that its tabs.
+  while (whole->parentWidget()->inherits("QStackedWidget") || whole->parentWidget()->inherits("QTabWidget"))
+    whole = whole->parentWidget();
   if (whole->parentWidget()->layout() == nullptr &&
       qobject_cast<QSplitter*>(whole->parentWidget()) == nullptr)
     return;
-  if (auto* map = qobject_cast<MapView*>(whole)) map->setMainSlice(&view);
   view_ = whole;
   least_ = whole->minimumSize();
   most_ = whole->maximumSize();
@@ -63,7 +63,8 @@ void Enlarger::toggle(QWidget& view) {
   whole->setMaximumSize(QWIDGETSIZE_MAX, QWIDGETSIZE_MAX);
 
   QLabel* title = lineLabel("enlargedTitle");
-  title->setText(qobject_cast<MapView*>(whole) != nullptr ? whole->accessibleName() : view.accessibleName());
+  title->setText(qobject_cast<MapView*>(parent) != nullptr ? parent->accessibleName()
+                                                           : view.accessibleName());
   title->setIndent(6);
   setBold(*title);
   QWidget* heading = rowOf({title, buttonOf("putBack", "Put back (Esc)", "Another double click does so too.",
@@ -99,7 +100,7 @@ void Enlarger::putBack() {
     view_->setMaximumSize(most_);
     exchangeWidgets(*stand_, *view_);
     view_->setVisible(!gaveWay);
-    if (auto* map = qobject_cast<MapView*>(view_.data())) map->setMainSlice(nullptr);
+    for (MapView* map : workspaces_.findChildren<MapView*>()) map->setMainSlice(nullptr);
     if (focused && !cover->isAncestorOf(focused) && focused->isVisible()) focused->setFocus();
   }
   delete stand_;

@@ -153,7 +153,9 @@ void ButterflyView::annotateData(QPainter& painter) {
             .normalized();
     painter.fillRect(area, adapted(translucent(colour, 30)));
     painter.setPen(adapted(colour));
-    drawOverTraces(painter, area.topLeft() + QPointF(3, 13 * line), name);
+    // The next band's name would cover it.
+    if (tool != TimeTool::Baseline || area.width() > fontMetrics().horizontalAdvance(name) + 7)
+      drawOverTraces(painter, area.topLeft() + QPointF(3, 13 * line), name);
   };
   band(TimeTool::Baseline, marks_.baseline, "baseline", QColor(110, 115, 122), 0);
   band(TimeTool::Control, marks_.control, "control", kSeriesColours[3], 1);

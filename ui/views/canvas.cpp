@@ -113,6 +113,7 @@ void Canvas::print(QPainter& painter, const Print& how) {
                                                             : reversalFor(how.ground == Ground::Black));
   const QScopedValueRollback crosshair(showsCrosshair_, how.crosshair);
   painter.save();
+  painter.setClipRect(rect());
   // Hinted letters keep their places only at the screen's size.
   QFont unhinted = font();
   unhinted.setHintingPreference(QFont::PreferNoHinting);

@@ -6,7 +6,7 @@
 namespace sourcescope::ui {
 
 QString MapPicture::valuesAt(const Point& position) const {
-  if (!space) return {};
+  if (!space || !field) return {};
   QStringList lines;
   const Place place = anatomy ? anatomy->locate(position) : Place();
   if (const MapField::Sample sample = field->at(position.cast<float>());

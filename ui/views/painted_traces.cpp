@@ -180,6 +180,10 @@ void PaintedView::paintEvent(QPaintEvent* /*event*/) {
   painter.fillRect(rect(), adapted(Qt::white));
   painter.setPen(ink());
   paint_(painter, rect());
+  if (hasFocus() && window()->testAttribute(Qt::WA_KeyboardFocusChange)) {
+    painter.setPen(QPen(palette().color(QPalette::Highlight), 2));
+    painter.drawRect(rect().adjusted(1, 1, -1, -1));
+  }
 }
 
 void PaintedView::mousePressEvent(QMouseEvent* event) {

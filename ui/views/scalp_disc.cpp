@@ -35,12 +35,15 @@ QRgb ScalpDisc::colourAt(float x, float y) const {
   x *= kLastNode;
   y *= kLastNode;
   const float cover = rim * std::clamp((kFadedAt - sampleNodes(map_.outside, x, y)) / 0.14F, 0.0F, 1.0F);
-  const float share = sampleNodes(nodes_, x, y);
+  // The spline grows without end beyond the sensors, and is led back towards 0 there.
+  const auto shareAt = [this](float across, float up) {
+    const float beyond = std::max(0.0F, sampleNodes(map_.outside, across, up)) / 0.25F;
+    return sampleNodes(nodes_, across, up) / (1 + 2 * beyond * beyond);
+  };
+  const float share = shareAt(x, y);
   // A contour is drawn by its distance in pixels, which makes it smooth at any size.
-  const float perPixel =
-      kLastNode / pixels_ / 0.5F *
-      Eigen::Vector2f(sampleNodes(nodes_, x + 0.5F, y) - share, sampleNodes(nodes_, x, y + 0.5F) - share)
-          .norm();
+  const float perPixel = kLastNode / pixels_ / 0.5F *
+                         Eigen::Vector2f(shareAt(x + 0.5F, y) - share, shareAt(x, y + 0.5F) - share).norm();
   const float level = kContourStep * std::round(share / kContourStep);
   const bool drawn = perPixel > 1e-6F && std::abs(level) < 0.9F && (level > 0 || !map_.magnitude);
   const float line =
@@ -114,6 +117,8 @@ void drawSensorNames(QPainter& painter, const QRectF& square, const SensorMap& m
       placed.push_back(&name);
   }
   const bool crowded = 10 * placed.size() < 9 * names.size();
+  // A flat field has no extremes worth a name.
+  if (crowded && std::abs(names.front().share) < 0.05F) return painter.restore();
   if (crowded) {
     const auto extremes = std::ranges::minmax_element(names, {}, &Name::share);
     placed = {&*extremes.max};

@@ -128,9 +128,9 @@ void Shape::addArrow(const Point& from, const Point& to, QRgb colour) {
     for (size_t i = 1; i < first.size(); ++i)
       faces.push_back({first[i - 1], first[i], second[i], second[i - 1]});
   };
-  addBall({from, 3 * kMillimetre}, 6, colour);
-  addTube({from, 1.4 * kMillimetre}, {neck, 1.4 * kMillimetre});
-  addTube({neck, 4 * kMillimetre}, {to, 0.1 * kMillimetre});
+  addBall({from, 4 * kMillimetre}, 6, colour);
+  addTube({from, 2.2 * kMillimetre}, {neck, 2.2 * kMillimetre});
+  addTube({neck, 5.5 * kMillimetre}, {to, 0.1 * kMillimetre});
 }
 
 void Shape::addIsosurface(const Lattice& lattice, const Eigen::VectorXf& values, double level, QRgb colour) {

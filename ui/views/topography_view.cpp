@@ -46,18 +46,16 @@ void TopographyView::setMarkedRows(std::set<Index> rows) {
   update();
 }
 
+// Beside the last map, however much room there is.
 QRectF TopographyView::barArea() const {
-  // Beside the maps, however much room there is.
-  const double count = std::max(1.0, static_cast<double>(nodes_.size()));
-  const double side = std::max(10.0, std::floor(std::min((width() - 56.0) / count, height() - 22.0)));
-  return {std::round((width() - 50 + count * side + 6) / 2), std::round(14 + (height() - side) / 2), 9,
-          std::max(10.0, side - 16)};
+  const QRectF last = areaOf(std::max<size_t>(nodes_.size(), 1) - 1);
+  return {last.right() + 4, last.top() + 6, 9, std::max(10.0, last.height() - 16)};
 }
 
 QRectF TopographyView::areaOf(size_t field) const {
-  const double side = std::max(
-      10.0, std::floor(std::min((width() - 56.0) / static_cast<double>(nodes_.size()), height() - 22.0)));
-  return {barArea().left() - 4 - side * static_cast<double>(nodes_.size() - field),
+  const double room = (width() - 56.0) / std::max(1.0, static_cast<double>(nodes_.size()));
+  const double side = std::max(10.0, std::floor(std::min(room, height() - 22.0)));
+  return {std::round(2 + room * (static_cast<double>(field) + 0.5) - side / 2),
           std::round(8 + (height() - side) / 2), side, side};
 }
 
