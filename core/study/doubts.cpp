@@ -59,6 +59,12 @@ MaybeDoubt checkNoise(const Evidence& evidence) {
     return Doubt{"no-noise", "there is no noise to judge the peak by",
                  "Choose a quiet baseline of 12 samples or more, or a noise recording."};
   if (!first.withinNoise()) return std::nullopt;
+  // Twice the strength that noise reaches one time in twenty is no chance.
+  if ((image.overNoise.array() >= 2).any())
+    return Doubt{"within-noise",
+                 concat("the strongest peak is noise (", chanceText(*first.p),
+                        "), although there is a response elsewhere"),
+                 "Raise the regularisation, or choose another method."};
   return Doubt{"within-noise",
                concat("no response stands out from the noise here (", chanceText(*first.p), ")"),
                "Average more trials, filter, or choose another time."};

@@ -91,7 +91,9 @@ class EegWindowTest : public QObject {
     const QImage maps = pictureOf(app.find("topography"));
     const int third = (maps.width() - 56) / 3;
     const auto strong = [&](int place) {
-      return countPixels(maps.copy(place * third, 0, third, maps.height()),
+      // The last one's colour bar stands close beside it.
+      const int side = std::min(third, maps.height() - 22);
+      return countPixels(maps.copy(place * third + (third - side) / 2, 0, side, maps.height()),
                          [](QColor colour) { return colour.hsvSaturation() > 140; });
     };
     QVERIFY(strong(0) > 200 && strong(1) > 0.7 * strong(0) && strong(2) < 0.1 * strong(0));

@@ -71,6 +71,10 @@ class FigureTest : public QObject {
     VERIFY_CONTAINS(app.failure(), "must lie above its threshold");
     app.choose("method", "dSPM");
     QVERIFY(!app.window.model().display().colours.lowest && !app.window.model().display().colours.highest);
+    app.trigger("Undo");
+    VERIFY_BELOW(std::abs(app.window.model().display().colours.lowest.value_or(0) / peak - 0.8), 1e-5);
+    app.window.setView("colour-to", "1");
+    VERIFY_CONTAINS(app.failure(), "must lie above its threshold");
   }
 
   void everyColourMapRisesInLightness() {
@@ -172,6 +176,16 @@ class FigureTest : public QObject {
     QVERIFY(hotIn(frames[2]) > 1000 && hotIn(frames[0]) == 0 && hotIn(frames[4]) == 0);
     QVERIFY(app.window.model().request() == request && !app.action("Undo")->isEnabled());
 
+    app.window.setView("figure-views", "topography");
+    app.window.figures().saveFilm(asText(scratch.path("field.gif")));
+    app.settle();
+    const std::vector<QImage> fields = framesOfGif(scratch.path("field.gif"));
+    const auto strongIn = [](const QImage& frame) {
+      return countPixels(frame, [](QColor colour) { return colour.hsvSaturation() > 100; });
+    };
+    QVERIFY(strongIn(fields.at(2)) > 4 * strongIn(fields.at(0)));
+
+    app.window.setView("figure-views", "slices");
     app.window.setView("film-over", "reg");
     app.window.setView("film-reg", "0.1,1000");
     app.window.figures().saveFilm(asText(scratch.path("reg.avi")));

@@ -170,7 +170,7 @@ class ImagingTest : public QObject {
     app.settle();
     QCOMPARE(app.result().cursor, app.result().image().peaks.at(1).position);
     VERIFY_CONTAINS(app.peak(1), app.text("cursorValue"));
-    VERIFY_CONTAINS(app.peak(1), app.text("cursorPlace").section("  ", 0, 0));
+    VERIFY_CONTAINS(app.peak(1), "Head " + ui::coordinates(app.result().cursor));
   }
 
   void thresholdHidesWeakVoxels() {

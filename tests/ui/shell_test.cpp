@@ -150,6 +150,20 @@ class ShellTest : public QObject {
     QVERIFY(!isInSight(app, "enlarged"));
   }
 
+  void norDoesItDropATrialOrMarkAChannel() {
+    const Scratch scratch;
+    ReviewDriver app(ClinicalEeg().save(scratch.path("night.edf")));
+    auto* field = app.find<ui::TopographyView>("reviewTopography");
+    app.doubleClick(field, field->sensorPixel(3));
+    QVERIFY(isInSight(app, "enlarged") && std::ranges::count(app.view().bad, true) == 0);
+    app.average("5");
+    const auto trials = app.result().image().recording->conditions[0].trials;
+    app.showTab("workspaces", "Trials");
+    app.doubleClick(app.find("trialImage"), {200, 60});
+    QVERIFY(isInSight(app, "enlarged") && app.model().recipe().epochs.dropped.empty());
+    QCOMPARE(app.result().image().recording->conditions[0].trials, trials);
+  }
+
   void everyViewOfEveryWorkspaceEnlargesAndComesBack() {
     REQUIRE_TEMPLATE();
     const Scratch scratch;

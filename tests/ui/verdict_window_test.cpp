@@ -5,7 +5,8 @@
 #include "core/io/table.h"
 #include "core/study/verdict.h"
 #include "tests/support/files.h"
-#include "tests/ui/window_driver.h"
+#include "tests/support/head_volume.h"
+#include "tests/ui/review_driver.h"
 #include "ui/views/butterfly_view.h"
 #include "ui/views/slice_view.h"
 
@@ -95,6 +96,40 @@ class VerdictWindowTest : public QObject {
     app.click("dipoleScan");
     app.settle();
     QVERIFY(hotPixels(app) > 20);
+  }
+
+  // At the half-rise of these eight spikes, the points that pass the test are mostly on the weaker side.
+  void theMaskNeverMovesAMapToTheOtherSide() {
+    REQUIRE_SHARED_DATA();
+    REQUIRE_TEMPLATE();
+    ReviewDriver app(sharedData("real/temporal-spikes.edf"));
+    app.clickAndWait("findSpikes");
+    for (const char* button : {"nextMember", "reject", "acceptAll", "imageCluster", "half-rise"})
+      app.clickAndWait(button);
+    const ui::PaneResult& pane = app.result().panes.front();
+    const Eigen::ArrayXf sides = pane.image.space->points.row(0).transpose().cast<float>().array().sign();
+    const auto strong = pane.locator().array() > pane.locator().maxCoeff() / 2;
+    QVERIFY((strong && pane.image.overNoise.array() >= 1).select(sides, 0).sum() > 0);
+    QVERIFY((strong && pane.overNoise.array() >= 1).select(sides, 0).sum() < -100);
+
+    app.showTab("workspaces", "Spikes");
+    app.clickAndWait("reject");
+    app.showTab("workspaces", "Image");
+    VERIFY_CONTAINS(app.failure(), "out of date");
+    VERIFY_CONTAINS(app.find("stageResult")->accessibleDescription(), "Out of date");
+  }
+
+  void aPeakOfNoiseBesideAResponseAsksForRegularisation() {
+    REQUIRE_SHARED_DATA();
+    REQUIRE_TEMPLATE();
+    WindowDriver app;
+    app.open(sharedData("real/somatosensory-A0206-ave.fif"));
+    app.type("timeFrom", "25.8");
+    app.type("reg", "0.00119");
+    app.search("sources template cortex");
+    VERIFY_CONTAINS(app.text("verdict"), "although there is a response elsewhere. Raise the regularisation");
+    app.click("regSliderRemedy");
+    QCOMPARE(app.window.focusWidget()->objectName(), "regSlider");
   }
 
   void oneClickTakesAFaultyChannelBack() {

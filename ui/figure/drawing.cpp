@@ -42,6 +42,11 @@ class Recorder : public QPaintEngine, public QPaintDevice {
 
   using QPaintEngine::drawPolygon;
   void drawPolygon(const QPointF* points, int count, PolygonDrawMode mode) override {
+    const auto isBeyond = [clip = painter()->clipBoundingRect()](const QPointF& point) {
+      return !clip.contains(point);
+    };
+    if (mode == PolylineMode && painter()->hasClipping() && std::all_of(points, points + count, isBeyond))
+      return;
     keep([corners = QPolygonF(QList<QPointF>(points, points + count)), mode](QPainter& out) {
       mode == PolylineMode ? out.drawPolyline(corners) : out.drawPolygon(corners);
     });

@@ -115,8 +115,10 @@ QString Figure::titleOf(const Panel& panel) const {
   if (!isMap(panel.kind) && panel.kind != FigureView::Cortex) return {};
   const PaneResult& pane = *model_.pane(panel.pane);
   const Reconstruction& image = pane.image;
-  QStringList parts{qs(image.title()) + (image.recording->isSimulated() ? " (simulated)" : ""),
-                    qs(image.method->title)};
+  QStringList parts{
+      qs(image.title()) +
+          (image.recording->isSimulated() && !image.title().starts_with("Simulated") ? " (simulated)" : ""),
+      qs(image.method->title)};
   // A continuous recording's one condition may be named after its file.
   if (image.recording->continuous && !keepsPatientDetails()) parts.removeFirst();
   if (pane.shown.show != Show::Map) parts << qs(showNames().of(pane.shown.show).title).toLower();

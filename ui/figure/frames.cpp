@@ -4,6 +4,7 @@
 #include <condition_variable>
 
 #include "ui/figure/figure.h"
+#include "ui/views/scalp_disc.h"
 
 namespace sourcescope::ui {
 namespace {
@@ -102,7 +103,11 @@ class FrameSource : public QObject {
     tops_.resize(model_.result()->panes.size());
     for (size_t pane = 0; pane < tops_.size(); ++pane)
       tops_[pane] = std::max(tops_[pane], model_.scale(pane));
+    const SensorMap& map = *model_.sensorMap();
+    const Eigen::VectorXf field = model_.result()->image().data->cleaned.col(model_.result()->fieldSample);
+    fieldTop_ = std::max(fieldTop_, largestWithinSensors(map, map.interpolate(field)));
     if (next_ < steps_.size()) return;
+    model_.changeDisplay([this](Display& display) { display.fieldTop = fieldTop_; });
     model_.holdScales(tops_);
     measuring_ = false;
     next_ = 0;
@@ -117,6 +122,7 @@ class FrameSource : public QObject {
   bool measuring_;  // the first pass through time finds the scale
   std::optional<Figure> figure_;
   std::vector<std::pair<double, double>> tops_;
+  float fieldTop_ = 0;
   size_t next_ = 0;
   size_t done_ = 0;
   bool asked_ = false;

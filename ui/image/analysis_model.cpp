@@ -393,8 +393,8 @@ void AnalysisModel::updateScales(bool keep) {
     // Some maps swell with noise where the sensors see little, and that must not set the scale of what is
     // shown.
     Eigen::VectorXf locator = shown.locator();
-    const Eigen::VectorXf& overNoise = shown.image.overNoise;
-    if (display_.aboveNoise && shown.shown.show == Show::Map && (overNoise.array() >= 1).any())
+    const Eigen::VectorXf& overNoise = shown.overNoise;
+    if (display_.aboveNoise && (overNoise.array() >= 1).any())
       locator = (overNoise.array() < 1).select(0, locator);
     const double locatorTop = locator.maxCoeff();
     const auto passes = locator.array() >= static_cast<float>(display_.threshold * locatorTop);
@@ -417,6 +417,22 @@ void AnalysisModel::updateScales(bool keep) {
   }
 }
 
+void AnalysisModel::exchangeLimits(const PaneResult& last, const PaneResult& next) {
+  const auto kindOf = [](const PaneResult& one) {
+    return std::tuple(one.image.method, one.shown.show, one.shown.unit);
+  };
+  ColourScale& colours = display_.colours;
+  const bool typed = colours.lowest || colours.highest;
+  otherLimits_[kindOf(last)] = colours;
+  const ColourScale& own = otherLimits_[kindOf(next)];
+  colours = {colours.map, own.lowest, own.highest};
+  if (own.lowest || own.highest) {
+    emit reported("The colour limits that you typed for this kind of map are back.");
+  } else if (typed) {
+    emit reported("The typed colour limits were those of another kind of map, so this one's are automatic.");
+  }
+}
+
 void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous) {
   if (previous != nullptr) keepVerdicts(*previous, fresh);
   askForVerdicts();
@@ -428,13 +444,8 @@ void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous
   if (newSource || previous->panes.front().settings != fresh.panes.front().settings ||
       previous->request.simulation != fresh.request.simulation)
     askForSpikeSources();
-  ColourScale& colours = display_.colours;
-  if (previous != nullptr && (colours.lowest || colours.highest) &&
-      !sameQuantity(previous->panes.front(), fresh.panes.front())) {
-    colours = {colours.map};
-    emit reported(
-        "The typed colour limits were those of another kind of map, so the limits are automatic again.");
-  }
+  if (previous != nullptr && !sameQuantity(previous->panes.front(), fresh.panes.front()))
+    exchangeLimits(previous->panes.front(), fresh.panes.front());
   updateScales(display_.holdScale && !newSource &&
                std::ranges::equal(previous->panes, fresh.panes, sameQuantity));
   if (!previous || previous->image().data->channels != fresh.image().data->channels)

@@ -30,6 +30,7 @@ struct Display {
   bool aboveNoise = true;   ///< Colours only what noise alone would not give.
   bool dipoleScan = false;  ///< Colours the map beneath fitted dipoles.
   bool holdScale = false;   ///< Keeps the colour scale while time and settings change.
+  float fieldTop = 0;       ///< The least top of the topography's scale, for a film.
   bool searchLevels = false;
   bool cloud = true;  ///< Draws the dipoles of single spikes.
   ChannelType sensors = ChannelType::Mag;
@@ -143,6 +144,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   [[nodiscard]] SliceFrame unzoomedFrame() const;
   void updateFrame(bool centreOnCursor);
   void updateScales(bool keep);
+  void exchangeLimits(const PaneResult& last, const PaneResult& next);
 
   std::set<const QObject*> wantingSpectra_;
   std::shared_ptr<const SourceSpectra> spectra_;
@@ -154,6 +156,7 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   std::shared_ptr<Pipeline> spikePipeline_;  // the worker's alone
   std::shared_ptr<const SpikeSources> spikeSources_;
   Display display_;
+  std::map<std::tuple<const Method*, Show, std::string>, ColourScale> otherLimits_;
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;
   bool givesVerdicts_ = true;

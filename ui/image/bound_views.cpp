@@ -200,7 +200,7 @@ TopographyView* makeTopographyView(AnalysisModel& model) {
   const auto show = [&model, view] {
     if (model.result())
       view->setFields({model.result()->sensorMaps, model.sensorMap()},
-                      fieldsOf(*model.result(), model.timeFormat()));
+                      fieldsOf(*model.result(), model.timeFormat()), model.display().fieldTop);
   };
   showAt(model, view, show, &Model::pictureChanged);
   QObject::connect(view, &TopographyView::sensorClicked, &model, &AnalysisModel::toggleBad);

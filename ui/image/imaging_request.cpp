@@ -21,9 +21,37 @@ Imaging imagingOf(const ImagingRequest& request) {
   return imaging;
 }
 
+namespace {
+
+// A point's chance and its value in the map need not agree. Masked point by point, a map could then lose its
+// strong side and keep the weak one. So all that lies downhill of a point that stands out is kept too, as far
+// down as the weakest such point.
+Eigen::VectorXf withSlopes(const SourceSpace& space, const Eigen::VectorXf& locator,
+                           Eigen::VectorXf overNoise) {
+  std::vector<Index> reached;
+  float weakest = std::numeric_limits<float>::infinity();
+  for (Index point = 0; point < overNoise.size(); ++point) {
+    if (overNoise[point] >= 1) weakest = std::min(weakest, locator[point]);
+  }
+  for (Index point = 0; point < overNoise.size(); ++point) {
+    if (overNoise[point] < 1 && locator[point] >= weakest) reached.push_back(point);
+  }
+  // From the top down, so that each point's higher neighbours have been decided.
+  std::ranges::sort(reached, std::greater(), [&](Index point) { return locator[point]; });
+  for (const Index point : reached) {
+    if (space.anyNeighbour(
+            point, [&](Index other) { return overNoise[other] >= 1 && locator[other] >= locator[point]; }))
+      overNoise[point] = 1.1F;
+  }
+  return overNoise;
+}
+
+}  // namespace
+
 void PaneResult::makeField() {
-  field = MapField(*coloured, shown.map, locator(),
-                   shown.show == Show::Map ? image.overNoise : Eigen::VectorXf());
+  overNoise =
+      shown.show == Show::Map ? withSlopes(*image.space, image.locator, image.overNoise) : Eigen::VectorXf();
+  field = MapField(*coloured, shown.map, locator(), overNoise);
 }
 
 ImagingResult ImagingResult::judged(const Job& job) const {

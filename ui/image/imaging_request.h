@@ -33,6 +33,8 @@ struct PaneResult {
   std::string refusal;  ///< Why the map is shown instead of what was asked.
   TimeCourse course;    ///< At the cursor.
   std::optional<RegularisationCurve> curve;
+  /// Above 1 at the points that exceed the noise and on their slopes; empty when nothing is masked.
+  Eigen::VectorXf overNoise;
   MapField field;
   std::shared_ptr<const SourceSpace> coloured;  ///< The points of the image's space that `field` has.
 

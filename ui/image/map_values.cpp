@@ -83,8 +83,8 @@ MapPicture mapPictureOf(const AnalysisModel& model, size_t pane) {
   map.field = {model.result(), &shown->field};
   map.locator = {model.result(), &shown->locator()};
   map.pointValues = {model.result(), &shown->shown.map};
-  if (model.display().aboveNoise && shown->shown.show == Show::Map && image.overNoise.size() > 0)
-    map.overNoise = {model.result(), &image.overNoise};
+  if (model.display().aboveNoise && shown->overNoise.size() > 0)
+    map.overNoise = {model.result(), &shown->overNoise};
   map.space = image.space;
   map.scale = scaleOf(model, pane);
   if (map.scale.isSigned) map.values = {model.result(), &image.map};

@@ -163,6 +163,10 @@ std::vector<Note> notesOf(const AnalysisModel& model) {
     for (const std::string& note : std::span(image.notes).first(image.notes.size() - (image.verdict ? 1 : 0)))
       add(note, false, Stage::Recording);
   }
+  // The layout and the image each name the channels that have no position.
+  if (std::ranges::any_of(ranked,
+                          [](const auto& known) { return known.second.text.contains("want of a position"); }))
+    std::erase_if(ranked, [](const auto& known) { return known.second.text.contains(": No position for"); });
   std::ranges::stable_sort(ranked, {}, &decltype(ranked)::value_type::first);
   std::vector<Note> notes;
   notes.reserve(ranked.size());
@@ -173,6 +177,8 @@ std::vector<Note> notesOf(const AnalysisModel& model) {
 std::optional<Remedy> remedyOfVerdict(const Reconstruction& image) {
   if (!image.verdict || image.verdict->reliable()) return std::nullopt;
   const std::string& doubt = image.verdict->doubts.front().id;
+  if (image.verdict->doubts.front().remedy.starts_with("Raise the regularisation"))
+    return goingTo("Set the regularisation", "regSlider");
   if (doubt == "artifact" || doubt == "within-noise" || doubt == "no-peak")
     return image.latencies.empty() || image.power ? std::nullopt
                                                   : std::optional(goingTo("Next response", "nextLatency"));

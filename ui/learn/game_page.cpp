@@ -26,6 +26,7 @@ GamePage::GamePage(AnalysisModel& model)
     connect(head, &HeadSketch::moved, this, &GamePage::place);
     heads->layout()->addWidget(head);
   }
+  setFocusProxy(heads_.front());
   outcome_->setMinimumHeight(2 * fontMetrics().lineSpacing() + 4);
   advance_->setMinimumWidth(advance_->sizeHint().width());
   QWidget* foot = rowOf({outcome_, advance_});

@@ -97,6 +97,8 @@ void LearnWorkspace::makeViews() {
   board_ = new LessonBoard(model_);
   connect(board_, &LessonBoard::dipoleChanged, this, [this](const SimulatedDipole& dipole) {
     dragged_ = dipole;
+    legend_->setText(
+        "You have moved the dipole, so the sliders do not describe it now. Any of them puts it back.");
     applyControls(false);
   });
   traces_ = new TracesPanel(model_);
@@ -231,13 +233,14 @@ void LearnWorkspace::showLesson() {
     connect(slider, &QSlider::valueChanged, label, describe);
     connect(slider, &QSlider::valueChanged, this, [this] {
       dragged_.reset();
+      legend_->setText(legendOf(steps_.at(currentStep()).lesson));
       applyControls(false);
     });
     controls_->addRow(label);
     controls_->addRow(slider);
     setTabOrder(std::exchange(before, slider), slider);
   }
-  if (!step.isGame()) applyControls(true);
+  step.isGame() ? views_->currentWidget()->setFocus() : applyControls(true);
 }
 
 void LearnWorkspace::applyControls(bool restart) {

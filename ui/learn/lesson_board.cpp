@@ -3,6 +3,7 @@
 #include "ui/common/widgets.h"
 #include "ui/image/panels/head_sketch.h"
 #include "ui/learn/montage_view.h"
+#include "ui/views/scalp_disc.h"
 #include "ui/views/topography_view.h"
 
 namespace sourcescope::ui {
@@ -124,7 +125,14 @@ void LessonBoard::fill(const Group& group, const Cell& cell) {
     fields.push_back({{}, picture.field});
   }
   cell.view->setAccessibleName(spoken.join("; "));
-  if (auto* maps = qobject_cast<TopographyView*>(cell.view)) maps->setFields(first.map, fields);
+  if (auto* maps = qobject_cast<TopographyView*>(cell.view)) {
+    float top = 0;
+    for (const LessonPicture& picture : row) {
+      if (picture.map && picture.map->type == first.map->type)
+        top = std::max(top, largestWithinSensors(*picture.map, picture.map->interpolate(picture.field)));
+    }
+    maps->setFields(first.map, fields, top);
+  }
   if (auto* traces = qobject_cast<MontageView*>(cell.view)) {
     float largest = 0;
     for (const LessonPicture& picture : row) {

@@ -58,9 +58,13 @@ void ReviewModel::average(AnalysisSettings settings) {
 }
 
 void ReviewModel::renewAverages() {
-  if (!shownTrials_ || picture() == nullptr || result_->view != request_ || recording()->holdsAverages() ||
-      averagingRecipe() == averagedBy_)
+  if (!shownTrials_ || picture() == nullptr || result_->view != request_ || recording()->holdsAverages())
     return;
+  if (averagingRecipe() == averagedBy_) {
+    // A change that was taken back at once may still be on its way.
+    dropsPending_ = false;
+    return lane(kAveraging).cancel();
+  }
   runAveraging(kAveraging, [this](const RecordingSource& source) {
     if (std::exchange(dropsPending_, false)) emit trialsDropped(source);
   });

@@ -191,8 +191,9 @@ class TrialsWorkspace : public QWidget {
     const ChartAxis times{1e3 * span.from, 1e3 * span.to, "Time (ms)"};
     const ShownUnit unit = traceUnit(recording.channels[charts->channel]);
     const Eigen::MatrixXf trials = static_cast<float>(unit.factor) * charts->trials;
-    image_->setValues(times, {0.5, static_cast<double>(trials.rows()) + 0.5, "Trial"}, trials, unit.name,
-                      false);
+    ChartAxis numbers{0.5, static_cast<double>(trials.rows()) + 0.5, "Trial"};
+    numbers.whole = true;
+    image_->setValues(times, numbers, trials, unit.name, false);
     std::vector<ChartLine> lines;
     for (const auto& trial : trials.rowwise())
       lines.push_back({trial, QColor(60, 66, 76, trials.rows() > 100 ? 60 : 150)});

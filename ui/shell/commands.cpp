@@ -90,6 +90,7 @@ void addControl(std::vector<Command>& commands, QWidget& control, const QString&
                         if (control && (button == nullptr || !button->isVisible())) reveal(*control);
                         if (button != nullptr) button->click();
                       }});
+  commands.back().isNextStep = control.isVisible() && control.property("primary").toBool();
   if (auto* combo = qobject_cast<QComboBox*>(&control)) addChoices(commands, *combo, place);
 }
 
@@ -133,12 +134,17 @@ std::vector<Command> commandsMatching(const std::vector<Command>& commands, cons
     const QString named = command.title + " " + command.place;
     const int rank = hasAll(command.title, " ") ? 0 : hasAll(named, " ") ? 1 : hasAll(named, "") ? 2 : 3;
     if (rank < 3 || (command.enabled && hasAll(named + " " + command.help, " ")))
-      ranked.push_back(
-          {{!command.enabled, rank + (command.place == "Manual" ? 1 : 0), command.title.size()}, &command});
+      ranked.push_back({{!command.enabled, rank + (command.place == "Manual" ? 1 : 0),
+                         command.isNextStep ? 0 : command.title.size()},
+                        &command});
   }
   std::ranges::stable_sort(ranked, {}, &decltype(ranked)::value_type::first);
-  std::vector<Command> found(words.isEmpty() ? 0 : ranked.size());
-  for (size_t i = 0; i < found.size(); ++i) found[i] = *ranked[i].second;
+  std::vector<Command> found;
+  // A key and a button may be one command.
+  std::set<std::pair<QString, QString>> listed;
+  for (const auto& [rank, command] : ranked) {
+    if (!words.isEmpty() && listed.emplace(command->title, command->place).second) found.push_back(*command);
+  }
   return found;
 }
 

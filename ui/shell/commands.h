@@ -14,6 +14,7 @@ struct Command {
   bool enabled = true;
   QString help;  ///< Or why it is disabled.
   std::function<void()> run;
+  bool isNextStep = false;  ///< It is the button in sight that most users press next.
 };
 
 /// The menus' entries, the views' keys, the workspaces' controls, the methods and the manual's pages. They

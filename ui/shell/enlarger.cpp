@@ -33,7 +33,9 @@ Enlarger::Enlarger(QTabWidget& workspaces, Bookmark bookmark)
       QMetaObject::invokeMethod(
           this,
           [this] {
-            if (cover_ && !cover_->isAncestorOf(QApplication::focusWidget())) putBack();
+            const QWidget* focused = QApplication::focusWidget();
+            if (cover_ && view_ && !cover_->isAncestorOf(focused) && focused != view_->focusProxy())
+              putBack();
           },
           Qt::QueuedConnection);
   });

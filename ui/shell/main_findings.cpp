@@ -137,6 +137,10 @@ QWidget* MainWindow::patientCorner() {
     connect(&review_, signal, corner, show);
   connect(&findings_, &FindingsModel::textChanged, corner, show);
   followPatientDetails(corner, show);
+  // A study and a lesson are not of this patient.
+  connect(workspaces_, &QTabWidget::currentChanged, corner, [this, corner](int tab) {
+    corner->setVisible(tabId(*workspaces_, tab) != "study" && tabId(*workspaces_, tab) != "learn");
+  });
   return corner;
 }
 

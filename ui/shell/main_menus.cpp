@@ -60,15 +60,22 @@ void MainWindow::buildStart() {
 
 void MainWindow::buildEnlarger() {
   enlarger_ = new Enlarger(*workspaces_, [this] {
-    return [this, request = model_.request(), picked = model_.display().pickedRow, view = review_.view()] {
-      if (request.source == model_.request().source)
-        model_.change([&](ImagingRequest& now) { now = request; });
+    return [this, before = bench().snapshot(), picked = model_.display().pickedRow] {
+      const auto fileOf = [](const ImagingRequest& request) {
+        return request.source ? request.source->recipe.source.file : "";
+      };
+      Snapshot now = bench().snapshot();
+      if (now.review.recording != before.review.recording || fileOf(now.request) != fileOf(before.request))
+        return;
+      // Only what a click in a view can change, since a worker may have delivered the rest meanwhile.
+      Snapshot wanted = now;
+      wanted.request = before.request;
+      wanted.review.bad = before.review.bad;
+      wanted.averaging = before.averaging;
+      if (!changeBetween(now, wanted).title.isEmpty()) bench().restore(wanted);
+      model_.change([&](ImagingRequest& request) { request.cursor = before.request.cursor; });
       if (picked != model_.display().pickedRow)
         model_.changeDisplay([](Display& display) { display.pickedRow.reset(); });
-      if (view.recording != review_.view().recording) return;
-      for (Index channel = 0; channel < std::ssize(view.bad); ++channel) {
-        if (view.bad[channel] != review_.view().bad[channel]) review_.toggleBad(channel);
-      }
     };
   });
   exporter_.enlarge = [this](QWidget& view) { enlarger_->toggle(view); };

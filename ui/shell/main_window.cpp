@@ -165,8 +165,9 @@ void MainWindow::buildWorkspaces() {
     exporter_.choose("simulated-ave.fif", "FIF averages (*.fif *.fif.gz)",
                      [this](const QString& path) { saveSimulation(path); });
   });
-  QLabel* nothing =
-      plainLabel("nothingImaged", "Nothing is imaged yet. Open averages, or choose “Image this” in Review.");
+  QLabel* nothing = plainLabel(
+      "nothingImaged",
+      "Nothing is imaged yet. Open averages, choose “Image this” in Review, or image a cluster in Spikes.");
   nothing->setAlignment(Qt::AlignCenter);
   imagePages_->addWidget(nothing);
   figures_ = new FigureMaker(model_, exporter_, *image);
@@ -270,6 +271,12 @@ void MainWindow::buildReview() {
     const auto& imaged = model_.request().source;
     const QWidget* page = workspaces_->currentWidget();
     if ((page != imagePages_ && page != compare_ && page != cortex_) || !imaged || model_.isPending()) return;
+    if (const SpikeChoice& spikes = imaged->recipe.spikes;
+        model_.imagesSpikes() && bench().imagesReviewedFile() &&
+        review_.spikeMarks().countWithdrawn(spikes.times, spikes.accepted) > 0)
+      return banner_->showFailure(
+          "This image is out of date: some of its spikes have since been rejected or unmarked.",
+          "Go to Spikes", [this] { workspaces_->setCurrentWidget(spikePage_); });
     const bool marks = review_.badChannelsChangedSince(imaged->recipe.source);
     if (!marks && !review_.cleaningChangedSince(imaged->recipe)) return;
     banner_->showFailure(
@@ -376,8 +383,8 @@ void MainWindow::buildSessions() {
 void MainWindow::showTitle() {
   const Recording* shown = model_.result() ? model_.result()->image().recording.get() : nullptr;
   const QWidget* page = workspaces_->currentWidget();
-  if ((page == reviewPage_ || page == trials_ || page == spikePage_ || page == findingsPage_ ||
-       (page == components_ && components_->currentIndex() == 0)) &&
+  if ((shown == nullptr || page == reviewPage_ || page == trials_ || page == spikePage_ ||
+       page == findingsPage_ || (page == components_ && components_->currentIndex() == 0)) &&
       review_.recording() != nullptr)
     shown = &review_.recording()->header();
   if (workspaces_->currentWidget() == cleanPage_ && clean_.picture() != nullptr)

@@ -61,7 +61,8 @@ QDialog* makeManual(QWidget& parent) {
   pages->setOpenExternalLinks(true);
   auto* contents = new QListWidget;
   contents->setFixedWidth(250);
-  contents->setSortingEnabled(true);
+  contents->setWordWrap(true);
+  contents->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   contents->setAccessibleName("Contents");
   pages->setAccessibleName("Page");
   for (const auto& [title, file] : manualPages())
@@ -91,6 +92,10 @@ const std::vector<std::pair<QString, QString>>& manualPages() {
       if (file.open(QIODevice::ReadOnly))
         found.emplace_back(QString::fromUtf8(file.readLine()).mid(2).trimmed(), page.fileName());
     }
+    // What a newcomer needs comes first.
+    std::ranges::sort(found, {}, [](const auto& page) {
+      return std::tuple(!page.second.startsWith("walk-"), page.second != "window.md", page.first);
+    });
     return found;
   }();
   return pages;

@@ -154,6 +154,8 @@ void describeImage(std::vector<StageState>& stages, const AnalysisModel& model) 
   result.state = !image.verdict ? "Checking…" : image.verdict->reliable() ? "Reliable" : "Not reliable";
   for (const Doubt& doubt : image.verdict ? image.verdict->doubts : std::vector<Doubt>())
     result.warnings << qs(doubt.reason).left(1).toUpper() + qs(doubt.reason).mid(1) + ". " + qs(doubt.remedy);
+  // The image's notes hold the recording's too.
+  stageIn(stages, Recording).warnings.clear();
   for (const Note& note : notesOf(model)) {
     const bool told =
         std::ranges::any_of(stages, [&](const StageState& one) { return one.warnings.contains(note.text); });
@@ -174,6 +176,12 @@ std::vector<StageState> stagesOf(const Workbench& bench, bool imageIsShown) {
     stages[i].control = ofImage ? ofImageWorkspace.at(i) : reviewed ? "imageThis" : "startReview";
   if (reviewed && (same || !ofImage)) describeReview(stages, bench.review);
   if (ofImage) describeImage(stages, bench.imaging);
+  if (same && bench.imaging.imagesSpikes()) {
+    const SpikeChoice& spikes = bench.imaging.result()->request.source->recipe.spikes;
+    if (bench.review.spikeMarks().countWithdrawn(spikes.times, spikes.accepted) > 0)
+      stageIn(stages, Stage::Result) = {
+          "Out of date", {"Some of its spikes have since been rejected or unmarked."}, "imageCluster"};
+  }
   return stages;
 }
 
@@ -205,6 +213,8 @@ QWidget* makeStagePath(const Workbench& bench, QTabWidget& workspaces) {
   QObject::connect(&bench.imaging, &AnalysisModel::verdictArrived, path, show);
   QObject::connect(&bench.review, &Model::pictureChanged, path, show);
   QObject::connect(&bench.review, &ReviewModel::closed, path, show);
+  QObject::connect(&bench.review.events(), &EventList::changed, path, show);
+  QObject::connect(&bench.review, &ReviewModel::suggestionsChanged, path, show);
   QObject::connect(&workspaces, &QTabWidget::currentChanged, path, show);
   show();
   return path;

@@ -270,7 +270,10 @@ Warnings applyViewOptions(const OptionTexts& options, const Workbench& bench, QW
 void setViewOption(const std::string& name, const std::string& text, const Workbench& bench,
                    QWidget& window) {
   Views views = viewsOf(bench, window);
-  if (applyOption(displayOptions(bench), views, name, text)) return showViews(views, bench, window);
+  if (applyOption(displayOptions(bench), views, name, text)) {
+    requireRisingLimits(views.image.colours);
+    return showViews(views, bench, window);
+  }
   if (!applyOption(windowOptions(&window), views, name, text))
     throw UsageError(concat("There is no setting \"", name,
                             "\" of the views here. The manual's page on figures lists them."));

@@ -70,6 +70,20 @@ void paintTimes(QPainter& painter, const QRectF& room, const SpikeModel& model) 
 
 }  // namespace
 
+QString memberText(const SpikeModel& model) {
+  const ClusterMember* member = model.member();
+  if (member == nullptr) return {};
+  QStringList parts{QString("%1 of %2")
+                        .arg(member - model.cluster()->members.data() + 1)
+                        .arg(model.cluster()->members.size()),
+                    timeText(member->time, model.review().clock(), 2)};
+  if (!member->channel.empty()) parts << qs(member->channel) << "score " + qs(formatNumber(member->score, 2));
+  parts << (member->decision == Decision::Accepted   ? "ACCEPTED"
+            : member->decision == Decision::Rejected ? "REJECTED"
+                                                     : "suggested");
+  return parts.join(" · ");
+}
+
 QWidget* makeMemberPage(SpikeModel& model) {
   PaintedView* view = spikeChart(
       model, "memberPage", "The page about the spike", [&model](QPainter& painter, const QRectF& room) {
@@ -83,8 +97,12 @@ QWidget* makeMemberPage(SpikeModel& model) {
           painter.drawText(room.adjusted(20, 0, -20, 0), Qt::AlignCenter | Qt::TextWordWrap, why);
           return;
         }
-        TraceStyle style =
-            styleOf(model, qs(picture->page->title + "; " + picture->filter), picture->member.value_or(0));
+        // Enlarged, the page alone must tell what a key would accept or reject.
+        constexpr int kWide = 1000;
+        const QString about =
+            room.width() > kWide ? qs(model.cluster()->name()) + " · " + memberText(model) + " · " : "";
+        TraceStyle style = styleOf(model, about + qs(picture->page->title + "; " + picture->filter),
+                                   picture->member.value_or(0));
         style.timeOf = [clock = model.review().clock()](double time) { return timeText(time, clock, 1); };
         paintTraces(painter, room, *picture->page, style);
       });

@@ -19,20 +19,6 @@
 namespace sourcescope::ui {
 namespace {
 
-QString memberText(const SpikeModel& model) {
-  const ClusterMember* member = model.member();
-  if (member == nullptr) return {};
-  QStringList parts{QString("%1 of %2")
-                        .arg(member - model.cluster()->members.data() + 1)
-                        .arg(model.cluster()->members.size()),
-                    timeText(member->time, model.review().clock(), 2)};
-  if (!member->channel.empty()) parts << qs(member->channel) << "score " + qs(formatNumber(member->score, 2));
-  parts << (member->decision == Decision::Accepted   ? "ACCEPTED"
-            : member->decision == Decision::Rejected ? "REJECTED"
-                                                     : "suggested");
-  return parts.join(" · ");
-}
-
 void fillClusterTable(QTableWidget& table, const SpikeModel& model) {
   const std::vector<SpikeCluster>& clusters = model.clusters();
   const ReviewModel& review = model.review();

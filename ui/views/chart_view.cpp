@@ -52,6 +52,7 @@ std::vector<double> ChartAxis::ticks(int wanted) const {
   double step = 10 * power;
   for (const double factor : {5.0, 2.0, 1.0}) step = rough <= 1.3 * factor * power ? factor * power : step;
   if (decades) step = std::ceil(rough);
+  if (whole) step = std::max(step, 1.0);
   std::vector<double> values;
   for (auto i = std::llround(std::ceil(from / step - 1e-9)); static_cast<double>(i) <= to / step + 1e-9;
        ++i) {

@@ -13,6 +13,7 @@ struct ChartAxis {
   QString title;  ///< With its unit.
   bool logarithmic = false;
   bool voltage = false;                                      ///< It then runs downwards while negative is up.
+  bool whole = false;                                        ///< Its values count something.
   std::function<QString(double value, double step)> textOf;  ///< For values that are no plain numbers.
 
   /// In milliseconds, whichever way `format` writes them.

@@ -40,7 +40,9 @@ void ColourBar::annotate(QPainter& painter) {
     painter.fillRect(bar().adjusted(3, bar().height() / 2 - hidden, 0, hidden - bar().height() / 2),
                      adapted(kDarkBackground));
   }
-  painter.translate(bar().right() + 16, bar().center().y());
+  // On a short bar it stands beyond the numbers.
+  const bool fitsBetween = fontMetrics().horizontalAdvance(unit.name) + 20 < bar().height();
+  painter.translate(fitsBetween ? bar().right() + 16 : width() - 8, bar().center().y());
   painter.rotate(-90);
   drawLabel(painter, {}, Qt::AlignCenter, unit.name);
 }

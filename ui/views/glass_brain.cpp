@@ -3,6 +3,7 @@
 #include <QPainter>
 #include "core/anatomy/anatomy.h"
 #include "core/geometry/mesh.h"
+#include "ui/common/privacy.h"
 #include "ui/views/colours.h"
 
 namespace sourcescope::ui {
@@ -19,6 +20,8 @@ QImage ghostOf(const Anatomy& anatomy, const Plane& plane, QSize pixels) {
   painter.setPen(Qt::NoPen);
   const Point sight = plane.across().normalized();
   for (const auto& [surface, strength] : {std::pair(&anatomy.scalp, 0.0), std::pair(&anatomy.brain, 1.0)}) {
+    // The scalp has the profile, by which a patient could be recognised.
+    if (surface == &anatomy.scalp && !anatomy.isTemplate && !keepsPatientDetails()) continue;
     const Points normals = vertexAreas(*surface).colwise().normalized();
     for (Index triangle = 0; triangle < surface->triangles.cols(); ++triangle) {
       const Corners corners = cornersOf(*surface, triangle);

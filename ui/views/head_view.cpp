@@ -119,7 +119,10 @@ HeadView::Content HeadView::shownContent() const {
 void HeadView::faceThePeak() {
   if (!head_ || shownContent() != Content::Brain || !picture_.map.locator) return;
   Index peak = 0;
-  picture_.map.locator->maxCoeff(&peak);
+  const MapPicture& map = picture_.map;
+  const Eigen::VectorXf coloured =
+      map.overNoise ? (map.overNoise->array() < 1).select(0, *map.locator).eval() : *map.locator;
+  if (coloured.maxCoeff(&peak) <= 0) map.locator->maxCoeff(&peak);
   const Point towards = (picture_.map.space->points.col(peak) - head_->scalp.centre).normalized();
   if (towards.dot(viewDirection()) < 0.85)
     suggestSight({std::atan2(towards.y(), towards.x()), std::clamp(std::asin(towards.z()), 0.1, 0.55)});
@@ -181,7 +184,7 @@ void HeadView::showHead() {
     skin.addSurface(anatomy->scalp, qRgb(255, 226, 206));
   } else if (anatomy && !layers) {
     const bool solid = content_ == Content::Topography;
-    (solid ? face : skin).addSurface(solid ? anatomy->scalp : anatomy->sketches[0], qRgb(232, 200, 178));
+    (solid ? face : skin).addSurface(solid ? anatomy->scalp : anatomy->sketches[0], qRgb(186, 160, 134));
     // The brain shows its far side, and so dulls nothing that lies in it.
     if (shownContent() == Content::Isosurface) brain.addSurface(anatomy->sketches[1], qRgb(190, 194, 204));
   } else if (meshScalp) {

@@ -10,7 +10,7 @@ namespace sourcescope::ui {
 MapView::MapView(std::optional<MapLayout> fixedLayout)
     : fixedLayout_(fixedLayout), mosaic_(new MosaicView), bar_(new ColourBar) {
   setObjectName("map");
-  setAccessibleName("Source map");
+  setAccessibleName("Slices");
   setMinimumSize(260, 60);
   setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
   for (int normal = 0; normal < 3; ++normal) {

@@ -134,7 +134,9 @@ void SliceView::drawHead(QPainter& painter) const {
 void SliceView::annotate(QPainter& painter) {
   if (!map_.space) return;
   const Plane slice = plane();
-  drawLabel(painter, {4, 2}, Qt::AlignLeft, projecting_ ? "Projection" : slice.title());
+  QString title = projecting_ ? "Projection" : slice.title();
+  if (fontMetrics().horizontalAdvance(title) > width() - 8) title.replace(" = ", " ");
+  drawLabel(painter, {4, 2}, Qt::AlignLeft, title);
   slice.drawSides(painter);
   // It tells which slice a letter belongs to.
   painter.fillRect(QRectF(width() - 1, 0, 1, height()), adapted(kBrainColour));

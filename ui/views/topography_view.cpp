@@ -14,9 +14,10 @@ TopographyView::TopographyView(QWidget* parent) : Canvas(Qt::white, 1, parent) {
   setAccessibleName("Topography");
 }
 
-void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields) {
+void TopographyView::setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields,
+                               float leastTop) {
   std::vector<Eigen::MatrixXf> nodes;
-  float largest = 0;
+  float largest = leastTop;
   titles_.clear();
   values_.clear();
   for (const Field& field : fields) {

@@ -21,7 +21,8 @@ class TopographyView : public Canvas {
 
   explicit TopographyView(QWidget* parent = nullptr);
 
-  void setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields);
+  /// The colour scale reaches at least `leastTop`, so that it can be shared with other views or times.
+  void setFields(std::shared_ptr<const SensorMap> map, const std::vector<Field>& fields, float leastTop = 0);
   [[nodiscard]] size_t fieldCount() const { return nodes_.size(); }
   /// For values that are not the sensors' own readings.
   void setUnit(std::optional<ShownUnit> unit);

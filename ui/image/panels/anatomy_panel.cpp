@@ -81,7 +81,7 @@ QString placeText(const AnalysisModel& model) {
   if (!anatomy->isTemplate) parts << "MRI " + coordinates(place.mri);
   if (place.mni) parts << (anatomy->isTemplate ? "MNI " : "MNI ≈ ") + coordinates(*place.mni);
   parts.back() += " mm";
-  if (place.mni) parts << (place.region ? qs(place.region->title()) : "no named region");
+  if (place.mni) parts.prepend(place.region ? qs(place.region->title()) : "No named region");
   return parts.join("  ·  ");
 }
 

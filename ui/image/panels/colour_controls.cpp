@@ -28,12 +28,16 @@ const Options<ColourScale>& colourScaleOptions() {
   return options;
 }
 
+void requireRisingLimits(const ColourScale& colours) {
+  if (colours.lowest && colours.highest && *colours.lowest >= *colours.highest)
+    throw UsageError("The top of the colour scale must lie above its threshold.");
+}
+
 QWidget* withColourControls(AnalysisModel& model, QWidget* bar) {
   const auto change = [&model](const std::function<void(ColourScale&)>& edit) {
     ColourScale colours = model.display().colours;
     edit(colours);
-    if (colours.lowest && colours.highest && *colours.lowest >= *colours.highest)
-      throw UsageError("The top of the colour scale must lie above its threshold.");
+    requireRisingLimits(colours);
     model.changeDisplay([&](Display& display) { display.colours = colours; });
   };
   const SettingForm<ColourScale> form{

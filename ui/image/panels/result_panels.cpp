@@ -149,8 +149,9 @@ QWidget* makeDisplayBar(AnalysisModel& model) {
     aboveNoise->setVisible(pane != nullptr && pane->image.weighed);
     aboveNoise->setEnabled(known);
     aboveNoise->setChecked(known && model.display().aboveNoise);
-    aboveNoise->setToolTip(known ? "Colours only what noise alone would reach in under 5 % of recordings."
-                                 : "There is no noise to judge by. Choose a baseline, or a noise recording.");
+    aboveNoise->setToolTip(
+        known ? "Colours only what noise alone would reach in under 5 % of recordings, with its slopes."
+              : "There is no noise to judge by. Choose a baseline, or a noise recording.");
   });
   auto* hold = new QCheckBox("Hold scale");
   hold->setObjectName("holdScale");
