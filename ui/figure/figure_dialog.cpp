@@ -135,8 +135,9 @@ QDialog* makeFigureDialog(FigureMaker& maker, QWidget& parent) {
     rows->setRowVisible(panel->findChild<QWidget*>("film-reg"), !overTime);
   });
   // Enter ends the typing of a number, and must not save.
-  for (QPushButton* button : {figure, film}) button->setAutoDefault(false);
-  QWidget* side = scrolling(panel);
+  QPushButton* close = buttonOf("closeFigure", "Close", {}, [dialog] { dialog->reject(); });
+  for (QPushButton* button : {figure, film, close}) button->setAutoDefault(false);
+  QWidget* side = columnOf({scrolling(panel), close}, 0);
   side->setFixedWidth(290);
   auto* row = new QHBoxLayout(dialog);
   row->addWidget(side);

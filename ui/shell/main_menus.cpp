@@ -165,8 +165,13 @@ void MainWindow::buildViewMenu() {
           if (QWidget* page = workspaces_->currentWidget(); page->focusProxy() != nullptr) page->setFocus();
         });
     action->setCheckable(true);
-    connect(view, &QMenu::aboutToShow, action,
-            [this, action, tab] { action->setChecked(workspaces_->currentIndex() == tab); });
+    connect(view, &QMenu::aboutToShow, action, [this, action, tab] {
+      action->setChecked(workspaces_->currentIndex() == tab);
+      action->setEnabled(workspaces_->isTabEnabled(tab));
+      action->setToolTip(workspaces_->tabToolTip(tab));
+    });
+    // Its key then says what the workspace needs.
+    connect(view, &QMenu::aboutToHide, action, [action] { action->setEnabled(true); });
   }
   view->addSeparator();
   view->addAction("&Enlarge a view, or put it back", QKeySequence("Ctrl+M"), enlarger_,

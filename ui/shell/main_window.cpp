@@ -93,7 +93,8 @@ MainWindow::MainWindow()
   shareLook();
   setWindowTitle("Sourcescope");
   setAcceptDrops(true);
-  resize(QSize(1366, 740).boundedTo(screen()->availableSize()));
+  // Less the room of a title bar.
+  resize(QSize(1366, 740).boundedTo(screen()->availableSize() - QSize(0, 28)));
   statusBar()->addPermanentWidget(progress_);
   progress_->watch(exporter_.runner());
   connect(&exporter_, &Exporter::failed, this, [this](const QString& message) { showFailure(message); });

@@ -170,8 +170,12 @@ void Exporter::choose(const QString& suggestion, const QString& filter,
   const auto& source = model_.request().source;
   const QFileInfo file(source ? qs(source->recipe.source.file) : QString());
   const QString prefix = keepsPatientDetails() ? file.baseName() + "-" : "";
+  // The keyboard then returns to the dialog that asked.
+  QWidget* asking = window_.isActiveWindow() || QApplication::activeWindow() == nullptr
+                        ? &window_
+                        : QApplication::activeWindow();
   const QString path = QFileDialog::getSaveFileName(
-      &window_, {}, file.exists() ? file.dir().filePath(prefix + suggestion) : suggestion, filter);
+      asking, {}, file.exists() ? file.dir().filePath(prefix + suggestion) : suggestion, filter);
   if (!path.isEmpty()) write(path);
 }
 
