@@ -5,6 +5,7 @@
 #include <QtEndian>
 #include <array>
 #include <memory>
+#include <span>
 
 #include "core/base/error.h"
 
