@@ -47,6 +47,14 @@ void paintTimeAxis(QPainter& painter, const QRectF& area, const ChartAxis& axis,
   painter.fillRect(QRectF(band.left() - 0.6, band.top(), 1.2, band.height()), style.markColour);
 }
 
+// Qt takes many times as long for a pen that is wider than a pixel, so a fine screen gets two thin lines.
+void strokeTrace(QPainter& painter, const QPolygonF& line, const QColor& colour) {
+  const bool onPaper = painter.paintEngine()->type() == QPaintEngine::Pdf;
+  painter.setPen(QPen(colour, onPaper ? 0.6 : 0));
+  painter.drawPolyline(line);
+  if (!onPaper && painter.deviceTransform().m11() > 1.4) painter.drawPolyline(line.translated(0.35, 0.35));
+}
+
 // Where there are more samples than can be seen, each run keeps its extremes, so that no spike is lost.
 QPolygonF polylineOf(const Eigen::RowVectorXf& values, const QRectF& area, double level, double gain) {
   const Index run = std::max<Index>(1, values.size() / std::lround(3 * area.width()));
@@ -89,8 +97,7 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
   const double largest = isPage ? quantile(sizes, 0.6) : sizes.maxCoeff();
   const double gain = (!stacked ? 0.48 : isPage ? 1.4 : 2.2) * spacing / (largest > 0 ? largest : 1);
   const bool flipped = traces.type == ChannelType::Eeg && style.negativeUp;
-  // Paper can have finer lines than a screen.
-  const double width = painter.paintEngine()->type() == QPaintEngine::Pdf ? 0.6 : 1;
+
   double level = area.top() + (stacked ? (isPage ? 0.25 : 1.2) * spacing : -spacing / 2);
   painter.setRenderHint(QPainter::Antialiasing);
   for (Index row = 0; row < traces.values.rows(); ++row) {
@@ -100,8 +107,8 @@ void paintTraces(QPainter& painter, const QRectF& room, const NamedTraces& trace
     if (stacked)
       drawLabel(painter, {area.left() - 4, level}, Qt::AlignRight | Qt::AlignVCenter, qs(traces.names[row]));
     painter.setClipRect(area.adjusted(0, -8, 0, 4));
-    painter.setPen(QPen(stacked ? ink() : adapted(translucent(style.markColour, 110)), width));
-    painter.drawPolyline(polylineOf(traces.values.row(row), area, level, flipped ? -gain : gain));
+    strokeTrace(painter, polylineOf(traces.values.row(row), area, level, flipped ? -gain : gain),
+                stacked ? ink() : adapted(translucent(style.markColour, 110)));
   }
   painter.setPen(QPen(ink(), 1.6));
   if (!stacked)
