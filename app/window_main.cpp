@@ -7,6 +7,7 @@
 
 #include "app/display.h"
 #include "core/platform/process.h"
+#include "core/study/kept_heads.h"
 #include "ui/common/privacy.h"
 #include "ui/figure/figure_maker.h"
 #include "ui/findings/report/clinical_report.h"
@@ -102,7 +103,13 @@ void addAnatomyOnOpening(sourcescope::ui::AnalysisModel& model, const QString& m
 
 int main(int argc, char** argv) {
   sourcescope::surviveFileSizeLimit();
-  sourcescope::initialiseCompute();
+  try {
+    sourcescope::initialiseCompute();
+    sourcescope::keepHeadsIn(sourcescope::usersHeadCache());
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return 1;
+  }
   const auto application = sourcescope::startApplication(argc, argv);
   QApplication::setApplicationName("Sourcescope");
   QApplication::setOrganizationName("Sourcescope");

@@ -64,7 +64,8 @@ add_library(sourcescope_core ALIAS sourcescope_cohort)
 optimise_lightly(sourcescope_study sourcescope_cohort)
 
 set_source_files_properties(
-  forward/sarvas_kernel.cpp numeric/convolution.cpp numeric/kernels.cpp numeric/tile_products.cpp
+  forward/sarvas_kernel.cpp forward/solid_angles.cpp numeric/convolution.cpp numeric/kernels.cpp
+  numeric/multigrid.cpp numeric/tile_products.cpp
   preprocess/scanner/pursuit_kernel.cpp statistics/clusters.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
@@ -72,3 +73,14 @@ set_source_files_properties(io/volume_file.cpp PROPERTIES
 # DCMTK's macros and global names stay out of the other readers.
 set_source_files_properties(io/dicom/dicom_codecs.cpp io/dicom/dicom_image.cpp io/dicom/dicom_writer.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# Heads on disk are kept under a digest of the code that computes them, so that no change reads an older result.
+file(GLOB head_code CONFIGURE_DEPENDS anatomy/* forward/bem.* forward/solid_angles.* geometry/* numeric/lu.* study/kept_heads.*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${head_code})
+set(head_digest ${PROJECT_VERSION})
+foreach(source ${head_code})
+  file(MD5 ${source} digest)
+  string(MD5 head_digest ${head_digest}${digest})
+endforeach()
+set_source_files_properties(study/kept_heads.cpp PROPERTIES
+  COMPILE_DEFINITIONS SOURCESCOPE_HEAD_CODE="${head_digest}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)

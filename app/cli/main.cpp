@@ -4,11 +4,13 @@
 #include "core/io/inputs.h"
 #include "core/numeric/parallel.h"
 #include "core/platform/process.h"
+#include "core/study/kept_heads.h"
 
 int main(int argc, char** argv) {
   sourcescope::surviveFileSizeLimit();
   try {
     sourcescope::initialiseCompute();
+    sourcescope::keepHeadsIn(sourcescope::usersHeadCache());
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';
     return 1;

@@ -111,15 +111,18 @@ void addTissues(Anatomy& anatomy, const Tissues& tissues) {
 
 }  // namespace
 
+void MriFindings::outlineBrain(const Job& job) {
+  if (tissues && tissues->faults.empty()) brain.emplace(tissues->brain, tissues->layers[0].centre, job);
+}
+
 MriFindings examineMri(const Mri& mri, const TemplateHead& head, bool thorough, const Job& job) {
   MriFindings findings;
   findings.normalisation = normalise(mri, head, job);
   if (!thorough) return findings;
   TemplateWarp warp = warpTemplate(mri, head, findings.normalisation, job);
-  const Tissues& tissues =
-      findings.tissues.emplace(segmentHead(mri, head, findings.normalisation, warp, job));
+  findings.tissues = segmentHead(mri, head, findings.normalisation, warp, job);
   if (findings.normalisation.succeeded()) findings.warp = std::move(warp);
-  if (tissues.faults.empty()) findings.brain.emplace(tissues.brain, tissues.layers[0].centre, job);
+  findings.outlineBrain(job);
   return findings;
 }
 

@@ -19,6 +19,8 @@ struct MriFindings {
   std::optional<Tissues> tissues;
   std::optional<BrainMask> brain;  ///< That of `tissues`, if they passed their checks.
 
+  /// Makes `brain` from `tissues`.
+  void outlineBrain(const Job& job);
   /// The tissues, if they passed their checks.
   [[nodiscard]] const Tissues* sound() const { return brain && tissues ? &*tissues : nullptr; }
 };

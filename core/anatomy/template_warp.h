@@ -20,6 +20,7 @@ class TemplateWarp {
   [[nodiscard]] Point fromMni(const Point& mni) const;
   /// Of the two images over the template's brain.
   [[nodiscard]] double correlation() const { return correlation_; }
+  [[nodiscard]] const Shifts& shifts() const { return forth_; }
 
  private:
   Affine toMni_ = Affine::Identity();

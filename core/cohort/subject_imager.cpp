@@ -49,7 +49,7 @@ class SourceReader {
     } else {
       // A triangular factor has a kernel of its own, which is several times as quick.
       const Eigen::MatrixXd moment = unit * unit.transpose();
-      forms = triangularForms(*filter_.field, choleskyFactor(moment.reverse()).reverse().transpose(), job_);
+      forms = triangularForms(*filter_.field, lowerRoot(moment), job_);
     }
     Eigen::ArrayXf powers(forms.size());
     for (Index point = 0; point < powers.size(); ++point) {

@@ -1,10 +1,10 @@
 #include "core/forward/bem.h"
 
 #include <Eigen/Geometry>
-#include <atomic>
 #include <numbers>
 
 #include "core/base/text.h"
+#include "core/forward/solid_angles.h"
 #include "core/geometry/mesh.h"
 #include "core/numeric/lu.h"
 #include "core/platform/memory.h"
@@ -19,16 +19,6 @@ namespace {
 
 constexpr double kHalfSphere = 2 * std::numbers::pi;
 
-// A triangle over which the potential is linear. Edge k faces corner k.
-struct BemElement {
-  Eigen::Vector3i vertices;
-  Point normal;
-  double doubleArea = 0;
-  Eigen::Vector3d lengths;
-  Eigen::Matrix3d gradients;    // row k: of the function that is 1 at corner k and 0 at the others
-  Eigen::Matrix3d acrossEdges;  // (k, j): gradient k along edge j's outward normal
-};
-
 // All surfaces' vertices in one list.
 struct BemMesh {
   Points vertices;
@@ -37,18 +27,6 @@ struct BemMesh {
   Eigen::VectorXd inside;  // conductivities, by vertex
   Eigen::VectorXd outside;
 };
-
-BemElement makeElement(const Corners& corners, const Eigen::Vector3i& vertices) {
-  const Point area = areaVector(corners);
-  BemElement element{vertices, area.normalized(), 2 * area.norm()};
-  for (int k = 0; k < 3; ++k) {
-    const Point edge = corners[(k + 2) % 3] - corners[(k + 1) % 3];
-    element.lengths[k] = edge.norm();
-    element.gradients.row(k) = element.normal.cross(edge) / element.doubleArea;
-  }
-  element.acrossEdges = -element.gradients * element.gradients.rowwise().normalized().transpose();
-  return element;
-}
 
 BemMesh joinSurfaces(const Conductor& conductor) {
   Index size = 0;
@@ -75,62 +53,6 @@ BemMesh joinSurfaces(const Conductor& conductor) {
   return mesh;
 }
 
-// The solid angle of an element, shared among its corners. `offsets` lead from the observer to every vertex.
-Eigen::Vector3d cornerAngles(const BemElement& element, const Points& offsets,
-                             const Eigen::VectorXd& distances) {
-  const Eigen::Matrix3d y = offsets(Eigen::all, element.vertices);
-  const Eigen::Vector3d r = distances(element.vertices);
-  const double height = element.normal.dot(y.col(0));
-  const double angle = 2 * std::atan2(element.doubleArea * height, r.prod() + r[0] * y.col(1).dot(y.col(2)) +
-                                                                       r[1] * y.col(2).dot(y.col(0)) +
-                                                                       r[2] * y.col(0).dot(y.col(1)));
-  Eigen::Vector3d beneath;
-  Eigen::Vector3d alongEdges;
-  for (int k = 0; k < 3; ++k) {
-    beneath[k] = 1 - element.gradients.row(k).dot(y.col(k));
-    const double ends = r.sum() - r[k];
-    alongEdges[k] = std::log((ends + element.lengths[k]) / (ends - element.lengths[k]));
-  }
-  return angle * beneath - height * element.acrossEdges * alongEdges;
-}
-
-Eigen::VectorXd anglesSeenFrom(const BemMesh& mesh, Index vertex) {
-  const Points offsets = mesh.vertices.colwise() - mesh.vertices.col(vertex);
-  const Eigen::VectorXd distances = offsets.colwise().norm();
-  Eigen::VectorXd angles = Eigen::VectorXd::Zero(offsets.cols());
-  std::vector<int> neighbours;
-  double missing = kHalfSphere;
-  for (const BemElement& element : mesh.elements) {
-    if ((element.vertices.array() == static_cast<int>(vertex)).any()) {
-      std::copy_if(element.vertices.begin(), element.vertices.end(), std::back_inserter(neighbours),
-                   [&](int corner) { return corner != vertex; });
-      continue;
-    }
-    const Eigen::Vector3d shares = cornerAngles(element, offsets, distances);
-    for (int k = 0; k < 3; ++k) angles[element.vertices[k]] += shares[k];
-    if (mesh.surfaceOf[element.vertices[0]] == mesh.surfaceOf[vertex]) missing -= shares.sum();
-  }
-  // A vertex sees its own flat triangles edge on. The curved surface that they stand for fills the rest of
-  // half a sphere, which the vertex shares evenly with its neighbours.
-  angles[vertex] = missing / 2;
-  for (const int neighbour : neighbours)
-    angles[neighbour] += missing / 2 / static_cast<double>(neighbours.size());
-  return angles;
-}
-
-// Column i is what vertex i sees, over 2π.
-Eigen::MatrixXf solidAngles(const BemMesh& mesh, const Job& job) {
-  const Index size = mesh.vertices.cols();
-  Eigen::MatrixXf angles(size, size);
-  std::atomic<Index> done = 0;
-  forEachBlock(size, 16, job, [&](Index first, Index count) {
-    for (Index vertex = first; vertex < first + count; ++vertex)
-      angles.col(vertex) = (anglesSeenFrom(mesh, vertex) / kHalfSphere).cast<float>();
-    job.report("Boundary elements", static_cast<double>(done += count) / static_cast<double>(size));
-  });
-  return angles;
-}
-
 // The potential is only defined up to a constant; adding the mean to each equation chooses one.
 Eigen::MatrixXf solveDeflated(Eigen::MatrixXf coupling, const Eigen::MatrixXf& right, const Job& job) {
   coupling = 1 / static_cast<float>(coupling.rows()) - coupling.array();
@@ -147,7 +69,7 @@ Eigen::MatrixXf transferOf(const BemMesh& mesh, const Eigen::MatrixXf& readings,
   const bool isolate = ratio > 0 && ratio <= 0.1F;
   const Eigen::VectorXf jumps = (mesh.inside - mesh.outside).cast<float>();
   const Eigen::VectorXf scales = (mesh.inside + mesh.outside).cwiseInverse().cast<float>();
-  Eigen::MatrixXf angles = solidAngles(mesh, job);
+  Eigen::MatrixXf angles = solidAngles(mesh.vertices, mesh.elements, mesh.surfaceOf, job);
   Eigen::MatrixXf isolated;
   if (isolate) isolated = angles.topLeftCorner(inner, inner);
   for (Index vertex = 0; vertex < angles.cols(); ++vertex)
@@ -207,7 +129,7 @@ Eigen::MatrixXf BemModel::gain(const Points& points) const {
 }
 
 BemModels solveBem(const Conductor& conductor, const std::optional<MegSensors>& coils,
-                   const Points& electrodes, const Job& job) {
+                   const Points& electrodes, const Job& job, const TransferKeeper& keeper) {
   const BemMesh mesh = joinSurfaces(conductor);
   const Index megChannels = coils ? coils->channels() : 0;
   Eigen::MatrixXf readings = Eigen::MatrixXf::Zero(mesh.vertices.cols(), megChannels + electrodes.cols());
@@ -225,7 +147,8 @@ BemModels solveBem(const Conductor& conductor, const std::optional<MegSensors>& 
     for (int k = 0; k < 3; ++k)
       onScalp(scalp.triangles(k, nearest.triangle), electrode) += static_cast<float>(nearest.weights[k]);
   }
-  const Eigen::MatrixXf transfer = transferOf(mesh, readings, job).transpose();
+  const auto solve = [&] { return transferOf(mesh, readings, job); };
+  const Eigen::MatrixXf transfer = (keeper ? keeper(conductor, readings, solve) : solve()).transpose();
   BemModels models;
   if (coils) models.meg = std::make_shared<BemModel>(mesh.vertices, transfer.topRows(megChannels), direct);
   if (electrodes.cols() > 0)

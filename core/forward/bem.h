@@ -38,9 +38,13 @@ struct BemModels {
   std::shared_ptr<const ForwardModel> eeg;
 };
 
+/// Gives what `solve` would for this conductor and these readings, perhaps from an earlier time.
+using TransferKeeper = std::function<Eigen::MatrixXf(const Conductor&, const Eigen::MatrixXf& readings,
+                                                     const std::function<Eigen::MatrixXf()>& solve)>;
+
 /// One solve for both kinds of sensor. Each electrode reads the nearest point of the outermost surface,
 /// against that surface's mean.
 BemModels solveBem(const Conductor& conductor, const std::optional<MegSensors>& coils,
-                   const Points& electrodes, const Job& job = {});
+                   const Points& electrodes, const Job& job = {}, const TransferKeeper& keeper = {});
 
 }  // namespace sourcescope

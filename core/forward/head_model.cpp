@@ -382,11 +382,14 @@ class HeadBuilder {
     requireCoilsOutside(layered ? conductor.surfaces.back() : conductor.surfaces.front());
     checkElectrodesOn(conductor.surfaces.back());
     BemModels models;
-    if (layered) models = solveBem(conductor, coils_, electrodes_, job_);
+    if (layered) models = solveBem(conductor, coils_, electrodes_, job_, loaders_.transfers);
     if (!layered && coils_)
-      models.meg = solveBem({{conductor.surfaces.front()}, conductivities}, coils_, {}, job_).meg;
+      models.meg =
+          solveBem({{conductor.surfaces.front()}, conductivities}, coils_, {}, job_, loaders_.transfers).meg;
     if (!layered && hasEeg())
-      models.eeg = solveBem({{conductor.surfaces.back()}, conductivities}, {}, electrodes_, job_).eeg;
+      models.eeg =
+          solveBem({{conductor.surfaces.back()}, conductivities}, {}, electrodes_, job_, loaders_.transfers)
+              .eeg;
     head_.meg = models.meg;
     head_.eeg = models.eeg;
     confineSources(conductor.surfaces);

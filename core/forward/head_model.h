@@ -133,6 +133,10 @@ struct SurfaceLoaders {
   std::function<Conductor(const Info&, const BemSettings&, const Job&)> conductor;
   std::function<std::shared_ptr<const TemplateHead>(const Job&)> templateHead;
   bool hasTemplate = false;
+  /// A `TransferKeeper`; may be empty.
+  std::function<Eigen::MatrixXf(const Conductor&, const Eigen::MatrixXf&,
+                                const std::function<Eigen::MatrixXf()>&)>
+      transfers;
 };
 
 HeadModel buildHeadModel(const Info& recording, Modality modality, const HeadSettings& settings,

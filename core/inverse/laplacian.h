@@ -1,10 +1,9 @@
 #pragma once
 
-#include <array>
 #include <memory>
-#include <vector>
 #include "core/base/job.h"
 #include "core/data/source_space.h"
+#include "core/numeric/multigrid.h"
 
 namespace sourcescope {
 
@@ -17,9 +16,9 @@ class Laplacian {
  public:
   /// About how far B⁻¹ spreads a value along a mesh, however fine that is.
   static constexpr double kMeshLength = 10 * kMillimetre;
-  static constexpr int kLanes = 16;
+  static constexpr int kLanes = Multigrid::kLanes;
   /// Sixteen functions on the source points, one column a point.
-  using Functions = Eigen::Array<float, kLanes, Eigen::Dynamic>;
+  using Functions = Multigrid::Functions;
 
   /// Of a grid or a mesh.
   explicit Laplacian(const SourceSpace& space);
@@ -29,14 +28,9 @@ class Laplacian {
 
  private:
   struct MeshFactors;
-  void prepareGrid(const Lattice& lattice, const Points& points);
 
   std::shared_ptr<const MeshFactors> mesh_;
-  // A grid is solved by successive over-relaxation. Each stencil is a point and then its neighbours, in the
-  // lattice's order. One past the last point stands for none.
-  std::vector<std::array<int, 7>> stencils_;
-  float relaxation_ = 1;
-  int sweeps_ = 0;
+  std::shared_ptr<const Multigrid> grid_;
 };
 
 }  // namespace sourcescope

@@ -20,18 +20,6 @@ void storeForms(const FormEntries& entries, Index count, Block* forms) {
   }
 }
 
-// Zeros, in columns that each start on a cache line.
-struct PaddedColumns {
-  PaddedColumns(Index rows, Index columns)
-      : storage(paddedRows(rows) * columns + 16),
-        values(storage.data() + (64 - reinterpret_cast<std::uintptr_t>(storage.data()) % 64) / sizeof(float),
-               paddedRows(rows), columns) {}
-  PaddedColumns(const PaddedColumns&) = delete;
-
-  std::vector<float> storage;
-  Eigen::Map<Eigen::MatrixXf> values;
-};
-
 auto columnsOf(const LeadField& field, Index first, Index count) {
   return field.gain.middleCols(first * field.components, count * field.components);
 }
@@ -58,7 +46,7 @@ Blocks factorForms(const LeadField& field, const Eigen::MatrixXd& factor, const 
   Blocks forms(field.points());
   forEachBlock(field.points(), kPointsInCache, job, [&](Index first, Index count) {
     Eigen::MatrixXf readings(count * components, single.cols());
-    const auto columns = columnsOf(field, first, count);
+    const auto columns = field.gain.block(0, first * components, single.rows(), count * components);
     if (single.cols() == 1) {
       readings.col(0).noalias() = columns.transpose() * single.col(0);
     } else {
@@ -93,47 +81,33 @@ Blocks triangularForms(const LeadField& field, const Eigen::MatrixXd& lower, con
   return forms;
 }
 
+void mixColumns(const Eigen::Ref<const Eigen::MatrixXf>& lead, const Block& right,
+                Eigen::Ref<Eigen::MatrixXf> target) {
+  const Eigen::Matrix3f mix = right.cast<float>();
+  const auto components = static_cast<int>(lead.cols());
+  for (int a = 0; a < components; ++a)
+    weightedSum(lead.data(), lead.rows(), components, mix.col(a).data(), target.col(a).data());
+}
+
 void mixColumns(const LeadField& field, const Blocks& right, Index first,
                 Eigen::Ref<Eigen::MatrixXf> target) {
   const int components = field.components;
-  for (Index i = 0; i < target.cols() / components; ++i) {
-    const Eigen::Matrix3f mix = right[first + i].cast<float>();
-    const auto lead = field.at(first + i);
-    for (int a = 0; a < components; ++a) {
-      weightedSum(lead.data(), lead.rows(), components, mix.col(a).data(),
-                  target.col(i * components + a).data());
-    }
-  }
+  for (Index i = 0; i < target.cols() / components; ++i)
+    mixColumns(field.at(first + i), right[first + i], target.middleCols(i * components, components));
 }
 
 Eigen::MatrixXd weightedGram(const LeadField& field, const Blocks& roots, const Job& job) {
-  const Index rows = field.gain.rows();
-  const Index padded = paddedRows(rows);
-  // A fixed number of parts, added in order, keeps the result the same on any number of cores.
-  constexpr Index kParts = 8;
-  constexpr Index kPointsAtOnce = 64;
-  const Index partSize = std::max(2 * kPointsInCache, (field.points() + kParts - 1) / kParts);
-  std::vector<std::unique_ptr<PaddedColumns>> parts((field.points() + partSize - 1) / partSize);
-  forEachBlock(field.points(), partSize, job, [&](Index first, Index count) {
-    const auto& sum = parts[first / partSize] = std::make_unique<PaddedColumns>(rows, padded);
-    PaddedColumns mixed(rows, kPointsAtOnce * field.components);
+  constexpr Index kPointsAtOnce = GramSum::kMostColumns / 3;
+  const auto addPart = [&](Index first, Index count, GramSum& sum) {
     for (Index done = 0; done < count; done += kPointsAtOnce) {
       job.throwIfStopped();
-      const Index columns = std::min(kPointsAtOnce, count - done) * field.components;
-      mixColumns(field, roots, first + done, mixed.values.topLeftCorner(rows, columns));
       const Index next = std::min(done + kPointsAtOnce, count);
+      mixColumns(field, roots, first + done, sum.nextColumns((next - done) * field.components));
       const auto upcoming = columnsOf(field, first + next, std::min(kPointsAtOnce, count - next));
-      addLowerGram({mixed.values.data(), padded, padded, columns}, sum->values.data(),
-                   {upcoming.data(), static_cast<size_t>(upcoming.size())});
+      sum.add({upcoming.data(), static_cast<size_t>(upcoming.size())});
     }
-  });
-  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(rows, rows);
-  for (Index column = 0; column < rows; ++column) {
-    for (const auto& part : parts)
-      gram.col(column).tail(rows - column) +=
-          part->values.col(column).segment(column, rows - column).cast<double>();
-  }
-  return gram.selfadjointView<Eigen::Lower>();
+  };
+  return gramOfParts(field.gain.rows(), field.points(), 2 * kPointsInCache, job, addPart);
 }
 
 }  // namespace sourcescope

@@ -2,6 +2,7 @@
 
 #include <vector>
 #include "core/forward/lead_field.h"
+#include "core/numeric/gram_sum.h"
 #include "core/numeric/parallel.h"
 #include "core/numeric/small_matrix.h"
 
@@ -25,13 +26,17 @@ Blocks makeBlocks(Index points, const Job& job, const BlockAt& blockAt) {
 
 /// Lᵀ diag(weights) L.
 Blocks diagonalForms(const LeadField& field, const Eigen::VectorXd& weights, const Job& job);
-/// Lᵀ F Fᵀ L for the `factor` F.
+/// Lᵀ F Fᵀ L for the `factor` F. Here and below, a matrix with fewer rows stands for the first of L.
 Blocks factorForms(const LeadField& field, const Eigen::MatrixXd& factor, const Job& job);
 /// Lᵀ Cᵀ C L for a `lower` triangular C.
 Blocks triangularForms(const LeadField& field, const Eigen::MatrixXd& lower, const Job& job);
 /// Σ (L R)(L R)ᵀ over the points, where R is the point's entry in `roots`.
 Eigen::MatrixXd weightedGram(const LeadField& field, const Blocks& roots, const Job& job);
-/// Writes L R to `target` for consecutive points from `first`.
+/// Writes L R to `target`, for one point's adjacent columns L.
+void mixColumns(const Eigen::Ref<const Eigen::MatrixXf>& lead, const Block& right,
+                Eigen::Ref<Eigen::MatrixXf> target);
+
+/// The same for consecutive points from `first`.
 void mixColumns(const LeadField& field, const Blocks& right, Index first, Eigen::Ref<Eigen::MatrixXf> target);
 
 }  // namespace sourcescope

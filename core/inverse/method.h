@@ -23,6 +23,8 @@ struct MethodInput {
   const Job& job;
   std::optional<Box> region;  ///< What the user confined the grid to.
   Rules rules;
+  /// A rough solution will do for now. A method that gives one marks it as Solution::provisional.
+  bool provisional = false;
 
   /// Where a scan of the covariance looks for the time of a peak: its own samples, else the response.
   [[nodiscard]] SampleRange peakSamples() const { return covariance->range().value_or(data.response()); }

@@ -29,10 +29,18 @@ void requireGoodElectrodes(const Info& recording, const PreparedData& data) {
   requireUsableElectrodes(recording, good);
 }
 
+// It scales the `roots` to make the trace the rank.
+Eigen::MatrixXd scaledGram(const LeadField& field, Blocks& roots, const Job& job) {
+  const Eigen::MatrixXd gram = weightedGram(field, roots, job);
+  const double scale = static_cast<double>(gram.rows()) / gram.trace();
+  for (Block& root : roots) root *= std::sqrt(scale);
+  return scale * gram;
+}
+
 }  // namespace
 
 InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data,
-                               const Job& job, const LooseOrientations& loose) {
+                               const Job& job, std::nullptr_t) {
   requireGoodElectrodes(recording, data);
   job.report("Whitening the lead field");
   constexpr Index kProbes = 64;
@@ -44,13 +52,43 @@ InverseProblem::InverseProblem(const Info& recording, const LeadField& field, co
     throw InputError("The sensors see none of the source points. Move them away from the sphere's centre.");
   }
   momentUnit_ = 1 / typicalNorm;
+  const LeadField& unconstrained = field.free ? *field.free : field;
+  const Blocks forms = diagonalForms(unconstrained, depthWeights(recording, data), job);
+  sensitivities_.resize(field.points());
+  for (Index i = 0; i < field.points(); ++i)
+    sensitivities_[i] = blockEigensystem(forms[i], unconstrained.components).values[0];
+}
+
+InverseProblem InverseProblem::inPlace(const Info& recording, LeadField field, PreparedData& data,
+                                       const Job& job) {
+  InverseProblem problem(recording, field, data, job, nullptr);
+  multiplyInPlace((problem.momentUnit_ * data.whitener).cast<float>(), field.gain, job);
+  Blocks roots(field.points(), Block::Identity());
+  Eigensystem system = eigensystem(scaledGram(field, roots, job));
+  const Eigen::MatrixXd turn = system.vectors.transpose();
+  multiplyInPlace(turn.cast<float>(), field.gain, job);
+  data.whitener = turn * data.whitener;
+  data.noiseFactor = turn * data.noiseFactor;
+  multiplyInPlace(turn.cast<float>(), data.whitened, job);
+  if (data.subtracted.size() > 0) multiplyInPlace(turn.cast<float>(), data.subtracted, job);
+
+  problem.field_ = std::make_shared<LeadField>(std::move(field));
+  problem.norms_ = diagonalForms(*problem.field_, Eigen::VectorXd::Ones(problem.rank()), job);
+  system.values = system.values.cwiseMax(0);
+  system.vectors.setIdentity();
+  problem.ownBasis_ =
+      std::make_shared<Eigenbasis>(Eigenbasis{std::move(system), problem.field_, std::move(roots)});
+  return problem;
+}
+
+InverseProblem::InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data,
+                               const Job& job, const LooseOrientations& loose)
+    : InverseProblem(recording, field, data, job, nullptr) {
   field_ = std::make_shared<LeadField>(
       LeadField{multiplyWide((momentUnit_ * data.whitener).cast<float>(), field.gain, job), field.components,
                 field.axes});
   norms_ = diagonalForms(*field_, Eigen::VectorXd::Ones(rank()), job);
-  const LeadField& unconstrained = field.free ? *field.free : field;
-  depthForms_ = diagonalForms(unconstrained, depthWeights(recording, data), job);
-  depthComponents_ = unconstrained.components;
+
   if (loose.looseness == 1) return;
   const double across = std::sqrt(loose.looseness);
   leanings_ = makeBlocks(points(), job, [&](Index point) -> Block {
@@ -61,10 +99,7 @@ InverseProblem::InverseProblem(const Info& recording, const LeadField& field, co
 
 Eigen::VectorXd InverseProblem::depthPrior(double exponent, const Job& job) const {
   job.throwIfStopped();
-  Eigen::VectorXd weights(points());
-  for (Index i = 0; i < points(); ++i) {
-    weights[i] = 1 / std::max(blockEigensystem(depthForms_[i], depthComponents_).values[0], 1e-100);
-  }
+  Eigen::VectorXd weights = sensitivities_.cwiseMax(1e-100).cwiseInverse();
   // A point that no sensor sees, such as a sphere's centre, must not become the limit below.
   weights = weights.cwiseMin(1e6 * weights.minCoeff());
   // Deep points are favoured by no more than ten times in amplitude.
@@ -80,6 +115,7 @@ std::shared_ptr<const Eigenbasis> InverseProblem::keptBasis(const std::string& n
     std::rotate(kept, kept + 1, bases_.end());
     return bases_.back().second;
   }
+  if (ownBasis_) bases_.clear();
   auto basis = std::make_shared<const Eigenbasis>(make());
   constexpr size_t kKept = 3;  // as many as can be compared side by side
   if (bases_.size() == kKept) bases_.erase(bases_.begin());
@@ -106,17 +142,23 @@ std::shared_ptr<const Eigenbasis> InverseProblem::gramBasis(const std::string& n
                                                             const Job& job) const {
   const auto makeGram = [&](Blocks& roots) -> Eigen::MatrixXd {
     roots = makeRoots();
-    const Eigen::MatrixXd gram = weightedGram(*field_, roots, job);
-    const double scale = static_cast<double>(rank()) / gram.trace();
-    for (Block& root : roots) root *= std::sqrt(scale);
-    return scale * gram;
+    return scaledGram(*field_, roots, job);
   };
   return basisOf(name, makeGram, job);
 }
 
 std::shared_ptr<const Eigenbasis> InverseProblem::uniformBasis(const Job& job) const {
+  if (ownBasis_) return ownBasis_;
   return gramBasis(
       "uniform", [&] { return isLoose() ? leanings_ : Blocks(points(), Block::Identity()); }, job);
+}
+
+std::shared_ptr<const PointGroups> InverseProblem::uniformGroups(const Eigenbasis& basis,
+                                                                 const Points& points, const Job& job) const {
+  const std::scoped_lock lock(*grouping_);
+  if (!groups_)
+    groups_ = std::make_shared<const PointGroups>(groupLeadField(*basis.field, norms_, points, job));
+  return groups_;
 }
 
 std::shared_ptr<const Eigenbasis> InverseProblem::covarianceBasis(const DataCovariance& covariance,

@@ -2,9 +2,11 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <string>
 #include "core/inverse/data_covariance.h"
 #include "core/inverse/lead_forms.h"
+#include "core/inverse/point_groups.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/preprocess/prepared_data.h"
 
@@ -32,6 +34,10 @@ class InverseProblem {
   InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job,
                  const LooseOrientations& loose = {});
 
+  /// For a lead field too large to copy. It is whitened in place and turned into its `uniformBasis`, so
+  /// `data` are turned with it. Any turn of a whitener whitens as well.
+  static InverseProblem inPlace(const Info& recording, LeadField field, PreparedData& data, const Job& job);
+
   /// Scaled to keep single precision in range: a source of 1 here is `momentUnit()` A·m.
   [[nodiscard]] const LeadField& field() const { return *field_; }
   [[nodiscard]] double momentUnit() const { return momentUnit_; }
@@ -53,6 +59,10 @@ class InverseProblem {
                                                             const Job& job) const;
   /// The basis of Σ L D² Lᵀ, where D is the leaning.
   [[nodiscard]] std::shared_ptr<const Eigenbasis> uniformBasis(const Job& job) const;
+  /// The field of that `basis` in groups of its `points`. Any thread may ask.
+  [[nodiscard]] std::shared_ptr<const PointGroups> uniformGroups(const Eigenbasis& basis,
+                                                                 const Points& points, const Job& job) const;
+
   /// The basis of a data covariance.
   [[nodiscard]] std::shared_ptr<const Eigenbasis> covarianceBasis(const DataCovariance& covariance,
                                                                   const Job& job) const;
@@ -65,13 +75,19 @@ class InverseProblem {
                                                             const std::function<Eigenbasis()>& make) const;
 
  private:
+  /// All that needs the field before it is whitened.
+  InverseProblem(const Info& recording, const LeadField& field, const PreparedData& data, const Job& job,
+                 std::nullptr_t);
+
   std::shared_ptr<const LeadField> field_;
+  std::shared_ptr<const Eigenbasis> ownBasis_;  // of a field that was turned in place
   double momentUnit_ = 1;
   Blocks norms_;
-  Blocks depthForms_;
-  int depthComponents_ = 3;
+  Eigen::VectorXd sensitivities_;  // of the sensors that judge depth, to each point's best direction
   Blocks leanings_;
   mutable std::vector<std::pair<std::string, std::shared_ptr<const Eigenbasis>>> bases_;  // the latest last
+  std::unique_ptr<std::mutex> grouping_ = std::make_unique<std::mutex>();
+  mutable std::shared_ptr<const PointGroups> groups_;
 };
 
 }  // namespace sourcescope

@@ -1,7 +1,6 @@
 #include "core/inverse/resolution.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include "core/base/text.h"
 
@@ -101,48 +100,6 @@ KernelShape measureKernel(const SourceSpace& space, const Eigen::VectorXf& kerne
   }
   shape.width = widths / std::max<Index>((lattice.shape.array() > 1).count(), 1);
   return shape;
-}
-
-ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem,
-                              const SourceSpace& space, const Job& job) {
-  const Index points = problem.points();
-  const int components = problem.components();
-  double largest = 0;
-  for (const Block& mixing : filter.mixing) largest = std::max(largest, mixing.norm());
-  Eigen::MatrixXf weights(filter.field->gain.rows(), components * points);
-  mixColumns(
-      *filter.field,
-      makeBlocks(points, job, [&](Index i) -> Block { return filter.mixing[i].transpose() / largest; }), 0,
-      weights);
-  const Eigen::ArrayX3f positions = space.points.transpose().cast<float>();
-  ResolutionMaps maps{Eigen::VectorXf::Zero(points), Eigen::VectorXf::Zero(points)};
-  std::atomic<Index> done = 0;
-  forEachBlock(points, 128, job, [&](Index first, Index count) {
-    Eigen::MatrixXd leads(problem.rank(), count);
-    for (Index i = 0; i < count; ++i)
-      leads.col(i) = leadAlong(problem, first + i, strongestDirection(problem, first + i));
-    Eigen::MatrixXd transformed = filter.transform * leads;
-    for (auto column : transformed.colwise()) column.normalize();
-    const Eigen::MatrixXf kernels = weights.transpose() * transformed.cast<float>();
-    for (Index i = 0; i < count; ++i) {
-      const auto component = [&](int a) {
-        return kernels.col(i)(Eigen::seqN(a, points, components)).array().square();
-      };
-      Eigen::ArrayXf power =
-          components == 1 ? Eigen::ArrayXf(component(0)) : Eigen::ArrayXf(component(0) + component(1));
-      if (components == 3) power += component(2);
-      const auto offset = [&](int axis) {
-        return (positions.col(axis) - positions(first + i, axis)).square();
-      };
-      const Eigen::ArrayXf squaredDistance = offset(0) + offset(1) + offset(2);
-      Index peak = 0;
-      if (!(power.maxCoeff(&peak) > 0)) continue;
-      maps.bias[first + i] = std::sqrt(squaredDistance[peak]);
-      maps.spread[first + i] = std::sqrt((squaredDistance * power).sum() / power.sum());
-    }
-    job.report("Resolution maps", static_cast<double>(done += count) / static_cast<double>(points));
-  });
-  return maps;
 }
 
 }  // namespace sourcescope

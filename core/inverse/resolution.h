@@ -41,14 +41,4 @@ struct KernelShape {
 
 KernelShape measureKernel(const SourceSpace& space, const Eigen::VectorXf& kernel, Index point);
 
-/// For a source at each point, in its strongest direction: the peak error and spread of its point-spread
-/// function.
-struct ResolutionMaps {
-  Eigen::VectorXf bias;
-  Eigen::VectorXf spread;
-};
-
-ResolutionMaps resolutionMaps(const SpatialFilter& filter, const InverseProblem& problem,
-                              const SourceSpace& space, const Job& job);
-
 }  // namespace sourcescope

@@ -46,6 +46,8 @@ struct Solution {
   bool followsWindow = true;
   /// It follows loose orientations by itself. Otherwise `applyLeaning` must weight its output.
   bool leans = false;
+  /// It is only to be shown until the exact one is ready, and is neither kept, judged nor saved.
+  bool provisional = false;
 
   std::vector<Peak> peaks;  ///< From a method that finds its own, off the grid; strongest first.
   std::vector<FittedDipole> dipoles;

@@ -54,8 +54,7 @@ Eigen::VectorXf SpatialFilter::powerRatio(const Eigen::MatrixXd& first, const Ei
   };
   // A triangular factor halves the work.
   const auto powerOf = [&](const Eigen::MatrixXd& moment) {
-    const Eigen::MatrixXd factor = choleskyFactor(moment.reverse() / size);
-    return mixed(triangularForms(*field, factor.reverse().transpose(), job));
+    return mixed(triangularForms(*field, lowerRoot(moment / size), job));
   };
   const Eigen::ArrayXd above = powerOf(moments[0]);
   if (pooled.isDiagonal(1e-9)) {

@@ -12,12 +12,14 @@ namespace sourcescope {
 /// Fourier transform runs on sixteen of them at once, which no library with a permissive licence offers here.
 class Convolution {
  public:
-  /// `size` is a power of two, and more than the odd number of `taps`.
+  /// `size` is a power of two from 8 on, and more than the odd number of `taps`.
   Convolution(const Eigen::VectorXd& taps, Index size);
 
-  /// Filters the `rows` of `padded`, which has at most `size` finite samples. `result` gets those that lie
-  /// half the taps or more from both ends.
-  void apply(const Eigen::MatrixXf& padded, std::span<const Index> rows, Eigen::MatrixXf& result) const;
+  /// Filters the `rows` of `padded`, which has at most `size` samples. `result` gets those that lie
+  /// half the taps or more from both ends. It does nothing, and returns false, if any of those rows' samples
+  /// is not finite.
+  bool apply(const Eigen::MatrixXf& padded, std::span<const Index> rows,
+             Eigen::Ref<Eigen::MatrixXf> result) const;
 
  private:
   Index half_;

@@ -43,6 +43,31 @@ MatrixXd inverseCholeskyFactor(MatrixXd positiveDefinite) {
   return positiveDefinite;
 }
 
+MatrixXd inverseFromFactor(MatrixXd lower) {
+  const auto size = static_cast<int>(lower.rows());
+  LAPACKE_dlauum_work(LAPACK_COL_MAJOR, 'L', size, lower.data(), size);
+  return lower.selfadjointView<Eigen::Lower>();
+}
+
+MatrixXf multiplyLower(const MatrixXf& lower, MatrixXf right) {
+  const auto size = static_cast<int>(lower.rows());
+  cblas_strmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, size,
+              static_cast<int>(right.cols()), 1, lower.data(), size, right.data(), size);
+  return right;
+}
+
+MatrixXf orthonormalColumns(MatrixXf columns) {
+  const auto rows = static_cast<int>(columns.rows());
+  const auto count = static_cast<int>(columns.cols());
+  // LAPACK's plain QR takes a narrow matrix one column at a time, which is several times slower.
+  MatrixXf reflection(count, count);
+  LAPACKE_sgeqrt3_work(LAPACK_COL_MAJOR, rows, count, columns.data(), rows, reflection.data(), count);
+  reflection.triangularView<Eigen::StrictlyLower>().setZero();
+  columns.triangularView<Eigen::StrictlyUpper>().setZero();
+  columns.diagonal().setOnes();
+  return MatrixXf::Identity(rows, count) - columns * (reflection * columns.topRows(count).transpose());
+}
+
 MatrixXd solveLeastSquares(const MatrixXd& a, const MatrixXd& b) {
   const auto rows = static_cast<int>(a.rows());
   const auto columns = static_cast<int>(a.cols());
@@ -73,6 +98,21 @@ MatrixXf multiplyWide(const MatrixXf& left, const MatrixXf& right, const Job& jo
   return product;
 }
 
+void multiplyInPlace(const MatrixXf& left, MatrixXf& right, const Job& job) {
+  const Index rows = left.rows();
+  const Index columns = right.cols();
+  forEachBlock(columns, 1024, job, [&](Index first, Index count) {
+    right.block(0, first, rows, count) = left * right.middleCols(first, count);
+  });
+  if (rows == right.rows()) return;
+  for (Index column = 1; column < columns; ++column)
+    std::copy_n(right.col(column).data(), rows, right.data() + rows * column);
+  // Only a single row can be shortened without a copy.
+  right.resize(1, right.size());
+  right.conservativeResize(1, rows * columns);
+  right.resize(rows, columns);
+}
+
 // Eigen's own triangular product copies both sides twice.
 MatrixXd secondMoment(const Eigen::Ref<const MatrixXf>& samples, const Job& job) {
   constexpr Index kBlock = 2048;
@@ -101,6 +141,10 @@ MatrixXd choleskyFactor(const MatrixXd& symmetric) {
       return factor.triangularView<Eigen::Lower>();
   }
   throw InputError("A covariance has negative or infinite power. Check the data for extreme values.");
+}
+
+MatrixXd lowerRoot(const MatrixXd& symmetric) {
+  return choleskyFactor(symmetric.reverse()).reverse().transpose();
 }
 
 MatrixXd secondMomentFactor(const Eigen::Ref<const MatrixXf>& samples, const Job& job) {

@@ -43,4 +43,19 @@ Eigen::MatrixXd choleskyFactor(const Eigen::MatrixXd& symmetric);
 /// F with F Fᵀ = secondMoment(samples) and no more columns than rows.
 Eigen::MatrixXd secondMomentFactor(const Eigen::Ref<const Eigen::MatrixXf>& samples, const Job& job = {});
 
+/// A lower triangular C with Cᵀ C = `symmetric`, as nearly as `choleskyFactor` is.
+Eigen::MatrixXd lowerRoot(const Eigen::MatrixXd& symmetric);
+
+/// Cᵀ C for a `lower` triangular C.
+Eigen::MatrixXd inverseFromFactor(Eigen::MatrixXd lower);
+
+/// The product with a `lower` triangular matrix.
+Eigen::MatrixXf multiplyLower(const Eigen::MatrixXf& lower, Eigen::MatrixXf right);
+
+/// As `multiplyWide`, without a second matrix of that size. `left` has no more rows than columns.
+void multiplyInPlace(const Eigen::MatrixXf& left, Eigen::MatrixXf& right, const Job& job);
+
+/// As many orthonormal columns, which span these. There must be no more columns than rows.
+Eigen::MatrixXf orthonormalColumns(Eigen::MatrixXf columns);
+
 }  // namespace sourcescope

@@ -5,6 +5,19 @@
 
 namespace sourcescope {
 
+namespace {
+
+Block planeBlock(double first, double off, double second, double divisor) {
+  const double scale = 1 / divisor;
+  Block block = Block::Zero();
+  block(0, 0) = scale * first;
+  block(0, 1) = block(1, 0) = scale * off;
+  block(1, 1) = scale * second;
+  return block;
+}
+
+}  // namespace
+
 BlockEigensystem blockEigensystem(const Block& symmetric, int components) {
   if (components == 3) {
     Eigen::SelfAdjointEigenSolver<Block> solver;
@@ -26,6 +39,23 @@ BlockEigensystem blockEigensystem(const Block& symmetric, int components) {
 
 Block blockPower(const Block& symmetric, int components, Power power) {
   constexpr double kNull = 2e-7;
+  // The iterative methods ask for every point's in every pass, and a regular block needs no eigenvectors.
+  if (components == 2) {
+    const double a = symmetric(0, 0);
+    const double b = symmetric(0, 1);
+    const double c = symmetric(1, 1);
+    const double determinant = a * c - b * b;
+    if (a > 0 && determinant > kNull * (a + c) * (a + c)) {
+      const double shift = power == Power::Inverse ? 0 : std::sqrt(determinant);
+      const double size = power == Power::Inverse ? determinant : std::sqrt(a + c + 2 * shift);
+      if (power == Power::Root) return planeBlock(a + shift, b, c + shift, size);
+      return planeBlock(c + shift, -b, a + shift, power == Power::Inverse ? size : size * shift);
+    }
+  } else if (components == 3 && power == Power::Inverse) {
+    const double trace = symmetric.trace();
+    // The least eigenvalue is then at least 4 · determinant / trace².
+    if (trace > 0 && 4 * symmetric.determinant() > kNull * trace * trace * trace) return symmetric.inverse();
+  }
   const BlockEigensystem system = blockEigensystem(symmetric, components);
   Block result = Block::Zero();
   for (int i = 0; i < components; ++i) {

@@ -7,11 +7,21 @@
 #include "core/base/text.h"
 #include "core/data/derivation.h"
 #include "core/numeric/linear_algebra.h"
+#include "core/numeric/parallel.h"
 #include "core/numeric/statistics.h"
 #include "core/preprocess/steps.h"
 
 namespace sourcescope {
 namespace {
+
+Eigen::VectorXd rowMedians(const Eigen::MatrixXf& samples) {
+  Eigen::VectorXd medians(samples.rows());
+  forEachBlock(samples.rows(), 16, {}, [&](Index first, Index count) {
+    for (Index row = first; row < first + count; ++row)
+      medians[row] = median(samples.row(row).cast<double>());
+  });
+  return medians;
+}
 
 // The channels of one type, each with its median taken out.
 class Peers {
@@ -58,7 +68,7 @@ class Peers {
       Eigen::MatrixXf part = condition.data(channels_, columns);
       if (stride > 1 && recording_.continuous)
         part = condition.data(channels_, withExtremes(columns, condition.data));
-      for (auto row : part.rowwise()) row.array() -= static_cast<float>(median(row.cast<double>()));
+      part.colwise() -= rowMedians(part).cast<float>();
       samples_.conservativeResize(Eigen::NoChange, samples_.cols() + part.cols());
       samples_.rightCols(part.cols()) = std::sqrt(static_cast<float>(condition.trials)) * part;
     }
@@ -126,9 +136,7 @@ class Peers {
   }
 
   void findNoisyAndPopping() {
-    Eigen::VectorXd spreads(size());
-    for (Index row = 0; row < size(); ++row)
-      spreads[row] = median(samples_.row(row).cwiseAbs().cast<double>());
+    const Eigen::VectorXd spreads = rowMedians(samples_.cwiseAbs());
     const double usual = median(spreads);
     if (!(usual > 0)) return;
     Eigen::VectorXf sound = Eigen::VectorXf::Ones(size());

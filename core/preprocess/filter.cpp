@@ -68,7 +68,9 @@ void bridgeGaps(Eigen::MatrixXf& samples) {
 
 Index transformSize(Index half, Index samples) {
   constexpr Index kShortestBlock = 2048;
-  const Index least = 2 * half + std::min(std::max(2 * half, kShortestBlock), samples + 1);
+  // A longer block wastes less on its overlap, until it outgrows the processor's cache.
+  const Index block = std::max({2 * half, kShortestBlock, half < kShortestBlock / 2 ? 6 * half : 0});
+  const Index least = 2 * half + std::min(block, samples + 1);
   return static_cast<Index>(std::bit_ceil(static_cast<size_t>(std::max<Index>(least, 16))));
 }
 
@@ -99,8 +101,11 @@ class FilteredSamples : public Raw {
       const Index from = std::max(start, first);
       const Index taken = std::min(blockEnd(start), first + count) - from;
       // Only the outer blocks can be wanted again by a neighbouring read.
-      const bool keep = number == 0 || number + 1 == std::ssize(starts);
-      result.middleCols(from - first, taken) = blockAt(start, keep)->middleCols(from - start, taken);
+      if (number == 0 || number + 1 == std::ssize(starts)) {
+        result.middleCols(from - first, taken) = keptBlockAt(start)->middleCols(from - start, taken);
+      } else {
+        filterBlock(start, result.middleCols(from - first, taken));
+      }
     });
     return result;
   }
@@ -111,22 +116,23 @@ class FilteredSamples : public Raw {
     return std::min(start + step_, segment.first + segment.count);
   }
 
-  // The lock is not held while filtering, when this thread may take up another reader's work.
-  std::shared_ptr<const Eigen::MatrixXf> blockAt(Index first, bool keep) const {
-    if (const std::scoped_lock lock(mutex_); auto kept = blocks_.find(first)) return kept;
-    const Index count = blockEnd(first) - first;
+  void filterBlock(Index first, Eigen::Ref<Eigen::MatrixXf> block) const {
+    const Index count = block.cols();
     Eigen::MatrixXf padded =
         readReflected(*input_, segments_.around(first), {first - half_, count + 2 * half_});
-    Eigen::MatrixXf block = padded.middleCols(half_, count);
-    if (std::isfinite(padded.sum())) {
-      convolution_.apply(padded, rows_, block);
-    } else {
-      const Eigen::MatrixXf original = block;
-      bridgeGaps(padded);
-      convolution_.apply(padded, rows_, block);
-      block = original.array().isFinite().select(block, original);
-    }
-    if (!keep) return std::make_shared<Eigen::MatrixXf>(std::move(block));
+    if (std::ssize(rows_) < channels_) block = padded.middleCols(half_, count);
+    if (convolution_.apply(padded, rows_, block)) return;
+    const Eigen::MatrixXf original = padded.middleCols(half_, count);
+    bridgeGaps(padded);
+    convolution_.apply(padded, rows_, block);
+    block = original.array().isFinite().select(block, original);
+  }
+
+  // The lock is not held while filtering, when this thread may take up another reader's work.
+  std::shared_ptr<const Eigen::MatrixXf> keptBlockAt(Index first) const {
+    if (const std::scoped_lock lock(mutex_); auto kept = blocks_.find(first)) return kept;
+    Eigen::MatrixXf block(channels_, blockEnd(first) - first);
+    filterBlock(first, block);
     const std::scoped_lock lock(mutex_);
     return blocks_.put(first, std::move(block));
   }

@@ -9,6 +9,7 @@
 #include "core/io/volume_file.h"
 #include "core/numeric/parallel.h"
 #include "core/platform/process.h"
+#include "core/study/kept_heads.h"
 
 namespace sourcescope {
 
@@ -100,7 +101,7 @@ std::shared_ptr<const MriFindings> findingsOf(const Mri& mri, const std::shared_
     const std::scoped_lock lock(mutex);
     if (auto found = kept.find(key)) return found;
   }
-  MriFindings findings = examineMri(mri, *head, thorough, job);
+  MriFindings findings = keptFindings(mri, *head, thorough, job);
   const std::scoped_lock lock(mutex);
   return kept.put(key, std::move(findings));
 }

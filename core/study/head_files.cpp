@@ -10,6 +10,7 @@
 #include "core/io/open.h"
 #include "core/io/surfaces.h"
 #include "core/study/anatomy_files.h"
+#include "core/study/kept_heads.h"
 
 namespace sourcescope {
 namespace {
@@ -79,7 +80,7 @@ Conductor openConductor(const Info& recording, const BemSettings& settings, cons
 }
 
 SurfaceLoaders surfacesFromFiles() {
-  return {openConductor, templateHead, templateIsInstalled()};
+  return {openConductor, templateHead, templateIsInstalled(), keptTransfer};
 }
 
 HeadModel makeHeadModel(const Info& recording, Modality modality, const HeadSettings& settings,

@@ -6,6 +6,7 @@
 #include "core/forward/plausibility.h"
 #include "core/inverse/component_dipoles.h"
 #include "core/inverse/peaks.h"
+#include "core/inverse/resolution_maps.h"
 #include "core/io/files.h"
 #include "core/preprocess/artifacts/component_step.h"
 #include "core/preprocess/noise_estimate.h"
@@ -237,26 +238,47 @@ void Pipeline::decompose(Reconstruction& image, const IcaSettings& ica, const Jo
   });
 }
 
+void Pipeline::forgetProblem() {
+  solutions_.clear();
+  maps_.clear();
+  resolutionMaps_.clear();
+  problems_.clear();
+  largeProblems_.clear();
+  modes_.clear();
+  covariances_.clear();
+  controls_.clear();
+}
+
 void Pipeline::prepareSources(Reconstruction& image, const AnalysisSettings& settings,
                               const Shared<SourceSpace>& points, const Job& job) {
   const Recording& recording = *image.recording;
   placeSources(image, settings, points, job);
+  const int components = image.given.components.value_or(image.head->directions);
+  const double fieldBytes =
+      4.0 * components * static_cast<double>(image.space->size() * std::ssize(image.head->channels));
+  if (image.constraint == Constraint::Free && fieldBytes > largestCopied_) {
+    bytes_ = 2.5 * fieldBytes + 16.0 * static_cast<double>(image.data->whitened.size());
+    std::tie(image.problem,
+             image.data) = *largeProblems_.get({image.head, image.space, components, image.data}, [&] {
+      forgetProblem();
+      auto data = std::make_shared<PreparedData>(*image.data);
+      LeadField field =
+          computeLeadField(*image.head, image.space->points, components, image.space->normals, job);
+      auto problem =
+          std::make_shared<InverseProblem>(InverseProblem::inPlace(recording, std::move(field), *data, job));
+      return std::pair<Shared<InverseProblem>, Shared<PreparedData>>(problem, data);
+    });
+    return;
+  }
   const auto field = image.constraint == Constraint::Free
-                         ? forward_->leadField(image.head, image.space,
-                                               image.given.components.value_or(image.head->directions), job)
+                         ? forward_->leadField(image.head, image.space, components, job)
                          : forward_->constrainedField(image.head, image.space, image.constraint, job);
   const double looseness = image.constraint == Constraint::Loose ? settings.space.looseness : 1;
   // The lead field is kept as it is, whitened and in a few bases; the samples cleaned and whitened.
   bytes_ =
       4.0 * static_cast<double>(5 * field->gain.size() + 2 * field->gain.rows() * image.data->axis.samples);
   image.problem = problems_.get({field, image.data, looseness}, [&] {
-    solutions_.clear();
-    maps_.clear();
-    resolutionMaps_.clear();
-    problems_.clear();
-    modes_.clear();
-    covariances_.clear();
-    controls_.clear();
+    forgetProblem();
     return InverseProblem(recording, *field, *image.data, job, {image.space->normals, looseness});
   });
 }
@@ -345,7 +367,8 @@ void Pipeline::chooseSamples(Reconstruction& image, const AnalysisSettings& sett
   trials_.measure(image, settings, powerSamples(image, settings, instant), job);
 }
 
-void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, const Job& job) {
+void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, bool provisional,
+                     const Job& job) {
   const Method& method = *image.method;
   const Parameters parameters(method.parameters, settings.method.values);
   image.parameters = parameters.all();
@@ -366,10 +389,11 @@ void Pipeline::solve(Reconstruction& image, const AnalysisSettings& settings, co
     job.report(method.title);
     Solution solution =
         method.solve({*image.problem, *image.data, *image.head, *image.space, *image.window, covariance.get(),
-                      control.get(), parameters, job, image.region, image.rules});
+                      control.get(), parameters, job, image.region, image.rules, provisional});
     applyLeaning(solution, *image.problem);
     const auto served = key(solution.followsWindow ? image.window : nullptr);
-    image.solution = solutions_.put(served, std::move(solution));
+    image.solution = solution.provisional ? std::make_shared<const Solution>(std::move(solution))
+                                          : solutions_.put(served, std::move(solution));
   }
 }
 
@@ -393,8 +417,18 @@ Reconstruction Pipeline::image(const Shared<Recording>& recording, const Analysi
   return imageWith({}, recording, settings, job);
 }
 
+Reconstruction Pipeline::imageSoon(const Shared<Recording>& recording, const AnalysisSettings& settings,
+                                   const Job& job) {
+  return makeImage({}, recording, settings, true, job);
+}
+
 Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Recording>& recording,
-                                   const AnalysisSettings& wanted, const Job& job) {
+                                   const AnalysisSettings& settings, const Job& job) {
+  return makeImage(given, recording, settings, false, job);
+}
+
+Reconstruction Pipeline::makeImage(const GivenInputs& given, const Shared<Recording>& recording,
+                                   const AnalysisSettings& wanted, bool provisional, const Job& job) {
   const AnalysisSettings settings = withMriOfCortex(wanted);
   const Shared<SourceSpace> points = listedPoints(given, settings.space, job);
   Reconstruction image = components(recording, settings, job);
@@ -402,7 +436,7 @@ Reconstruction Pipeline::imageWith(const GivenInputs& given, const Shared<Record
   namingFile(recording->name, [&] {
     prepareSources(image, settings, points, job);
     chooseSamples(image, settings, job);
-    solve(image, settings, job);
+    solve(image, settings, provisional, job);
     const auto values = maps_.get({image.solution, image.window, settings.contrast.change},
                                   [&] { return mapOf(image, settings.contrast.change, job); });
     image.map = values->map;
@@ -432,7 +466,7 @@ void Pipeline::filter(Reconstruction& image, const AnalysisSettings& settings, c
   image.method = &findMethod(settings.method.id);
   namingFile(image.recording->name, [&] {
     chooseSamples(image, settings, job);
-    solve(image, settings, job);
+    solve(image, settings, false, job);
   });
 }
 
@@ -488,9 +522,10 @@ Resolution Pipeline::resolution(const Reconstruction& image, const ResolutionSet
     return result;
   }
   if (settings.show == Show::Bias || settings.show == Show::Spread) {
-    const auto maps = resolutionMaps_.get(image.solution,
-                                          [&] { return resolutionMaps(filter, problem, *image.space, job); });
-    result.map = (settings.show == Show::Bias ? maps->bias : maps->spread) / kMillimetre;
+    const auto measure = settings.show == Show::Bias ? biasMap : spreadMap;
+    result.map = *resolutionMaps_.get({image.solution, settings.show}, [&] {
+      return measure(filter, problem, *image.space, job);
+    }) / kMillimetre;
     result.unit = "mm";
     return result;
   }

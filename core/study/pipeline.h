@@ -31,10 +31,16 @@ class Pipeline {
 
   /// An estimate of the bytes that it keeps for its latest image.
   [[nodiscard]] double bytes() const { return bytes_; }
+  /// A lead field of more `bytes` is held once, where a smaller one is kept at each stage of its preparation.
+  void copyFieldsUpTo(double bytes) { largestCopied_ = bytes; }
 
   /// Every InputError names the recording or the other file at fault.
   Reconstruction image(const std::shared_ptr<const Recording>& recording, const AnalysisSettings& settings,
                        const Job& job = {});
+  /// The same, but an iterative method that has yet to be solved may give a provisional solution. No later
+  /// result depends on that.
+  Reconstruction imageSoon(const std::shared_ptr<const Recording>& recording,
+                           const AnalysisSettings& settings, const Job& job = {});
   /// The same with a source space, a number of components or covariances from the caller.
   Reconstruction imageWith(const GivenInputs& given, const std::shared_ptr<const Recording>& recording,
                            const AnalysisSettings& settings, const Job& job = {});
@@ -83,6 +89,7 @@ class Pipeline {
   void decompose(Reconstruction& image, const IcaSettings& ica, const Job& job);
   void prepareSources(Reconstruction& image, const AnalysisSettings& settings,
                       const Shared<SourceSpace>& points, const Job& job);
+  void forgetProblem();
   void findResponses(Reconstruction& image, const Job& job);
   const NullDistribution* nullDistribution(Reconstruction& image, const AnalysisSettings& settings,
                                            const Job& job);
@@ -93,10 +100,13 @@ class Pipeline {
   template <typename Value>
   using CovarianceCache = Cache<std::tuple<Shared<PreparedData>, Shared<Covariance>, SampleRange>, Value, 3>;
 
-  void solve(Reconstruction& image, const AnalysisSettings& settings, const Job& job);
+  void solve(Reconstruction& image, const AnalysisSettings& settings, bool provisional, const Job& job);
+  Reconstruction makeImage(const GivenInputs& given, const Shared<Recording>& recording,
+                           const AnalysisSettings& wanted, bool provisional, const Job& job);
 
   std::shared_ptr<ForwardCache> forward_;
   double bytes_ = 0;
+  double largestCopied_ = 150e6;
   TrialStage trials_;
   Cache<std::string, Covariance> noises_;
 
@@ -114,6 +124,9 @@ class Pipeline {
   Cache<std::tuple<Shared<Components>, Shared<HeadModel>>, std::vector<FittedDipole>> componentDipoles_;
   Cache<std::tuple<Shared<Components>, std::set<int>>, PreparedData> withoutComponents_;
   Cache<std::tuple<Shared<LeadField>, Shared<PreparedData>, double>, InverseProblem> problems_;
+  Cache<std::tuple<Shared<HeadModel>, Shared<SourceSpace>, int, Shared<PreparedData>>,
+        std::pair<Shared<InverseProblem>, Shared<PreparedData>>>
+      largeProblems_;
   Cache<std::tuple<Shared<PreparedData>, SampleRange>, DataWindow> windows_;
   CovarianceCache<DataCovariance> covariances_;
   CovarianceCache<ControlCovariance> controls_;
@@ -129,7 +142,7 @@ class Pipeline {
       solutions_;
   // A move of the crosshair must not compute a map of power again.
   Cache<std::tuple<Shared<Solution>, Shared<DataWindow>, PowerChange>, SourceMap, 3> maps_;
-  Cache<Shared<Solution>, ResolutionMaps, 3> resolutionMaps_;
+  Cache<std::pair<Shared<Solution>, Show>, Eigen::VectorXf, 6> resolutionMaps_;
 };
 
 /// The index of a condition, by name or by number from 1; the first for an empty `name`.

@@ -4,6 +4,7 @@
 #include "core/anatomy/template_cortex.h"
 #include "core/base/text.h"
 #include "core/io/volume_file.h"
+#include "core/platform/cache_folder.h"
 #include "core/platform/named_files.h"
 #include "core/platform/process.h"
 #include "core/study/anatomy_files.h"
@@ -17,13 +18,10 @@ namespace {
 constexpr int kColinCortexVersion = 1;
 
 std::optional<Path> colinCacheFolder(const Path& brain) {
-  const auto cache = environmentVariable("XDG_CACHE_HOME");
-  const auto home = environmentVariable("HOME");
+  const std::optional<Path> cache = cacheFolder();
   const auto source = sizeAndTimeOf(brain);
-  const bool chosen = cache && Path(*cache).is_absolute();
-  if (!source || (!chosen && !home)) return std::nullopt;
-  return (chosen ? Path(*cache) : Path(home.value_or("")) / ".cache") / "sourcescope" /
-         concat("colin27-cortex-", kColinCortexVersion, "-", source->size);
+  if (!source || !cache) return std::nullopt;
+  return *cache / concat("colin27-cortex-", kColinCortexVersion, "-", source->size);
 }
 
 std::optional<Cortex> cachedColin(const Path& folder, const Job& job) {

@@ -1,6 +1,7 @@
 // Imaging the 306 channels of the shared audvis recording on a grid of about 14,000 points.
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
+#include <chrono>
 
 #include "core/base/text.h"
 #include "core/io/open.h"
@@ -13,7 +14,7 @@ namespace {
 
 AnalysisSettings auditorySettings(const std::string& method) {
   return {.condition = "Right Auditory",
-          .space = {.spacing = 5.15 * kMillimetre},
+          .space = {.spacing = 4.77 * kMillimetre},
           .time = 0.093,
           .method = {method}};
 }
@@ -52,6 +53,33 @@ void sliderStep(benchmark::State& state, const std::string& method) {
   timeImaging(state, method, afterSliderStep);
 }
 
+void provisionalStep(benchmark::State& state, const std::string& method) {
+  timeImaging(state, method, [](Pipeline& pipeline, AnalysisSettings settings, int repetition) {
+    settings.method.values["reg"] = formatExact(0.1 + 1e-4 * repetition);
+    return pipeline.imageSoon(audvis(), settings);
+  });
+}
+
+// From the recording in memory to a judged map. Run each case alone to see its memory.
+void onGrid(benchmark::State& state, const std::string& method, double spacing) {
+  if (!haveSharedData()) return state.SkipWithError("../shared is absent.");
+  AnalysisSettings settings = auditorySettings(method);
+  settings.space.spacing = spacing * kMillimetre;
+  audvis();
+  for ([[maybe_unused]] auto timed : state) {
+    Pipeline pipeline;
+    state.counters["points"] = static_cast<double>(pipeline.problem(audvis(), settings).space->size());
+    const auto start = std::chrono::steady_clock::now();
+    pipeline.image(audvis(), settings);
+    state.counters["method_s"] =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    pipeline.judged(audvis(), settings);
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  state.counters["peak_MB"] = static_cast<double>(usage.ru_maxrss >> 10);
+}
+
 void timeStep(benchmark::State& state, const std::string& method) {
   timeImaging(state, method, [](Pipeline& pipeline, AnalysisSettings settings, int repetition) {
     settings.time = 0.002 * (repetition % 200);
@@ -76,11 +104,25 @@ IMAGING_BENCHMARK(sliderStep, lcmv, "lcmv");
 IMAGING_BENCHMARK(sliderStep, eigenspace, "eigenspace");
 IMAGING_BENCHMARK(sliderStep, eloreta, "eloreta");
 IMAGING_BENCHMARK(sliderStep, agmnRug, "agmn-rug");
+IMAGING_BENCHMARK(sliderStep, champagne, "champagne");
+IMAGING_BENCHMARK(provisionalStep, eloreta, "eloreta");
+IMAGING_BENCHMARK(provisionalStep, agmnRug, "agmn-rug");
+IMAGING_BENCHMARK(provisionalStep, champagne, "champagne");
 IMAGING_BENCHMARK(timeStep, sloreta, "sloreta");
 IMAGING_BENCHMARK(kernelStep, sloretaPointSpread, "sloreta", Show::PointSpread);
 IMAGING_BENCHMARK(kernelStep, sloretaBeamResponse, "sloreta", Show::BeamResponse);
 IMAGING_BENCHMARK(kernelStep, lcmvPointSpread, "lcmv", Show::PointSpread);
 IMAGING_BENCHMARK(kernelStep, sloretaBiasMap, "sloreta", Show::Bias);
+IMAGING_BENCHMARK(kernelStep, sloretaSpreadMap, "sloreta", Show::Spread);
+IMAGING_BENCHMARK(kernelStep, mneBiasMap, "mne", Show::Bias);
+IMAGING_BENCHMARK(kernelStep, lcmvBiasMap, "lcmv", Show::Bias);
+IMAGING_BENCHMARK(onGrid, loreta4mm, "loreta", 4.3)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, loreta2mm, "loreta", 2)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, sloreta2mm, "sloreta", 2)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, lcmv2mm, "lcmv", 2)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, eloreta2mm, "eloreta", 2)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, agmnRug2mm, "agmn-rug", 2)->Iterations(1);
+IMAGING_BENCHMARK(onGrid, champagne2mm, "champagne", 2)->Iterations(1);
 
 }  // namespace
 }  // namespace sourcescope::test

@@ -314,6 +314,7 @@ def permutations(folder: Path, enhanced: bool) -> Timed:
 
 
 JOBS: dict[str, Callable[[Path], Timed]] = {
+    "map-alone": file_to_map,
     "file-to-map": file_to_map,
     "file-to-cortex": file_to_cortex,
     "file-to-sources": file_to_sources,

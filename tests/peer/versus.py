@@ -28,7 +28,8 @@ class Job:
 
 
 JOBS = {
-    "file-to-map": Job("file to dSPM map"),
+    "map-alone": Job("file to dSPM map, the same work on both sides"),
+    "file-to-map": Job("file to dSPM map, as a whole process and with its verdict"),
     # Each program chooses its own vertices, so the maps agree only roughly.
     "file-to-cortex": Job("file and FreeSurfer's surfaces to loose dSPM map", 0.3),
     "file-to-sources": Job("the same from a -src.fif, in a one-layer BEM", 0.02),

@@ -22,6 +22,7 @@ int runSuites(int argc, char** argv) {
   // The user's cache stays as it is, and the user's own fsaverage has no say in a result.
   qputenv("XDG_CACHE_HOME", BINARY_DIRECTORY "/../test-cache");
   qputenv("SOURCESCOPE_FSAVERAGE", "none");
+  qputenv("SOURCESCOPE_CACHE_MB", "0");
   if (argc > 1 && !suites().contains(argv[1])) qFatal("There is no suite %s.", argv[1]);
   int failures = 0;
   for (const auto& [name, make] : suites()) {

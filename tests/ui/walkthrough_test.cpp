@@ -1,6 +1,7 @@
 #include <QListWidget>
 #include <QSettings>
 #include <QSlider>
+#include <QStatusBar>
 #include <QTabBar>
 #include <QTextBrowser>
 #include <QToolButton>
@@ -9,12 +10,13 @@
 #include "tests/support/files.h"
 #include "tests/support/head_volume.h"
 #include "tests/support/simulated_study.h"
-#include "ui/figure/figure_maker.h"
 #include "tests/ui/review_driver.h"
+#include "ui/figure/figure_maker.h"
 
 namespace sourcescope::test {
 
-// The three walk-throughs of the manual, mostly by keyboard. scripts/pictures takes the manual's pictures here.
+// The three walk-throughs of the manual, mostly by keyboard. scripts/pictures takes the manual's pictures
+// here.
 class WalkthroughTest : public QObject {
   Q_OBJECT
 
@@ -109,6 +111,7 @@ class WalkthroughTest : public QObject {
     press(app, &app.window, Qt::Key_6, Qt::ControlModifier);
     app.search("sources template cortex");
     QVERIFY(app.result().image().space->cortex != nullptr);
+    app.window.statusBar()->clearMessage();
     app.keepPicture("cortex");
     press(app, app.find("cortex"), Qt::Key_P, Qt::ControlModifier);
     press(app, app.find("figure-cortex"), Qt::Key_Space);
@@ -167,8 +170,7 @@ class WalkthroughTest : public QObject {
     app.keepPicture("lesson");
     app.choose("lessons", "13.");
     for (const QLabel* label : app.window.findChildren<QLabel*>()) {
-      if (label->isVisible())
-        VERIFY_BELOW(120, label->palette().color(label->foregroundRole()).lightness());
+      if (label->isVisible()) VERIFY_BELOW(120, label->palette().color(label->foregroundRole()).lightness());
     }
     app.trigger("The desktop's");
     VERIFY_BELOW(app.find("lessonText")->palette().color(QPalette::WindowText).lightness(), 120);

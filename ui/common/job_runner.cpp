@@ -21,9 +21,10 @@ JobRunner::~JobRunner() {
   stop_.request_stop();
 }
 
-void JobRunner::submit(Task task, OnFailure onFailure) {
-  waiting_ = {std::move(task), std::move(onFailure)};
+void JobRunner::submit(Task task, OnFailure onFailure, Urgency urgency) {
+  waiting_ = {std::move(task), std::move(onFailure), urgency};
   if (running_) {
+    if (givesWay_) stop_.request_stop();
     if (!patience_.isActive())
       patience_.start(static_cast<int>(std::max<qint64>(0, kPatienceMilliseconds - sinceStart_.elapsed())));
     return;
@@ -42,6 +43,7 @@ void JobRunner::startWaiting() {
   running_ = waiting_.has_value();
   if (!waiting_) return;
   cancelled_ = false;
+  givesWay_ = waiting_->urgency == Urgency::GivesWay;
   stop_ = {};
   sinceStart_.start();
   const auto onProgress = [this](std::string_view step, double fraction) {

@@ -27,7 +27,12 @@ class JobRunner : public QObject {
   /// Stops the running job and waits for it.
   ~JobRunner() override;
 
-  void submit(Task task, OnFailure onFailure);
+  enum class Urgency {
+    Usual,
+    GivesWay,  ///< The next request stops it at once, as one that only refines the last picture.
+  };
+
+  void submit(Task task, OnFailure onFailure, Urgency urgency = Urgency::Usual);
   /// Nothing more is delivered from the requests made so far.
   void cancel();
   [[nodiscard]] bool busy() const { return running_; }
@@ -40,6 +45,7 @@ class JobRunner : public QObject {
   struct Request {
     Task task;
     OnFailure onFailure;
+    Urgency urgency = Urgency::Usual;
   };
 
   void startWaiting();
@@ -51,6 +57,7 @@ class JobRunner : public QObject {
   std::optional<Request> waiting_;
   bool running_ = false;
   bool cancelled_ = false;
+  bool givesWay_ = false;
   std::stop_source stop_;
   QElapsedTimer sinceStart_;
   QTimer patience_;

@@ -61,7 +61,7 @@ class RequestModel : public Model {
   }
 
   /// Computes the present request's result.
-  void submit(Computation compute) {
+  void submit(Computation compute, JobRunner::Urgency urgency = JobRunner::Urgency::Usual) {
     if (!compute) return;
     const auto task = [this, asked = request_, compute = std::move(compute)](const Job& job) {
       return [this, asked, fresh = std::make_shared<Result>(compute(job))] {
@@ -70,11 +70,12 @@ class RequestModel : public Model {
         accepted(*fresh, previous.get());
       };
     };
-    run(kRequests, task, [this](const std::exception_ptr& error) {
+    const auto onFailure = [this](const std::exception_ptr& error) {
       const Request wanted = request_;
       rollBack();
       refused(wanted, error);
-    });
+    };
+    runner().submit(task, onFailure, urgency);
   }
 
   /// Drops the result and any that is on its way. There is then nothing to roll back to.

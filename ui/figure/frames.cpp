@@ -32,6 +32,7 @@ class FrameSource : public QObject {
         scale_(scale),
         window_(*owner.window()),
         measuring_(own_ && settings_.over == FilmOver::Time) {
+    if (own_) own_->allowProvisional(false);
     if (own_) connect(own_.get(), &Model::failed, this, [this](const QString& message) { fault_ = message; });
     connect(&ticker_, &QTimer::timeout, this, [this] { tick(); });
     ticker_.start(2);

@@ -29,8 +29,17 @@ bool differInCursorAlone(const ImagingResult& one, const ImagingResult& other) {
   moved.cursor = other.request.cursor;
   // A kernel changes with the crosshair.
   const auto isKernel = [](const PaneResult& pane) { return pane.shown.shape.has_value(); };
-  return moved == other.request && one.image().anatomy == other.image().anatomy &&
-         std::ranges::none_of(one.panes, isKernel) && std::ranges::none_of(other.panes, isKernel);
+  return moved == other.request && !one.isProvisional() && !other.isProvisional() &&
+         one.image().anatomy == other.image().anatomy && std::ranges::none_of(one.panes, isKernel) &&
+         std::ranges::none_of(other.panes, isKernel);
+}
+
+bool differInTuningAlone(ImagingRequest one, const ImagingRequest& other) {
+  one.settings.time = other.settings.time;
+  one.settings.window = other.settings.window;
+  for (size_t i = 0; i < std::min(one.panes.size(), other.panes.size()); ++i)
+    one.panes[i].method.values = other.panes[i].method.values;
+  return one == other;
 }
 
 // A move of the crosshair leaves the maps, and so their verdicts, as they were.
@@ -52,10 +61,10 @@ bool sameQuantity(const PaneResult& one, const PaneResult& other) {
 }
 
 // During a drag the next map comes sooner than this, and needs both cores.
-void waitForQuiet(const Job& job) {
+void waitForQuiet(const Job& job, std::chrono::milliseconds wait = std::chrono::milliseconds(70)) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
-  std::condition_variable_any().wait_for(lock, job.stop, std::chrono::milliseconds(70), [] { return false; });
+  std::condition_variable_any().wait_for(lock, job.stop, wait, [] { return false; });
   job.throwIfStopped();
 }
 
@@ -134,7 +143,7 @@ void AnalysisModel::propose(ImagingRequest next) {
 
 void AnalysisModel::askForVerdicts() {
   lane(kVerdicts).cancel();
-  if (!givesVerdicts_ || !result_ ||
+  if (!givesVerdicts_ || !result_ || result_->isProvisional() ||
       std::ranges::all_of(result_->panes, [](const PaneResult& one) { return one.image.verdict != nullptr; }))
     return;
   run(kVerdicts, [this, asked = result_](const Job& job) {
@@ -226,11 +235,26 @@ void AnalysisModel::askForSpikeSources() {
   });
 }
 
-AnalysisModel::Computation AnalysisModel::imaging(bool readTemplate) const {
+AnalysisModel::Computation AnalysisModel::computation() const {
+  return imaging(
+      {.provisional = allowsProvisional_ && result_ && differInTuningAlone(result_->request, request_)});
+}
+
+AnalysisModel::Computation AnalysisModel::imaging(ImagingEngine::Wishes wishes) const {
   if (!request_.source && !request_.simulation) return {};
-  return [engine = engine_, request = request_, readTemplate, weigh = givesVerdicts_](const Job& job) {
-    return engine->compute(request, readTemplate, weigh, job);
+  wishes.weigh = givesVerdicts_;
+  return [engine = engine_, request = request_, wishes](const Job& job) {
+    return engine->compute(request, wishes, job);
   };
+}
+
+void AnalysisModel::askForExactMaps() {
+  const auto exactly = [compute = imaging({.readTemplate = true})](const Job& job) {
+    // The provisional map is drawn first.
+    waitForQuiet(job, std::chrono::milliseconds(20));
+    return compute(job);
+  };
+  submit(exactly, JobRunner::Urgency::GivesWay);
 }
 
 void AnalysisModel::moveCursor(const Point& position) {
@@ -297,6 +321,7 @@ void AnalysisModel::restore(ImagingRequest request) {
   if (request == request_) return;
   if (request.source || request.simulation) return RequestModel::propose(std::move(request));
   dropResult();
+  lastExact_.reset();
   lane(kVerdicts).cancel();
   askForCortex();
   askForSpikeSources();
@@ -384,7 +409,11 @@ void AnalysisModel::toggleBad(Index row) {
 
 void AnalysisModel::rollBack() {
   if (!result_) request_ = {.panes = request_.panes};
-  RequestModel::rollBack();
+  if (!result_ || !lastExact_) return RequestModel::rollBack();
+  // A provisional map must never stay.
+  request_ = lastExact_->request;
+  submit([exact = lastExact_](const Job&) { return *exact; });
+  emit requestChanged();
 }
 
 void AnalysisModel::updateScales(bool keep) {
@@ -434,6 +463,9 @@ void AnalysisModel::exchangeLimits(const PaneResult& last, const PaneResult& nex
 }
 
 void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous) {
+  if (!fresh.isProvisional()) lastExact_.reset();
+  if (fresh.isProvisional() && previous != nullptr && !previous->isProvisional())
+    lastExact_ = std::make_shared<ImagingResult>(*previous);
   if (previous != nullptr) keepVerdicts(*previous, fresh);
   askForVerdicts();
   askForSpectra();
@@ -457,7 +489,8 @@ void AnalysisModel::accepted(ImagingResult& fresh, const ImagingResult* previous
   const SliceFrame framed = frame_;
   updateFrame(false);
   onlyCursorMoved_ = previous && frame_ == framed && differInCursorAlone(*previous, fresh);
-  if (fresh.awaitsTemplate && fresh.request == request_) submit(imaging(true));
+  if (fresh.awaitsTemplate && fresh.request == request_) submit(imaging({.readTemplate = true}));
+  if (fresh.isProvisional() && fresh.request == request_) askForExactMaps();
   emit pictureChanged();
   if (newSource) emit opened();
 }

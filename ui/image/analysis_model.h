@@ -93,6 +93,9 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   /// For lessons, which show their truth instead.
   void doWithoutVerdicts() { givesVerdicts_ = false; }
   [[nodiscard]] bool givesVerdicts() const { return givesVerdicts_; }
+  /// A change of the time or of a method's parameter first gives a provisional map, where the exact one is
+  /// slow. That is not wanted where each map is waited for, as in playing.
+  void allowProvisional(bool allowed) { allowsProvisional_ = allowed; }
 
   void changeDisplay(const std::function<void(Display&)>& edit);
   /// To the nearest source point; slices along an MRI's axes leave it free, since those cut across the grid.
@@ -129,12 +132,13 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   static constexpr Lane kInspection{"inspection"};
   static constexpr Lane kSpikes{"spikes", Lane::Kind::Background};
 
-  [[nodiscard]] Computation computation() const override { return imaging(false); }
-  [[nodiscard]] Computation imaging(bool readTemplate) const;
+  [[nodiscard]] Computation computation() const override;
+  [[nodiscard]] Computation imaging(ImagingEngine::Wishes wishes) const;
   void propose(ImagingRequest next) override;
   void accepted(ImagingResult& fresh, const ImagingResult* previous) override;
   void refused(const ImagingRequest& wanted, const std::exception_ptr& error) override;
   void rollBack() override;
+  void askForExactMaps();
   void askForVerdicts();
   void askForSpectra();
   void askForCortex();
@@ -160,6 +164,8 @@ class AnalysisModel : public RequestModel<ImagingRequest, ImagingResult> {
   SliceFrame frame_;
   bool onlyCursorMoved_ = false;
   bool givesVerdicts_ = true;
+  bool allowsProvisional_ = true;
+  std::shared_ptr<const ImagingResult> lastExact_;  // while the result is provisional
   Point zoomFocus_ = Point::Zero();
   std::vector<std::pair<double, double>> scales_;
 

@@ -90,6 +90,10 @@ Dataset ImagingEngine::dataFor(const ImagingRequest& request, const Job& job) {
                            [&] { return simulate(simulation, data.recording.get(), {}, {}, job); })};
 }
 
+bool ImagingResult::isProvisional() const {
+  return std::ranges::any_of(panes, [](const PaneResult& pane) { return pane.image.solution->provisional; });
+}
+
 std::vector<std::string> ImagingResult::inputFiles() const {
   std::vector<std::string> files = pathsOf({imagingOf(request)});
   for (const std::string& file : image().recording->files) {
@@ -169,11 +173,10 @@ void ImagingEngine::showPanes(ImagingResult& result, const Dataset& data, const 
   }
 }
 
-ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTemplate, bool weigh,
-                                     const Job& job) {
+ImagingResult ImagingEngine::compute(const ImagingRequest& request, Wishes wishes, const Job& job) {
   ImagingResult result{request};
   const bool wantsTemplate = request.settings.anatomy.mri.empty();
-  result.awaitsTemplate = wantsTemplate && request.settings.space.cortex.empty() && !readTemplate &&
+  result.awaitsTemplate = wantsTemplate && request.settings.space.cortex.empty() && !wishes.readTemplate &&
                           !templateIsLoaded() && templateFault_.empty() && templateIsInstalled();
   const std::string noTemplate = wantsTemplate && !result.awaitsTemplate ? whyNoTemplate(job) : "";
   const Dataset data = dataFor(request, job);
@@ -183,8 +186,11 @@ ImagingResult ImagingEngine::compute(const ImagingRequest& request, bool readTem
     AnalysisSettings settings = withMriOfCortex(request.panes[i].applied(data.placed(request.settings)));
     if (settings.anatomy.mri.empty() && !result.awaitsTemplate && noTemplate.empty())
       settings.anatomy.mri = kTemplateMri;
-    result.panes.push_back({pipeline.image(recording, settings, job), settings});
-    if (weigh) pipeline.weigh(result.panes.back().image, settings, job);
+    const bool soon = wishes.provisional && request.panes[i].show == Show::Map;
+    result.panes.push_back(
+        {soon ? pipeline.imageSoon(recording, settings, job) : pipeline.image(recording, settings, job),
+         settings});
+    if (wishes.weigh) pipeline.weigh(result.panes.back().image, settings, job);
     std::vector<std::string>& notes = result.panes.back().image.notes;
     notes.insert(notes.begin(), data.notes.begin(), data.notes.end());
     if (!noTemplate.empty()) notes.push_back("No anatomy is shown. " + noTemplate);

@@ -58,6 +58,8 @@ struct ImagingResult {
 
   std::optional<Point> direction;  ///< Of the point-spread functions, when they share one that was not given.
 
+  /// Whether any map is only a quick sketch of the exact one, which is on its way.
+  [[nodiscard]] bool isProvisional() const;
   /// Every file that the result was made from.
   [[nodiscard]] std::vector<std::string> inputFiles() const;
 
@@ -74,9 +76,13 @@ struct ImagingResult {
 /// The worker's side of an analysis.
 class ImagingEngine {
  public:
-  /// Unless `readTemplate`, it does without a template that has yet to be read. With `weigh` the images
-  /// are ready for their verdicts.
-  ImagingResult compute(const ImagingRequest& request, bool readTemplate, bool weigh, const Job& job);
+  struct Wishes {
+    bool readTemplate = false;  ///< Otherwise it does without a template that has yet to be read.
+    bool weigh = false;         ///< Makes the images ready for their verdicts.
+    bool provisional = false;   ///< Lets the slow methods give provisional maps.
+  };
+
+  ImagingResult compute(const ImagingRequest& request, Wishes wishes, const Job& job);
 
  private:
   Dataset dataFor(const ImagingRequest& request, const Job& job);

@@ -6,8 +6,10 @@
 #include <QStatusBar>
 #include <QToolBar>
 #include "core/io/open.h"
+#include "core/study/kept_heads.h"
 #include "core/study/session/session_file.h"
 #include "ui/common/appearance.h"
+#include "ui/common/format.h"
 #include "ui/common/icons.h"
 #include "ui/common/recent_files.h"
 #include "ui/figure/figure_dialog.h"
@@ -151,6 +153,13 @@ void MainWindow::buildFileMenu() {
                      [this](const QString& path) { savePicture(path); });
   });
   file->addSeparator();
+  file->addAction("Forget the cached &head models", this,
+                  [this] {
+                    const std::int64_t freed = forgetHeads();
+                    statusBar()->showMessage(QString("%1 MB of head models were removed from the cache.")
+                                                 .arg(shortNumber(1e-6 * static_cast<double>(freed))));
+                  })
+      ->setObjectName("forgetHeads");
   file->addAction("&Quit", QKeySequence("Ctrl+Q"), this, &QWidget::close);
 }
 

@@ -5,8 +5,8 @@
 #include "core/inverse/constraints.h"
 #include "core/inverse/literature.h"
 #include "core/inverse/method.h"
+#include "core/inverse/pass_field.h"
 #include "core/inverse/sample_estimates.h"
-#include "core/inverse/strong_space.h"
 #include "core/numeric/tile_products.h"
 
 namespace sourcescope {
@@ -52,25 +52,32 @@ class Recursion {
     warnings_ = std::move(chosen.warnings);
   }
 
-  SpatialFilter run(const Job& job) {
-    const int iterations = input_.parameters.integer("iterations");
+  SpatialFilter run(bool sketch, const Job& job) {
+    const int passes = factor_.isZero(0) ? 0 : input_.parameters.integer("iterations") - 1;
     const Eigen::VectorXd diagonal = (basis_.system.values.array() + regularisation_).inverse();
     Eigen::MatrixXd lower = diagonal.cwiseSqrt().asDiagonal();
-    Blocks mixing = mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, job);
-    const ReducedSpace whole{basis_.field, factor_};
-    const ReducedSpace strong = iterations > 2 ? strongSpace(basis_, factor_, regularisation_, job) : whole;
-    const ReducedSpace* space = &whole;
-    for (int iteration = 1; iteration < iterations && !factor_.isZero(0); ++iteration) {
-      job.report("AGMN-RUG", static_cast<double>(iteration) / iterations);
-      const Eigen::MatrixXd weighted = lower.transpose() * (lower * space->factor);
-      const Blocks roots = priorRoots(mixing, factorForms(*space->field, weighted, job), job);
-      space = iteration + 1 < iterations ? &strong : &whole;
-      lower = inverseCholeskyFactor(loaded(weightedGram(*space->field, roots, job)));
-      mixing = mixingFor(triangularForms(*space->field, lower, job), roots, job);
+    if (passes == 0)
+      return filterThrough(basis_, lower,
+                           mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, {}, job));
+    const double first = regularisation_;
+    const auto fieldFor = [&](PassField::Purpose purpose) {
+      return PassField(input_, basis_, factor_, first, purpose, job);
+    };
+    PassField field = fieldFor(sketch ? PassField::Purpose::Sketch : PassField::Purpose::Prior);
+    lower.conservativeResize(field.rows(), field.rows());
+    Blocks mixing = sketch ? mixingFor(field.forms(lower, job), {}, field.points(), job)
+                           : mixingFor(diagonalForms(*basis_.field, diagonal, job), {}, {}, job);
+    for (int pass = 1; pass <= passes; ++pass) {
+      job.report("AGMN-RUG", static_cast<double>(pass) / (passes + 1));
+      const Blocks readings = field.readings(lower.transpose() * (lower * field.factor()), job);
+      const Blocks roots = priorRoots(mixing, readings, field.points(), job);
+      if (pass == passes && !sketch) field = fieldFor(PassField::Purpose::Filter);
+      lower = inverseCholeskyFactor(loaded(field.gram(roots, job)));
+      // The sample's gram matrix serves all the points.
+      mixing = pass == passes && sketch ? mixingFor(triangularForms(*basis_.field, lower, job), {}, {}, job)
+                                        : mixingFor(field.forms(lower, job), roots, field.points(), job);
     }
-    const Eigen::MatrixXd half =
-        lower.triangularView<Eigen::Lower>() * Eigen::MatrixXd(basis_.system.vectors.transpose());
-    return {basis_.field, lower.transpose().triangularView<Eigen::Upper>() * half, std::move(mixing)};
+    return filterThrough(basis_, lower, std::move(mixing));
   }
 
   [[nodiscard]] double regularisation() const { return regularisation_; }
@@ -86,40 +93,41 @@ class Recursion {
     return gram;
   }
 
-  // Equation 24, or 34 for the recursive sLORETA.
-  [[nodiscard]] Blocks mixingFor(const Blocks& forms, const Blocks& roots, const Job& job) const {
+  // Equation 24, or 34 for the recursive sLORETA. Without `points`, the forms are of all.
+  [[nodiscard]] Blocks mixingFor(const Blocks& forms, const Blocks& roots, const std::vector<Index>& points,
+                                 const Job& job) const {
     const InverseProblem& problem = input_.problem;
-    return makeBlocks(problem.points(), job, [&](Index point) -> Block {
+    return makeBlocks(std::ssize(forms), job, [&](Index i) -> Block {
       if (standardised_) {
-        return (roots.empty() ? 1 : roots[point](0, 0)) *
-               blockPower(forms[point], problem.components(), Power::InverseRoot);
+        return (roots.empty() ? 1 : roots[i](0, 0)) *
+               blockPower(forms[i], problem.components(), Power::InverseRoot);
       }
-      return arrayGain(problem, point, gain_) *
-             blockPower(forms[point], problem.components(), Power::Inverse);
+      return arrayGain(problem, points.empty() ? i : points[i], gain_) *
+             blockPower(forms[i], problem.components(), Power::Inverse);
     });
   }
 
   // The roots of P by equation 31, 26 or 34, scaled to give the gram matrix the rank as its trace.
-  [[nodiscard]] Blocks priorRoots(const Blocks& mixing, const Blocks& unmixed, const Job& job) const {
+  [[nodiscard]] Blocks priorRoots(const Blocks& mixing, const Blocks& unmixed,
+                                  const std::vector<Index>& points, const Job& job) const {
     const InverseProblem& problem = input_.problem;
     const bool full = input_.parameters.is("update", "full");
-    Blocks roots = makeBlocks(problem.points(), job, [&](Index point) -> Block {
-      const Block power = mixing[point] * unmixed[point] * mixing[point].transpose();
-      if (standardised_) return std::sqrt(std::max(power.trace(), 0.0)) * Block::Identity();
-      if (full) return blockPower(power, problem.components(), Power::Root);
-      return power.diagonal().cwiseMax(0).cwiseSqrt().asDiagonal();
+    Eigen::VectorXd traces(std::ssize(points));
+    Blocks roots = makeBlocks(traces.size(), job, [&](Index i) {
+      const Block half = mixing[i] * unmixed[i];
+      const Eigen::Vector3d powers = half.cwiseProduct(mixing[i]).rowwise().sum().cwiseMax(0);
+      Block root = powers.cwiseSqrt().asDiagonal();
+      if (standardised_) root = std::sqrt(powers.sum()) * Block::Identity();
+      if (full) root = blockPower(half * mixing[i].transpose(), problem.components(), Power::Root);
+      if (problem.isLoose()) root = problem.leaning(points[i]) * root;
+      traces[i] = (problem.norms()[points[i]] * root).cwiseProduct(root).sum();
+      return root;
     });
-    for (Index i = 0; problem.isLoose() && i < problem.points(); ++i)
-      roots[i] = problem.leaning(i) * roots[i];
-    double trace = 0;
-    for (Index i = 0; i < problem.points(); ++i)
-      trace += (problem.norms()[i] * roots[i]).cwiseProduct(roots[i]).sum();
-    const double scale = std::sqrt(static_cast<double>(problem.rank()) * reciprocal(trace));
-    forEachBlock(problem.points(), 1024, job, [&](Index first, Index count) {
+    const double scale = std::sqrt(static_cast<double>(problem.rank()) * reciprocal(traces.sum()));
+    forEachBlock(traces.size(), 1024, job, [&](Index first, Index count) {
       for (Block& root : std::span(roots).subspan(first, count)) {
-        root *= scale;
         // Points that have died out would go on as denormal floats, which are very slow.
-        root = (root.array().abs() < 1e-12).select(0, root);
+        for (double& entry : root.reshaped()) entry = std::abs(scale * entry) < 1e-12 ? 0 : scale * entry;
       }
     });
     return roots;
@@ -138,7 +146,7 @@ class Recursion {
 
 Eigen::VectorXf estimateSample(const MethodInput& input, const Eigenbasis& basis, Index sample) {
   const Eigen::VectorXd data = input.data.whitened.col(sample).cast<double>();
-  return Recursion(input, basis, data).run(input.job.quiet()).apply(data);
+  return Recursion(input, basis, data).run(false, input.job.quiet()).apply(data);
 }
 
 std::shared_ptr<const SampleEstimates> estimateEachSample(const MethodInput& input, const Eigenbasis& basis) {
@@ -170,7 +178,9 @@ Solution solveAgmnRug(const MethodInput& input) {
   if (input.parameters.is("filters", "each") && input.imaged.range.count > 1) {
     solution.estimates = estimateEachSample(input, *basis);
   } else {
-    solution.filter = pooled.run(input.job);
+    // Recursive sLORETA's filter needs the prior of every point.
+    solution.provisional = PassField::sketches(input) && !input.parameters.is("update", "sloreta");
+    solution.filter = pooled.run(solution.provisional, input.job);
   }
   solution.regularisation = pooled.regularisation();
   solution.warnings = pooled.warnings();

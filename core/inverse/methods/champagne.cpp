@@ -5,8 +5,8 @@
 #include "core/base/text.h"
 #include "core/inverse/constraints.h"
 #include "core/inverse/method.h"
+#include "core/inverse/pass_field.h"
 #include "core/inverse/regularisation.h"
-#include "core/inverse/strong_space.h"
 
 namespace sourcescope {
 
@@ -24,48 +24,61 @@ constexpr double kLeastNoise = 1e-4;
 // The data have a mean power of 1 in each dimension, and everything is in the uniform basis.
 class VarianceLearning {
  public:
-  VarianceLearning(const InverseProblem& problem, ReducedSpace space, double noise)
-      : problem_(problem),
-        field_(std::move(space.field)),
-        factor_(std::move(space.factor)),
-        noise_(noise),
-        strengths_(problem.points()) {
-    for (Index point = 0; point < problem.points(); ++point) {
+  VarianceLearning(const InverseProblem& problem, PassField field, double noise)
+      : problem_(problem), field_(std::move(field)), noise_(noise), strengths_(problem.points()) {
+    for (Index point = 0; point < problem.points(); ++point)
       strengths_[point] = leanedTrace(point, problem.norms()[point]);
-      points_.push_back(point);
-    }
     // Every point starts with the same share of the data, unless the sensors hardly see it.
-    const double share = static_cast<double>(problem.rank()) / static_cast<double>(problem.points());
+    const double share = static_cast<double>(problem.rank()) / static_cast<double>(field_.size());
     const double faint = 1e-8 * strengths_.maxCoeff();
-    for (const double strength : strengths_) variances_.push_back(strength > faint ? share / strength : 0);
+    for (const Index point : field_.points())
+      variances_.push_back(strengths_[point] > faint ? share / strengths_[point] : 0);
   }
 
-  // C with Cᵀ C = Σ⁻¹, in all the dimensions of `whole`.
-  [[nodiscard]] Eigen::MatrixXd wholeInverseFactor(const LeadField& whole, const Job& job) const {
-    LeadField kept{largeMatrix(whole.gain.rows(), field_->gain.cols()), whole.components};
-    for (Index i = 0; i < kept.points(); ++i)
-      kept.gain.middleCols(i * whole.components, whole.components) = whole.at(points_[i]);
-    return inverseFactor(kept, job);
+  // C with Cᵀ C = Σ⁻¹, in the first `rows` dimensions of `whole`.
+  [[nodiscard]] Eigen::MatrixXd inverseFactorIn(const LeadField& whole, Index rows, const Job& job) const {
+    const int components = whole.components;
+    const Blocks all = roots(job);
+    const auto addPart = [&](Index first, Index count, GramSum& sum) {
+      std::vector<Index> alive;
+      for (Index i = first; i < first + count; ++i) {
+        if (variances_[i] > 0) alive.push_back(i);
+      }
+      constexpr Index kAtOnce = GramSum::kMostColumns / 3;
+      for (Index done = 0; done < std::ssize(alive); done += kAtOnce) {
+        auto columns = sum.nextColumns(components * std::min(kAtOnce, std::ssize(alive) - done));
+        for (Index k = 0; k < columns.cols() / components; ++k) {
+          const Index i = alive[done + k];
+          mixColumns(whole.at(field_.points()[i]), all[i], columns.middleCols(k * components, components));
+        }
+        sum.add();
+      }
+    };
+    return inverseFactor(
+        gramOfParts(whole.gain.rows(), field_.size(), 512, job, addPart).topLeftCorner(rows, rows));
   }
+
+  [[nodiscard]] Index rows() const { return field_.rows(); }
 
   void pass(const Job& job) {
-    const Eigen::MatrixXd lower = inverseFactor(*field_, job);
-    const Blocks wanted = factorForms(*field_, lower.transpose() * (lower * factor_), job);
-    const Blocks expected = triangularForms(*field_, lower, job);
-    std::vector<double> growth(points_.size());
+    const std::vector<Index>& points = field_.points();
+    const Eigen::MatrixXd lower = inverseFactor(field_.gram(roots(job), job));
+    const Blocks wanted = field_.readings(lower.transpose() * (lower * field_.factor()), job);
+    const Blocks expected = field_.forms(lower, job);
+    std::vector<double> growth(points.size());
     double strongest = 0;
-    for (size_t i = 0; i < points_.size(); ++i) {
+    for (size_t i = 0; i < points.size(); ++i) {
       growth[i] =
-          std::sqrt(leanedTrace(points_[i], wanted[i]) * reciprocal(leanedTrace(points_[i], expected[i])));
+          std::sqrt(leanedTrace(points[i], wanted[i]) * reciprocal(leanedTrace(points[i], expected[i])));
       variances_[i] *= growth[i];
-      strongest = std::max(strongest, variances_[i] * strengths_[points_[i]]);
+      strongest = std::max(strongest, variances_[i] * strengths_[points[i]]);
     }
     // The noise is a floor too, or the variances that pure noise leaves would shrink into denormal floats.
     const double least = kPrunedBelow * std::max(strongest, 1e-12 * noise_);
-    for (size_t i = 0; i < points_.size(); ++i) {
-      if (growth[i] < 1 && variances_[i] * strengths_[points_[i]] < least) variances_[i] = 0;
+    for (size_t i = 0; i < points.size(); ++i) {
+      if (growth[i] < 1 && variances_[i] * strengths_[points[i]] < least) variances_[i] = 0;
     }
-    dropPruned();
+    dropPruned(job);
   }
 
   [[nodiscard]] Index left() const { return std::ssize(variances_) - std::ranges::count(variances_, 0.0); }
@@ -74,21 +87,24 @@ class VarianceLearning {
   // The posterior mean, times the strength with which the sensors see each point.
   [[nodiscard]] Blocks mixing() const {
     Blocks blocks(problem_.points(), Block::Zero());
-    for (size_t i = 0; i < points_.size(); ++i) {
-      const Block leaning = problem_.leaning(points_[i]);
-      blocks[points_[i]] = gainAt(points_[i]) * variances_[i] * leaning * leaning;
+    for (Index i = 0; i < field_.size(); ++i) {
+      const Index point = field_.points()[i];
+      const Block leaning = problem_.leaning(point);
+      blocks[point] = gainAt(point) * variances_[i] * leaning * leaning;
     }
     return blocks;
   }
 
  private:
-  [[nodiscard]] Eigen::MatrixXd inverseFactor(const LeadField& field, const Job& job) const {
-    const Blocks roots = makeBlocks(field.points(), job, [&](Index i) -> Block {
-      return std::sqrt(variances_[i]) * problem_.leaning(points_[i]);
+  [[nodiscard]] Blocks roots(const Job& job) const {
+    return makeBlocks(field_.size(), job, [&](Index i) -> Block {
+      return std::sqrt(variances_[i]) * problem_.leaning(field_.points()[i]);
     });
-    Eigen::MatrixXd covariance = weightedGram(field, roots, job);
-    covariance.diagonal().array() += noise_;
-    return inverseCholeskyFactor(std::move(covariance));
+  }
+
+  [[nodiscard]] Eigen::MatrixXd inverseFactor(Eigen::MatrixXd gram) const {
+    gram.diagonal().array() += noise_;
+    return inverseCholeskyFactor(std::move(gram));
   }
 
   [[nodiscard]] double leanedTrace(Index point, const Block& form) const {
@@ -97,31 +113,21 @@ class VarianceLearning {
     return std::max((leaning * form).cwiseProduct(leaning).sum(), 0.0);
   }
 
-  // A copy of the lead field costs a fraction of a pass, so it waits until a tenth of the points can go.
-  void dropPruned() {
-    const Index count = left();
-    if (count == 0 || 10 * count > 9 * field_->points()) return;
-    const int components = field_->components;
-    LeadField fewer{largeMatrix(field_->gain.rows(), count * components), components};
-    Index kept = 0;
-    for (Index i = 0; i < field_->points(); ++i) {
-      if (variances_[i] == 0) continue;
-      fewer.gain.middleCols(kept * components, components) = field_->at(i);
-      points_[kept] = points_[i];
-      variances_[kept++] = variances_[i];
+  void dropPruned(const Job& job) {
+    if (left() == 0 || !field_.gainsByKeeping(left())) return;
+    std::vector<Index> kept;
+    for (Index i = 0; i < field_.size(); ++i) {
+      if (variances_[i] != 0) kept.push_back(field_.points()[i]);
     }
-    points_.resize(kept);
-    variances_.resize(kept);
-    field_ = std::make_shared<LeadField>(std::move(fewer));
+    std::erase(variances_, 0.0);
+    field_.keep(std::move(kept), job);
   }
 
   const InverseProblem& problem_;
-  std::shared_ptr<const LeadField> field_;  // of `points_`
-  Eigen::MatrixXd factor_;
+  PassField field_;
   double noise_;
-  Eigen::VectorXd strengths_;  // tr(D Lᵀ L D) of every point
-  std::vector<Index> points_;
-  std::vector<double> variances_;
+  Eigen::VectorXd strengths_;      // tr(D Lᵀ L D) of every point
+  std::vector<double> variances_;  // of the field's points
 };
 
 Solution solveChampagne(const MethodInput& input) {
@@ -132,19 +138,21 @@ Solution solveChampagne(const MethodInput& input) {
   // λ² is the noise's power over the signal's.
   const double noise = std::max(chosen.value / (1 + chosen.value), kLeastNoise);
   const double scale = std::sqrt(static_cast<double>(problem.rank())) * reciprocal(factor.norm());
+  const bool sketch = PassField::sketches(input);
   VarianceLearning learning(
-      problem, strongSpace(*basis, scale * basis->system.vectors.transpose() * factor, noise, input.job),
+      problem,
+      PassField(input, *basis, scale * basis->system.vectors.transpose() * factor, noise,
+                sketch ? PassField::Purpose::Sketch : PassField::Purpose::Prior, input.job),
       noise);
   const int passes = input.parameters.integer("iterations");
   for (int pass = 0; pass < passes && learning.left() > 0 && scale > 0; ++pass) {
     input.job.report("Champagne", static_cast<double>(pass) / passes);
     learning.pass(input.job);
   }
-  const Eigen::MatrixXd lower = learning.wholeInverseFactor(*basis->field, input.job);
-  Solution solution;
-  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()),
-                     learning.mixing()};
-  solution.leans = true;
+  const Eigen::MatrixXd lower =
+      learning.inverseFactorIn(*basis->field, sketch ? learning.rows() : problem.rank(), input.job);
+  Solution solution{
+      .filter = filterThrough(*basis, lower, learning.mixing()), .leans = true, .provisional = sketch};
   solution.regularisation = chosen.value;
   solution.warnings = chosen.warnings;
   solution.gram = std::make_shared<Eigensystem>(basis->system);

@@ -1,8 +1,10 @@
 #include <Eigen/LU>
 #include <cmath>
+#include <numeric>
 #include "core/base/text.h"
 #include "core/inverse/constraints.h"
 #include "core/inverse/method.h"
+#include "core/inverse/pass_field.h"
 
 namespace sourcescope {
 
@@ -16,6 +18,7 @@ constexpr const char* kPascualMarqui2007 =
 constexpr int kMostEloretaPasses = 40;
 // Each pass about halves the error, so this is also about the error that is left.
 constexpr double kEloretaTolerance = 1e-3;
+constexpr double kSketchTolerance = 3e-2;
 
 double relativeChange(const Blocks& before, const Blocks& after) {
   double change = 0;
@@ -34,70 +37,92 @@ Block leaned(const InverseProblem& problem, Index point, const Block& block) {
   return leaning * block * leaning;
 }
 
-// Scales the prior to give its gram matrix the rank as its trace.
-void scaleToRank(Blocks& prior, const InverseProblem& problem) {
+// Scales the prior of `points` to give its gram matrix the rank as its trace.
+void scaleToRank(Blocks& prior, const std::vector<Index>& points, const InverseProblem& problem) {
   double trace = 0;
-  for (Index i = 0; i < problem.points(); ++i) trace += prior[i].cwiseProduct(problem.norms()[i]).sum();
-  for (Block& block : prior) block *= static_cast<double>(problem.rank()) / trace;
+  for (size_t i = 0; i < prior.size(); ++i) trace += prior[i].cwiseProduct(problem.norms()[points[i]]).sum();
+  const double scale = static_cast<double>(problem.rank()) / trace;
+  for (Block& block : prior) block *= scale;
 }
 
-// C with Cᵀ C = (Σ L P Lᵀ + λ² I)⁻¹.
-Eigen::MatrixXd inverseGramFactor(const LeadField& field, const Blocks& prior, double regularisation,
-                                  const Job& job) {
-  const Blocks roots = makeBlocks(field.points(), job, [&](Index point) {
-    return blockPower(prior[point], field.components, Power::Root);
+Blocks priorFromForms(const Blocks& forms, const std::vector<Index>& points, const InverseProblem& problem,
+                      const Job& job) {
+  Blocks prior = makeBlocks(std::ssize(points), job, [&](Index i) {
+    const Index point = points[i];
+    const Block own = blockPower(leaned(problem, point, forms[i]), problem.components(), Power::InverseRoot);
+    return leaned(problem, point, leaned(problem, point, own));
   });
-  Eigen::MatrixXd gram = weightedGram(field, roots, job);
-  gram.diagonal().array() += regularisation;
-  return inverseCholeskyFactor(std::move(gram));
+  scaleToRank(prior, points, problem);
+  return prior;
+}
+
+// As in MNE-Python, the passes weight both the lead field and the prior, and the filter only the prior.
+Blocks priorOfFilter(Blocks prior, const std::vector<Index>& points, const InverseProblem& problem) {
+  if (!problem.isLoose()) return prior;
+  for (size_t i = 0; i < prior.size(); ++i) {
+    const Block undo = problem.leaning(points[i]).inverse();
+    prior[i] = undo * prior[i] * undo;
+  }
+  scaleToRank(prior, points, problem);
+  return prior;
 }
 
 Solution solveEloreta(const MethodInput& input) {
   const InverseProblem& problem = input.problem;
   const Job& job = input.job;
   const auto basis = problem.uniformBasis(job);
-  const LeadField& field = *basis->field;
   const ChosenRegularisation chosen = chooseRegularisation(input, basis->system, input.imaged.factor);
   const double regularisation = chosen.value;
-  Solution solution{.followsWindow = chosen.followsWindow, .regularisation = regularisation};
+  Solution solution{.followsWindow = chosen.followsWindow,
+                    .leans = true,
+                    .provisional = PassField::sketches(input),
+                    .regularisation = regularisation};
   solution.warnings = chosen.warnings;
   solution.gram = std::make_shared<Eigensystem>(basis->system);
+  const bool sketch = solution.provisional;
 
-  Blocks forms = diagonalForms(field, (basis->system.values.array() + regularisation).inverse(), job);
-  Blocks prior(problem.points(), Block::Zero());
-  Eigen::MatrixXd lower;
-  for (int pass = 1;; ++pass) {
+  const auto fieldFor = [&](PassField::Purpose purpose) {
+    return PassField(input, *basis, Eigen::MatrixXd(problem.rank(), 0), regularisation, purpose, job);
+  };
+  PassField field = fieldFor(sketch ? PassField::Purpose::Sketch : PassField::Purpose::Prior);
+  // C with Cᵀ C = (Σ L P Lᵀ + λ² I)⁻¹.
+  const auto inverseGramFactor = [&](const Blocks& prior) {
+    const auto root = [&](Index i) { return blockPower(prior[i], problem.components(), Power::Root); };
+    Eigen::MatrixXd gram = field.gram(makeBlocks(field.size(), job, root), job);
+    gram.diagonal().array() += regularisation;
+    return inverseCholeskyFactor(std::move(gram));
+  };
+
+  const Eigen::VectorXd diagonal = (basis->system.values.array() + regularisation).inverse();
+  Eigen::MatrixXd lower = diagonal.head(field.rows()).cwiseSqrt().asDiagonal();
+  Blocks prior =
+      priorFromForms(sketch ? field.forms(lower, job) : diagonalForms(*basis->field, diagonal, job),
+                     field.points(), problem, job);
+  for (int pass = 2;; ++pass) {
     job.report("eLORETA", std::min(pass / 8.0, 0.95));
-    Blocks next = makeBlocks(problem.points(), job, [&](Index point) {
-      const Block own =
-          blockPower(leaned(problem, point, forms[point]), field.components, Power::InverseRoot);
-      return leaned(problem, point, leaned(problem, point, own));
-    });
-    scaleToRank(next, problem);
-    const double change = relativeChange(prior, next);
-    prior = std::move(next);
-    lower = inverseGramFactor(field, prior, regularisation, job);
-    if (change < kEloretaTolerance) break;
+    lower = inverseGramFactor(prior);
+    const Blocks before =
+        std::exchange(prior, priorFromForms(field.forms(lower, job), field.points(), problem, job));
+    const double change = relativeChange(before, prior);
+    if (change < (sketch ? kSketchTolerance : kEloretaTolerance)) break;
     if (pass == kMostEloretaPasses) {
       solution.warnings.push_back(concat("eLORETA's weights still changed by ", formatNumber(100 * change, 2),
                                          " % in the last pass. Raise the regularisation."));
       break;
     }
-    forms = triangularForms(field, lower, job);
   }
-  // As in MNE-Python, the passes weight both the lead field and the prior, and the filter only the prior.
-  if (problem.isLoose()) {
-    for (Index i = 0; i < problem.points(); ++i) {
-      const Block undo = problem.leaning(i).inverse();
-      prior[i] = undo * prior[i] * undo;
-    }
-    scaleToRank(prior, problem);
-    lower = inverseGramFactor(field, prior, regularisation, job);
+  prior = priorOfFilter(std::move(prior), field.points(), problem);
+  if (!sketch) field = fieldFor(PassField::Purpose::Filter);
+  const Eigen::MatrixXd last = inverseGramFactor(prior);
+  if (sketch) {
+    // The sample's gram matrices serve all the points.
+    std::vector<Index> all(problem.points());
+    std::iota(all.begin(), all.end(), 0);
+    prior = priorOfFilter(priorFromForms(triangularForms(*basis->field, lower, job), all, problem, job), all,
+                          problem);
   }
-  solution.leans = true;
   for (Block& block : prior) block *= problem.momentUnit();
-  solution.filter = {basis->field, lower.transpose() * (lower * basis->system.vectors.transpose()),
-                     std::move(prior)};
+  solution.filter = filterThrough(*basis, last, std::move(prior));
   return solution;
 }
 

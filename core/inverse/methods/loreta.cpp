@@ -25,23 +25,27 @@ Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& s
     axes.middleCols<3>(3 * i) = Eigen::Matrix3f(field.axesAt(i)) * problem.leaning(i).cast<float>();
   const Laplacian laplacian(space);
   const bool scalar = field.components == 1 && space.kind() == SourceSpace::Kind::Mesh;
-  Eigen::MatrixXf smoothed = Eigen::MatrixXf::Zero(field.gain.rows(), field.gain.cols());
+  const int directions = scalar ? 1 : 3;
+  if (scalar) axes.setOnes(3, field.points());
+  for (Index column = 0; column < axes.cols(); ++column) axes.col(column) *= depth[column / field.components];
+
+  Eigen::MatrixXf smoothed = largeMatrix(field.gain.rows(), field.gain.cols());
   std::atomic<Index> done = 0;
   forEachBlock(field.gain.rows(), Laplacian::kLanes, job, [&](Index first, Index count) {
-    for (int axis = 0; axis < (scalar ? 1 : 3); ++axis) {
-      const auto weight = [&](Index column) {
-        return depth[column / field.components] * (scalar ? 1 : axes(axis, column));
-      };
-      Laplacian::Functions values = Laplacian::Functions::Zero(Laplacian::kLanes, field.points());
-      for (Index column = 0; column < field.gain.cols(); ++column) {
-        values.col(column / field.components).head(count) +=
-            weight(column) * field.gain.col(column).segment(first, count).array();
-      }
-      values = laplacian.solve(laplacian.solve(values, job), job);
-      for (Index column = 0; column < field.gain.cols(); ++column) {
-        smoothed.col(column).segment(first, count).array() +=
-            weight(column) * values.col(column / field.components).head(count);
-      }
+    std::vector<Laplacian::Functions> values(directions,
+                                             Laplacian::Functions::Zero(Laplacian::kLanes, field.points()));
+    Eigen::Array<float, Laplacian::kLanes, 1> lanes = Eigen::Array<float, Laplacian::kLanes, 1>::Zero();
+    for (Index column = 0; column < field.gain.cols(); ++column) {
+      lanes.head(count) = field.gain.col(column).segment(first, count);
+      for (int axis = 0; axis < directions; ++axis)
+        values[axis].col(column / field.components) += axes(axis, column) * lanes;
+    }
+    for (Laplacian::Functions& along : values) along = laplacian.solve(laplacian.solve(along, job), job);
+    for (Index column = 0; column < field.gain.cols(); ++column) {
+      lanes.setZero();
+      for (int axis = 0; axis < directions; ++axis)
+        lanes += axes(axis, column) * values[axis].col(column / field.components);
+      smoothed.col(column).segment(first, count) = lanes.head(count);
     }
     job.report("Smoothing", static_cast<double>(done += count) / static_cast<double>(field.gain.rows()));
   });
@@ -50,16 +54,22 @@ Eigen::MatrixXf smoothedGain(const InverseProblem& problem, const SourceSpace& s
 
 Eigenbasis smoothBasis(const MethodInput& input, double depth) {
   const LeadField& field = input.problem.field();
-  const Eigen::MatrixXf smoothed =
+  Eigen::MatrixXf smoothed =
       smoothedGain(input.problem, input.space,
                    input.problem.depthPrior(depth, input.job).cwiseSqrt().cast<float>(), input.job);
-  const Eigen::MatrixXf product = smoothed * field.gain.transpose();
+  std::array<Eigen::MatrixXf, 8> parts;
+  forEachBlock(std::ssize(parts), 1, input.job, [&](Index part, Index) {
+    const Index first = smoothed.cols() * part / std::ssize(parts);
+    const Index count = smoothed.cols() * (part + 1) / std::ssize(parts) - first;
+    parts.at(part) = smoothed.middleCols(first, count) * field.gain.middleCols(first, count).transpose();
+  });
+  Eigen::MatrixXd product = Eigen::MatrixXd::Zero(smoothed.rows(), smoothed.rows());
+  for (const Eigen::MatrixXf& part : parts) product += part.cast<double>();
   const double scale = static_cast<double>(input.problem.rank()) / product.trace();
-  Eigenbasis basis{eigensystem(scale / 2 * (product + product.transpose()).cast<double>())};
+  Eigenbasis basis{eigensystem(scale / 2 * (product + product.transpose()))};
   basis.system.values = basis.system.values.cwiseMax(0);
-  basis.field = std::make_shared<LeadField>(
-      LeadField{multiplyWide((scale * basis.system.vectors.transpose()).cast<float>(), smoothed, input.job),
-                field.components, field.axes});
+  multiplyInPlace((scale * basis.system.vectors.transpose()).cast<float>(), smoothed, input.job);
+  basis.field = std::make_shared<LeadField>(LeadField{std::move(smoothed), field.components, field.axes});
   return basis;
 }
 

@@ -47,6 +47,15 @@ TimedWork regularisationStep(const AnalysisSettings& settings, double value) {
   };
 }
 
+// Only the work that the peer does: no start of a process, and no verdict.
+TimedWork fileToMap(const Path& folder) {
+  return [settings = versusSettings(folder, {"dspm", {{"depth", "0"}}})](int) {
+    const auto recording =
+        std::make_shared<const Recording>(openRecording(sharedData("audvis/audvis-ave.fif.gz")));
+    return laterAsDouble(Pipeline().image(recording, settings).map);
+  };
+}
+
 TimedWork leadField(const Path& folder, Modality modality, const HeadSettings& head) {
   return [points = openPoints(folder / "points.tsv"), recording = audvis(), modality, head](int) {
     return [gain = cartesianGain(makeHeadModel(*recording, modality, head), points)]() -> Eigen::MatrixXd {
@@ -114,6 +123,7 @@ TimedWork permutations(const Path& folder, InferenceSettings settings) {
 }
 
 TimedWork prepareJob(const std::string& job, const Path& folder) {
+  if (job == "map-alone") return fileToMap(folder);
   if (job == "lead-field") return leadField(folder, Modality::Meg, versusSettings(folder, {}).head);
   if (job == "dspm-step")
     return regularisationStep(versusSettings(folder, {"dspm", {{"depth", "0"}}}), 1.0 / 9);

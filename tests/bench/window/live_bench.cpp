@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <QApplication>
 #include <QProcess>
+#include <QPushButton>
 #include <QSlider>
 #include <QTabWidget>
 #include "tests/bench/window/painting.h"
@@ -30,6 +31,7 @@ bool showAuditory(benchmark::State& state, ui::MainWindow& window, const std::st
   window.model().change([&](ui::ImagingRequest& request) {
     request.settings.condition = "Right Auditory";
     request.settings.time = 0.093;
+    request.settings.space.spacing = 4.77 * kMillimetre;
     request.panes[0].method = {method, {{"reg", "0.1"}}};
   });
   paintResult(window);
@@ -120,9 +122,27 @@ void cortexSliderToPixels(benchmark::State& state) {
       state, window, [&](int step) { slider->setValue(middle + 1 + step % 19); }, true);
 }
 
-void timeCursorToPixels(benchmark::State& state) {
+// Each frame is the exact map of its sample, with the method's own choice of regularisation.
+void playing(benchmark::State& state, const std::string& method) {
   ui::MainWindow window;
-  if (!showAuditory(state, window, "sloreta")) return;
+  if (!showAuditory(state, window, method)) return;
+  window.model().change([&](ui::ImagingRequest& request) { request.panes[0].method = {method}; });
+  paintResult(window);
+  int frames = 0;
+  const QObject watch;
+  QObject::connect(&window.model(), &ui::Model::pictureChanged, &watch, [&] { ++frames; });
+  auto* play = window.findChild<QWidget*>("imageWorkspace")->findChild<QPushButton*>("play");
+  for ([[maybe_unused]] auto once : state) {
+    play->setChecked(true);
+    while (frames < 80) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
+    play->setChecked(false);
+  }
+  state.counters["frames"] = {static_cast<double>(frames), benchmark::Counter::kIsRate};
+}
+
+void timeCursorToPixels(benchmark::State& state, const std::string& method) {
+  ui::MainWindow window;
+  if (!showAuditory(state, window, method)) return;
   timeChanges(state, window, [&](int step) {
     window.model().change([&](ui::ImagingRequest& request) { request.settings.time = 0.05 + 0.002 * step; });
   });
@@ -188,7 +208,13 @@ LIVE_BENCHMARK(sliderToPixels, sloreta, "sloreta", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, lcmv, "lcmv", Show::Map)->Iterations(1);
 LIVE_BENCHMARK(sliderToPixels, pointSpread, "sloreta", Show::PointSpread)->Iterations(1);
 BENCHMARK(cortexSliderToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
-BENCHMARK(timeCursorToPixels)->Unit(benchmark::kMillisecond)->UseRealTime()->Iterations(1);
+LIVE_BENCHMARK(sliderToPixels, agmnRug, "agmn-rug", Show::Map)->Iterations(1);
+LIVE_BENCHMARK(sliderToPixels, eloreta, "eloreta", Show::Map)->Iterations(1);
+LIVE_BENCHMARK(sliderToPixels, champagne, "champagne", Show::Map)->Iterations(1);
+LIVE_BENCHMARK(timeCursorToPixels, sloreta, "sloreta")->Iterations(1);
+LIVE_BENCHMARK(timeCursorToPixels, agmnRug, "agmn-rug")->Iterations(1);
+LIVE_BENCHMARK(timeCursorToPixels, champagne, "champagne")->Iterations(1);
+LIVE_BENCHMARK(playing, agmnRug, "agmn-rug")->Iterations(1);
 BENCHMARK(longestStall)->Unit(benchmark::kSecond)->UseRealTime()->Iterations(1);
 LIVE_BENCHMARK(startToFirstPicture, demo, true)->Iterations(3);
 LIVE_BENCHMARK(startToFirstPicture, audvis, false)->Iterations(3);

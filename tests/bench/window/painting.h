@@ -16,10 +16,15 @@ void paintViews(const QWidget& window) {
   while (std::ranges::any_of(views, &ui::Canvas::isWaiting)) QCoreApplication::processEvents();
 }
 
-/// The same for the next map, without waiting for its verdict.
+/// The same for the next map, which may be provisional, without waiting for its verdict.
 template <typename View>
 void paintMap(ui::MainWindow& window) {
-  while (window.model().runner().busy()) QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
+  const auto last = window.model().result();
+  const auto hasNext = [&] {
+    return window.model().result() != last && window.model().result()->request == window.model().request();
+  };
+  while (window.model().runner().busy() && !hasNext())
+    QCoreApplication::processEvents(QEventLoop::WaitForMoreEvents);
   paintViews<View>(window);
 }
 

@@ -52,6 +52,10 @@ void Exporter::submit(const JobRunner::Task& task) {
 void Exporter::save(const QString& path, const std::string& what, const Write& write, OptionTexts options) {
   ExportRecord record{.what = what, .options = std::move(options), .patientDetails = keepsPatientDetails()};
   if (const auto& result = model_.result()) {
+    // A figure and a film wait for the exact map by themselves.
+    if (result->isProvisional() && what != "figure" && what != "film")
+      return emit failed(
+          path + ": Nothing was saved, because the map is still provisional. Save it again in a moment.");
     record.inputs = result->inputFiles();
     // A picture may be of another workspace.
     if (what != kPicture || window_.findChild<ImageWorkspace*>()->isVisible()) {

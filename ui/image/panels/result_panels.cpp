@@ -49,7 +49,8 @@ Tone showVerdict(QLabel& label, const PaneResult* pane) {
   if (!judged) return Tone::Quiet;
   const auto& verdict = pane->image.verdict;
   const bool good = verdict && verdict->reliable();
-  label.setText(verdict ? (good ? "✓ " : "⚠ ") + qs(verdict->headline()) : "Checking the result…");
+  const char* waiting = pane->image.solution->provisional ? "The exact map follows…" : "Checking the result…";
+  label.setText(verdict ? (good ? "✓ " : "⚠ ") + qs(verdict->headline()) : waiting);
   label.setToolTip(verdict ? "<p>" + qs(verdict->text()).toHtmlEscaped() : "");
   return !verdict ? Tone::Quiet : good ? Tone::Good : Tone::Warning;
 }
@@ -70,7 +71,8 @@ QString valueAtCursor(const AnalysisModel& model) {
 QWidget* makeSummary(AnalysisModel& model, size_t pane) {
   QLabel* label = lineLabel("summary");
   Controls(model).follow(label, [&model, label, pane] {
-    if (model.pane(pane) != nullptr) label->setText(summaryOf(*model.pane(pane)));
+    if (const PaneResult* shown = model.pane(pane))
+      label->setText((shown->image.solution->provisional ? "Provisional map. " : "") + summaryOf(*shown));
   });
   return label;
 }

@@ -18,9 +18,12 @@ TracesPanel::TracesPanel(AnalysisModel& model, QWidget* parent)
   play_->setCheckable(true);
   constexpr int kFrameMilliseconds = 40;
   ticker_.setInterval(kFrameMilliseconds);
+  ticker_.setSingleShot(true);
   connect(&ticker_, &QTimer::timeout, this, &TracesPanel::advance);
+  connect(&model.runner(), &JobRunner::busyChanged, this, &TracesPanel::advance, Qt::QueuedConnection);
   connect(play_, &QPushButton::toggled, this, [this](bool playing) {
     play_->setText(playing ? "Pause" : "Play");
+    model_.allowProvisional(!playing);
     playing ? ticker_.start() : ticker_.stop();
   });
   connect(&model, &AnalysisModel::failed, this, [this] { play_->setChecked(false); });
@@ -144,7 +147,9 @@ QDoubleSpinBox* TracesPanel::timeBox(double Interval::*end) {
 
 // A slow method plays more slowly rather than skipping.
 void TracesPanel::advance() {
-  if (!model_.result() || model_.runner().busy()) return;
+  if (!play_->isChecked() || ticker_.isActive() || model_.runner().busy()) return;
+  ticker_.start();
+  if (!model_.result()) return;
   constexpr Index kMostFrames = 400;
   butterfly_->step(std::max<Index>(1, model_.result()->image().data->axis.samples / kMostFrames));
 }
