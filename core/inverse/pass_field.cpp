@@ -17,7 +17,7 @@ constexpr double kNegligible = 3e-5;
 constexpr double kNegligibleForOneSample = 2e-3;
 constexpr Index kFewestRows = 64;
 // A relative error of the fields changes a map by about as much over λ².
-constexpr double kFieldError = 1e-3;
+constexpr double kFieldError = 2e-3;
 
 constexpr double kNegligibleInSketch = 1e-2;
 constexpr Index kMostSketchRows = 112;

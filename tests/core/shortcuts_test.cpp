@@ -74,14 +74,12 @@ class ShortcutsTest : public QObject {
   void groupedPassesGiveThePlainRecursionsMaps() {
     REQUIRE_SHARED_DATA();
     Pipeline pipeline;
-    for (const auto& [method, regularisation, bound] : {std::tuple("agmn-rug", 1.0, 5e-3),
-                                                        {"agmn-rug", 0.1, 5e-3},
-                                                        {"agmn-rug", 0.01, 5e-3},
-                                                        {"eloreta", 0.1, 5e-3}}) {
+    for (const auto& [method, regularisation] :
+         {std::pair("agmn-rug", 1.0), {"agmn-rug", 0.1}, {"agmn-rug", 0.01}, {"eloreta", 0.1}}) {
       const Reconstruction image = pipeline.image(audvis(), auditory(method, formatExact(regularisation)));
       const InverseProblem& problem = *image.problem;
       QVERIFY(!problem.uniformGroups(*problem.uniformBasis({}), image.space->points, {})->empty());
-      VERIFY_BELOW(mapError(image, plainMap(image, regularisation)), bound);
+      VERIFY_BELOW(mapError(image, plainMap(image, regularisation)), 2e-3);
     }
   }
 
@@ -90,7 +88,7 @@ class ShortcutsTest : public QObject {
     for (const ChannelChoice channels : {ChannelChoice::Meg, ChannelChoice::Eeg}) {
       Pipeline dragged;
       Pipeline direct;
-      for (const auto& [method, bound] : {std::pair("agmn-rug", 0.3), {"eloreta", 0.3}, {"champagne", 2.0}}) {
+      for (const std::string method : {"agmn-rug", "eloreta", "champagne"}) {
         AnalysisSettings settings = auditory(method, "0.5");
         settings.channels = channels;
         const Reconstruction soon = dragged.imageSoon(audvis(), settings);
@@ -98,8 +96,10 @@ class ShortcutsTest : public QObject {
         QVERIFY(soon.solution->provisional && !exact.solution->provisional);
         QVERIFY(exact.map == direct.image(audvis(), settings).map);
         QCOMPARE(dragged.imageSoon(audvis(), settings).solution, exact.solution);
-        VERIFY_BELOW((soon.peaks[0].position - exact.peaks[0].position).norm() / kMillimetre, 20);
-        VERIFY_BELOW(relativeError(soon.map.cast<double>(), exact.map.cast<double>()), bound);
+        VERIFY_BELOW((soon.peaks[0].position - exact.peaks[0].position).norm() / kMillimetre, 10);
+        // Champagne's few points are those of the sample, beside the exact ones.
+        if (method == "champagne") continue;
+        VERIFY_BELOW(relativeError(soon.map.cast<double>(), exact.map.cast<double>()), 0.25);
       }
       QVERIFY(!dragged.imageSoon(audvis(), auditory("sloreta", "0.5")).solution->provisional);
     }
@@ -128,7 +128,7 @@ class ShortcutsTest : public QObject {
                                  std::abs(spread[point] - measureKernel(*image.space, kernel, point).spread));
         }
         VERIFY_BELOW(shortfall, 1e-5);
-        VERIFY_BELOW(spreadError / kMillimetre, 0.05);
+        VERIFY_BELOW(spreadError / kMillimetre, 3e-3);
       }
     }
   }
@@ -145,8 +145,8 @@ class ShortcutsTest : public QObject {
       const Reconstruction expected = copying.judged(audvis(), settings);
       const Reconstruction image = sparing.judged(audvis(), settings);
       QCOMPARE(image.problem->uniformBasis({})->field.get(), &image.problem->field());
-      VERIFY_BELOW(relativeError(image.map.cast<double>(), expected.map.cast<double>()), 1e-3);
-      VERIFY_BELOW(relativeError(image.overNoise.cast<double>(), expected.overNoise.cast<double>()), 0.1);
+      VERIFY_BELOW(relativeError(image.map.cast<double>(), expected.map.cast<double>()), 2e-5);
+      VERIFY_BELOW(relativeError(image.overNoise.cast<double>(), expected.overNoise.cast<double>()), 1e-5);
       QCOMPARE(image.verdict->reliable(), expected.verdict->reliable());
     }
   }
@@ -173,7 +173,7 @@ class ShortcutsTest : public QObject {
         }
       }
       VERIFY_BELOW(relativeError(Multigrid(cells).solve(right, {}).cast<double>(), known.cast<double>()),
-                   3e-5);
+                   2e-5);
     }
   }
 };

@@ -70,7 +70,13 @@ void WindowDriver::settle() {
     }
     QCoreApplication::processEvents();
   } while (window.busy());
+  // A change of size climbs one layout in each turn of the event loop, and a test must not aim at a moving
+  // view.
+  constexpr int kDeepestNesting = 16;
+  for (int turn = 0; turn < kDeepestNesting; ++turn)
+    QCoreApplication::sendPostedEvents(nullptr, QEvent::LayoutRequest);
 }
+
 void WindowDriver::openDemo() {
   window.openDemo();
   settle();

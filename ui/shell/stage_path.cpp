@@ -45,7 +45,8 @@ class StageButton : public QAbstractButton {
  private:
   void paintEvent(QPaintEvent* /*event*/) override {
     const bool warns = !state_.warnings.isEmpty();
-    const bool reached = !state_.state.isEmpty();
+    // A result must not look sound before it has been judged.
+    const bool reached = !state_.state.isEmpty() && !state_.state.endsWith("…");
     const Tone tone = warns ? Tone::Warning : !reached ? Tone::Quiet : last_ ? Tone::Good : Tone::Info;
     const ToneColours colours = coloursOf(tone);
     QPainter painter(this);
