@@ -20,8 +20,8 @@ constexpr Index kFewestRows = 64;
 constexpr double kFieldError = 2e-3;
 
 constexpr double kNegligibleInSketch = 1e-2;
-constexpr Index kMostSketchRows = 112;
-constexpr Index kSketchPoints = 1800;
+constexpr Index kMostSketchRows = 96;
+constexpr Index kSketchPoints = 1300;
 
 Index rowsFor(const Eigensystem& gram, double regularisation, PassField::Purpose purpose, bool oneSample) {
   const Index rank = gram.values.size();
@@ -75,7 +75,7 @@ PassField::PassField(const MethodInput& input, const Eigenbasis& basis, const Ei
 }
 
 bool PassField::sketches(const MethodInput& input) {
-  return input.provisional && input.problem.points() > 2 * kSketchPoints;
+  return input.provisional && input.problem.points() > 3 * kSketchPoints;
 }
 
 void PassField::reduce(const Eigen::Ref<const Eigen::MatrixXf>& columns,

@@ -31,7 +31,10 @@ Blocks SpatialFilter::unmixedPower(const Eigen::MatrixXd& factor, const Job& job
       return forms;
     }
   }
-  return factorForms(*field, transformed, job);
+  // A provisional filter leaves out the weak dimensions, which then need not be read.
+  Index rows = transformed.rows();
+  while (rows > 1 && transformed.row(rows - 1).isZero(0)) --rows;
+  return factorForms(*field, transformed.topRows(rows), job);
 }
 
 Eigen::VectorXf SpatialFilter::amplitude(const Eigen::MatrixXd& factor, const Job& job) const {

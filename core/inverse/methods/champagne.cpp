@@ -114,7 +114,8 @@ class VarianceLearning {
   }
 
   void dropPruned(const Job& job) {
-    if (left() == 0 || !field_.gainsByKeeping(left())) return;
+    const Index count = left();
+    if (count == 0 || !field_.gainsByKeeping(count)) return;
     std::vector<Index> kept;
     for (Index i = 0; i < field_.size(); ++i) {
       if (variances_[i] != 0) kept.push_back(field_.points()[i]);
