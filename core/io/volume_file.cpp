@@ -1,21 +1,16 @@
 #include "core/io/volume_file.h"
 
-#include <nifti2_io.h>
-
-#include <cstring>
 #include <map>
 
 #include "core/base/text.h"
 #include "core/io/anatomy_folders.h"
 #include "core/io/common/binary.h"
 #include "core/io/dicom/dicom_series.h"
+#include "core/io/nifti_fields.h"
 #include "core/platform/memory.h"
 
 namespace sourcescope {
 namespace {
-
-constexpr std::endian kForeignOrder =
-    std::endian::native == std::endian::little ? std::endian::big : std::endian::little;
 
 [[noreturn]] void throwUnoriented() {
   throw InputError(
@@ -55,11 +50,11 @@ void decodeVoxels(Volume& volume, std::string_view bytes, std::endian order) {
 void decodeVoxels(Volume& volume, std::string_view bytes, int type, std::endian order) {
   using Decode = void (*)(Volume&, std::string_view, std::endian);
   static const std::map<int, Decode> decoders{
-      {DT_UINT8, decodeVoxels<std::uint8_t>}, {DT_INT8, decodeVoxels<std::int8_t>},
-      {DT_INT16, decodeVoxels<std::int16_t>}, {DT_UINT16, decodeVoxels<std::uint16_t>},
-      {DT_INT32, decodeVoxels<std::int32_t>}, {DT_UINT32, decodeVoxels<std::uint32_t>},
-      {DT_INT64, decodeVoxels<std::int64_t>}, {DT_UINT64, decodeVoxels<std::uint64_t>},
-      {DT_FLOAT32, decodeVoxels<float>},      {DT_FLOAT64, decodeVoxels<double>}};
+      {nifti::kUint8, decodeVoxels<std::uint8_t>}, {nifti::kInt8, decodeVoxels<std::int8_t>},
+      {nifti::kInt16, decodeVoxels<std::int16_t>}, {nifti::kUint16, decodeVoxels<std::uint16_t>},
+      {nifti::kInt32, decodeVoxels<std::int32_t>}, {nifti::kUint32, decodeVoxels<std::uint32_t>},
+      {nifti::kInt64, decodeVoxels<std::int64_t>}, {nifti::kUint64, decodeVoxels<std::uint64_t>},
+      {nifti::kFloat32, decodeVoxels<float>},      {nifti::kFloat64, decodeVoxels<double>}};
   if (!decoders.contains(type))
     throw InputError(
         "The voxels are not plain numbers (they may be colours or complex). Save the MRI in grey.");
@@ -71,28 +66,16 @@ void noteFrames(StoredVolume& stored, const Path& path, Index frames) {
     stored.warnings.push_back(concat(path.string(), ": Only the first of ", frames, " volumes is used."));
 }
 
-template <typename Header>
-Affine niftiAffine(const Header& header, const Path& path, Warnings& warnings) {
-  if (header.sform_code <= 0 && header.qform_code <= 0) throwUnoriented();
-  const nifti_dmat44 rotated = nifti_quatern_to_dmat44(
-      header.quatern_b, header.quatern_c, header.quatern_d, header.qoffset_x, header.qoffset_y,
-      header.qoffset_z, header.pixdim[1], header.pixdim[2], header.pixdim[3], header.pixdim[0]);
-  Affine qform = Affine::Identity();
-  Affine sform = Affine::Identity();
-  for (int column = 0; column < 4; ++column) {
-    qform.affine().col(column) << rotated.m[0][column], rotated.m[1][column], rotated.m[2][column];
-    sform.affine().col(column) << header.srow_x[column], header.srow_y[column], header.srow_z[column];
-  }
-  if (header.sform_code > 0 && header.qform_code > 0 &&
-      qform.linear().determinant() * sform.linear().determinant() < 0) {
+Affine niftiAffine(const nifti::Header& header, const Path& path, Warnings& warnings) {
+  const std::optional<Affine>& chosen = header.sform ? header.sform : header.qform;
+  if (header.isAnalyze || !chosen) throwUnoriented();
+  if (header.qform && header.qform->linear().determinant() * chosen->linear().determinant() < 0) {
     warnings.push_back(
         path.string() +
         ": The header's two orientations (sform and qform) disagree on left and right. The sform is "
         "used; confirm the side before you trust it.");
   }
-  const int unit = XYZT_TO_SPACE(header.xyzt_units);
-  const double metres = unit == NIFTI_UNITS_METER ? 1 : (unit == NIFTI_UNITS_MICRON ? 1e-6 : kMillimetre);
-  return Eigen::Scaling(metres) * (header.sform_code > 0 ? sform : qform);
+  return Eigen::Scaling(header.metres) * *chosen;
 }
 
 // x.hdr and x.img belong together, packed or not.
@@ -104,15 +87,8 @@ Path partnerFile(const Path& path, std::string_view from, std::string_view to) {
              : name;
 }
 
-template <typename Header>
-StoredVolume readNifti(std::string_view bytes, std::endian order, const Path& path, const Job& job) {
-  Header header{};
-  if (bytes.size() < sizeof header)
-    throw InputError("The file is truncated within its header. Copy it again.");
-  std::memcpy(&header, bytes.data(), sizeof header);
-  if (order != std::endian::native)
-    swap_nifti_header(&header, std::is_same_v<Header, nifti_1_header> ? 1 : 2);
-  if (NIFTI_VERSION(header) == 0) throwUnoriented();  // Analyze
+StoredVolume readNifti(const nifti::Header& header, std::string_view bytes, const Path& path,
+                       const Job& job) {
   StoredVolume stored;
   Volume& volume = stored.volume;
   volume.toWorld = niftiAffine(header, path, stored.warnings);
@@ -122,17 +98,17 @@ StoredVolume readNifti(std::string_view bytes, std::endian order, const Path& pa
   shapeVolume(volume, {side(1), side(2), side(3)});
   noteFrames(stored, path, header.dim[0] >= 4 ? header.dim[4] : 1);
   std::string partner;
-  auto offset = static_cast<double>(header.vox_offset);
-  if (NIFTI_ONEFILE(header)) {
-    offset = std::max<double>(offset, sizeof header + 4);
+  double offset = header.voxelOffset;
+  if (header.isOneFile) {
+    offset = std::max(offset, static_cast<double>(header.size + 4));
   } else {
     const Path voxels = partnerFile(path, ".hdr", ".img");
     bytes = partner = namingFile(voxels.filename(), [&] { return readFile(voxels, job); });
   }
   const bool inFile = offset >= 0 && offset <= static_cast<double>(bytes.size());
-  decodeVoxels(volume, inFile ? bytes.substr(static_cast<size_t>(offset)) : "", header.datatype, order);
-  const auto slope = static_cast<float>(header.scl_slope);
-  const auto intercept = static_cast<float>(header.scl_inter);
+  decodeVoxels(volume, inFile ? bytes.substr(static_cast<size_t>(offset)) : "", header.type, header.order);
+  const auto slope = static_cast<float>(header.slope);
+  const auto intercept = static_cast<float>(header.intercept);
   if (std::isnormal(slope) && std::isfinite(intercept) && (slope != 1 || intercept != 0)) {
     for (float& value : volume.values) value = std::clamp(slope * value + intercept, -1e30F, 1e30F);
   }
@@ -159,9 +135,9 @@ StoredVolume readMgh(std::string_view bytes, const Path& path) {
   shapeVolume(stored.volume, sides);
   noteFrames(stored, path, header.int32(16));
   static const std::map<Index, int> types{
-      {0, DT_UINT8}, {1, DT_INT32}, {3, DT_FLOAT32}, {4, DT_INT16}, {10, DT_UINT16}};
+      {0, nifti::kUint8}, {1, nifti::kInt32}, {3, nifti::kFloat32}, {4, nifti::kInt16}, {10, nifti::kUint16}};
   const auto type = types.find(header.int32(20));
-  decodeVoxels(stored.volume, bytes.substr(kHeaderSize), type == types.end() ? DT_UNKNOWN : type->second,
+  decodeVoxels(stored.volume, bytes.substr(kHeaderSize), type == types.end() ? nifti::kNoType : type->second,
                std::endian::big);
   return stored;
 }
@@ -180,61 +156,12 @@ StoredVolume openVolume(const Path& path, const Job& job) {
     return openDicom(path, job);
   return namingFile(first.string(), [&] {
     const std::string bytes = readFile(first, job);
-    const auto firstWord = [&](std::endian order) {
-      return bytes.size() < 4 ? 0 : formats::fromBytes<std::int32_t>(bytes.data(), order);
-    };
-    for (const std::endian order : {std::endian::native, kForeignOrder}) {
-      if (firstWord(order) == sizeof(nifti_1_header))
-        return readNifti<nifti_1_header>(bytes, order, first, job);
-      if (firstWord(order) == sizeof(nifti_2_header))
-        return readNifti<nifti_2_header>(bytes, order, first, job);
-    }
-    if (firstWord(std::endian::big) == 1) return readMgh(bytes, first);
+    if (const auto header = nifti::parseHeader(bytes)) return readNifti(*header, bytes, first, job);
+    if (bytes.starts_with(std::string_view("\0\0\0\1", 4))) return readMgh(bytes, first);
     throw InputError(
         "This is neither a NIfTI nor an MGH volume. Choose a .nii, .nii.gz, .mgh or .mgz file, or a DICOM "
         "folder.");
   });
-}
-
-std::string niftiHeader(const NiftiLayout& layout) {
-  if (layout.frames > std::numeric_limits<std::int16_t>::max())
-    throw InputError("A NIfTI file holds 32,767 times at most. Choose a shorter span or a longer step.");
-  nifti_1_header header{.sizeof_hdr = sizeof(nifti_1_header)};
-  std::ranges::fill(header.dim, 1);
-  std::ranges::fill(header.pixdim, 1);
-  header.dim[0] = layout.frames > 0 ? 4 : 3;
-  header.dim[4] = static_cast<std::int16_t>(std::max<Index>(layout.frames, 1));
-  header.datatype = layout.labels ? DT_UINT8 : DT_FLOAT32;
-  header.bitpix = layout.labels ? 8 : 32;
-  if (layout.labels) header.intent_code = NIFTI_INTENT_LABEL;
-  header.vox_offset = sizeof header + 4;
-  header.scl_slope = 1;
-  header.xyzt_units = NIFTI_UNITS_MM | NIFTI_UNITS_SEC;
-  header.pixdim[4] = static_cast<float>(layout.timeStep);
-  header.toffset = static_cast<float>(layout.firstTime);
-  layout.description.copy(header.descrip, sizeof header.descrip - 1);
-  std::ranges::copy("n+1", header.magic);
-
-  const Affine toWorld = Eigen::Scaling(1 / kMillimetre) * layout.toWorld;
-  nifti_dmat44 matrix{};
-  const std::array rows{header.srow_x, header.srow_y, header.srow_z};
-  for (int row = 0; row < 3; ++row) {
-    header.dim[1 + row] = static_cast<std::int16_t>(layout.shape[row]);
-    for (int column = 0; column < 4; ++column) {
-      matrix.m[row][column] = toWorld(row, column);
-      rows.at(row)[column] = static_cast<float>(toWorld(row, column));
-    }
-  }
-  const std::array fields{&header.quatern_b, &header.quatern_c, &header.quatern_d, &header.qoffset_x,
-                          &header.qoffset_y, &header.qoffset_z, &header.pixdim[1], &header.pixdim[2],
-                          &header.pixdim[3], &header.pixdim[0]};
-  std::array<double, fields.size()> q{};
-  nifti_dmat44_to_quatern(matrix, q.data(), &q[1], &q[2], &q[3], &q[4], &q[5], &q[6], &q[7], &q[8], &q[9]);
-  for (size_t i = 0; i < q.size(); ++i) *fields.at(i) = static_cast<float>(q.at(i));
-  header.sform_code = static_cast<std::int16_t>(layout.world);
-  // A quaternion cannot hold a shear.
-  if (toWorld.linear().colwise().normalized().isUnitary(1e-4)) header.qform_code = header.sform_code;
-  return std::string(reinterpret_cast<const char*>(&header), sizeof header) + std::string(4, '\0');
 }
 
 }  // namespace sourcescope

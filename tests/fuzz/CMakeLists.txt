@@ -10,6 +10,5 @@ foreach(target sourcescope_base sourcescope_data sourcescope_io sourcescope_stud
   target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
 endforeach()
 target_compile_definitions(fuzz_parsers PRIVATE SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}")
-target_include_directories(fuzz_parsers SYSTEM PRIVATE ${NIFTI_INCLUDE_DIR})
 target_link_options(fuzz_parsers PRIVATE ${sanitizers})
 target_link_libraries(fuzz_parsers PRIVATE sourcescope_core)

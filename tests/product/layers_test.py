@@ -17,7 +17,7 @@ PROGRAMS = {"app": "ui/shell", "library": "core/cohort"}
 TOOLKIT = re.compile(r"Q[A-Zt]|q[a-z]+\.h$|vtk")
 # Any other header that ends in .h is taken for the system's, so that an unforeseen one is caught too.
 PORTABLE = re.compile(
-    r"(zlib|matio|(hdf5/serial/)?hdf5|nifti2_io|nlopt|cblas|lapacke|openjpeg|gif_lib"
+    r"(zlib|matio|(hdf5/serial/)?hdf5|nlopt|cblas|lapacke|openjpeg|gif_lib"
     r"|(charls|dcmtk|libqhull_r|pybind11|tbb|sourcescope)/.*)\.h$"
 )
 # The precompiled header holds <filesystem>, so a use needs no include.
