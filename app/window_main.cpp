@@ -101,8 +101,13 @@ void addAnatomyOnOpening(sourcescope::ui::AnalysisModel& model, const QString& m
 }  // namespace
 
 int main(int argc, char** argv) {
-  sourcescope::surviveFileSizeLimit();
-  sourcescope::initialiseCompute();
+  try {
+    sourcescope::prepareProcess();
+    sourcescope::initialiseCompute();
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return 1;
+  }
   const auto application = sourcescope::startApplication(argc, argv);
   QApplication::setApplicationName("Sourcescope");
   QApplication::setOrganizationName("Sourcescope");

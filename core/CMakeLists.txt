@@ -1,12 +1,14 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# No version can be asked for that both Eigen 3.4 and Eigen 5 would answer to.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later is needed, and this is ${Eigen3_VERSION}.")
+endif()
 find_package(TBB REQUIRED)
 find_library(NLOPT_LIBRARY nlopt REQUIRED)
 find_library(QHULL_LIBRARY qhull_r REQUIRED)
 find_library(MATIO_LIBRARY matio REQUIRED)
 # The same build of HDF5 as matio uses.
 find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5 REQUIRED)
-find_library(NIFTI_LIBRARY nifti2 REQUIRED)
-find_path(NIFTI_INCLUDE_DIR nifti2_io.h PATH_SUFFIXES nifti REQUIRED)
 # DCMTK's package file would link all of its modules, and each would be loaded at every start.
 foreach(module dcmjpeg dcmdata oflog ofstd)
   find_library(${module}_LIBRARY ${module} REQUIRED)
@@ -42,11 +44,16 @@ target_precompile_headers(sourcescope_base PRIVATE
 set(LAYER_HEADERS_FROM sourcescope_base)
 
 add_layer(platform USES base)
+if(WIN32)
+  # Each program gets the manifest that makes its arguments and file names UTF-8.
+  target_sources(sourcescope_platform INTERFACE
+    $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:${CMAKE_CURRENT_SOURCE_DIR}/platform/windows/program.rc>)
+endif()
 add_layer(numeric USES platform LIBRARIES ${lapacke} ${NLOPT_LIBRARY} TBB::tbb)
 add_layer(geometry USES numeric LIBRARIES ${QHULL_LIBRARY})
 add_layer(data USES geometry)
 add_layer(io USES data
-  LIBRARIES ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${NIFTI_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json
+  LIBRARIES ${MATIO_LIBRARY} ${HDF5_LIBRARY} ZLIB::ZLIB nlohmann_json::nlohmann_json
     pugixml::pugixml ${DICOM_LIBRARIES} ${CHARLS_LIBRARY} ${OPENJPEG_LIBRARY})
 target_include_directories(sourcescope_io SYSTEM PRIVATE ${OPENJPEG_INCLUDE_DIR})
 # The computing layers do not use io, so they cannot open files.
@@ -68,7 +75,7 @@ set_source_files_properties(
   preprocess/scanner/pursuit_kernel.cpp statistics/clusters.cpp PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
-  COMPILE_OPTIONS "-O3;-isystem${NIFTI_INCLUDE_DIR}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+  COMPILE_OPTIONS -O3 SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 # DCMTK's macros and global names stay out of the other readers.
 set_source_files_properties(io/dicom/dicom_codecs.cpp io/dicom/dicom_image.cpp io/dicom/dicom_writer.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -45,6 +45,12 @@ target_link_libraries(ui_tests PRIVATE scoring sourcescope_ui sourcescope_cli So
 target_precompile_headers(ui_tests PRIVATE <QtWidgets>)
 add_dependencies(ui_tests sourcescope sourcescope-cli)
 
+add_executable(platform_check systems/platform_check.cpp)
+target_link_libraries(platform_check PRIVATE sourcescope_platform)
+target_compile_options(platform_check PRIVATE -O0)
+set_target_properties(platform_check PROPERTIES AUTOMOC OFF)
+add_test(NAME platform_check COMMAND platform_check)
+
 file(GLOB benchmark_sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(benchmarks ${benchmark_sources})
 target_link_libraries(benchmarks PRIVATE test_support benchmark::benchmark)

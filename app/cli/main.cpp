@@ -6,8 +6,8 @@
 #include "core/platform/process.h"
 
 int main(int argc, char** argv) {
-  sourcescope::surviveFileSizeLimit();
   try {
+    sourcescope::prepareProcess();
     sourcescope::initialiseCompute();
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';

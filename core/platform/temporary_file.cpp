@@ -1,10 +1,8 @@
 #include "core/platform/temporary_file.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-#include <cstdlib>
 #include "core/base/error.h"
 #include "core/platform/process.h"
+#include "core/platform/system_calls.h"
 
 namespace sourcescope {
 
@@ -15,16 +13,14 @@ std::string temporaryFolder() {
   for (const char* name : {"TMPDIR", "TMP", "TEMP", "TEMPDIR"}) {
     if (std::string folder = environmentVariable(name).value_or(""); !folder.empty()) return folder;
   }
-  return "/tmp";
+  return system_calls::usualTemporaryFolder();
 }
 
 }  // namespace
 
 TemporaryFile::TemporaryFile(Explain explain) : explain_(std::move(explain)), folder_(temporaryFolder()) {
-  std::string name = folder_ + "/sourcescope-XXXXXX";
-  file_ = SystemFile(mkostemp(name.data(), O_CLOEXEC));
+  file_ = system_calls::createTemporary(folder_);
   if (!file_.isOpen()) require(lastSystemError());
-  unlink(name.c_str());
 }
 
 void TemporaryFile::require(std::error_code error) const {
@@ -32,7 +28,7 @@ void TemporaryFile::require(std::error_code error) const {
 }
 
 void TemporaryFile::reserve(std::ptrdiff_t bytes) const {
-  require({posix_fallocate(file_.descriptor(), 0, bytes), std::generic_category()});
+  require(system_calls::reserve(file_, bytes));
 }
 
 void TemporaryFile::write(std::ptrdiff_t offset, const void* data, std::ptrdiff_t bytes) const {
