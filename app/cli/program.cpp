@@ -9,6 +9,41 @@ namespace {
 
 enum ExitStatus { kDone = 0, kInputRefused = 1, kWrongUsage = 2 };
 
+std::string helpEntry(const std::string& name, const std::string& text) {
+  constexpr size_t kColumn = 30;
+  const std::string left = "  " + name;
+  return left.size() < kColumn ? concat(left, std::string(kColumn - left.size(), ' '), text, "\n")
+                               : concat(left, "\n", std::string(kColumn, ' '), text, "\n");
+}
+
+// CLI11's own layout differs between its versions, and the manual page is made from this one.
+std::string helpOf(const CLI::App* app, const std::string& name, CLI::AppFormatMode /*mode*/) {
+  std::string usage = concat("Usage: ", name, " [OPTIONS]");
+  std::string positionals;
+  std::string options;
+  std::string commands;
+  for (const CLI::Option* option : app->get_options()) {
+    if (option->get_positional()) {
+      const bool many = option->get_expected_max() > 1;
+      usage += concat(" ", option->get_name(true), many ? "..." : "");
+      positionals += helpEntry(concat(option->get_name(true), many ? " ..." : "", " REQUIRED"),
+                               option->get_description());
+    } else {
+      const std::string value = option->get_items_expected_max() > 0 ? option->get_type_name() : "";
+      options += helpEntry(concat(option->get_name(false, true), value.empty() ? "" : " ", value),
+                           option->get_description());
+    }
+  }
+  for (const CLI::App* command : app->get_subcommands({}))
+    commands += helpEntry(command->get_name(), command->get_description());
+  const auto part = [](const char* title, const std::string& entries) {
+    return entries.empty() ? "" : concat("\n", title, ":\n", entries);
+  };
+  return concat(app->get_description(), "\n", usage, commands.empty() ? "" : " SUBCOMMAND", "\n",
+                part("Positionals", positionals), part("Options", options), part("Subcommands", commands),
+                "\n");
+}
+
 void addSubcommand(CLI::App& app, const Command& command, Arguments& arguments, bool& asJson) {
   CLI::App* parser = app.add_subcommand(command.name, command.help);
   if (command.takesMany) {
@@ -43,6 +78,7 @@ void printReport(Report report, bool asJson, std::ostream& out, std::ostream& er
 int runCommandLine(int argc, const char* const* argv, std::ostream& out, std::ostream& errors) {
   CLI::App app("MEG and EEG source imaging. Lengths are mm in head coordinates, times are seconds.",
                "sourcescope-cli");
+  app.formatter_fn(helpOf);
   app.set_version_flag("--version", "Sourcescope " SOURCESCOPE_VERSION);
   app.require_subcommand(1);
   const std::vector<Command> commands = allCommands();

@@ -4,6 +4,14 @@
 #include <cstddef>
 #include <string>
 
+// Eigen 5 has these only in the inner namespace, where Eigen 3.4 calls them deprecated.
+#if EIGEN_MAJOR_VERSION >= 5
+namespace Eigen {
+using placeholders::all;
+using placeholders::last;
+}  // namespace Eigen
+#endif
+
 namespace sourcescope {
 
 // Everything is in SI units and, unless a frame is named, in head coordinates: x to the right ear, y to

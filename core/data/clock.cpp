@@ -24,7 +24,7 @@ CivilTime civilTime(double seconds) {
   const auto midnight = std::chrono::floor<std::chrono::days>(time);
   const std::chrono::year_month_day date(midnight);
   const auto micro = (time - midnight).count();
-  constexpr long kMinute = 60'000'000;
+  constexpr std::int64_t kMinute = 60'000'000;
   return {static_cast<int>(date.year()),
           static_cast<int>(static_cast<unsigned>(date.month())),
           static_cast<int>(static_cast<unsigned>(date.day())),

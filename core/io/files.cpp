@@ -37,7 +37,7 @@ std::string readFile(const Path& path, const Job& job) {
     throw InputError("The file does not exist. Check its name and folder.");
   }
   if (std::filesystem::is_directory(status)) throw InputError("This is a folder. Choose a file in it.");
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rb"), &gzclose);
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.string().c_str(), "rb"), &gzclose);
   if (!file) throw InputError(concat("The file cannot be opened: ", lastSystemError().message(), "."));
   noteFileRead(path);
   const std::uintmax_t stored = std::filesystem::is_regular_file(status) ? file_size(path, error) : 0;

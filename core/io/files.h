@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -9,6 +10,12 @@
 namespace sourcescope {
 
 using Path = std::filesystem::path;
+
+/// On Windows a path does not turn into a string by itself.
+template <std::same_as<Path> Name, typename Action>
+auto namingFile(const Name& file, Action action) {
+  return namingFile(file.string(), std::move(action));
+}
 
 /// The whole content of a file, unpacked if it is gzip. A missing, empty or cut file is an InputError.
 std::string readFile(const Path& path, const Job& job = {});

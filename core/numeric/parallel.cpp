@@ -30,7 +30,8 @@ namespace {
 
 // OpenBLAS takes a processor newer than itself for a Pentium 4, and then runs at a fifth of its speed.
 void correctBlasKernels() {
-#if defined(__x86_64__)
+// Only ELF lets a weak function be absent.
+#if defined(__x86_64__) && defined(__ELF__)
   if (gotoblas_dynamic_init == nullptr || gotoblas_dynamic_quit == nullptr) return;
   if (std::string_view(openblas_get_corename()) != "Prescott") return;
   if (environmentVariable("OPENBLAS_CORETYPE") || __builtin_cpu_supports("avx2") == 0) return;

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "core/base/units.h"
 #include "core/numeric/kernels.h"
 #include "core/numeric/linear_algebra.h"
 #include "core/numeric/parallel.h"

@@ -2,6 +2,11 @@
 
 #include <algorithm>
 
+// On Windows, GCC spills wide vectors to a stack that it has not aligned for them (GCC bug 54412).
+#if defined(__x86_64__) && (!defined(_WIN32) || defined(__clang__))
+#define SOURCESCOPE_WIDE_TILES
+#endif
+
 namespace sourcescope {
 
 namespace {
@@ -193,7 +198,7 @@ template <int Width>
   }
 }
 
-#if defined(__x86_64__)
+#if defined(SOURCESCOPE_WIDE_TILES)
 [[gnu::target("avx512f,fma")]] void multiplyPanel16(const float* panel, ptrdiff_t inner, const float* three,
                                                     float* product) {
   multiplyPanelTiles<16>(panel, inner, three, product);
@@ -224,7 +229,7 @@ template <int Width>
 const std::vector<VectorWidth>& vectorWidths() {
   static const std::vector<VectorWidth> widths = [] {
     std::vector<VectorWidth> found;
-#if defined(__x86_64__)
+#if defined(SOURCESCOPE_WIDE_TILES)
     if (__builtin_cpu_supports("avx512f")) found.push_back(VectorWidth::Sixteen);
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) found.push_back(VectorWidth::Eight);
 #endif
@@ -236,7 +241,7 @@ const std::vector<VectorWidth>& vectorWidths() {
 
 void addLowerGram(const ColumnSpan& a, float* sum, std::span<const float> upcoming,
                   [[maybe_unused]] VectorWidth width) {
-#if defined(__x86_64__)
+#if defined(SOURCESCOPE_WIDE_TILES)
   if (width == VectorWidth::Sixteen) return addGram16(a, sum, upcoming);
   if (width == VectorWidth::Eight) return addGram8(a, sum, upcoming);
 #endif
@@ -245,7 +250,7 @@ void addLowerGram(const ColumnSpan& a, float* sum, std::span<const float> upcomi
 
 void lowerForms(const float* lower, const ColumnSpan& columns, int components, float* forms,
                 [[maybe_unused]] VectorWidth width) {
-#if defined(__x86_64__)
+#if defined(SOURCESCOPE_WIDE_TILES)
   if (width == VectorWidth::Sixteen) return storeForms16(lower, columns, components, forms);
   if (width == VectorWidth::Eight) return storeForms8(lower, columns, components, forms);
 #endif
@@ -254,7 +259,7 @@ void lowerForms(const float* lower, const ColumnSpan& columns, int components, f
 
 void multiplyPanel(const float* panel, ptrdiff_t inner, const float* three, float* product,
                    [[maybe_unused]] VectorWidth width) {
-#if defined(__x86_64__)
+#if defined(SOURCESCOPE_WIDE_TILES)
   if (width == VectorWidth::Sixteen) return multiplyPanel16(panel, inner, three, product);
   if (width == VectorWidth::Eight) return multiplyPanel8(panel, inner, three, product);
 #endif

@@ -52,8 +52,8 @@ class ResampledSamples : public Raw {
         reach_(std::lround(kSincReach * stretch_) + 1) {}
 
   [[nodiscard]] Index samples() const override {
-    return std::max(std::min<Index>(input_->samples(), 1),
-                    std::lround(static_cast<double>(input_->samples()) / step_));
+    return std::max<Index>(std::min<Index>(input_->samples(), 1),
+                           std::lround(static_cast<double>(input_->samples()) / step_));
   }
 
   [[nodiscard]] Eigen::MatrixXf read(Index first, Index count) const override {
@@ -87,7 +87,7 @@ class ResampledSamples : public Raw {
 
  private:
   [[nodiscard]] Index nearestInput(Index sample) const {
-    return std::min(std::lround(static_cast<double>(sample) * step_), input_->samples() - 1);
+    return std::min<Index>(std::lround(static_cast<double>(sample) * step_), input_->samples() - 1);
   }
 
   // Every code gets a sample of its own, a little late if the one before has taken its place.

@@ -36,7 +36,7 @@ double bell(double x, double centre, double width) {
 
 // Adds `wave(seconds from the moment)` from a second before the moment to two after.
 void addWaveAt(Eigen::VectorXf& signal, double moment, const std::function<double(double)>& wave) {
-  const Index end = std::min(std::lround((moment + 2) * kScanRate), signal.size());
+  const Index end = std::min<Index>(std::lround((moment + 2) * kScanRate), signal.size());
   for (Index i = std::max(0L, std::lround((moment - 1) * kScanRate)); i < end; ++i)
     signal[i] += static_cast<float>(wave(static_cast<double>(i) / kScanRate - moment));
 }

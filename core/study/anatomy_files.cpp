@@ -41,7 +41,7 @@ TemplateHead readTemplate(const Path& folder, const Job& job) {
   std::optional<Atlas> atlas;
   forEachBlock(2, 1, job, [&](Index part, Index) {
     if (part == 0) {
-      mri = openMri(folder / "ch2.nii.gz", 4, centre, job.quiet());
+      mri = openMri((folder / "ch2.nii.gz").string(), 4, centre, job.quiet());
       return;
     }
     brain.emplace(openVolume(folder / "ch2bet.nii.gz", job.quiet()).volume, centre, job.quiet());

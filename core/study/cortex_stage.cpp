@@ -58,7 +58,7 @@ PlacedCortex movedCortex(const std::shared_ptr<const StoredCortex>& stored,
   placed.chosen = stored->chosen;
   placed.chosenNormals = stored->chosenNormals;
   placed.notes = stored->notes;
-  placed.files.assign(stored->files.begin(), stored->files.end());
+  for (const Path& file : stored->files) placed.files.push_back(file.string());
   return placed;
 }
 
@@ -176,7 +176,7 @@ AnalysisSettings withMriOfCortex(AnalysisSettings settings) {
     return settings;
   const Path folder = Path(cortex).has_filename() ? Path(cortex) : Path(cortex).parent_path();
   if (holdsFile(folder, "mri/T1.mgz") && !folder.filename().string().starts_with("fsaverage"))
-    settings.anatomy.mri = folder / "mri/T1.mgz";
+    settings.anatomy.mri = (folder / "mri/T1.mgz").string();
   return settings;
 }
 
@@ -184,7 +184,8 @@ std::string subjectFolderOf(const std::string& mri) {
   Path folder = mri;
   for (int up = 0; up < 3 && !folder.empty(); ++up, folder = folder.parent_path()) {
     const bool within = up == 0 || Path(mri).lexically_relative(folder).begin()->string() == "mri";
-    if (within && holdsFile(folder, "surf/lh.white") && holdsFile(folder, "surf/rh.white")) return folder;
+    if (within && holdsFile(folder, "surf/lh.white") && holdsFile(folder, "surf/rh.white"))
+      return folder.string();
   }
   return {};
 }

@@ -107,7 +107,7 @@ std::string aparcAsegFile(const Reconstruction& image, const AnalysisSettings& s
   const Path mri = image.anatomy->mri->name;
   for (const Path& folder : {mri / "mri", mri, mri.parent_path(), Path(settings.space.cortex) / "mri"}) {
     if (std::error_code unreadable; std::filesystem::exists(folder / "aparc+aseg.mgz", unreadable))
-      return folder / "aparc+aseg.mgz";
+      return (folder / "aparc+aseg.mgz").string();
   }
   throw InputError(mri.string() +
                    ": There is no aparc+aseg.mgz beside this MRI. Give its file with --atlas.");
@@ -130,7 +130,7 @@ std::string annotationName(const std::string& atlas, const PlacedCortex* cortex)
     throw InputError(atlas +
                      ": This is none of the cortex's annotations. Put both hemispheres' files in its label "
                      "folder, and choose one there.");
-  const std::string name = Path(atlas).stem();
+  const std::string name = Path(atlas).stem().string();
   return name.starts_with("lh.") || name.starts_with("rh.") ? name.substr(3) : name;
 }
 

@@ -19,8 +19,8 @@ void fitCloud(SpikeSources& sources, const Reconstruction& image, const Job& job
   const SearchSpace space(*image.problem, data, *image.head, *image.space, image.region);
   const SampleRange instant{image.window->range.first + image.window->range.count / 2, 1};
   // One sample of one spike is mostly noise.
-  const Index reach =
-      std::min({std::lround(0.004 * data.axis.rate), instant.first, data.axis.samples - 1 - instant.first});
+  const Index reach = std::min<Index>(
+      {std::lround(0.004 * data.axis.rate), instant.first, data.axis.samples - 1 - instant.first});
   sources.tried = std::min(std::ssize(epochs), kMostFits);
   std::vector<std::vector<FittedDipole>> fits(sources.tried);
   job.report("Fitting the single spikes");

@@ -15,7 +15,9 @@ namespace {
 std::mutex logMutex;
 std::string firstError;
 
-void noteMessage(int level, char* message) {
+// Newer versions of matio give the message as const.
+template <typename Letter>
+void noteMessage(int level, Letter* message) {
   if (level <= MATIO_LOG_LEVEL_CRITICAL && firstError.empty()) firstError = trimmed(message);
 }
 
@@ -164,7 +166,8 @@ SharedMatNode openMat5(const Path& path, const Job& job) {
   const std::scoped_lock lock(mat5::logMutex);
   Mat_LogInitFunc("matio", mat5::noteMessage);
   mat5::firstError.clear();
-  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), &Mat_Close);
+  const std::unique_ptr<mat_t, decltype(&Mat_Close)> file(Mat_Open(path.string().c_str(), MAT_ACC_RDONLY),
+                                                          &Mat_Close);
   if (!file) throwDamagedFile("it is truncated, or is no MATLAB file");
   auto root = std::make_shared<mat5::Root>();
   while (matvar_t* next = Mat_VarReadNext(file.get())) {

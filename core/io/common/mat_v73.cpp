@@ -276,7 +276,8 @@ SharedMatNode openMat73(const Path& path, const Job& job) {
   const mat73::Handle access(H5Pcreate(H5P_FILE_ACCESS));
   // Locks fail on many network drives, and nothing is written.
   H5Pset_file_locking(access.id(), false, true);
-  const auto file = std::make_shared<mat73::File>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()), job);
+  const auto file =
+      std::make_shared<mat73::File>(H5Fopen(path.string().c_str(), H5F_ACC_RDONLY, access.id()), job);
   return std::make_shared<mat73::Node>(file, H5Gopen2(file->handle.id(), "/", H5P_DEFAULT));
 }
 

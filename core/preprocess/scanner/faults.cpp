@@ -32,7 +32,7 @@ struct Decay {
 // An electrode or an amplifier recovers exponentially. A plain step is just a new level.
 Decay fitDecay(const Eigen::ArrayXd& values, double rate) {
   const Index count = values.size();
-  Decay best{values.head(std::min(count, std::lround(rate))).mean()};
+  Decay best{values.head(std::min<Index>(count, std::lround(rate))).mean()};
   const Eigen::ArrayXd centred = values - values.mean();
   double most = 0.3 * centred.square().sum();
   const Eigen::ArrayXd times = Eigen::ArrayXd::LinSpaced(count, 0, static_cast<double>(count - 1));
@@ -269,7 +269,7 @@ std::vector<Event> describeFaults(const Stream& stream, const Faults& faults, Wa
 std::vector<Fault> rescaled(std::vector<Fault> faults, double factor, Index margin) {
   for (Fault& fault : faults) {
     const Index first =
-        std::max(std::lround(std::floor(static_cast<double>(fault.range.first) * factor)) - margin, 0L);
+        std::max<Index>(std::lround(std::floor(static_cast<double>(fault.range.first) * factor)) - margin, 0);
     fault.range = {first,
                    std::lround(std::ceil(static_cast<double>(endOf(fault.range)) * factor)) + margin - first};
   }

@@ -115,8 +115,8 @@ std::optional<GradientPeriod> findGradientPeriod(const Signal& steps, double rat
   constexpr double kLongestSlice = 0.25;
   constexpr double kShortestTemplate = 0.5;
   constexpr double kLongest = 12;
-  const Index last = std::min(std::lround(kLongest * rate), steps.size() / 3);
-  const Index first = std::max(std::lround(kShortestTemplate * rate) - 2, kShiftReach + 1);
+  const Index last = std::min<Index>(std::lround(kLongest * rate), steps.size() / 3);
+  const Index first = std::max<Index>(std::lround(kShortestTemplate * rate) - 2, kShiftReach + 1);
   if (last <= first + 2 * kShiftReach || !soundsLikeGradients(steps, rate)) return std::nullopt;
   const std::vector<Repeat> repeats = repeatsIn(selfCorrelation(steps, last + kShiftReach + 2), last, rate);
   const auto longer = std::span(

@@ -130,7 +130,8 @@ class VolumeTracker {
       const Index own = std::lround(std::ceil(starts[i]));
       const Index first = std::max(own, begin);
       const Index count =
-          std::min(std::lround(std::ceil(i + 1 < starts.size() ? starts[i + 1] : starts[i] + period_)), end) -
+          std::min<Index>(std::lround(std::ceil(i + 1 < starts.size() ? starts[i + 1] : starts[i] + period_)),
+                          end) -
           first;
       if (count <= 0) continue;
       const float share = paddedPart(pattern_, first - own, count).squaredNorm() / pattern_.squaredNorm();

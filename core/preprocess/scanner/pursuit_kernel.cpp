@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "core/numeric/kernels.h"
 
@@ -22,10 +24,14 @@ int pursue(const Pursuit& pursuit, float* correlations, float energy, int* atoms
   float* inversePivots = rows + pursuit.mostAtoms * size;
   int count = 0;
   for (; energy > pursuit.bound && count < pursuit.mostAtoms; ++count) {
-    float top = 0;
-#pragma omp simd reduction(max : top)
-    for (std::ptrdiff_t i = 0; i < size; ++i)
-      top = std::abs(correlations[i]) > top ? std::abs(correlations[i]) : top;
+    // Positive floats are ordered as their bits are, and Clang vectorises only the maximum of integers.
+    std::int32_t topBits = 0;
+#pragma omp simd reduction(max : topBits)
+    for (std::ptrdiff_t i = 0; i < size; ++i) {
+      const auto bits = std::bit_cast<std::int32_t>(std::abs(correlations[i]));
+      topBits = bits > topBits ? bits : topBits;
+    }
+    const auto top = std::bit_cast<float>(topBits);
     int atom = 0;
     for (int i = 0; i < pursuit.size; ++i) {
       const int candidate = std::abs(correlations[i]) == top ? i : 0;
