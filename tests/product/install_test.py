@@ -96,6 +96,8 @@ class InstallTest(unittest.TestCase):
             self.assertFalse(opens(name), name)
 
     def test_the_package_holds_the_same_and_names_its_needs(self) -> None:
+        if "/build-environment/" in (BUILD / "CMakeCache.txt").read_text():
+            self.skipTest("A Debian package is made of a build against Debian's libraries.")
         # Packing tightly would take longer than all the rest.
         quick = "CPACK_DEBIAN_COMPRESSION_TYPE=none"
         run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder / "package", "-D", quick)
