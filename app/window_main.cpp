@@ -7,6 +7,7 @@
 
 #include "app/display.h"
 #include "core/platform/process.h"
+#include "core/study/kept_heads.h"
 #include "ui/common/privacy.h"
 #include "ui/figure/figure_maker.h"
 #include "ui/findings/report/clinical_report.h"
@@ -104,6 +105,7 @@ int main(int argc, char** argv) {
   try {
     sourcescope::prepareProcess();
     sourcescope::initialiseCompute();
+    sourcescope::keepHeadsIn(sourcescope::usersHeadCache());
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';
     return 1;
