@@ -6,7 +6,7 @@ channels:
   - nodefaults
 dependencies:
   # Clang builds the program. GCC brings the C++ library and the linker.
-  - clangxx >=19
+  - clangxx >=23
   - gxx
   - binutils
   # The oldest C library that the programs are to run with.

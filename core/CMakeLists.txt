@@ -70,11 +70,16 @@ add_layer(cohort USES study LIBRARIES nlohmann_json::nlohmann_json)
 add_library(sourcescope_core ALIAS sourcescope_cohort)
 optimise_lightly(sourcescope_study sourcescope_cohort)
 
+set(kernel_options -O3 -fopenmp-simd -fno-math-errno -ffp-contract=fast)
+# Otherwise Clang leaves out the inline constructors that only a function with several versions calls.
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 23)
+  list(APPEND kernel_options -Xclang=-mno-constructor-aliases)
+endif()
 set_source_files_properties(
   forward/sarvas_kernel.cpp forward/solid_angles.cpp numeric/convolution.cpp numeric/kernels.cpp
   numeric/multigrid.cpp numeric/tile_products.cpp
   preprocess/scanner/pursuit_kernel.cpp statistics/clusters.cpp PROPERTIES
-  COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-ffp-contract=fast" SKIP_PRECOMPILE_HEADERS ON)
+  COMPILE_OPTIONS "${kernel_options}" SKIP_PRECOMPILE_HEADERS ON)
 set_source_files_properties(io/volume_file.cpp PROPERTIES
   COMPILE_OPTIONS -O3 SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 # DCMTK's macros and global names stay out of the other readers.

@@ -8,6 +8,12 @@ set(CMAKE_AUTOMOC ON)
 add_layer(common USES study)
 target_link_libraries(sourcescope_common PUBLIC Qt6::Widgets Qt6::Svg)
 target_precompile_headers(sourcescope_common PRIVATE <Eigen/Core> <QtWidgets> <filesystem> <stop_token> <thread>)
+# Nearly every batch reads these, for seconds. Files that are built alone must still include what they use.
+if(CMAKE_UNITY_BUILD)
+  foreach(header io/open study/options study/pipeline study/session/session_file study/verdict)
+    target_precompile_headers(sourcescope_common PRIVATE ${PROJECT_SOURCE_DIR}/core/${header}.h)
+  endforeach()
+endif()
 set(LAYER_HEADERS_FROM sourcescope_common)
 
 add_layer(views USES common LIBRARIES ${VTK_LIBRARIES})

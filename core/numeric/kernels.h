@@ -6,10 +6,10 @@
 /// a vector type that is wider than the registers through memory, at a twentieth of the speed. So leave the
 /// width to the compiler, or write for each as tile_products.cpp does.
 ///
-/// Only glibc's loader can pick, and Clang before 19 cannot call such a function from another file. Elsewhere
-/// the function has the width that every processor of its kind has, which on ARM is NEON's.
+/// Only glibc's loader can pick, and no Clang before 23 has been tried with it. Elsewhere the function has
+/// the width that every processor of its kind has, which on ARM is NEON's.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__) && \
-    (!defined(__clang__) || __clang_major__ >= 19)
+    (!defined(__clang__) || __clang_major__ >= 23)
 #define SOURCESCOPE_VECTORISED [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")]]
 #else
 #define SOURCESCOPE_VECTORISED
