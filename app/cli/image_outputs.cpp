@@ -117,7 +117,7 @@ void recordImage(Report& report, const MadeImage& made, const Arguments& argumen
   for (const std::string& path : {made.settings.anatomy.mri, made.settings.space.cortex}) {
     if (std::error_code missing; !std::filesystem::is_regular_file(path, missing)) continue;
     for (const Path& file : filesBehind(path)) {
-      if (std::ranges::count(record.inputs, file.string()) == 0) record.inputs.push_back(file);
+      if (std::ranges::count(record.inputs, file.string()) == 0) record.inputs.push_back(file.string());
     }
   }
   std::vector<const char*> outputs{"out"};

@@ -113,7 +113,8 @@ std::string otherRecording(const Arguments& arguments) {
   // ".." after a link leads elsewhere than the text suggests.
   const bool goesUp = std::ranges::count(path, Path("..")) > 0;
   return (goesUp ? std::filesystem::weakly_canonical(path.parent_path()) / path.filename() : path)
-      .lexically_normal();
+      .lexically_normal()
+      .string();
 }
 
 // The session's image with the options applied. A recording that has only moved is followed in `session`.

@@ -59,7 +59,8 @@ void namesAreUtf8(const fs::path& folder) {
       "c";
   EXPECT(write(name, bytes));
   EXPECT(contentOf(openForReading(name)) == bytes);
-  EXPECT(fs::directory_iterator(folder)->path().stem().u16string() == u"Müller Иванов 脳波 🧠");
+  EXPECT(filesIn(folder) == 1 &&
+         fs::directory_iterator(folder)->path().stem().u16string() == u"Müller Иванов 脳波 🧠");
   // This is how zlib and matio open a file.
   std::FILE* narrow = std::fopen(name.c_str(), "rb");
   EXPECT(narrow != nullptr && std::fclose(narrow) == 0);

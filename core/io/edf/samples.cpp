@@ -90,7 +90,7 @@ class RecordSamples : public Raw {
         for (Index i = 0; i < count; ++i) {
           const auto [whole, part] = std::ldiv((inRecord + i) * signal.samples, fastest);
           const double before = slow[whole - from];
-          const double after = signal.holdsCodes ? before : slow[std::min(whole + 1, to - 1) - from];
+          const double after = signal.holdsCodes ? before : slow[std::min<Index>(whole + 1, to - 1) - from];
           values[i] = before + (after - before) * static_cast<double>(part) / static_cast<double>(fastest);
         }
       }

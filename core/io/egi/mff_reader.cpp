@@ -256,7 +256,7 @@ class MffReader {
     Index padded = 0;
     for (const Stretch& stretch : stretches_) {
       job_.throwIfStopped();
-      const Index count = std::min({stretch.range.count, std::lround(net_.rate), Index{1024}});
+      const Index count = std::min<Index>({stretch.range.count, std::lround(net_.rate), Index{1024}});
       const Index end = stretch.range.first + stretch.range.count;
       const Eigen::MatrixXf last = samples.read(end - count, count);
       Index zeros = 0;

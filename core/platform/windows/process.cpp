@@ -27,6 +27,9 @@ std::wstring asOneWord(std::wstring_view argument) {
 void prepareProcess() {
   if (GetACP() != CP_UTF8)
     throw InputError("This Windows cannot give file names in UTF-8. Use Windows 10, version 1903, or later.");
+  // The C++ library of MinGW's GCC 12.2 takes a name's bytes for Latin-1.
+  if (std::filesystem::path("\xC3\xA9").native() != L"\xE9")
+    throw InputError("This build cannot read file names in UTF-8. Build it with a newer compiler.");
   // The console outlives the program.
   static const UINT before = GetConsoleOutputCP();
   if (SetConsoleOutputCP(CP_UTF8)) std::atexit([] { SetConsoleOutputCP(before); });
