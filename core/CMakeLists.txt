@@ -44,6 +44,9 @@ target_precompile_headers(sourcescope_base PRIVATE
 set(LAYER_HEADERS_FROM sourcescope_base)
 
 add_layer(platform USES base)
+# Before glibc 2.34 these are libraries of their own.
+find_package(Threads REQUIRED)
+target_link_libraries(sourcescope_platform INTERFACE $<LINK_ONLY:Threads::Threads> ${CMAKE_DL_LIBS})
 if(WIN32)
   # Each program gets the manifest that makes its arguments and file names UTF-8.
   target_sources(sourcescope_platform INTERFACE

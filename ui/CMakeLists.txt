@@ -4,6 +4,8 @@ find_package(VTK 9 REQUIRED COMPONENTS
 find_package(GIF 5 REQUIRED)
 
 set(CMAKE_AUTOMOC ON)
+# moc reads nothing that is built, so no processor has to wait for the core.
+set(CMAKE_AUTOGEN_ORIGIN_DEPENDS OFF)
 
 add_layer(common USES study)
 target_link_libraries(sourcescope_common PUBLIC Qt6::Widgets Qt6::Svg)

@@ -48,6 +48,16 @@ class VolumeTest : public QObject {
     }
   }
 
+  void aQuaternionTurnsAsTheStandardSays() {
+    std::string bytes = niftiHeader({{2, 2, 2}, Affine(Eigen::Scaling(kMillimetre))}) + std::string(32, '\0');
+    putField(bytes, 254, std::int16_t{0});
+    // A quarter turn about z, with the third axis mirrored.
+    putField(bytes, 264, std::sqrt(0.5F));
+    putField(bytes, 76, -1.0F);
+    const Point turned = reopened(bytes).volume.toWorld * Point(1, 2, 3);
+    VERIFY_BELOW((turned / kMillimetre - Point(-2, 1, -3)).norm(), 1e-6);
+  }
+
   void scalingUnitsAndPairsAreHonoured() {
     std::string bytes = asNifti(oblique_);
     putField(bytes, 112, 2.0F);

@@ -16,7 +16,8 @@ from product import run
 
 def write_and_read_dicom(top: Path, folder: Path) -> None:
     cli = top / "bin/sourcescope-cli"
-    run(cli, "image", "demo-ave.fif", "--mri", "template", "--dicom-out", "series", cwd=folder)
+    mri = top / "share/mricron/templates/ch2.nii.gz"
+    run(cli, "image", "demo-ave.fif", "--mri", mri, "--dicom-out", "series", cwd=folder)
     assert json.loads(run(cli, "info", "series", "--json", cwd=folder).stdout)["series"]
 
 

@@ -7,6 +7,7 @@
 #include <QScrollBar>
 #include <QStackedWidget>
 #include <QTabWidget>
+#include <QTimeZone>
 
 #include "core/io/annotations_file.h"
 #include "core/io/open.h"
@@ -70,7 +71,7 @@ QString recordingNotes(const OpenRecording& recording) {
       concat(header.channels.size(), " channels, ", formatNumber(header.samplingRate, 6), " Hz, ",
              formatNumber(recording.duration(), 7), " s")};
   if (const auto clock = header.startClock; clock && keepsPatientDetails())
-    lines.push_back(QDateTime::fromSecsSinceEpoch(static_cast<qint64>(*clock), Qt::UTC)
+    lines.push_back(QDateTime::fromSecsSinceEpoch(static_cast<qint64>(*clock), QTimeZone::utc())
                         .toString("'From' yyyy-MM-dd HH:mm:ss")
                         .toStdString());
   if (!header.continuous)

@@ -102,7 +102,12 @@ QImage VtkStage::render(vtkRenderer* renderer, QSize pixels) {
   bytes->SetNumberOfComponents(4);
   bytes->SetArray(image.bits(), image.sizeInBytes(), 1);
   window.GetRGBACharPixelData(0, 0, pixels.width() - 1, pixels.height() - 1, 0, bytes, 0);
-  return std::move(image).mirrored().convertToFormat(QImage::Format_RGB32);
+#if QT_VERSION >= QT_VERSION_CHECK(6, 9, 0)
+  image.flip();
+#else
+  image.mirror();
+#endif
+  return image.convertToFormat(QImage::Format_RGB32);
 }
 
 QImage VtkStage::paint(QSize pixels, const QColor& background,

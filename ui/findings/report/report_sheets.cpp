@@ -3,6 +3,7 @@
 #include <QAbstractTextDocumentLayout>
 #include <QDateTime>
 #include <QRegularExpression>
+#include <QTimeZone>
 
 #include "core/anatomy/anatomy.h"
 #include "core/base/text.h"
@@ -205,8 +206,9 @@ void paintFindingSheet(QPainter& painter, const QRectF& room, const ShownFinding
   const QColor colour = findingColour(shown.kept.colour);
   const auto onClock = [&](double time) {
     if (!context.clock) return qs(formatNumber(time, 8)) + " s";
-    const QString text = QDateTime::fromMSecsSinceEpoch(std::llround(1e3 * (*context.clock + time)), Qt::UTC)
-                             .toString("HH:mm:ss.z");
+    const QString text =
+        QDateTime::fromMSecsSinceEpoch(std::llround(1e3 * (*context.clock + time)), QTimeZone::utc())
+            .toString("HH:mm:ss.z");
     return text.endsWith(".0") ? text.chopped(2) : text;
   };
   painter.save();
