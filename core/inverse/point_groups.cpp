@@ -1,5 +1,6 @@
 #include "core/inverse/point_groups.h"
 
+#include <Eigen/Geometry>
 #include <numeric>
 #include <span>
 
