@@ -102,8 +102,8 @@ void addAnatomyOnOpening(sourcescope::ui::AnalysisModel& model, const QString& m
 }  // namespace
 
 int main(int argc, char** argv) {
-  sourcescope::surviveFileSizeLimit();
   try {
+    sourcescope::prepareProcess();
     sourcescope::initialiseCompute();
     sourcescope::keepHeadsIn(sourcescope::usersHeadCache());
   } catch (const std::exception& error) {

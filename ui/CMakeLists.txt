@@ -4,10 +4,18 @@ find_package(VTK 9 REQUIRED COMPONENTS
 find_package(GIF 5 REQUIRED)
 
 set(CMAKE_AUTOMOC ON)
+# moc reads nothing that is built, so no processor has to wait for the core.
+set(CMAKE_AUTOGEN_ORIGIN_DEPENDS OFF)
 
 add_layer(common USES study)
 target_link_libraries(sourcescope_common PUBLIC Qt6::Widgets Qt6::Svg)
 target_precompile_headers(sourcescope_common PRIVATE <Eigen/Core> <QtWidgets> <filesystem> <stop_token> <thread>)
+# Nearly every batch reads these, for seconds. Files that are built alone must still include what they use.
+if(CMAKE_UNITY_BUILD)
+  foreach(header io/open study/options study/pipeline study/session/session_file study/verdict)
+    target_precompile_headers(sourcescope_common PRIVATE ${PROJECT_SOURCE_DIR}/core/${header}.h)
+  endforeach()
+endif()
 set(LAYER_HEADERS_FROM sourcescope_common)
 
 add_layer(views USES common LIBRARIES ${VTK_LIBRARIES})

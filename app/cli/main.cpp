@@ -7,8 +7,8 @@
 #include "core/study/kept_heads.h"
 
 int main(int argc, char** argv) {
-  sourcescope::surviveFileSizeLimit();
   try {
+    sourcescope::prepareProcess();
     sourcescope::initialiseCompute();
     sourcescope::keepHeadsIn(sourcescope::usersHeadCache());
   } catch (const std::exception& error) {
