@@ -1,6 +1,6 @@
 #pragma once
 
-#include <concepts>
+// <filesystem> brings std::same_as. Qt 6.4's moc cannot read <concepts>.
 #include <filesystem>
 #include <string>
 #include <string_view>
