@@ -102,14 +102,15 @@ struct Unpacker {
   std::string_view bytes;
 };
 
+struct PackedWarp {
+  TemplateWarp::Shifts shifts;
+  double correlation = 0;
+};
+
 // What the findings are made from again.
 struct PackedFindings {
-  struct Warp {
-    TemplateWarp::Shifts shifts;
-    double correlation = 0;
-  };
   Normalisation normalisation;
-  std::optional<Warp> warp;
+  std::optional<PackedWarp> warp;
   std::optional<Tissues> tissues;
 };
 

@@ -1,3 +1,5 @@
+#include <Eigen/Eigenvalues>
+
 #include "core/inverse/pass_field.h"
 #include "core/inverse/resolution_maps.h"
 #include "core/numeric/multigrid.h"
